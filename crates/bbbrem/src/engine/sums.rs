@@ -1,0 +1,19 @@
+//! Sums in a fixed order, so that every instruction set rounds alike.
+
+/// Folds every eighth value into one of eight partial results, which the compiler can vectorise.
+#[inline(always)]
+pub(super) fn fold_eightfold(values: &[f64], step: impl Fn(f64, f64) -> f64) -> [f64; 8] {
+    let mut partial = [0.0; 8];
+    let (whole, rest) = values.as_chunks::<8>();
+    for eight in whole {
+        partial = std::array::from_fn(|i| step(partial[i], eight[i]));
+    }
+    partial.iter_mut().zip(rest).for_each(|(partial, &value)| *partial = step(*partial, value));
+    partial
+}
+
+/// The sum of `term` over the values.
+#[inline(always)]
+pub(super) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    fold_eightfold(values, |sum, value| sum + term(value)).iter().sum()
+}

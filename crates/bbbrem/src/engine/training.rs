@@ -1,0 +1,133 @@
+//! Training the grid on the events that pass the cuts. The grid is then frozen, so events are unbiased.
+//!
+//! Training has a random stream of its own, so all seeds share one grid.
+
+use super::{BLOCK, Batch, Block, Crew, Kernel, Selection, normalise};
+use crate::analysis::column;
+use crate::progress::Stage;
+use crate::sampling::grid::{Grid, Squares};
+use crate::simd::{Philox, Purpose};
+use crate::{Error, Result};
+
+const TASK: u64 = 1 << 14;
+/// For each iteration: the least number of candidates, and how far the grid follows them.
+const SCHEDULE: [(u64, f64); 12] = [
+    (1 << 19, 0.5),
+    (1 << 18, 0.5),
+    (1 << 18, 0.6),
+    (1 << 18, 0.7),
+    (1 << 18, 0.7),
+    (1 << 18, 0.7),
+    (1 << 18, 0.7),
+    (1 << 18, 0.7),
+    (1 << 18, 0.7),
+    (1 << 18, 0.6),
+    (1 << 19, 0.5),
+    (1 << 19, 0.5),
+];
+/// An iteration goes on until this many events have passed, or it has had `MOST` candidates.
+const ENOUGH: u64 = 3000;
+const MOST: u64 = 1 << 21;
+/// The candidates of each search for a first event.
+const SEARCH: u64 = 1 << 24;
+
+/// What passed the cuts in some candidates.
+struct Harvest {
+    squares: Squares,
+    events: u64,
+    cuts_passed: usize,
+}
+
+impl Harvest {
+    fn new(grid: &Grid) -> Self {
+        Self { squares: grid.no_squares(), events: 0, cuts_passed: 0 }
+    }
+
+    fn add(&mut self, other: Self) {
+        let theirs = other.squares.0.iter().flatten().flatten();
+        self.squares.0.iter_mut().flatten().flatten().zip(theirs).for_each(|(sum, square)| *sum += square);
+        self.events += other.events;
+        self.cuts_passed = self.cuts_passed.max(other.cuts_passed);
+    }
+}
+
+struct Trainer<'a> {
+    kernel: Kernel,
+    crew: &'a Crew,
+    philox: Philox,
+    candidates: u64,
+}
+
+impl Trainer<'_> {
+    fn task(&self, grid: &Grid, (block, batch): &mut (Box<Block>, Batch), first: u64) -> Harvest {
+        let mut harvest = Harvest::new(grid);
+        for first in (first..first + TASK).step_by(BLOCK) {
+            block.start_at(first);
+            batch.events.len = 0;
+            self.kernel.draw(block, &self.philox);
+            self.kernel.sample(block);
+            self.kernel.deliver(block, &self.philox, Selection::weighted(1.0), batch);
+            for (row, weight) in batch.events.weights().iter().enumerate() {
+                let axes = &mut harvest.squares.0[usize::from(batch.events.columns[column::RADIATOR][row] < 0.0)];
+                let place = (batch.indices[row] - first as f64) as usize;
+                axes.iter_mut()
+                    .zip(&block.grid_bins)
+                    .for_each(|(squares, bins)| squares[usize::from(bins[place])] += weight * weight);
+            }
+            harvest.events += batch.events.len() as u64;
+        }
+        Harvest { cuts_passed: block.cuts_passed, ..harvest }
+    }
+
+    /// Tries at least `least` candidates on `grid`, and more, up to `most`, while few pass.
+    fn harvest(&mut self, grid: &Grid, least: u64, most: u64) -> Result<Harvest> {
+        self.kernel.grid = Some(grid.clone());
+        let mut harvest = Harvest::new(grid);
+        let mut tried = 0;
+        while tried < least || tried < most && harvest.events < ENOUGH {
+            let more = least.max(tried);
+            self.crew.map_in_order(
+                more / TASK,
+                || (self.kernel.block(), Batch::new(self.kernel.layout)),
+                |state, task| self.task(grid, state, self.candidates + task * TASK),
+                |_, part| harvest.add(part),
+                |task| self.crew.report(Stage::SetUp, self.candidates + (task + 1) * TASK, self.candidates + more),
+            )?;
+            self.candidates += more;
+            tried += more;
+        }
+        Ok(harvest)
+    }
+
+    /// The first events: from the corners of phase space, or failing that from its bulk.
+    fn search(&mut self) -> Result<(Grid, Harvest)> {
+        let mut cuts_passed = 0;
+        for grid in [Grid::exploring(self.kernel.axes()), Grid::uniform(self.kernel.axes())] {
+            let harvest = self.harvest(&grid, SCHEDULE[0].0, SEARCH)?;
+            if harvest.events > 0 {
+                return Ok((grid, harvest));
+            }
+            cuts_passed = cuts_passed.max(harvest.cuts_passed);
+        }
+        // Had 3 candidates been expected to pass, 95 % of searches would have seen one.
+        let uncut = Kernel { cuts: Vec::new(), filters: Vec::new(), grid: None, ..self.kernel.clone() };
+        let upper_limit_mb = 3.0 * normalise(&uncut, self.crew, 1e-6)?.bound / SEARCH as f64;
+        let culprit =
+            self.kernel.cuts.get(cuts_passed).map_or("the filter".into(), |cut| format!("the cut '{}'", cut.text));
+        let others =
+            if self.kernel.cuts.len() + self.kernel.filters.len() > 1 { " together with the other cuts" } else { "" };
+        Err(Error::NothingPasses { cut: format!("{culprit}{others}"), upper_limit_mb })
+    }
+}
+
+/// A grid for the kernel's cuts, or the error that names the cut which nothing passes.
+pub(crate) fn train(kernel: &Kernel, crew: &Crew) -> Result<Grid> {
+    let mut trainer =
+        Trainer { kernel: kernel.clone(), crew, philox: Philox::new(0, Purpose::Training), candidates: 0 };
+    let (first, harvest) = trainer.search()?;
+    let mut grid = first.refined(&harvest.squares, SCHEDULE[0].1);
+    for &(candidates, trust) in &SCHEDULE[1..] {
+        grid = grid.refined(&trainer.harvest(&grid, candidates, MOST)?.squares, trust);
+    }
+    Ok(grid)
+}

@@ -1,0 +1,52 @@
+//! What can go wrong.
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a run cannot start or go on. Messages put the names of settings in backticks.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is missing, malformed, out of range, or at odds with another.
+    #[error("`{name}`: {problem}")]
+    #[non_exhaustive]
+    Setting {
+        /// The setting, spelt as [`Settings::set`](crate::Settings::set) takes it.
+        name: &'static str,
+        /// What is wrong, and what would be right.
+        problem: String,
+    },
+    /// Other input is unusable: a machine file, a classic input deck, momenta, summaries.
+    #[error("{0}")]
+    Input(String),
+    /// The search for events that pass the cuts found none.
+    #[error(
+        "no event passes {cut}: the cross section is below {upper_limit_mb:.1e} mb at 95 % confidence. \
+         Check the units and the radiator, or loosen the cut"
+    )]
+    #[non_exhaustive]
+    NothingPasses {
+        /// The cut that removes the last events.
+        cut: String,
+        /// The upper limit on the cross section under all the cuts, in mb.
+        upper_limit_mb: f64,
+    },
+    /// The function given to [`Settings::on_progress`](crate::Settings::on_progress) asked to stop.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+impl Error {
+    pub(crate) fn setting(name: &'static str, problem: impl Into<String>) -> Self {
+        Self::Setting { name, problem: problem.into() }
+    }
+}
+
+/// "did you mean 'x'?", with the known name that is closest to a misspelt one.
+pub(crate) fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let typed: String = typed.to_lowercase().chars().take(64).collect();
+    let likeness =
+        |name: &str| strsim::normalized_damerau_levenshtein(&typed, name) + strsim::jaro_winkler(&typed, name);
+    let nearest = known.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+    format!("did you mean '{}'?", nearest.unwrap_or_default())
+}

@@ -1,0 +1,210 @@
+//! The modern engine, as its users see it.
+
+use std::time::Instant;
+
+use crate::engine::{Integral, Integrand, Normalisation, Request, Stream, integrate, normalise, train};
+use crate::plan::Plan;
+use crate::{
+    CrossSection, Error, Events, Histogram, Integration, Result, Run, RunSettings, Sample, Settings, Summary, limits,
+};
+
+/// The share of σ that the bound for unweighting leaves above it, without and with a grid.
+const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
+
+/// Cross sections and events for one set of [`Settings`].
+///
+/// The same settings and seed give the same events for any number of threads and any instruction
+/// set. Each call for events continues the stream, so two short calls give the events of a long one.
+pub struct Generator {
+    plan: Plan,
+    weighted: bool,
+    normalisation: Option<Normalisation>,
+    next_candidate: u64,
+    summary: Option<Summary>,
+    /// Spent on set-up that no summary has reported yet.
+    unreported_seconds: f64,
+}
+
+impl Generator {
+    /// Checks the settings. The work of setting up waits for the first call that needs it.
+    pub fn new(settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            plan: Plan::new(settings)?,
+            weighted: settings.weighted.unwrap_or(false),
+            normalisation: None,
+            next_candidate: settings.first_candidate.unwrap_or(0),
+            summary: None,
+            unreported_seconds: 0.0,
+        })
+    }
+
+    /// The settings with their defaults filled in, and the seed if it was drawn.
+    pub fn settings(&self) -> &RunSettings {
+        &self.plan.choices.record
+    }
+
+    /// The number of threads that it runs on.
+    pub fn threads(&self) -> usize {
+        self.plan.choices.crew.threads
+    }
+
+    /// The summary of the last integration or run of events, with its histograms.
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
+    }
+
+    /// Where the stream of events stands, for [`Settings::first_candidate`].
+    pub fn next_candidate(&self) -> u64 {
+        self.next_candidate
+    }
+
+    /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
+    pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
+        let start = Instant::now();
+        let Integral { cross_section, histograms, points } = self.integral(Integrand::One, precision)?;
+        let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
+        let summary = Summary::new(settings, cross_section, Integration { points, shared: false });
+        self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start);
+        Ok(cross_section)
+    }
+
+    /// The next `count` events, in memory.
+    pub fn events(&mut self, count: u64) -> Result<Events> {
+        let mut all = Events::zeroed(self.plan.kernel.layout, checked(count)?)?;
+        let mut unclaimed: Vec<&mut [f64]> =
+            all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
+        // Each thread copies its own batches, and so shares the cost of touching fresh memory.
+        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
+        let copy = |events: &Events, _, places: Vec<&mut [f64]>| {
+            places.into_iter().zip(events.columns()).for_each(|(place, (_, column))| place.copy_from_slice(column));
+            Ok::<_, Error>(())
+        };
+        self.run(count, claim, copy, Ok)?;
+        Ok(all)
+    }
+
+    /// The next `count` events in batches of a few thousand, in constant memory.
+    ///
+    /// `prepare` gets each batch and the number of this call's events before it. It runs on all threads
+    /// at once, so do the heavy work there. `deliver` gets its results one at a time, in order.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).seed(1))?;
+    /// let mut hard_photons = 0;
+    /// generator.stream(
+    ///     100_000,
+    ///     |events, _| Ok(events.iter().filter(|event| event.photon[3] > 40.0).count()),
+    ///     |count| Ok::<_, bbbrem::Error>(hard_photons += count),
+    /// )?;
+    /// assert!((1500..2500).contains(&hard_photons));
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn stream<T, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<&Summary, E> {
+        self.run(count, |_| (), |events, before, ()| prepare(events, before), deliver)
+    }
+
+    /// What the summary of the next `count` events will say of the settings and the cross section, for
+    /// the head of a file. Its sample is still empty.
+    pub fn preview(&mut self, count: u64) -> Result<Summary> {
+        let start = Instant::now();
+        let (_, summary) = self.announce(count)?;
+        self.unreported_seconds += start.elapsed().as_secs_f64();
+        Ok(summary)
+    }
+
+    /// The names of the events' columns, in order.
+    pub fn column_names(&self) -> Vec<&'static str> {
+        Events::new(self.plan.kernel.layout).columns().map(|column| column.0).collect()
+    }
+
+    pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
+        limits::PRECISION.check("precision", precision)?;
+        self.adapt()?;
+        let Plan { kernel, choices, binnings, .. } = &self.plan;
+        integrate(kernel, &choices.crew, choices.seed, integrand, binnings, precision)
+    }
+
+    pub(crate) fn run_since(&self, start: Instant) -> Run {
+        let seconds = self.unreported_seconds + start.elapsed().as_secs_f64();
+        Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
+    }
+
+    fn adapt(&mut self) -> Result<()> {
+        if self.plan.wants_grid && self.plan.kernel.grid.is_none() {
+            self.plan.kernel.grid = Some(train(&self.plan.kernel, &self.plan.choices.crew)?);
+        }
+        Ok(())
+    }
+
+    fn announce(&mut self, count: u64) -> Result<(Normalisation, Summary)> {
+        checked(count)?;
+        self.adapt()?;
+        let share = OVERWEIGHT_SHARE[usize::from(self.plan.wants_grid)];
+        let known =
+            self.normalisation.map_or_else(|| normalise(&self.plan.kernel, &self.plan.choices.crew, share), Ok)?;
+        self.normalisation = Some(known);
+        let settings = RunSettings {
+            events: Some(count),
+            weighted: Some(self.weighted),
+            first_candidate: self.next_candidate,
+            ..self.settings().clone()
+        };
+        Ok((known, Summary::new(settings, known.cross_section, Integration { points: known.points, shared: true })))
+    }
+
+    fn run<C, T, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        claim: impl FnMut(usize) -> C + Send,
+        prepare: impl Fn(&Events, u64, C) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<&Summary, E> {
+        let start = Instant::now();
+        let (normalisation, summary) = self.announce(count)?;
+        let Plan { kernel, choices, binnings, .. } = &self.plan;
+        let request = Request {
+            seed: choices.seed,
+            first_candidate: self.next_candidate,
+            events: count,
+            weighted: self.weighted,
+        };
+        let (sample, histograms) =
+            Stream::new(kernel, binnings, normalisation, request)?.run(&choices.crew, claim, prepare, deliver)?;
+        self.next_candidate += sample.candidates;
+        Ok(self.conclude(summary, sample, histograms, start))
+    }
+
+    fn conclude(&mut self, summary: Summary, sample: Sample, histograms: Vec<Histogram>, start: Instant) -> &Summary {
+        let names = self.plan.binnings.iter().map(|binning| binning.observable.name().to_owned());
+        let summary = Summary {
+            sample,
+            histograms: names.zip(histograms).collect(),
+            run: Some(self.run_since(start)),
+            ..summary
+        };
+        self.unreported_seconds = 0.0;
+        self.summary.insert(summary)
+    }
+}
+
+fn checked(count: u64) -> Result<u64> {
+    let too_many = || {
+        Error::setting(
+            "events",
+            format!("{count} is not allowed; give a whole number from 0 to {}", limits::MAX_EVENTS),
+        )
+    };
+    Some(count).filter(|&count| count <= limits::MAX_EVENTS).ok_or_else(too_many)
+}
+
+impl std::fmt::Debug for Generator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Generator").field("settings", self.settings()).finish_non_exhaustive()
+    }
+}

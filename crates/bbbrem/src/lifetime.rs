@@ -1,0 +1,167 @@
+//! Beam lifetimes: a beam loses each particle that radiates more than its momentum acceptance.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::constants::JOULE_PER_GEV;
+use crate::engine::Integrand;
+use crate::machine::{Beam, missing};
+use crate::{CrossSection, Cutoff, Error, Generator, Machine, Radiator, Result, Run, RunSettings, Settings, limits};
+
+/// Photons below this share of the beam energy carry about 2e-7 of the power.
+const KAPPA_FOR_POWER: f64 = 1e-7;
+const NEED: &str = "a lifetime";
+
+/// A loss cross section and the lifetime that follows from it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Loss {
+    /// For radiating more than the acceptance.
+    pub cross_section: CrossSection,
+    /// Bunches × population / (interaction points × luminosity × σ).
+    pub lifetime_s: f64,
+}
+
+/// The losses of one beam.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BeamLifetime {
+    /// For radiating more than the acceptance.
+    pub cross_section: CrossSection,
+    /// The relative loss of momentum beyond which a particle is lost.
+    pub acceptance: f64,
+    /// At all interaction points together.
+    pub loss_rate_per_s: f64,
+    /// Of photons of all energies, at one interaction point.
+    pub photon_power_w: f64,
+    /// Bunches × population / loss rate.
+    pub lifetime_s: f64,
+    /// For comparison: with no cut-off.
+    pub no_cutoff: Loss,
+    /// For comparison: with the customary hard cut-off at the smaller beam's σ_y, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hard_at_sigma_y: Option<Loss>,
+}
+
+/// The lifetimes of both beams. Serialised, it is the JSON of `bbbrem lifetime`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Lifetime {
+    format: &'static str,
+    format_version: u32,
+    version: &'static str,
+    /// All that is needed to repeat the run.
+    pub settings: RunSettings,
+    /// The electron beam.
+    pub electron: BeamLifetime,
+    /// The positron beam.
+    pub positron: BeamLifetime,
+    /// How the run went.
+    pub run: Run,
+}
+
+/// The numbers that a beam's lifetime needs.
+struct Ring {
+    radiator: Radiator,
+    acceptance: f64,
+    particles: f64,
+    luminosity: f64,
+    interaction_points: f64,
+}
+
+impl Ring {
+    fn new(
+        machine: &Machine,
+        (beam, place): (&Beam, &str),
+        radiator: Radiator,
+        acceptance: Option<f64>,
+    ) -> Result<Self> {
+        let need = |value: Option<f64>, key: &str, place: &str| value.ok_or_else(|| missing(key, place, NEED));
+        Ok(Self {
+            radiator,
+            luminosity: need(machine.luminosity(), "luminosity", "at the top")?,
+            interaction_points: need(machine.interaction_points, "interaction_points", "at the top")?,
+            particles: need(beam.bunches, "bunches", place)? * need(beam.bunch_population, "bunch_population", place)?,
+            acceptance: need(acceptance.or(beam.acceptance), "acceptance", &format!("{place}, or give `acceptance`"))?,
+        })
+    }
+
+    fn loss(&self, settings: &Settings, precision: f64) -> Result<Loss> {
+        let settings = settings.clone().radiator(self.radiator).kappa(self.acceptance);
+        let cross_section = Generator::new(&settings)?.cross_section(precision)?;
+        Ok(Loss {
+            cross_section,
+            lifetime_s: self.particles / (self.interaction_points * cross_section.rate_per_s(self.luminosity)),
+        })
+    }
+
+    fn lifetime(&self, settings: &Settings, has_height: bool, precision: f64) -> Result<BeamLifetime> {
+        let Loss { cross_section, lifetime_s } = self.loss(settings, precision)?;
+        let with = |cutoff| {
+            self.loss(&Settings { cutoff_t: None, cutoff_distance: None, ..settings.clone() }.cutoff(cutoff), precision)
+        };
+        let mut all_photons = Generator::new(&settings.clone().radiator(self.radiator).kappa(KAPPA_FOR_POWER))?;
+        let mb_gev = all_photons.integral(Integrand::PhotonEnergy, precision)?.cross_section;
+        Ok(BeamLifetime {
+            cross_section,
+            acceptance: self.acceptance,
+            loss_rate_per_s: self.particles / lifetime_s,
+            photon_power_w: mb_gev.rate_per_s(self.luminosity) * JOULE_PER_GEV,
+            lifetime_s,
+            no_cutoff: with(Cutoff::None)?,
+            hard_at_sigma_y: has_height.then(|| with(Cutoff::Hard)).transpose()?,
+        })
+    }
+}
+
+/// The lifetimes in the settings' machine, to a relative error of `precision`.
+///
+/// ```
+/// use bbbrem::{Machine, Settings};
+/// let result = bbbrem::lifetime(&Settings::new().machine(Machine::preset("fcc-ee-z-cdr")?), 1e-4)?;
+/// assert!((result.electron.lifetime_s / 60.0 - 67.05).abs() < 0.05);
+/// # Ok::<(), bbbrem::Error>(())
+/// ```
+pub fn lifetime(settings: &Settings, precision: f64) -> Result<Lifetime> {
+    let start = Instant::now();
+    let machine = settings.machine.as_ref().ok_or_else(|| Error::Input("a lifetime needs a `machine`".into()))?;
+    let unused = [
+        ("kappa", settings.kappa.is_some()),
+        ("radiator", settings.radiator.is_some()),
+        ("cut", !(settings.cuts.is_empty() && settings.filters.is_empty())),
+        ("hist", !settings.histograms.is_empty()),
+    ];
+    if let Some((name, _)) = unused.into_iter().find(|setting| setting.1) {
+        return Err(Error::setting(
+            name,
+            "a lifetime counts every loss beyond `acceptance`, in both beams; leave this out",
+        ));
+    }
+    let acceptance =
+        settings.acceptance.map(|acceptance| limits::ACCEPTANCE.check("acceptance", acceptance)).transpose()?;
+    let [electrons, positrons] = machine.beams();
+    let electrons = Ring::new(machine, electrons, Radiator::Electron, acceptance)?;
+    let positrons = Ring::new(machine, positrons, Radiator::Positron, acceptance)?;
+
+    // One generator checks the settings, and draws the seed that all the others share.
+    let settings = Settings { acceptance: None, ..settings.clone() };
+    let checked = Generator::new(&settings)?;
+    let settings = Settings { seed: checked.settings().seed, ..settings };
+    let has_height = machine.least_sigma_y().is_some();
+    Ok(Lifetime {
+        format: "bbbrem-lifetime",
+        format_version: 1,
+        version: crate::VERSION,
+        settings: RunSettings {
+            kappa: None,
+            radiator: Radiator::Both,
+            acceptance,
+            precision: Some(precision),
+            ..checked.settings().clone()
+        },
+        electron: electrons.lifetime(&settings, has_height, precision)?,
+        positron: positrons.lifetime(&settings, has_height, precision)?,
+        run: checked.run_since(start),
+    })
+}

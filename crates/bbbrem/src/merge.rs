@@ -1,0 +1,158 @@
+//! Joining the summaries of jobs that differ only in their seed and their size.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::{Binning, Cut};
+use crate::{CrossSection, Error, Histogram, Integration, Machine, Result, RunSettings, Sample, Summary};
+
+fn refuse(name: &str, problem: impl std::fmt::Display) -> Error {
+    Error::Input(format!("{name}: {problem}"))
+}
+
+/// A summary with its cuts and bins in a form that does not depend on their spelling.
+struct Job<'a> {
+    name: &'a str,
+    summary: &'a Summary,
+    cuts: Vec<(&'static str, f64, f64)>,
+    binnings: Vec<Binning>,
+}
+
+impl<'a> Job<'a> {
+    fn new(name: &'a str, summary: &'a Summary) -> Result<Self> {
+        let damaged = |problem: &str| refuse(name, format!("the summary is damaged: {problem}; run that job again"));
+        let cuts =
+            summary.settings.cuts.iter().map(|cut| Cut::parse(cut).map(|cut| (cut.observable.name(), cut.lo, cut.hi)));
+        let mut cuts = cuts.collect::<Result<Vec<_>>>().map_err(|_| damaged("a cut cannot be read"))?;
+        cuts.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        let binnings = summary.settings.histograms.iter().map(|hist| Binning::parse(hist));
+        let mut binnings =
+            binnings.collect::<Result<Vec<_>>>().map_err(|_| damaged("a histogram's bins cannot be read"))?;
+        binnings.sort_by_key(|binning| binning.observable.name());
+
+        let fits = |binning: &Binning| {
+            let histogram = summary.histograms.get(binning.observable.name());
+            histogram
+                .is_some_and(|found| [found.values_mb.len(), found.errors_mb.len()] == [binning.cell_count() - 2; 2])
+        };
+        if !binnings.iter().all(fits) || binnings.len() != summary.histograms.len() {
+            return Err(damaged("its histograms do not match its settings"));
+        }
+        let CrossSection { value_mb, error_mb } = summary.cross_section;
+        if !(value_mb > 0.0 && error_mb >= 0.0 && summary.integration.points > 0) {
+            return Err(damaged("it has no cross section"));
+        }
+        if summary.settings.seed.is_none() && summary.seeds.is_empty() {
+            return Err(damaged("it has no seed"));
+        }
+        Ok(Self { name, summary, cuts, binnings })
+    }
+
+    /// The first setting in which the two differ.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        let (a, b) = (&self.summary.settings, &other.summary.settings);
+        let same_machine = |a: &Option<Machine>, b: &Option<Machine>| {
+            a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.has_the_numbers_of(b))
+        };
+        let agreements = [
+            ("sqrt_s", a.sqrt_s == b.sqrt_s),
+            ("machine", same_machine(&a.machine, &b.machine)),
+            ("kappa", a.kappa == b.kappa),
+            ("radiator", a.radiator == b.radiator),
+            ("sigma_x", a.sigma_x == b.sigma_x),
+            ("sigma_y", a.sigma_y == b.sigma_y),
+            ("cutoff", a.cutoff == b.cutoff),
+            ("cutoff_distance", a.cutoff_distance == b.cutoff_distance),
+            ("cutoff_t", a.cutoff_t == b.cutoff_t),
+            ("cuts", self.cuts == other.cuts && a.filters == b.filters),
+            ("histograms", self.binnings == other.binnings),
+            ("kind (one has events, the other is an integration)", a.events.is_some() == b.events.is_some()),
+            ("weighted", a.weighted == b.weighted),
+            ("adapt", a.adapt == b.adapt),
+        ];
+        agreements.into_iter().find(|agreement| !agreement.1).map(|agreement| agreement.0)
+    }
+
+    /// What its histograms count for.
+    fn size(&self) -> f64 {
+        self.summary.settings.events.unwrap_or(self.summary.integration.points) as f64
+    }
+
+    /// The relative error that its bins share with those of the other jobs.
+    fn shared_error(&self) -> f64 {
+        if self.summary.integration.shared { self.summary.cross_section.relative_error() } else { 0.0 }
+    }
+}
+
+/// Each job counts by its size, which unlike its error cannot bias the mean. The errors that jobs
+/// share add up in full, and the others in quadrature.
+fn combine(jobs: &[Job], cells_of: impl Fn(&Job) -> Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    let total: f64 = jobs.iter().map(Job::size).sum();
+    let mut sums = Vec::new();
+    for job in jobs {
+        let share = if total > 0.0 { job.size() / total } else { 1.0 / jobs.len() as f64 };
+        let cells = cells_of(job);
+        sums.resize(cells.len(), (0.0, 0.0, 0.0));
+        for ((mean, variance, shared), (value, error)) in sums.iter_mut().zip(cells) {
+            let common = value * job.shared_error();
+            *mean += share * value;
+            *variance += share * share * (error * error - common * common).max(0.0);
+            *shared += share * common;
+        }
+    }
+    sums.into_iter().map(|(mean, variance, shared)| (mean, (variance + shared * shared).sqrt())).collect()
+}
+
+/// One summary for several jobs, each given with a name for the messages. It can be merged again.
+///
+/// Jobs of events share one integration, so their cross section keeps its error while their histograms
+/// gain. Integrations with different seeds are independent. Different physics settings, or a seed that
+/// is seen twice, are refused.
+pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
+    let mut jobs = summaries.iter().map(|(name, summary)| Job::new(name, summary)).collect::<Result<Vec<_>>>()?;
+    let mut seeds = BTreeMap::new();
+    for job in &jobs {
+        if let Some(setting) = jobs[0].difference(job) {
+            return Err(Error::Input(format!(
+                "{} and {} differ in {setting}; merge only jobs with the same settings",
+                jobs[0].name, job.name
+            )));
+        }
+        for &seed in job.summary.settings.seed.iter().chain(&job.summary.seeds) {
+            if let Some(other) = seeds.insert(seed, job.name) {
+                return Err(Error::Input(format!(
+                    "{other} and {} both have the seed {seed}, and so the same events; leave one out",
+                    job.name
+                )));
+            }
+        }
+    }
+    // The result must not depend on the order in which the jobs were named.
+    jobs.sort_by_key(|job| (job.summary.settings.seed, job.summary.seeds.first()));
+    let first = jobs.first().ok_or_else(|| Error::Input("there is no summary to merge".into()))?;
+
+    let mut sample = Sample::default();
+    jobs.iter().for_each(|job| sample.add(&job.summary.sample));
+    let is_shared =
+        |job: &Job| job.summary.integration.shared && job.summary.cross_section == first.summary.cross_section;
+    let (cross_section, integration) = if jobs.iter().all(is_shared) {
+        (first.summary.cross_section, first.summary.integration)
+    } else {
+        let (value_mb, error_mb) =
+            combine(&jobs, |job| vec![(job.summary.cross_section.value_mb, job.summary.cross_section.error_mb)])[0];
+        let points = jobs.iter().fold(0, |sum: u64, job| sum.saturating_add(job.summary.integration.points));
+        (CrossSection { value_mb, error_mb }, Integration { points, ..first.summary.integration })
+    };
+    let histogram = |binning: &Binning| -> (String, Histogram) {
+        let name = binning.observable.name();
+        (name.into(), binning.histogram(combine(&jobs, |job| job.summary.histograms[name].cells()).into_iter()))
+    };
+    let events = first.summary.settings.events.map(|_| sample.events);
+    let settings =
+        RunSettings { seed: None, precision: None, first_candidate: 0, events, ..first.summary.settings.clone() };
+    Ok(Summary {
+        seeds: seeds.into_keys().collect(),
+        sample,
+        histograms: first.binnings.iter().map(histogram).collect(),
+        ..Summary::new(settings, cross_section, integration)
+    })
+}

@@ -1,0 +1,63 @@
+//! Cut-offs: the ways to leave out photons that are exchanged over large distances.
+
+use super::{Transverse, beam_size};
+use crate::constants::{HBAR_C, M2};
+use crate::simd::{Isa, Real};
+
+/// A cut-off with its scale, in GeV².
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Screening {
+    None,
+    /// τ > t_c.
+    Hard {
+        t_c: f64,
+    },
+    /// The weight times τ²/(τ + t_c)².
+    Soft {
+        t_c: f64,
+    },
+    /// Gaussian beams, with t_x = (ħc/Σx)² and t_y = (ħc/Σy)².
+    BeamSize {
+        t_x: f64,
+        t_y: f64,
+    },
+}
+
+impl Screening {
+    /// t_c = (ħc/d)² in GeV², for a distance d in m.
+    pub fn scale_of(distance: f64) -> f64 {
+        (HBAR_C / distance) * (HBAR_C / distance)
+    }
+
+    /// The least τ that is left. The sampler starts there, so a hard cut-off needs no weight.
+    pub fn least_tau(self) -> f64 {
+        if let Self::Hard { t_c } = self { t_c } else { 0.0 }
+    }
+
+    /// Whether it removes the whole forward peak, for which the sampler is shaped.
+    pub fn reaches_wide_angles(self) -> bool {
+        matches!(self, Self::Hard { t_c } | Self::Soft { t_c } if t_c > M2)
+    }
+
+    /// For a smooth cut-off, the τ₀ with which τ/(τ + τ₀) follows its weight. `azimuth` is in turns.
+    #[inline(always)]
+    pub fn knee<I: Isa>(self, azimuth: Real<I>) -> Option<Real<I>> {
+        match self {
+            Self::None | Self::Hard { .. } => None,
+            Self::Soft { t_c } => Some(Real::splat(azimuth.isa(), 2.0 * t_c)),
+            Self::BeamSize { t_x, t_y } => {
+                let direction = Transverse::unit(azimuth);
+                Some(t_x * direction.x.squared() + t_y * direction.y.squared())
+            }
+        }
+    }
+
+    /// The weight of a smooth cut-off, from [`Self::knee`] over τ.
+    #[inline(always)]
+    pub fn survival<I: Isa>(self, knee_over_tau: Real<I>) -> Real<I> {
+        match self {
+            Self::BeamSize { .. } => beam_size::survival(knee_over_tau),
+            _ => 1.0 / (1.0 + 0.5 * knee_over_tau).squared(),
+        }
+    }
+}

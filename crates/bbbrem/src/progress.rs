@@ -1,0 +1,30 @@
+//! Following a long run, and stopping it.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+pub(crate) type Watcher = Arc<dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync>;
+
+/// What a run is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Adapting to the cuts, and finding the cross section and the bound that events need.
+    SetUp,
+    /// Integrating towards a precision.
+    Integration,
+    /// Making events.
+    Events,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is busy with.
+    pub stage: Stage,
+    /// The events so far, or in the other stages the points.
+    pub done: u64,
+    /// Their number at the end of the stage: exact for events, an estimate otherwise.
+    pub total: u64,
+}

@@ -1,0 +1,63 @@
+//! Step 3: the photon's light-cone fraction x, as 1/(x (1 + x/3)), between bounds that depend on
+//! the first two steps and exclude no event.
+
+use super::Region;
+use super::transfer::Transfer;
+use crate::constants::{M, M2};
+use crate::process::Collision;
+use crate::simd::{Isa, Real, scalar};
+
+/// With this the density has the spectrum's own ratio of soft photons to the hardest.
+const TILT: f64 = 1.0 / 3.0;
+/// Photons this many e-folds below the end point count as soft.
+const SOFT_DEPTH: f64 = 1.5;
+
+#[derive(Clone, Debug)]
+pub(super) struct FractionMap {
+    /// The range of ln(1/x + `TILT`) in forward events, over `SOFT_DEPTH`.
+    depth: f64,
+}
+
+impl FractionMap {
+    pub fn new(region: &Region) -> Self {
+        Self { depth: scalar::ln((1.0 / region.least_fraction() + TILT) / (1.0 + TILT)) / SOFT_DEPTH }
+    }
+
+    /// Step 2 needs to know how soft the photon will be: 0 at the end point, 1 far below it.
+    #[inline(always)]
+    pub fn softness<I: Isa>(&self, u: Real<I>) -> Real<I> {
+        1.0 - u.mul_add(-self.depth, 1.0).max(0.0).squared()
+    }
+}
+
+/// x, falling with u, and |dx/du|. `energies` bound the photon's, and `room` is about 1 − τ/S.
+#[inline(always)]
+pub(super) fn sample<I: Isa>(
+    collision: &Collision<I>,
+    transfer: &Transfer<I>,
+    relative2: Real<I>,
+    room: Real<I>,
+    energies: (Real<I>, f64),
+    u: Real<I>,
+) -> (Real<I>, Real<I>) {
+    let Transfer { tau, root_tau, .. } = *transfer;
+
+    // Each bound is a pair with x = pair.0/pair.1, which saves the divisions.
+    // With R⁺ the plus momentum of p2 + k, 2k⁰/x = R⁺ + (κ̃ + q)²/R⁺, and least_plus ≤ R⁺ ≤ Λ.
+    let least_plus = (collision.lambda - (tau + M2) * collision.inverse_lambda).max(M2 * collision.inverse_lambda);
+    let lo = (energies.0 * least_plus, 0.5 * collision.lambda * least_plus + (relative2 + tau));
+
+    // q_T² > 0 bounds x/(1 − x).
+    let damping = (tau * root_tau).mul_add(1.0 / (M * M2), 1.0);
+    let odds = (collision.d() * root_tau * damping, M * (M2 * damping + relative2 * room));
+    let mut hi = (odds.0, odds.0 + odds.1);
+    if energies.1.is_finite() {
+        hi.1 = hi.1.max(hi.0 * least_plus * (0.5 / energies.1));
+    }
+
+    // 1/x + TILT is log-uniform.
+    let start = hi.0.mul_add(TILT, hi.1);
+    let span = (lo.1 * hi.0 - hi.1 * lo.0).max(0.0).ln_1p_over(start * lo.0);
+    let x = hi.0 / start.mul_add((span * u).exp(), -TILT * hi.0);
+    (x, span * x * x.mul_add(TILT, 1.0))
+}

@@ -1,0 +1,110 @@
+//! Vector lanes: the physics is written once over [`Real`], and [`vectorized!`] runs it with the
+//! instruction set that was chosen at run time.
+//!
+//! Every function that takes lanes is `#[inline(always)]`: only code that is inlined into
+//! [`vectorized!`] is compiled for that instruction set. So avoid `map` and closures on lanes.
+
+mod isa;
+mod lanes;
+mod math;
+mod philox;
+
+use fearless_simd::Level;
+
+pub(crate) use isa::{Isa, Register, Scalar, Twice};
+pub(crate) use lanes::{Bits, Mask, Real};
+pub(crate) use math::scalar;
+pub(crate) use philox::{Philox, Purpose};
+
+use crate::{Error, Result};
+
+/// No instruction set works on more events at once. Columns are padded by this much.
+pub(crate) const MAX_LANES: usize = 32;
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Simd {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+}
+
+impl Simd {
+    /// Slowest first.
+    pub fn available() -> Vec<Self> {
+        let level = Level::new();
+        let mut sets = vec![Self::Portable];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend([level.as_avx2().map(Self::Avx2), level.as_avx512().map(Self::Avx512)].into_iter().flatten());
+        #[cfg(target_arch = "aarch64")]
+        sets.extend(level.as_neon().map(Self::Neon));
+        sets
+    }
+
+    /// The one asked for, else the one in `BBBREM_SIMD`, else the fastest.
+    pub fn choose(asked: Option<&str>) -> Result<Self> {
+        let sets = Self::available();
+        let forced = std::env::var_os("BBBREM_SIMD").map(|name| name.to_string_lossy().into_owned());
+        let Some(name) = asked.or(forced.as_deref()).map(str::trim).filter(|name| !name.is_empty()) else {
+            return Ok(sets[sets.len() - 1]);
+        };
+        sets.iter().copied().find(|set| set.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
+            let origin = if asked.is_some() { "simd" } else { "BBBREM_SIMD" };
+            Error::Input(format!("{origin}: this processor has no '{name}'; choose from {}", names.join(", ")))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+        }
+    }
+}
+
+/// The offsets at which lanes cover the first `count` entries of a column.
+#[inline(always)]
+pub(crate) fn steps<I: Isa>(_: I, count: usize) -> impl Iterator<Item = usize> {
+    const { assert!(I::LANES <= MAX_LANES) };
+    (0..count.div_ceil(I::LANES)).map(|step| step * I::LANES)
+}
+
+/// Compiles `$body` once for each instruction set, bound to `$isa`, and runs the one of `$simd`.
+macro_rules! vectorized {
+    ($simd:expr, $isa:ident => $body:expr) => {
+        match $simd {
+            $crate::simd::Simd::Portable => {
+                let $isa = $crate::simd::Scalar;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Simd::Avx512(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Simd::Neon(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+        }
+    };
+    (@with $token:ident, $isa:ident => $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || {
+                use $crate::simd::{Register, Twice};
+                let $isa = Twice(Register($token));
+                $body
+            },
+        )
+    };
+}
+pub(crate) use vectorized;
