@@ -3,7 +3,7 @@
 use crate::analysis::{Formula, Observable, column, evaluate};
 use crate::machine::NominalBeams;
 use crate::simd::{MAX_LANES, Simd};
-use crate::{Error, Result};
+use crate::{Error, Result, Summary};
 
 /// A four-momentum in the lab frame: (px, py, pz, E) in GeV.
 pub type FourMomentum = [f64; 4];
@@ -76,12 +76,13 @@ pub struct Events {
     pub(crate) columns: [Vec<f64>; column::COUNT],
     pub(crate) len: usize,
     pub(crate) layout: Layout,
+    pub(crate) summary: Option<Box<Summary>>,
 }
 
 impl Events {
     pub(crate) fn new(layout: Layout) -> Self {
         let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { MAX_LANES } else { 0 }]);
-        Self { columns, len: 0, layout }
+        Self { columns, len: 0, layout, summary: None }
     }
 
     /// `len` events of zeros, or an error if they cannot fit in memory.
@@ -94,7 +95,7 @@ impl Events {
         }
         let len = len as usize;
         let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { len + MAX_LANES } else { 0 }]);
-        Ok(Self { columns, len, layout })
+        Ok(Self { columns, len, layout, summary: None })
     }
 
     /// Makes room to write `more` events after the last.
@@ -117,6 +118,11 @@ impl Events {
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    /// The summary of these events, with their histograms, if they are from [`Generator::events`](crate::Generator::events).
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_deref()
     }
 
     /// Each column with its name, in the order of the files.

@@ -20,7 +20,6 @@ pub struct Generator {
     weighted: bool,
     normalisation: Option<Normalisation>,
     next_candidate: u64,
-    summary: Option<Summary>,
     /// Spent on set-up that no summary has reported yet.
     unreported_seconds: f64,
 }
@@ -33,7 +32,6 @@ impl Generator {
             weighted: settings.weighted.unwrap_or(false),
             normalisation: None,
             next_candidate: settings.first_candidate.unwrap_or(0),
-            summary: None,
             unreported_seconds: 0.0,
         })
     }
@@ -43,14 +41,14 @@ impl Generator {
         &self.plan.choices.record
     }
 
+    /// Whether its events are weighted.
+    pub fn is_weighted(&self) -> bool {
+        self.weighted
+    }
+
     /// The number of threads that it runs on.
     pub fn threads(&self) -> usize {
         self.plan.choices.crew.threads
-    }
-
-    /// The summary of the last integration or run of events, with its histograms.
-    pub fn summary(&self) -> Option<&Summary> {
-        self.summary.as_ref()
     }
 
     /// Where the stream of events stands, for [`Settings::first_candidate`].
@@ -60,12 +58,16 @@ impl Generator {
 
     /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
     pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
+        Ok(self.integrate(precision)?.cross_section)
+    }
+
+    /// The same as [`Self::cross_section`], with the histograms and the rest of the summary.
+    pub fn integrate(&mut self, precision: f64) -> Result<Summary> {
         let start = Instant::now();
         let Integral { cross_section, histograms, points } = self.integral(Integrand::One, precision)?;
         let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
         let summary = Summary::new(settings, cross_section, Integration { points, shared: false });
-        self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start);
-        Ok(cross_section)
+        Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
     }
 
     /// The next `count` events, in memory.
@@ -79,7 +81,8 @@ impl Generator {
             places.into_iter().zip(events.columns()).for_each(|(place, (_, column))| place.copy_from_slice(column));
             Ok::<_, Error>(())
         };
-        self.run(count, claim, copy, Ok)?;
+        let summary = self.run(count, claim, copy, Ok)?;
+        all.summary = Some(Box::new(summary));
         Ok(all)
     }
 
@@ -105,7 +108,7 @@ impl Generator {
         count: u64,
         prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
         deliver: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<&Summary, E> {
+    ) -> Result<Summary, E> {
         self.run(count, |_| (), |events, before, ()| prepare(events, before), deliver)
     }
 
@@ -164,7 +167,7 @@ impl Generator {
         claim: impl FnMut(usize) -> C + Send,
         prepare: impl Fn(&Events, u64, C) -> Result<T, E> + Sync,
         deliver: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<&Summary, E> {
+    ) -> Result<Summary, E> {
         let start = Instant::now();
         let (normalisation, summary) = self.announce(count)?;
         let Plan { kernel, choices, binnings, .. } = &self.plan;
@@ -180,7 +183,7 @@ impl Generator {
         Ok(self.conclude(summary, sample, histograms, start))
     }
 
-    fn conclude(&mut self, summary: Summary, sample: Sample, histograms: Vec<Histogram>, start: Instant) -> &Summary {
+    fn conclude(&mut self, summary: Summary, sample: Sample, histograms: Vec<Histogram>, start: Instant) -> Summary {
         let names = self.plan.binnings.iter().map(|binning| binning.observable.name().to_owned());
         let summary = Summary {
             sample,
@@ -189,7 +192,7 @@ impl Generator {
             ..summary
         };
         self.unreported_seconds = 0.0;
-        self.summary.insert(summary)
+        summary
     }
 }
 

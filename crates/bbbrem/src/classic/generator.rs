@@ -106,6 +106,15 @@ impl Generator {
         Ok(Self { screening: plan::screening_of(settings)?, ..self })
     }
 
+    /// The cut-off, with its t_c in GeV².
+    pub fn cutoff(&self) -> (Cutoff, Option<f64>) {
+        match self.screening {
+            Screening::Hard { t_c } => (Cutoff::Hard, Some(t_c)),
+            Screening::Soft { t_c } => (Cutoff::Soft, Some(t_c)),
+            _ => (Cutoff::None, None),
+        }
+    }
+
     pub(super) fn sqrt_s(&self) -> f64 {
         2.0 * self.energy
     }

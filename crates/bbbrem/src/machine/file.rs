@@ -16,6 +16,9 @@ const FORMAT_VERSION: f64 = 1.0;
 /// In rad. Beams are taken to be paraxial.
 const MAX_DIVERGENCE: f64 = 0.02;
 
+/// The name and the source go into one line of an event file, and some readers limit its length.
+const MAX_TEXT_BYTES: usize = 10_000;
+
 const SECTIONS: [&str; 3] = ["beams", "electron", "positron"];
 const TEXT_KEYS: [&str; 2] = ["name", "source"];
 const WHOLE_KEYS: [&str; 3] = ["format_version", "interaction_points", "bunches"];
@@ -123,8 +126,8 @@ fn numbers(entries: &Entries, keys: &[(&'static str, Limits)]) -> Result<Numbers
 
 fn text_value(entries: &Entries, key: &str) -> Result<Option<String>> {
     let read = |entry: &Entry| match entry.value {
-        DeValue::String(text) => Ok(text.to_string()),
-        _ => Err(at_line(entry.line, format!("{key} must be text in quotes"))),
+        DeValue::String(text) if text.len() <= MAX_TEXT_BYTES => Ok(text.to_string()),
+        _ => Err(at_line(entry.line, format!("{key} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes"))),
     };
     entries.get(key).map(read).transpose()
 }

@@ -1,0 +1,88 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use bbbrem::{Generator, Summary};
+use bbbrem_io::{Output, write_events};
+
+use crate::failure::{Failure, Outcome, tell};
+use crate::options::{PhysicsFlags, open_plot};
+use crate::progress::Display;
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  bbbrem generate --sqrt-s 91.2 --kappa 0.01 -n 1e6 -o events.csv
+  bbbrem generate --machine superkekb --radiator both --seed 7 -o events.hepmc3.gz -o events.parquet
+  bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log";
+
+/// Make events
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// The number of events to deliver, exactly; 1e6 is fine
+    #[arg(short = 'n', long, value_name = "N", default_value = "10000", allow_hyphen_values = true)]
+    events: String,
+    /// Make weighted events. Either way, the mean weight is the cross section in mb
+    #[arg(long)]
+    weighted: bool,
+    /// .csv, .parquet, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// csv, parquet, hepmc3, lhe, hepevt or geant4, whatever the extension
+    #[arg(long, value_name = "F", requires = "output")]
+    format: Option<String>,
+    #[command(flatten)]
+    physics: PhysicsFlags,
+}
+
+/// Says what a format has had to leave out.
+fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
+    let (path, format, sample) = (output.path().display(), output.format(), summary.sample);
+    if has_vertices && !format.holds_vertices() {
+        tell(&format!(
+            "note: {format} holds no vertices, so the events in {path} start wherever the simulation puts them"
+        ));
+    }
+    if sample.overweight_events > 0 && !format.holds_weights() {
+        tell(&format!(
+            "note: {format} holds no weights, so {path} lacks the excess of overweight events, {:.1e} of σ",
+            sample.overweight_share
+        ));
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let (display, settings) = Display::watching(self.physics.settings()?.weighted(self.weighted));
+        let count = bbbrem::parse::events(&self.events)?;
+        let mut generator = Generator::new(&settings)?;
+        let format = self.format.as_deref().map(str::parse).transpose()?;
+        let outputs = self.output.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
+        let plot_path = self.physics.plot.as_deref();
+        if let Some(path) = plot_path.filter(|path| outputs.iter().any(|output| output.is_at(path))) {
+            return Err(Failure::BadInput(format!(
+                "`plot` and `output` both name {}; choose another file",
+                path.display()
+            )));
+        }
+        let plot = open_plot(plot_path, "plot")?;
+
+        let summary = write_events(&mut generator, count, &outputs).map_err(|error| match Failure::from(error) {
+            Failure::ClosedPipe if outputs.len() > 1 || plot.is_some() => {
+                Failure::Other("a pipe was closed early, so no file was written".into())
+            }
+            failure => failure,
+        })?;
+        drop(display);
+
+        let has_vertices = generator.column_names().contains(&"vertex_x");
+        outputs.iter().for_each(|output| tell_of_losses(output, &summary, has_vertices));
+        let files: Vec<_> = outputs.iter().map(Output::path).chain(plot_path).collect();
+        let out: Box<dyn Write> = if outputs.iter().any(Output::is_standard_output) {
+            Box::new(io::stderr())
+        } else {
+            Box::new(io::stdout())
+        };
+        report::conclude(summary, plot, &files, self.physics.run.json, out)
+    }
+}

@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use crate::failure::Outcome;
+use crate::options::open_plot;
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  bbbrem merge job*.json
+  bbbrem merge job*.json --json > all.json";
+
+/// Join the summaries and histograms of jobs that have different seeds
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// What generate, xsec or merge printed with --json
+    #[arg(required = true, value_name = "SUMMARY")]
+    summaries: Vec<PathBuf>,
+    /// Draw the merged histograms
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Print the summary as JSON, which can be merged again
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let plot = open_plot(self.plot.as_deref(), "plot")?;
+        let read = |path: &PathBuf| Ok((path.display().to_string(), bbbrem_io::read_summary(path)?));
+        let merged = bbbrem::merge(&self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?)?;
+        report::conclude(merged, plot, self.plot.as_deref().as_slice(), self.json, std::io::stdout())
+    }
+}

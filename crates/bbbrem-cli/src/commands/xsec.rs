@@ -1,0 +1,36 @@
+use bbbrem::Generator;
+
+use crate::failure::Outcome;
+use crate::options::{PhysicsFlags, open_plot};
+use crate::progress::Display;
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  bbbrem xsec --sqrt-s 91.2 --precision 1e-6
+  bbbrem xsec --sqrt-s 91.2 --cutoff hard --cutoff-distance 3.3um
+  bbbrem xsec --machine dafne --cut 'photon_angle<2mrad' --hist photon_energy:40:5MeV:510MeV --plot spectrum.svg";
+
+/// Compute a cross section, and histograms of it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// The relative error to reach
+    #[arg(long, value_name = "P", default_value = "1e-4", allow_hyphen_values = true)]
+    precision: String,
+    #[command(flatten)]
+    physics: PhysicsFlags,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let (display, settings) = Display::watching(self.physics.settings()?);
+        let precision = bbbrem::parse::precision(&self.precision)?;
+        let mut generator = Generator::new(&settings)?;
+        let plot_path = self.physics.plot.as_deref();
+        let plot = open_plot(plot_path, "plot")?;
+        let summary = generator.integrate(precision)?;
+        drop(display);
+        report::conclude(summary, plot, plot_path.as_slice(), self.physics.run.json, std::io::stdout())
+    }
+}

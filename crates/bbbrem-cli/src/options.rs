@@ -1,0 +1,139 @@
+//! The flags that several commands share. Values stay text: the library reads and checks them.
+
+use std::path::{Path, PathBuf};
+
+use bbbrem::{Observable, Settings, Summary};
+use bbbrem_io::Destination;
+use clap::Args;
+
+use crate::failure::{Failure, Outcome};
+
+/// Hands each flag that was given to the setting of the same name.
+macro_rules! set {
+    ($settings:expr, $flags:expr, $($name:ident),*) => {$(
+        for text in $flags.$name.iter() {
+            $settings.set(stringify!($name), text)?;
+        }
+    )*};
+}
+pub(crate) use set;
+
+pub(crate) fn with_machine(settings: Settings, name_or_path: &Path) -> Outcome<Settings> {
+    Ok(settings.machine(bbbrem_io::load_machine(name_or_path)?.0))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Cut-off")]
+pub(crate) struct CutoffFlags {
+    /// none, hard, soft or beam-size [default: beam-size if beam sizes are known, else none]
+    #[arg(long, value_name = "KIND")]
+    cutoff: Option<String>,
+    /// The scale of hard and soft, such as 3.3um [default: the smaller beam's σ_y]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    cutoff_distance: Option<String>,
+    /// The same scale as t_c, in GeV²
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    cutoff_t: Option<String>,
+}
+
+impl CutoffFlags {
+    pub fn apply(&self, settings: &mut Settings) -> Outcome {
+        set!(settings, self, cutoff, cutoff_distance, cutoff_t);
+        Ok(())
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Run")]
+pub(crate) struct RunFlags {
+    /// Any 64-bit number [default: drawn, and reported]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    seed: Option<String>,
+    /// No result depends on it [default: all cores]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    threads: Option<String>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl RunFlags {
+    pub fn apply(&self, settings: &mut Settings) -> Outcome {
+        set!(settings, self, seed, threads);
+        Ok(())
+    }
+}
+
+fn cut_help() -> String {
+    let names: Vec<_> = Observable::all().iter().map(Observable::name).collect();
+    format!(
+        "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold\n\nCuts and histograms take: {}",
+        names.join(", ")
+    )
+}
+
+/// What `generate` and `xsec` have in common.
+#[derive(Args)]
+#[command(next_help_heading = "Physics")]
+pub(crate) struct PhysicsFlags {
+    /// Ideal equal beams, head on: 0.01 GeV to 1e5 GeV
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    sqrt_s: Option<String>,
+    /// Real beams: a preset (see bbbrem machines) or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    machine: Option<PathBuf>,
+    /// The least photon energy, as a share of the beam energy [default: 0.01]
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    kappa: Option<String>,
+    /// The beam that radiates: electron, positron or both [default: electron]
+    #[arg(long, value_name = "BEAM")]
+    radiator: Option<String>,
+    /// The rms width of each beam, to go with --sqrt-s
+    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    sigma_x: Option<String>,
+    /// The rms height of each beam, to go with --sqrt-s
+    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    sigma_y: Option<String>,
+    /// 'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold (--help lists the names)
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, long_help = cut_help())]
+    cut: Vec<String>,
+    /// A histogram of dσ/d(NAME); add :log for logarithmic bins; repeatable
+    #[arg(long, value_name = "NAME:BINS:LO:HI")]
+    hist: Vec<String>,
+    /// Draw the histograms
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    cutoff: CutoffFlags,
+    #[command(flatten)]
+    pub run: RunFlags,
+}
+
+impl PhysicsFlags {
+    pub fn settings(&self) -> Outcome<Settings> {
+        let mut settings =
+            self.machine.iter().try_fold(Settings::new(), |settings, machine| with_machine(settings, machine))?;
+        set!(settings, self, sqrt_s, kappa, radiator, sigma_x, sigma_y, cut, hist);
+        self.cutoff.apply(&mut settings)?;
+        self.run.apply(&mut settings)?;
+        if self.plot.is_some() && self.hist.is_empty() {
+            return Err(Failure::BadInput(
+                "`plot` draws histograms; add `hist`, as in `hist` photon_fraction:40:0.01:1:log".into(),
+            ));
+        }
+        Ok(settings)
+    }
+}
+
+/// Opens the file of a plot before the work, so that a bad path costs no time.
+pub(crate) fn open_plot(path: Option<&Path>, flag: &str) -> Outcome<Option<Destination>> {
+    let Some(path) = path else { return Ok(None) };
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        return Err(Failure::BadInput(format!("`{flag}`: plots are SVG, so {} must end in .svg", path.display())));
+    }
+    Ok(Some(Destination::open(path, flag)?))
+}
+
+pub(crate) fn draw_histograms(plot: Option<Destination>, summaries: &[(String, Summary)]) -> Outcome {
+    plot.map_or(Ok(()), |plot| Ok(plot.finish(bbbrem_io::plot::histograms_svg(summaries)?.as_bytes())?))
+}

@@ -1,0 +1,138 @@
+//! Results as people like to read them, or as JSON.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use bbbrem::{Run, RunSettings, Summary};
+use bbbrem_io::Destination;
+
+use crate::failure::Outcome;
+use crate::options::draw_histograms;
+
+/// Four significant digits.
+pub(crate) fn number(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size @ 1e-2..1e4 => format!("{value:.*}", (3.0 - size.log10().floor()) as usize),
+        _ => format!("{value:.3e}"),
+    }
+}
+
+/// A lifetime or a running time, in the unit that suits it.
+pub(crate) fn time(seconds: f64) -> String {
+    let (size, unit) = unit_of_time(seconds);
+    format!("{} {unit}", number(seconds / size))
+}
+
+/// A time to wait, to the nearest unit.
+pub(crate) fn duration(seconds: f64) -> String {
+    let (size, unit) = unit_of_time(seconds.max(1.0));
+    format!("{:.0} {unit}", seconds / size)
+}
+
+fn unit_of_time(seconds: f64) -> (f64, &'static str) {
+    match seconds {
+        259_200.0.. => (86_400.0, "days"),
+        18_000.0.. => (3600.0, "h"),
+        120.0.. => (60.0, "min"),
+        1.0.. => (1.0, "s"),
+        1e-3.. => (1e-3, "ms"),
+        1e-6.. => (1e-6, "µs"),
+        _ => (1e-9, "ns"),
+    }
+}
+
+pub(crate) fn line(label: &str, text: impl std::fmt::Display) -> String {
+    format!("{label:<15} {text}\n")
+}
+
+pub(crate) fn settings(settings: &RunSettings) -> String {
+    bbbrem_io::describe(settings).iter().map(|(label, text)| line(label, text)).collect()
+}
+
+pub(crate) fn run(run: &Run) -> String {
+    let threads = if run.threads == 1 { "1 thread".into() } else { format!("{} threads", run.threads) };
+    line("time", format!("{:.2} s on {threads} ({})", run.seconds, run.simd))
+}
+
+fn events(summary: &Summary) -> String {
+    let sample = summary.sample;
+    let Some(weighted) = summary.settings.weighted else { return line("points", sample.candidates) };
+    let kind = if weighted { "weighted" } else { "unweighted" };
+    let efficiency = 100.0 * sample.events as f64 / sample.candidates.max(1) as f64;
+    let mut text = line(
+        "events",
+        format!("{} {kind}, from {} candidates ({} %)", sample.events, sample.candidates, number(efficiency)),
+    );
+    if weighted {
+        let mean = sample.sum_weights / sample.events.max(1) as f64;
+        text += &line("weights", format!("mean {} mb, largest {} mb", number(mean), number(sample.max_weight)));
+    } else if sample.overweight_events == 0 {
+        text += &line("overweight", "no event above the bound");
+    } else {
+        let bbbrem::Sample { overweight_events, overweight_share, .. } = sample;
+        text += &line(
+            "overweight",
+            format!("{overweight_events} events keep an excess weight, {overweight_share:.1e} of σ in all"),
+        );
+    }
+    text
+}
+
+fn summary_text(summary: &Summary, files: &[&Path]) -> String {
+    let mut text = settings(&summary.settings);
+    if !summary.seeds.is_empty() {
+        text += &line("jobs", summary.seeds.len());
+    }
+    text += "\n";
+    text += &line("cross section", summary.cross_section);
+    text.extend(
+        summary
+            .event_rate_per_s
+            .map(|rate| line("event rate", format!("{} /s at each interaction point", number(rate)))),
+    );
+    text += &events(summary);
+    text.extend(
+        summary
+            .running_time_s
+            .map(|seconds| line("running time", format!("these events stand for {} of collisions", time(seconds)))),
+    );
+    text.extend(files.iter().map(|path| line("written to", bbbrem_io::printable(&path.to_string_lossy()))));
+    text.extend(summary.run.as_ref().map(run));
+    for (name, histogram) in &summary.histograms {
+        text += "\n";
+        text += &bbbrem_io::plot::text_chart(name, histogram);
+    }
+    text
+}
+
+pub(crate) fn print(text: &str) -> Outcome {
+    let mut out = io::stdout();
+    out.write_all(text.as_bytes())?;
+    Ok(out.flush()?)
+}
+
+pub(crate) fn print_json(value: &impl serde::Serialize, out: impl Write) -> Outcome {
+    let mut out = BufWriter::new(out);
+    serde_json::to_writer_pretty(&mut out, value).map_err(io::Error::from)?;
+    writeln!(out)?;
+    Ok(out.flush()?)
+}
+
+/// Draws the plot, if there is one, and prints the summary. `files` are those that the run wrote.
+pub(crate) fn conclude(
+    summary: Summary,
+    plot: Option<Destination>,
+    files: &[&Path],
+    as_json: bool,
+    mut out: impl Write,
+) -> Outcome {
+    let labelled = [(String::new(), summary)];
+    draw_histograms(plot, &labelled)?;
+    let [(_, summary)] = &labelled;
+    if as_json {
+        return print_json(summary, out);
+    }
+    out.write_all(summary_text(summary, files).as_bytes())?;
+    Ok(out.flush()?)
+}

@@ -1,0 +1,65 @@
+//! Settings in words, for terminals and captions.
+
+use bbbrem::{Cutoff, Radiator, RunSettings};
+
+/// Users' text on one line, without the characters that would steer a terminal or break XML.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
+}
+
+/// At most `digits` significant digits, with an exponent only for very small or large numbers.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+fn length(metres: f64) -> String {
+    let units = [(1.0, "m"), (1e-3, "mm"), (1e-6, "µm")];
+    let (size, unit) = units.into_iter().find(|unit| metres >= unit.0).unwrap_or((1e-9, "nm"));
+    format!("{} {unit}", rounded(metres / size, 4))
+}
+
+fn beams(settings: &RunSettings) -> String {
+    let Some(machine) = &settings.machine else {
+        let sizes = [("σx", settings.sigma_x), ("σy", settings.sigma_y)];
+        let sizes: String =
+            sizes.iter().filter_map(|(name, size)| Some(format!(", {name} = {}", length((*size)?)))).collect();
+        return format!("√s = {} GeV, head on{sizes}", rounded(settings.sqrt_s.unwrap_or_default(), 9));
+    };
+    let [electron, positron] = machine.beam_energies().map(|energy| rounded(energy, 9));
+    let name = machine.name().map(|name| format!("{name}: ")).unwrap_or_default();
+    format!(
+        "{name}{electron} GeV e⁻ on {positron} GeV e⁺, crossing at {} mrad",
+        rounded(1e3 * machine.crossing_angle(), 6)
+    )
+}
+
+fn cutoff(settings: &RunSettings) -> String {
+    match (settings.cutoff, settings.cutoff_distance, settings.cutoff_t) {
+        (Cutoff::BeamSize, ..) => "beam-size (Gaussian beams)".into(),
+        (cutoff, Some(distance), _) => format!("{cutoff} at {}", length(distance)),
+        (cutoff, _, Some(t_c)) => format!("{cutoff} at t_c = {} GeV²", rounded(t_c, 6)),
+        (cutoff, ..) => cutoff.to_string(),
+    }
+}
+
+/// The settings as lines of (label, text). A machine's source is among them.
+pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
+    let radiator = if settings.radiator == Radiator::Both {
+        "both beams".into()
+    } else {
+        format!("the {} beam", settings.radiator)
+    };
+    let lines = [
+        ("beams", Some(beams(settings))),
+        ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
+        (
+            "photons",
+            settings.kappa.map(|kappa| format!("above κ = {} of the beam energy, from {radiator}", rounded(kappa, 15))),
+        ),
+        ("cut-off", Some(cutoff(settings))),
+        ("cuts", (!settings.cuts.is_empty()).then(|| settings.cuts.join(", "))),
+        ("seed", settings.seed.map(|seed| seed.to_string())),
+    ];
+    lines.into_iter().filter_map(|(label, text)| Some((label, printable(&text?)))).collect()
+}

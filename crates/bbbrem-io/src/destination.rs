@@ -1,0 +1,149 @@
+//! Files that appear under their name only when they are whole.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{Error, Result};
+
+/// The files that are still being written, under their temporary names.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every file that this process is still writing, and then calls `exit`. No file can be begun or
+/// finished in between. For a program that has caught a signal.
+pub fn discard_unfinished_files(exit: impl FnOnce()) {
+    let paths = unfinished();
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    exit();
+}
+
+/// A temporary file beside its target. It is removed unless it is moved there.
+#[derive(Debug)]
+pub(crate) struct Draft {
+    temporary: PathBuf,
+    target: PathBuf,
+}
+
+impl Draft {
+    fn create(target: PathBuf) -> io::Result<(File, Self)> {
+        let earlier = fs::metadata(&target).ok();
+        if earlier.is_some() {
+            // Renaming would replace a file that is protected against writing.
+            File::options().write(true).open(&target)?;
+        }
+        let name = target.file_name().ok_or(io::ErrorKind::IsADirectory)?.to_string_lossy();
+        let prefix = format!(".{}.", name.chars().take(50).collect::<String>());
+        let mut paths = unfinished();
+        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        let file = tempfile::Builder::new().prefix(&prefix).suffix(".partial").make_in(folder_of(&target), create)?;
+        if let Some(earlier) = earlier {
+            file.as_file().set_permissions(earlier.permissions())?;
+        }
+        let (file, temporary) = file.keep()?;
+        paths.push(temporary.clone());
+        Ok((file, Self { temporary, target }))
+    }
+
+    pub fn publish(self) -> io::Result<()> {
+        let _no_discarding_meanwhile = unfinished();
+        fs::rename(&self.temporary, &self.target)
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let mut paths = unfinished();
+        drop(fs::remove_file(&self.temporary));
+        paths.retain(|path| *path != self.temporary);
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(crate) fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
+}
+
+/// Whether it is standard output, a pipe or a device, which can only be written in place.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    is_standard_output(path) || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// One spelling for each file, whether or not it exists. Links are followed, so that they survive.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    if is_standard_output(path) {
+        return "-".into();
+    }
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        let Ok(link) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(link);
+    }
+    folder_of(&path).canonicalize().ok().zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
+}
+
+/// A place to write to. A regular file is written under a temporary name until [`Self::finish`];
+/// pipes, devices and `-` (standard output) are written as they are.
+#[derive(Debug)]
+pub struct Destination {
+    path: PathBuf,
+    /// `None` is standard output.
+    file: Option<File>,
+    draft: Option<Draft>,
+}
+
+impl Destination {
+    /// Opens it, so that a bad path is known before the work. `setting` is named in the error.
+    pub fn open(path: &Path, setting: &str) -> Result<Self> {
+        let open = || match fs::metadata(path) {
+            _ if is_standard_output(path) => Ok((None, None)),
+            _ if is_stream(path) => Ok((Some(File::options().write(true).open(path)?), None)),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+            _ if path.is_dir() || path.to_string_lossy().ends_with('/') => Err(io::ErrorKind::IsADirectory.into()),
+            _ => Draft::create(resolved(path)).map(|(file, draft)| (Some(file), Some(draft))),
+        };
+        let (file, draft) = open().map_err(|error| Error::Open {
+            problem: format!(
+                "`{setting}`: cannot write {}: {error}. Name a file in a folder that exists and is writable",
+                path.display()
+            ),
+            kind: error.kind(),
+        })?;
+        Ok(Self { path: path.into(), file, draft })
+    }
+
+    /// Writes all of `bytes`, and gives the file its name.
+    pub fn finish(mut self, bytes: &[u8]) -> Result<()> {
+        let path = self.path.clone();
+        let written = self.write_all(bytes).and_then(|()| self.close());
+        written.and_then(|draft| draft.map_or(Ok(()), Draft::publish)).map_err(Error::writing(path))
+    }
+
+    /// Ends the writing, but leaves the file under its temporary name.
+    pub(crate) fn close(mut self) -> io::Result<Option<Draft>> {
+        self.flush()?;
+        // A network file system may report a full disk only now, and dropping a file ignores that.
+        #[cfg(unix)]
+        self.file.map(nix::unistd::close).transpose()?;
+        #[cfg(not(unix))]
+        self.file.filter(|_| self.draft.is_some()).map(|file| file.sync_all()).transpose()?;
+        Ok(self.draft)
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.as_mut().map_or_else(|| io::stdout().write(bytes), |file| file.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_mut().map_or_else(|| io::stdout().flush(), Write::flush)
+    }
+}

@@ -1,0 +1,31 @@
+//! Files for the [`bbbrem`] generator: events, machine files, summaries and plots.
+//!
+//! ```
+//! use bbbrem::{Generator, Settings};
+//! use bbbrem_io::{Output, write_events};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("events.hepmc3.gz");
+//! let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).seed(1))?;
+//! let summary = write_events(&mut generator, 1000, &[Output::new(path, None)?])?;
+//! assert_eq!(summary.sample.events, 1000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod compression;
+mod describe;
+mod destination;
+mod error;
+mod format;
+mod output;
+pub mod plot;
+mod read;
+mod write;
+
+pub use describe::{describe, printable};
+pub use destination::{Destination, discard_unfinished_files};
+pub use error::{Error, Result};
+pub use format::Format;
+pub use output::Output;
+pub use read::{load_machine, parse_summary, read_summary, read_text};
+pub use write::write_events;

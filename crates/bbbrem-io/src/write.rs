@@ -1,0 +1,119 @@
+//! Writing the same events to several files at once.
+
+use std::io;
+
+use bbbrem::{Events, Generator, Summary};
+
+use crate::compression::{Compression, Piece, TextSink};
+use crate::format::{TextFormat, parquet};
+use crate::{Destination, Error, Output, Result};
+
+/// The half of a file's writer that all threads share.
+enum Encoder {
+    Text(Box<dyn TextFormat>, Compression),
+    Parquet,
+}
+
+enum Encoded {
+    Text(Piece),
+    Parquet(parquet::Pages),
+}
+
+/// The half that takes one batch after another.
+enum Sink {
+    Text(TextSink),
+    Parquet(Box<parquet::Writer>),
+}
+
+impl Encoder {
+    fn encode(&self, events: &Events, events_before: u64) -> io::Result<Encoded> {
+        match self {
+            Self::Text(format, compression) => {
+                compression.prepare(format.events(events, events_before)).map(Encoded::Text)
+            }
+            Self::Parquet => parquet::Pages::new(events).map(Encoded::Parquet),
+        }
+    }
+}
+
+impl Sink {
+    fn begin(
+        output: &Output,
+        destination: Destination,
+        generator: &Generator,
+        summary: &Summary,
+    ) -> io::Result<(Encoder, Self)> {
+        let columns = generator.column_names();
+        let Some(format) = output.format.as_text(summary, &columns) else {
+            return Ok((
+                Encoder::Parquet,
+                Self::Parquet(Box::new(parquet::Writer::new(destination, summary, &columns)?)),
+            ));
+        };
+        let mut sink = TextSink::new(destination, output.compression, generator.threads())?;
+        sink.append(&output.compression.prepare(format.head().into())?)?;
+        Ok((Encoder::Text(format, output.compression), Self::Text(sink)))
+    }
+
+    fn append(&mut self, encoded: Encoded) -> io::Result<()> {
+        match (self, encoded) {
+            (Self::Text(sink), Encoded::Text(piece)) => sink.append(&piece),
+            (Self::Parquet(writer), Encoded::Parquet(pages)) => writer.append(pages),
+            _ => unreachable!("a sink is made together with its encoder"),
+        }
+    }
+
+    fn finish(mut self, encoder: &Encoder) -> io::Result<Destination> {
+        if let Encoder::Text(format, compression) = encoder {
+            self.append(Encoded::Text(compression.prepare(format.tail().into())?))?;
+        }
+        match self {
+            Self::Text(sink) => sink.finish(),
+            Self::Parquet(writer) => writer.finish(),
+        }
+    }
+}
+
+/// Writes the generator's next `count` events to every output, and returns their summary.
+///
+/// All that can be checked is checked first. Files get their names only when all of them are whole.
+pub fn write_events(generator: &mut Generator, count: u64, outputs: &[Output]) -> Result<Summary> {
+    for (place, output) in outputs.iter().enumerate() {
+        output.check(generator, count)?;
+        if let Some(twin) = outputs[..place].iter().find(|earlier| earlier.is_at(&output.path)) {
+            let (first, second) = (twin.path.display(), output.path.display());
+            return Err(Error::Input(format!(
+                "`output`: {first} and {second} are the same file; name it only once, not twice"
+            )));
+        }
+    }
+    let destinations =
+        outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
+    let preview = generator.preview(count)?;
+    let begin = |(output, destination): (&Output, _)| {
+        Sink::begin(output, destination, generator, &preview).map_err(Error::writing(&output.path))
+    };
+    let (encoders, mut sinks): (Vec<_>, Vec<_>) = outputs.iter().zip(destinations).map(begin).collect::<Result<_>>()?;
+
+    let summary = generator.stream(
+        count,
+        |events, events_before| {
+            let encode = |(output, encoder): (&Output, &Encoder)| {
+                encoder.encode(events, events_before).map_err(Error::writing(&output.path))
+            };
+            outputs.iter().zip(&encoders).map(encode).collect::<Result<Vec<_>>>()
+        },
+        |batches| {
+            let mut each = outputs.iter().zip(&mut sinks).zip(batches);
+            each.try_for_each(|((output, sink), encoded)| sink.append(encoded).map_err(Error::writing(&output.path)))
+        },
+    )?;
+
+    let mut drafts = Vec::new();
+    for ((output, sink), encoder) in outputs.iter().zip(sinks).zip(&encoders) {
+        let draft = sink.finish(encoder).and_then(Destination::close).map_err(Error::writing(&output.path))?;
+        drafts.extend(draft.map(|draft| (output, draft)));
+    }
+    drafts.into_iter().try_for_each(|(output, draft)| draft.publish().map_err(Error::writing(&output.path)))?;
+    Ok(summary)
+}
