@@ -34,4 +34,4 @@ if __name__ == "__main__":
     fit("SIN", lambda z: mp.sinpi(mp.sqrt(z) / 2) / mp.sqrt(z), 0, 0.25, 7)
     fit("COS", lambda z: (mp.cospi(mp.sqrt(z) / 2) - 1) / z, 0, 0.25, 7)
     fit("ATAN", lambda z: (mp.atan(mp.sqrt(z)) / mp.sqrt(z) - 1) / z, 0, 0.1716, 11)
-    fit("SURVIVAL", beam_size, -1, 1, 20)
+    fit("SURVIVAL", beam_size, -1, 1, 22)

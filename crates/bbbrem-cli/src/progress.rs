@@ -14,7 +14,7 @@ use crate::report::duration;
 const PATIENCE: Duration = Duration::from_millis(500);
 /// After this long the rate is known well enough to speak of the time left.
 const TIME_TO_JUDGE: Duration = Duration::from_secs(3);
-const LONG_RUN_SECONDS: f64 = 3600.0;
+const LONG_RUN_SECONDS: f64 = 600.0;
 
 struct State {
     started: Instant,

@@ -10,7 +10,7 @@ pub fn printable(text: &str) -> String {
 /// At most `digits` significant digits, with an exponent only for very small or large numbers.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
     let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-3..1e6).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
 
 fn length(metres: f64) -> String {

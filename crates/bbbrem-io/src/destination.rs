@@ -37,7 +37,9 @@ impl Draft {
             File::options().write(true).open(&target)?;
         }
         let name = target.file_name().ok_or(io::ErrorKind::IsADirectory)?.to_string_lossy();
-        let prefix = format!(".{}.", name.chars().take(50).collect::<String>());
+        // A name may have 255 bytes, and the temporary one is longer than the target's.
+        let short: String = name.char_indices().take_while(|&(at, _)| at < 230).map(|(_, letter)| letter).collect();
+        let prefix = format!(".{short}.");
         let mut paths = unfinished();
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
         let file = tempfile::Builder::new().prefix(&prefix).suffix(".partial").make_in(folder_of(&target), create)?;

@@ -130,6 +130,15 @@ impl Events {
         self.layout.places().map(|place| (Observable::all()[place].name(), &self.columns[place][..self.len]))
     }
 
+    /// The same as [`Self::columns`], without a copy.
+    pub fn into_columns(self) -> impl Iterator<Item = (&'static str, Vec<f64>)> {
+        let stored = Observable::all().iter().zip(self.columns).filter(|(_, column)| !column.is_empty());
+        stored.map(move |(observable, mut column)| {
+            column.truncate(self.len);
+            (observable.name(), column)
+        })
+    }
+
     /// The column of that name, if these events have it.
     pub fn column(&self, name: &str) -> Option<&[f64]> {
         self.columns().find_map(|(own, values)| (own == name).then_some(values))

@@ -14,8 +14,11 @@ pub(crate) enum Dimension {
 
 use Dimension::*;
 
-/// Each unit with its power of ten, the unit of a bare number first.
-const UNITS: [(Dimension, &str, &[(&str, i32)]); 7] = [
+/// A unit's name, and its power of ten.
+type Unit = (&'static str, i32);
+
+/// Each dimension with its noun and its units, that of a bare number first.
+const UNITS: [(Dimension, &str, &[Unit]); 7] = [
     (Energy, "an energy", &[("GeV", 0), ("eV", -9), ("keV", -6), ("MeV", -3), ("TeV", 3)]),
     (EnergySquared, "an energy squared", &[("GeV2", 0), ("eV2", -18), ("keV2", -12), ("MeV2", -6), ("TeV2", 6)]),
     (Length, "a length", &[("m", 0), ("cm", -2), ("mm", -3), ("um", -6), ("nm", -9), ("pm", -12), ("fm", -15)]),

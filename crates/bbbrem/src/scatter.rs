@@ -124,12 +124,21 @@ impl Scatterer {
         if let Some((name, _)) = unused.into_iter().find(|setting| setting.1) {
             return Err(Error::setting(name, "scatter makes one unweighted event for every pair; leave this out"));
         }
-        Ok(Self { choices: Choices::new(settings)?, octaves: BTreeMap::new(), pairs_before: 0 })
+        Ok(Self {
+            choices: Choices::new(settings)?,
+            octaves: BTreeMap::new(),
+            pairs_before: settings.first_candidate.unwrap_or(0),
+        })
     }
 
     /// The settings with their defaults filled in, and the seed if it was drawn.
     pub fn settings(&self) -> &RunSettings {
         &self.choices.record
+    }
+
+    /// Where its random stream stands, for [`Settings::first_candidate`]: the number of pairs so far.
+    pub fn next_candidate(&self) -> u64 {
+        self.pairs_before
     }
 
     /// One event for each electron and the positron at the same place, in that order.

@@ -53,7 +53,16 @@ impl Panel {
             .with_y_axis_max(y.range.1);
         (layout.log_x, layout.log_y) = (x.log, y.log);
         layout.title.clone_from(&self.title);
-        layout
+        // The library sizes the legend for its own, smaller font.
+        let legends = self
+            .plots
+            .iter()
+            .filter_map(|plot| if let Plot::Line(line) = plot { line.legend_label.as_ref() } else { None });
+        legends
+            .map(|legend| legend.chars().count())
+            .max()
+            .into_iter()
+            .fold(layout, |layout, longest| layout.with_legend_width(45.0 + 9.0 * longest as f64))
     }
 }
 

@@ -184,8 +184,8 @@ pub(crate) fn integrate(
     precision: f64,
 ) -> Result<Integral> {
     let mut integrator = Integrator::new(kernel, crew, Philox::new(seed, Purpose::Integration), integrand, binnings);
-    // A histogram's small bins need more points than its sum does.
-    let mut points = if binnings.is_empty() { TASK } else { 1 << 17 };
+    // Small bins, and the rare large weights under cuts, need more points before their errors are honest.
+    let mut points = if binnings.is_empty() && !kernel.has_cuts() { TASK } else { 1 << 17 };
     let mut expected_total = 0;
     loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;

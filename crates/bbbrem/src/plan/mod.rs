@@ -52,6 +52,9 @@ impl Choices {
                 format!("{threads} is not allowed; give 1 to {}", limits::MAX_THREADS),
             ));
         }
+        if settings.first_candidate.is_some_and(|first| first > limits::MAX_EVENTS) {
+            return Err(Error::setting("first_candidate", format!("it must be at most {}", limits::MAX_EVENTS)));
+        }
         // Below 2⁵³, so that it survives every reader of JSON.
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
         let resolved = screening::resolve(settings)?;

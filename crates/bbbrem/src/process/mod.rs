@@ -8,6 +8,8 @@ pub mod closed_form;
 mod cutoff;
 mod kinematics;
 mod matrix_element;
+#[cfg(test)]
+mod traces;
 
 pub(crate) use cutoff::Screening;
 pub(crate) use kinematics::{Collision, Kinematics, LightCone, Point, Transverse};

@@ -1,0 +1,235 @@
+//! The C interface to the modern engine.
+
+use std::ffi::{CStr, c_char};
+
+use bbbrem::{Event, Generator, Scatterer, Settings};
+
+use crate::buffer::Buffered;
+use crate::status::{BadInput, BbbremStatus, guarded};
+
+/// Settings, and what has been set up from them. One thread may use it at a time.
+pub struct BbbremGenerator {
+    settings: Settings,
+    events: Option<Buffered>,
+    scatterer: Option<Scatterer>,
+}
+
+/// One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
+#[repr(C)]
+pub struct BbbremEvent {
+    /// In mb. The mean over the events estimates the cross section.
+    pub weight: f64,
+    /// The photon.
+    pub photon: [f64; 4],
+    /// The outgoing electron.
+    pub electron: [f64; 4],
+    /// The outgoing positron.
+    pub positron: [f64; 4],
+    /// The incoming electron.
+    pub electron_in: [f64; 4],
+    /// The incoming positron.
+    pub positron_in: [f64; 4],
+    /// (x, y, z, ct). Zero unless beam sizes are known.
+    pub vertex: [f64; 4],
+    /// In GeV^2.
+    pub t: f64,
+    /// In GeV^2.
+    pub delta1: f64,
+    /// In GeV^2.
+    pub delta2: f64,
+    /// The PDG code of the beam that radiates: 11 or -11.
+    pub radiator: i32,
+}
+
+impl From<Event> for BbbremEvent {
+    fn from(event: Event) -> Self {
+        let Event { weight, photon, electron, positron, electron_in, positron_in, t, delta1, delta2, radiator, .. } =
+            event;
+        let vertex = event.vertex.unwrap_or_default();
+        Self { weight, photon, electron, positron, electron_in, positron_in, vertex, t, delta1, delta2, radiator }
+    }
+}
+
+impl BbbremGenerator {
+    fn set(&mut self, name: &str, value: &str) -> Result<(), BadInput> {
+        if self.events.is_some() || self.scatterer.is_some() {
+            return Err(BadInput(format!("`{name}` cannot be set once the generator has been used; make a new one")));
+        }
+        if name.trim().eq_ignore_ascii_case("machine") {
+            self.settings = self.settings.clone().machine(bbbrem_io::load_machine(value)?.0);
+            return Ok(());
+        }
+        Ok(self.settings.set(name, value)?)
+    }
+
+    /// A seed that was drawn for one engine serves the other too.
+    fn settings(&self) -> Settings {
+        self.seed().into_iter().fold(self.settings.clone(), Settings::seed)
+    }
+
+    fn seed(&self) -> Option<u64> {
+        let of_events = self.events.as_ref().map(|events| events.generator.settings());
+        of_events.or(self.scatterer.as_ref().map(Scatterer::settings))?.seed
+    }
+
+    fn events(&mut self) -> bbbrem::Result<&mut Buffered> {
+        let events = self.events.take().map_or_else(|| Generator::new(&self.settings()).map(Buffered::new), Ok)?;
+        Ok(self.events.insert(events))
+    }
+
+    fn scatterer(&mut self) -> bbbrem::Result<&mut Scatterer> {
+        let scatterer = self.scatterer.take().map_or_else(|| Scatterer::new(&self.settings()), Ok)?;
+        Ok(self.scatterer.insert(scatterer))
+    }
+}
+
+fn given<T>(pointer: Option<T>, name: &str) -> Result<T, BadInput> {
+    pointer.ok_or_else(|| BadInput(format!("{name} is NULL")))
+}
+
+/// Refuses an array that cannot exist, such as one whose count was negative.
+fn check_array<T>(pointer: *const T, count: usize, name: &str) -> Result<(), BadInput> {
+    if count > isize::MAX as usize / size_of::<T>() {
+        return Err(BadInput(format!("no array holds {count} {name}; is the count negative?")));
+    }
+    given((count == 0 || !pointer.is_null()).then_some(()), name)
+}
+
+/// # Safety
+/// `pointer` is NULL, or text that ends in a zero byte and outlives the result.
+unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str, BadInput> {
+    check_array(pointer, 1, name)?;
+    // SAFETY: it is not NULL, and the caller vouches for the rest.
+    unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| BadInput(format!("{name} is not UTF-8")))
+}
+
+/// The version of the library, such as "0.1.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// A generator with the default settings. Give it "sqrt_s" or "machine", and end with bbbrem_free.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_new() -> Box<BbbremGenerator> {
+    Box::new(BbbremGenerator { settings: Settings::new(), events: None, scatterer: None })
+}
+
+/// Frees a generator. NULL is allowed.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_free(generator: Option<Box<BbbremGenerator>>) {
+    drop(generator);
+}
+
+/// Gives a setting as the command's flag takes it, with units: ("sqrt_s", "91.2 GeV"), ("cut",
+/// "photon_angle<1mrad"), ("weighted", "true"). Settings come before the first use.
+///
+/// # Safety
+/// `name` and `value` end in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_set(
+    generator: Option<&mut BbbremGenerator>,
+    name: *const c_char,
+    value: *const c_char,
+) -> BbbremStatus {
+    // SAFETY: the caller vouches for both texts, and they are not kept.
+    guarded(|| given(generator, "generator")?.set(unsafe { text(name, "name")? }, unsafe { text(value, "value")? }))
+}
+
+/// Gives a setting as a number, in GeV, m or rad.
+///
+/// # Safety
+/// `name` ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_set_number(
+    generator: Option<&mut BbbremGenerator>,
+    name: *const c_char,
+    value: f64,
+) -> BbbremStatus {
+    // SAFETY: the caller vouches for the text, and it is not kept.
+    guarded(|| given(generator, "generator")?.set(unsafe { text(name, "name")? }, &format!("{value:?}")))
+}
+
+/// The seed, which is drawn if none was set. This counts as a use of the generator.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_seed(generator: Option<&mut BbbremGenerator>, seed: Option<&mut u64>) -> BbbremStatus {
+    guarded(|| {
+        let (generator, seed) = (given(generator, "generator")?, given(seed, "seed")?);
+        // Settings without an energy are good for scatter only.
+        if generator.seed().is_none() && generator.scatterer().is_err() {
+            generator.events()?;
+        }
+        *seed = given(generator.seed(), "seed")?;
+        Ok(())
+    })
+}
+
+/// The cross section and its error, integrated until the relative error is at most `precision`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_cross_section(
+    generator: Option<&mut BbbremGenerator>,
+    precision: f64,
+    value_mb: Option<&mut f64>,
+    error_mb: Option<&mut f64>,
+) -> BbbremStatus {
+    guarded(|| {
+        let (value_mb, error_mb) = (given(value_mb, "value_mb")?, given(error_mb, "error_mb")?);
+        let cross_section = given(generator, "generator")?.events()?.generator.cross_section(precision)?;
+        (*value_mb, *error_mb) = (cross_section.value_mb, cross_section.error_mb);
+        Ok(())
+    })
+}
+
+/// The next `count` events: those that the command gives for the same seed. A count of 1 is cheap too.
+///
+/// # Safety
+/// `events` has room for `count` events.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_events(
+    generator: Option<&mut BbbremGenerator>,
+    count: usize,
+    events: *mut BbbremEvent,
+) -> BbbremStatus {
+    guarded(|| {
+        check_array(events, count, "events")?;
+        let stream = given(generator, "generator")?.events()?;
+        for place in 0..count {
+            // SAFETY: the caller vouches for `count` places.
+            unsafe { events.add(place).write(stream.next()?.into()) };
+        }
+        Ok(())
+    })
+}
+
+/// One event for each pair of an electron and a positron, with that pair's cross section as its weight.
+/// The settings need no energy. Later calls get fresh random numbers.
+///
+/// # Safety
+/// `electrons` and `positrons` each hold `count` times (px, py, pz, E), and `events` has room for `count`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_scatter(
+    generator: Option<&mut BbbremGenerator>,
+    count: usize,
+    electrons: *const f64,
+    positrons: *const f64,
+    events: *mut BbbremEvent,
+) -> BbbremStatus {
+    let momenta = |pointer: *const f64, name| {
+        check_array(pointer.cast::<[f64; 4]>(), count, name)?;
+        if count == 0 {
+            return Ok::<&[[f64; 4]], BadInput>(&[]);
+        }
+        // SAFETY: it is not NULL, and the caller vouches for `count` momenta.
+        Ok(unsafe { std::slice::from_raw_parts(pointer.cast(), count) })
+    };
+    guarded(|| {
+        check_array(events, count, "events")?;
+        let (electrons, positrons) = (momenta(electrons, "electrons")?, momenta(positrons, "positrons")?);
+        let scattered = given(generator, "generator")?.scatterer()?.scatter(electrons, positrons)?;
+        for (place, event) in scattered.iter().enumerate() {
+            // SAFETY: there are `count` events, and the caller vouches for as many places.
+            unsafe { events.add(place).write(event.into()) };
+        }
+        Ok(())
+    })
+}

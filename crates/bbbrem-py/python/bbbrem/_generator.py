@@ -1,0 +1,99 @@
+"""The modern engine."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+
+from . import _core
+from ._events import Events
+from ._results import CrossSection
+from ._settings import Engine, Path, Quantity, Summary, event_count, request, several
+
+
+class Generator(Engine[_core.Generator]):
+    """Cross sections and events. The keywords are the command's flags.
+
+    A new generator gives the events that the command gives for the same seed, and later calls continue
+    the stream. Calls release the GIL and stop on Ctrl-C.
+
+    Args:
+        sqrt_s: Ideal equal beams, head on. This or `machine` is required.
+        machine: A preset such as "fcc-ee-z", or a TOML file.
+        kappa: The least photon energy, as a share of the beam energy.
+        radiator: "electron", "positron" or "both".
+        cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
+        cutoff_distance: The scale of "hard" and "soft"; by default the smaller beam's sigma_y.
+        cutoff_t: The same scale as t_c in GeV^2.
+        sigma_x: The rms width of each beam, to go with `sqrt_s`.
+        sigma_y: Its rms height.
+        cuts: Such as "photon_angle<1mrad". All must hold.
+        histograms: Such as "photon_energy:50:0.5:45.6:log".
+        weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
+        seed: By default one is drawn.
+        threads: By default all cores. No result depends on it.
+    """
+
+    _native_type = _core.Generator
+
+    def __init__(
+        self,
+        *,
+        sqrt_s: Quantity | None = None,
+        machine: Path | None = None,
+        kappa: Quantity = 0.01,
+        radiator: str = "electron",
+        cutoff: str | None = None,
+        cutoff_distance: Quantity | None = None,
+        cutoff_t: Quantity | None = None,
+        sigma_x: Quantity | None = None,
+        sigma_y: Quantity | None = None,
+        cuts: Iterable[str] = (),
+        histograms: Iterable[str] = (),
+        weighted: bool = False,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.__setstate__(
+            request(
+                machine,
+                sqrt_s=sqrt_s,
+                kappa=kappa,
+                radiator=radiator,
+                cutoff=cutoff,
+                cutoff_distance=cutoff_distance,
+                cutoff_t=cutoff_t,
+                sigma_x=sigma_x,
+                sigma_y=sigma_y,
+                cut=several(cuts),
+                hist=several(histograms),
+                weighted=weighted,
+                seed=seed,
+                threads=threads,
+            )
+        )
+
+    def cross_section(self, precision: Quantity = 1e-4) -> CrossSection:
+        """Integrates, and fills the histograms, until the relative error is at most `precision`."""
+        summary = json.loads(self._native.integrate(str(precision)))
+        return CrossSection(**summary["cross_section"], summary=summary)
+
+    def events(self, events: float = 10_000, *, observables: Iterable[str] = ()) -> Events:
+        """The next events, with a further column for each of `observables`, such as "photon_angle"."""
+        columns, summary = self._native.events(event_count(events), several(observables))
+        return Events(columns, json.loads(summary))
+
+    def batches(self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] = ()) -> Iterator[Events]:
+        """The same events as `events` gives, a batch at a time, for runs that are larger than memory."""
+        total, size, names = event_count(events), event_count(batch_size), several(observables)
+        if size == 0:
+            raise ValueError("`batch_size` must be at least 1")
+        return (self.events(min(size, total - done), observables=names) for done in range(0, total, size))
+
+    def write(self, output: Path | Iterable[Path], events: float = 10_000, *, format: str | None = None) -> Summary:
+        """Writes the next events to one file or several, and returns their summary.
+
+        The extension gives the format unless `format` does. A file appears only when it is whole.
+        """
+        paths = [output] if isinstance(output, str | os.PathLike) else list(output)
+        summary: Summary = json.loads(self._native.write(paths, event_count(events), format))
+        return summary

@@ -1,0 +1,62 @@
+"""Spreading a run over a `distributed` cluster."""
+
+import glob
+import hashlib
+import os
+import pathlib
+from typing import Any
+
+from ._generator import Generator
+from ._results import merge
+from ._settings import Path, Summary, event_count
+
+__all__ = ["generate"]
+
+
+def _task_seed(seed: int, task: int) -> int:
+    """Unlike seed + task, this gives runs with neighbouring seeds no task in common. It is below 2^53."""
+    return int.from_bytes(hashlib.sha256(f"{seed} {task}".encode()).digest()[:8], "big") >> 11
+
+
+def _write(generator: Generator, path: str, events: int, format: str | None) -> Summary:
+    summary = generator.write(path, events, format=format)
+    # A worker that was killed in this task has left its unfinished file behind.
+    target = pathlib.Path(path)
+    for leftover in target.parent.glob(f".{glob.escape(target.name)}.??????.partial"):
+        leftover.unlink(missing_ok=True)
+    return summary
+
+
+def generate(
+    client: Any, output: Path, events: float, *, tasks: int, seed: int | None = None, format: str | None = None, **settings: Any
+) -> Summary:
+    """Makes `events` events in `tasks` files on a cluster, and returns their merged summary.
+
+    The files and the summary depend on the arguments alone, so a task that is run again after the loss
+    of a worker changes nothing.
+
+    Args:
+        client: A `distributed.Client`.
+        output: The files' path on the workers, with `{task}` for the task's number from 0.
+        events: The number of events in all files together.
+        tasks: The number of files.
+        seed: Each task's seed follows from it. By default it is drawn; the summary has it as `run_seed`.
+        format: Overrides the extension.
+        **settings: Those of `Generator`. Each task has one thread unless `threads` says otherwise.
+    """
+    total, pattern = event_count(events), os.path.abspath(output)
+    if not isinstance(tasks, int) or tasks < 1:
+        raise ValueError(f"`tasks` must be a whole number from 1 up, not {tasks!r}")
+    try:
+        paths = [pattern.format(task=task) for task in range(tasks)]
+    except (IndexError, KeyError) as error:
+        raise ValueError(f"`output` may hold only {{task}} in braces, unlike {pattern!r}") from error
+    if len(set(paths)) < tasks:
+        raise ValueError("`output` must hold {task}, as in 'events-{task}.parquet', so that each task has its own file")
+
+    settings = {"threads": 1} | settings
+    run_seed = Generator(seed=seed, **settings).seed
+    generators = [Generator(seed=_task_seed(run_seed, task), **settings) for task in range(tasks)]
+    counts = [total // tasks + (task < total % tasks) for task in range(tasks)]
+    futures = client.map(_write, generators, paths, counts, format=format, pure=False)
+    return merge(client.gather(futures)) | {"run_seed": run_seed}

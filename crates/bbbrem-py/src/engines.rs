@@ -1,0 +1,105 @@
+//! The modern engine. Each object has a lock, which is taken only without the GIL.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use bbbrem_io::Output;
+use numpy::{PyArrayMethods, PyReadonlyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::convert::{Request, Signals, columns, json, python_error};
+
+struct Locked<T> {
+    engine: Mutex<T>,
+    signals: Signals,
+}
+
+impl<T: Send> Locked<T> {
+    fn new(request: &Request, build: fn(&bbbrem::Settings) -> bbbrem::Result<T>) -> PyResult<Self> {
+        let (settings, signals) = request.settings()?;
+        Ok(Self { engine: Mutex::new(build(&settings).map_err(python_error)?), signals })
+    }
+
+    fn run<R: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut T) -> bbbrem_io::Result<R> + Send) -> PyResult<R> {
+        self.signals.run(py, || work(&mut self.engine.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+}
+
+#[pyclass(frozen, module = "bbbrem._core")]
+pub(crate) struct Generator(Locked<bbbrem::Generator>);
+
+#[pymethods]
+impl Generator {
+    #[new]
+    fn new(request: Request) -> PyResult<Self> {
+        Locked::new(&request, bbbrem::Generator::new).map(Self)
+    }
+
+    fn settings(&self, py: Python<'_>) -> PyResult<String> {
+        json(&self.0.run(py, |generator| Ok(generator.settings().clone()))?)
+    }
+
+    fn next_candidate(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.run(py, |generator| Ok(generator.next_candidate()))
+    }
+
+    fn integrate(&self, py: Python<'_>, precision: &str) -> PyResult<String> {
+        json(&self.0.run(py, |generator| Ok(generator.integrate(bbbrem::parse::precision(precision)?)?))?)
+    }
+
+    fn events<'py>(
+        &self,
+        py: Python<'py>,
+        count: u64,
+        observables: Vec<String>,
+    ) -> PyResult<(Bound<'py, PyDict>, String)> {
+        let events = self.0.run(py, |generator| {
+            // A misspelt name must not cost the events, or move the stream on.
+            observables.iter().try_for_each(|name| generator.events(0)?.observable(name).map(drop))?;
+            Ok(generator.events(count)?)
+        })?;
+        let summary = json(&events.summary())?;
+        Ok((columns(py, events, &observables)?, summary))
+    }
+
+    fn write(&self, py: Python<'_>, paths: Vec<PathBuf>, count: u64, format: Option<&str>) -> PyResult<String> {
+        json(&self.0.run(py, |generator| {
+            let format = format.map(str::parse).transpose()?;
+            let outputs = paths.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
+            bbbrem_io::write_events(generator, count, &outputs)
+        })?)
+    }
+}
+
+#[pyclass(frozen, module = "bbbrem._core")]
+pub(crate) struct Scatterer(Locked<bbbrem::Scatterer>);
+
+#[pymethods]
+impl Scatterer {
+    #[new]
+    fn new(request: Request) -> PyResult<Self> {
+        Locked::new(&request, bbbrem::Scatterer::new).map(Self)
+    }
+
+    fn settings(&self, py: Python<'_>) -> PyResult<String> {
+        json(&self.0.run(py, |scatterer| Ok(scatterer.settings().clone()))?)
+    }
+
+    fn next_candidate(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.run(py, |scatterer| Ok(scatterer.next_candidate()))
+    }
+
+    fn scatter<'py>(
+        &self,
+        py: Python<'py>,
+        electrons: PyReadonlyArray2<f64>,
+        positrons: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        // Copies, since other threads may change the arrays once the GIL is released.
+        let (electrons, positrons) = (electrons.to_vec()?, positrons.to_vec()?);
+        let events =
+            self.0.run(py, |scatterer| Ok(scatterer.scatter(electrons.as_chunks().0, positrons.as_chunks().0)?))?;
+        columns(py, events, &[])
+    }
+}

@@ -1,0 +1,61 @@
+//! `bbbrem._core`: the native half of the Python package. `python/bbbrem` is its public face.
+//!
+//! Settings come in as text and summaries go out as JSON, so the library alone defines both.
+
+mod classic;
+mod convert;
+mod engines;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::classic::classic;
+    use crate::convert::{Request, json, python_error};
+    #[pymodule_export]
+    use crate::engines::{Generator, Scatterer};
+
+    #[pymodule_export]
+    const VERSION: &str = bbbrem::VERSION;
+    #[pymodule_export]
+    const ELECTRON_MASS: f64 = bbbrem::ELECTRON_MASS;
+
+    #[pyfunction]
+    fn machine_text(name_or_path: PathBuf) -> PyResult<String> {
+        Ok(bbbrem_io::load_machine(name_or_path).map_err(python_error)?.1)
+    }
+
+    #[pyfunction]
+    fn event_count(text: &str) -> PyResult<u64> {
+        bbbrem::parse::events(text).map_err(python_error)
+    }
+
+    #[pyfunction]
+    fn lifetime(py: Python<'_>, request: Request, precision: &str) -> PyResult<String> {
+        let (settings, signals) = request.settings()?;
+        json(&signals.run(py, || Ok(bbbrem::lifetime(&settings, bbbrem::parse::precision(precision)?)?))?)
+    }
+
+    /// Each summary is a path, or else a name with its JSON.
+    #[pyfunction]
+    fn merge(summaries: Vec<(PathBuf, Option<String>)>) -> PyResult<String> {
+        let read = |(path, text): (PathBuf, Option<String>)| {
+            let name = path.display().to_string();
+            let summary =
+                text.map_or_else(|| bbbrem_io::read_summary(&path), |text| bbbrem_io::parse_summary(&text, &name));
+            Ok((name, summary.map_err(python_error)?))
+        };
+        json(&bbbrem::merge(&summaries.into_iter().map(read).collect::<PyResult<Vec<_>>>()?).map_err(python_error)?)
+    }
+
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| bbbrem_cli::run(arguments))
+    }
+}

@@ -1,0 +1,55 @@
+use bbbrem::{Generator, Machine, Settings, lifetime};
+
+#[test]
+fn faults_are_named_with_their_line() {
+    for (text, expected) in [
+        ("[beams]\nenergy = 45.6\nsigma_yy = 1e-6", "line 3: unknown key 'sigma_yy'; did you mean 'sigma_y'"),
+        ("[beam]\nenergy = 45.6", "line 1: unknown key 'beam'; did you mean 'beams'"),
+        ("energy = 45.6", "line 1: energy belongs under"),
+        ("[beams]\nenergy = 45.6\nluminosity = 1e34", "line 3: luminosity belongs at the top"),
+        ("[beams]\nenergy = 45.6 GeV", "line 2: 'energy = 45.6 GeV' is not valid TOML"),
+        ("[beams]\nenergy = '45,6 GeV'", "line 2: energy: '45,6 GeV' has a comma"),
+        ("[beams]\nenergy = '45.6 mm'", "line 2: energy: '45.6 mm' is a length"),
+        ("[beams]\nenergy = nan", "line 2: energy"),
+        ("[beams]\nenergy = 1\nEnergy = 2", "also on line"),
+        ("[beams]\nenergy = 1\nsigma_y = 28", "line 3: sigma_y: 28 m is not allowed"),
+        ("[beams]\nenergy = 1\nsigma_y = '-1 um'", "line 3: sigma_y"),
+        ("[beams]\nenergy = 1\nenergy_spread = 1.3", "write \"1.3 %\""),
+        ("crossing_angle = 30\n[beams]\nenergy = 1", "Is a unit missing?"),
+        ("[beams]\nenergy = 1\nbunches = 2.5", "line 3: bunches must be a whole number"),
+        (
+            "[beams]\nenergy = 1\nemittance_x = 1e-9\n[positron]\nsigma_x = 1e-6",
+            "line 5: sigma_x and emittance_x (line 3)",
+        ),
+        ("[electron]\nenergy = 1", "the positron beam has no energy"),
+        ("[beams]\nenergy = 1e5", "√s"),
+        ("format_version = 2\nnew_key = 1", "line 1: format_version 2 is newer"),
+    ] {
+        let message = Machine::from_toml(text).unwrap_err().to_string();
+        assert!(message.contains(expected), "{text}: {message}");
+    }
+    assert!(Machine::preset("superkeb").unwrap_err().to_string().contains("did you mean 'superkekb'"));
+}
+
+#[test]
+fn spelling_does_not_matter() {
+    let plain = Machine::from_toml("[beams]\nenergy = 0.51\nbunches = 1000").unwrap();
+    assert_eq!(Machine::from_toml("\u{feff}[ Beams ]\r\n  ENERGY='510 mev'  \r\nbunches = 1_000").unwrap(), plain);
+}
+
+#[test]
+fn a_run_that_needs_more_names_the_key() {
+    let settings = |text: &str| Settings::new().machine(Machine::from_toml(text).unwrap());
+    assert!(Generator::new(&settings("[beams]\nenergy = 1")).is_ok());
+    for (text, key) in [
+        ("[beams]\nenergy = 1\nsigma_y = 1e-6", "sigma_x"),
+        ("[beams]\nenergy = 1\nsigma_x = 1e-6\nemittance_y = 1e-12", "beta_y"),
+        ("crossing_angle = 0.03\n[beams]\nenergy = 1\nsigma_x = 1e-6\nsigma_y = 1e-6", "bunch_length"),
+    ] {
+        assert!(Generator::new(&settings(text)).unwrap_err().to_string().contains(key), "{text}");
+    }
+    for key in ["luminosity", "interaction_points", "bunches", "bunch_population", "acceptance"] {
+        let text = Machine::preset_toml("lep1").unwrap().replace(&format!("\n{key} ="), "\n#");
+        assert!(lifetime(&settings(&text), 1e-3).unwrap_err().to_string().contains(&format!("needs {key};")), "{key}");
+    }
+}

@@ -1,0 +1,14 @@
+//! The generator through its public interface. Every seed is fixed.
+
+mod classic;
+mod cross_sections;
+mod cuts;
+mod events;
+mod histograms;
+mod machine_files;
+mod machines;
+mod merge;
+mod parsers;
+mod reproducibility;
+mod scatter;
+mod support;

@@ -1,0 +1,66 @@
+use bbbrem::{CrossSection, ELECTRON_MASS, Event, Events, FourMomentum, Generator, Machine, Settings};
+
+pub fn ideal(sqrt_s: f64) -> Settings {
+    Settings::new().sqrt_s(sqrt_s).seed(1)
+}
+
+pub fn preset(name: &str) -> Settings {
+    Settings::new().machine(Machine::preset(name).unwrap()).seed(1)
+}
+
+pub fn sigma(settings: &Settings, precision: f64) -> CrossSection {
+    Generator::new(settings).unwrap().cross_section(precision).unwrap()
+}
+
+pub fn events(settings: &Settings, count: u64) -> Events {
+    Generator::new(settings).unwrap().events(count).unwrap()
+}
+
+#[track_caller]
+pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
+    assert!((value / expected - 1.0).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn spread(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt()
+}
+
+/// Mean 0 and width 1, each within 3.5 of its own standard deviations, and no outlier.
+#[track_caller]
+pub fn assert_normal(pulls: &[f64]) {
+    let root = (pulls.len() as f64).sqrt();
+    let (centre, width) = (mean(pulls), spread(pulls));
+    assert!(centre.abs() < 3.5 / root && (width - 1.0).abs() < 2.5 / root, "mean {centre}, width {width}");
+    assert!(pulls.iter().all(|pull| pull.abs() < 5.0), "{pulls:?}");
+}
+
+pub fn dot(a: FourMomentum, b: FourMomentum) -> f64 {
+    a[3] * b[3] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2]
+}
+
+/// Finite, on shell, conserved to rounding, above κ in the pair's rest frame, and of positive weight.
+#[track_caller]
+pub fn assert_sound(event: &Event, kappa: f64) {
+    let Event { photon, electron, positron, electron_in, positron_in, .. } = *event;
+    let total: FourMomentum = std::array::from_fn(|i| electron_in[i] + positron_in[i]);
+    for i in 0..4 {
+        assert!(
+            (photon[i] + electron[i] + positron[i] - total[i]).abs() <= 2e-15 * total[3],
+            "not conserved: {event:?}"
+        );
+    }
+    let masses = [(photon, 0.0), (electron, 1.0), (positron, 1.0), (electron_in, 1.0), (positron_in, 1.0)];
+    for (p, mass) in masses {
+        assert!((dot(p, p) - mass * ELECTRON_MASS.powi(2)).abs() <= 4e-15 * p[3] * p[3], "off shell: {event:?}");
+    }
+    assert!(2.0 * dot(photon, total) >= kappa * dot(total, total) * (1.0 - 1e-14), "too soft: {event:?}");
+    assert!(
+        [event.weight, -event.t, event.delta1, event.delta2].iter().all(|&value| value > 0.0 && value.is_finite()),
+        "{event:?}"
+    );
+}
