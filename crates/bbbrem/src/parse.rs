@@ -23,8 +23,8 @@ pub(crate) fn count(name: &'static str, text: &str, range: RangeInclusive<u64>) 
 
 pub(crate) fn flag(name: &'static str, text: &str) -> Result<bool> {
     match text.trim().to_lowercase().as_str() {
-        "true" | "1" => Ok(true),
-        "false" | "0" => Ok(false),
+        "true" | "1" | "1.0" => Ok(true),
+        "false" | "0" | "0.0" => Ok(false),
         _ => Err(Error::setting(name, format!("'{text}' is neither true nor false"))),
     }
 }

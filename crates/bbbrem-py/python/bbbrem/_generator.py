@@ -82,7 +82,9 @@ class Generator(Engine[_core.Generator]):
         columns, summary = self._native.events(event_count(events), several(observables))
         return Events(columns, json.loads(summary))
 
-    def batches(self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] = ()) -> Iterator[Events]:
+    def batches(
+        self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] = ()
+    ) -> Iterator[Events]:
         """The same events as `events` gives, a batch at a time, for runs that are larger than memory."""
         total, size, names = event_count(events), event_count(batch_size), several(observables)
         if size == 0:

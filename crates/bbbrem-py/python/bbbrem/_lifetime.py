@@ -44,7 +44,7 @@ def _beam(stored: dict[str, Any]) -> BeamLifetime:
         return fields | {"cross_section": CrossSection(**fields["cross_section"])}
 
     comparisons = {key: Loss(**typed(stored[key])) for key in ("no_cutoff", "hard_at_sigma_y") if key in stored}
-    return BeamLifetime(**(typed(stored) | comparisons))
+    return BeamLifetime(**typed(stored | comparisons))
 
 
 def lifetime(

@@ -44,8 +44,9 @@ def histograms(summary: Summary) -> dict[str, Histogram]:
     """The histograms of a summary, by the name of their observable."""
 
     def build(name: str, stored: dict[str, Any]) -> Histogram:
-        known = {key: stored[key] for key in Histogram.__dataclass_fields__ if key != "name"}
-        return Histogram(name=name, **{key: np.array(v) if isinstance(v, list) else v for key, v in known.items()})
+        arrays = {key: np.array(stored[key]) for key in ("edges", "values_mb", "errors_mb")}
+        fields: dict[str, Any] = stored | arrays | {"name": name}
+        return Histogram(**{key: fields[key] for key in Histogram.__dataclass_fields__})
 
     return {name: build(name, stored) for name, stored in summary.get("histograms", {}).items()}
 
@@ -69,7 +70,7 @@ class CrossSection:
 
 def merge(summaries: Iterable[Summary | Path]) -> Summary:
     """Joins the summaries of jobs with different seeds, given as dictionaries or as JSON files."""
-    named = [
+    named: list[tuple[Path, str | None]] = [
         (f"summary {place}", json.dumps(summary)) if isinstance(summary, dict) else (summary, None)
         for place, summary in enumerate([summaries] if isinstance(summaries, str) else summaries)
     ]

@@ -41,7 +41,9 @@ class Scatterer(Engine[_core.Scatterer]):
         threads: int | None = None,
     ) -> None:
         scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t, "sigma_x": sigma_x, "sigma_y": sigma_y}
-        self.__setstate__(request(machine, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale))
+        self.__setstate__(
+            request(machine, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale)
+        )
 
     def scatter(self, electrons: ArrayLike, positrons: ArrayLike) -> Events:
         """One event for each pair of rows of (px, py, pz, E) in GeV, with that pair's cross section as its weight."""

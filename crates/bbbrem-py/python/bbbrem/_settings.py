@@ -23,9 +23,11 @@ def event_count(events: float) -> int:
 
 
 def request(machine: Path | None = None, **settings: object) -> Request:
-    """None leaves the default, and a list repeats its setting."""
-    given = {name: value if isinstance(value, list) else [value] for name, value in settings.items() if value is not None}
-    pairs = [(name, str(value)) for name, values in given.items() for value in values]
+    """None leaves the default. `cut` and `hist` are lists, which repeat their setting."""
+    pairs = []
+    for name, value in settings.items():
+        repeats = value if isinstance(value, list) and name in ("cut", "hist") else [value]
+        pairs += [(name, str(repeat)) for repeat in repeats if repeat is not None]
     return pairs, None if machine is None else _core.machine_text(machine)
 
 

@@ -1,6 +1,7 @@
 """From the lab frame to the coordinates of Xsuite."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,6 +41,10 @@ def to_particles(
     x, y, z, ct = (columns.get(f"vertex_{axis}", np.zeros_like(px)) for axis in ("x", "y", "z", "ct"))
     p_across, p_along = across_and_along(px, pz)
     across, along = across_and_along(x, z)
+    delta = np.sqrt(px**2 + py**2 + pz**2) / p0 - 1
+    # One that has all but stopped is lost at the first magnet, whichever way it goes.
+    if backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99)):
+        warnings.warn(f"{backwards} {particle}s go backwards, but Xsuite will track them forwards", stacklevel=3)
     return xtrack.Particles(
         mass0=ELECTRON_MASS * EV_PER_GEV,
         q0=-direction,
@@ -49,8 +54,6 @@ def to_particles(
         zeta=along - p0 / energy * ct,
         px=p_across / p0,
         py=py / p0,
-        delta=np.sqrt(px**2 + py**2 + pz**2) / p0 - 1,
+        delta=delta,
         weight=columns["weight"] * CM2_PER_MB * luminosity / len(px),
-        # Xsuite cannot describe the very rare lepton that goes backwards, so it starts as lost.
-        state=np.where(p_along > 0, 1, 0),
     )

@@ -28,7 +28,14 @@ def _write(generator: Generator, path: str, events: int, format: str | None) -> 
 
 
 def generate(
-    client: Any, output: Path, events: float, *, tasks: int, seed: int | None = None, format: str | None = None, **settings: Any
+    client: Any,
+    output: Path,
+    events: float,
+    *,
+    tasks: int,
+    seed: int | None = None,
+    format: str | None = None,
+    **settings: Any,
 ) -> Summary:
     """Makes `events` events in `tasks` files on a cluster, and returns their merged summary.
 

@@ -229,7 +229,7 @@ pub(crate) fn normalise(kernel: &Kernel, crew: &Crew, overweight_share: f64) -> 
 
     let mut integrator = Integrator::new(kernel, crew, Philox::new(0, Purpose::SetUp), Integrand::One, &[]);
     integrator.spectrum = Some(WeightSpectrum::new());
-    let mut points = 1 << 16;
+    let mut points = if kernel.has_cuts() { 1 << 17 } else { 1 << 16 };
     loop {
         integrator.extend_to(points, Stage::SetUp, 0)?;
         let (total, cross_section) = (integrator.total_points(), integrator.cross_section());

@@ -9,7 +9,7 @@ use crate::events::Layout;
 use crate::machine::{Bunches, Frame, LuminousRegion, Momentum};
 use crate::process::{Collision, Kinematics, LightCone, Transverse, differential_cross_section};
 use crate::sampling::grid::Grid;
-use crate::sampling::{Sampler, axis};
+use crate::sampling::{Sampled, Sampler, axis};
 use crate::simd::{Isa, Philox, Real, steps, vectorized};
 use crate::{Event, Radiator};
 
@@ -122,8 +122,9 @@ impl Kernel {
             self.collide(block);
         }
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
-            let (point, volume) = self.sampler.sample(&block.load_collision(isa, at), load(isa, &block.cube, at));
+            let Sampled { point, azimuth, volume } = self.sampler.sample(&block.load_collision(isa, at), load(isa, &block.cube, at));
             block.store_point(&point, at);
+            azimuth.store(&mut block.cube[axis::AZIMUTH], at);
             (volume * Real::load(isa, &block.choice_weight, at)).store(&mut block.weight, at);
         });
     }
@@ -226,7 +227,11 @@ impl Kernel {
                 let sign = electron_radiates.select(1.0, -1.0);
                 [Momentum::head_on(&k, sign), Momentum::head_on(&p2, sign), Momentum::head_on(&q2, sign)]
             };
-            let [electron, positron] = Momentum::ordered(electron_radiates, [p2, q2]);
+            let [electron, positron] = match self.radiator {
+                Radiator::Electron => [p2, q2],
+                Radiator::Positron => [q2, p2],
+                Radiator::Both => Momentum::ordered(electron_radiates, [p2, q2]),
+            };
             store_chosen(k.0, chosen, &mut columns[column::PHOTON..], row);
             store_chosen(electron.0, chosen, &mut columns[column::ELECTRON..], row);
             store_chosen(positron.0, chosen, &mut columns[column::POSITRON..], row);

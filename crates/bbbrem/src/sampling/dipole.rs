@@ -10,20 +10,20 @@ use crate::constants::{M, M2};
 use crate::process::Transverse;
 use crate::simd::{Isa, Real};
 
-/// r = v + softness · v (A + Bv² + Cv⁸) has about the density 1 − r² of soft photons when softness
+/// r = v + softness · v (A + Bv² + Cv¹⁶) has about the density 1 − r² of soft photons when softness
 /// is 1, and is flat like the hardest when it is 0. A + B + C = 0 keeps the ends at ±1.
-const A: f64 = -0.31;
-const B: f64 = 0.15;
-const C: f64 = 0.16;
+const A: f64 = -0.32;
+const B: f64 = 0.154;
+const C: f64 = -(A + B);
 
 /// (1 + r)/2 and its derivative.
 #[inline(always)]
 fn rapidity<I: Isa>(softness: Real<I>, u: Real<I>) -> (Real<I>, Real<I>) {
     let v = u.mul_add(2.0, -1.0);
     let v2 = v.squared();
-    let v8 = v2.squared().squared();
-    let shift = v * v8.mul_add(0.5 * C, v2.mul_add(0.5 * B, 0.5 * A));
-    let slope = v8.mul_add(9.0 * C, v2.mul_add(3.0 * B, A));
+    let v16 = v2.squared().squared().squared();
+    let shift = v * v16.mul_add(0.5 * C, v2.mul_add(0.5 * B, 0.5 * A));
+    let slope = v16.mul_add(17.0 * C, v2.mul_add(3.0 * B, A));
     (softness.mul_add(shift, u), softness.mul_add(slope, 1.0))
 }
 

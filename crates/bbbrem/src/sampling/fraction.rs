@@ -1,4 +1,4 @@
-//! Step 3: the photon's light-cone fraction x, as 1/(x (1 + x/3)), between bounds that depend on
+//! Step 3: the photon's light-cone fraction x, as 1/(x (1 + 3x/8)), between bounds that depend on
 //! the first two steps and exclude no event.
 
 use super::Region;
@@ -7,10 +7,10 @@ use crate::constants::{M, M2};
 use crate::process::Collision;
 use crate::simd::{Isa, Real, scalar};
 
-/// With this the density has the spectrum's own ratio of soft photons to the hardest.
-const TILT: f64 = 1.0 / 3.0;
+/// With this the density has about the spectrum's own ratio of soft photons to the hardest.
+const TILT: f64 = 0.375;
 /// Photons this many e-folds below the end point count as soft.
-const SOFT_DEPTH: f64 = 1.5;
+const SOFT_DEPTH: f64 = 1.9;
 
 #[derive(Clone, Debug)]
 pub(super) struct FractionMap {

@@ -1,5 +1,6 @@
 //! From the unit cube to phase space, with no rejection and no loop. See `docs/physics.md`.
 
+mod azimuth;
 mod dipole;
 mod fraction;
 pub(crate) mod grid;
@@ -10,6 +11,7 @@ pub(crate) mod unweighting;
 use crate::constants::{M, M2};
 use crate::process::{Collision, Point, Screening};
 use crate::simd::{Isa, Real};
+use azimuth::AzimuthMap;
 use fraction::FractionMap;
 use transfer::TransferMap;
 
@@ -67,10 +69,19 @@ impl Region {
     }
 }
 
+pub(crate) struct Sampled<I: Isa> {
+    pub point: Point<I>,
+    /// In turns.
+    pub azimuth: Real<I>,
+    /// dx dτ d²κ̃ dφ/2π, times the weight of the cut-off. Zero where there is no point.
+    pub volume: Real<I>,
+}
+
 /// The four steps that make a [`Point`].
 #[derive(Clone, Debug)]
 pub(crate) struct Sampler {
     region: Region,
+    azimuth: AzimuthMap,
     transfer: TransferMap,
     fraction: FractionMap,
 }
@@ -78,7 +89,12 @@ pub(crate) struct Sampler {
 impl Sampler {
     /// `region` must not be empty.
     pub fn new(region: Region, screening: Screening) -> Self {
-        Self { region, transfer: TransferMap::new(&region, screening), fraction: FractionMap::new(&region) }
+        Self {
+            region,
+            azimuth: AzimuthMap::new(screening),
+            transfer: TransferMap::new(&region, screening),
+            fraction: FractionMap::new(&region),
+        }
     }
 
     /// The least photon energy of an event, in GeV.
@@ -87,11 +103,14 @@ impl Sampler {
         (self.region.kappa * collision.energy).max(self.region.photon_energy.0)
     }
 
-    /// The point for the cube's first five coordinates, and its volume dx dτ d²κ̃ times the weight
-    /// of the cut-off. The volume is zero where there is no point.
+    /// From the cube's first five coordinates.
     #[inline(always)]
-    pub fn sample<I: Isa>(&self, collision: &Collision<I>, u: [Real<I>; 5]) -> (Point<I>, Real<I>) {
-        let (transfer, transfer_volume) = self.transfer.sample(u[axis::TRANSFER], u[axis::AZIMUTH]);
+    pub fn sample<I: Isa>(&self, collision: &Collision<I>, u: [Real<I>; 5]) -> Sampled<I> {
+        let (azimuth, azimuth_volume) = self.azimuth.sample(u[axis::AZIMUTH]);
+        let (transfer, mut volume) = self.transfer.sample(u[axis::TRANSFER], azimuth);
+        if let Some(azimuth_volume) = azimuth_volume {
+            volume = volume * azimuth_volume;
+        }
         let tau = transfer.tau;
 
         let softness = self.fraction.softness(u[axis::FRACTION]);
@@ -104,7 +123,7 @@ impl Sampler {
             fraction::sample(collision, &transfer, relative.norm2(), room, energies, u[axis::FRACTION]);
 
         let mut point = Point { tau, x, relative };
-        let mut volume = transfer_volume * dipole_volume * fraction_volume;
+        volume = volume * dipole_volume * fraction_volume;
 
         // At wide angles q_T falls below √τ: move the incoming leg's peak with it. That is rare, and
         // so worth a branch; each lane's result is the same whether or not it is taken.
@@ -115,6 +134,6 @@ impl Sampler {
             point.relative = relative * shrink.sqrt();
             volume = volume * shrink;
         }
-        (point, tau.gt(self.region.tau.0).select(volume, 0.0))
+        Sampled { point, azimuth, volume: tau.gt(self.region.tau.0).select(volume, 0.0) }
     }
 }

@@ -19,7 +19,7 @@ pub(crate) use philox::{Philox, Purpose};
 use crate::{Error, Result};
 
 /// No instruction set works on more events at once. Columns are padded by this much.
-pub(crate) const MAX_LANES: usize = 32;
+pub(crate) const MAX_LANES: usize = 16;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -88,20 +88,20 @@ macro_rules! vectorized {
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, Twice(Twice(Register(token))), $isa => $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx512(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+            $crate::simd::Simd::Avx512(token) => $crate::simd::vectorized!(@with token, Twice(Register(token)), $isa => $body),
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Simd::Neon(token) => $crate::simd::vectorized!(@with token, $isa => $body),
+            $crate::simd::Simd::Neon(token) => $crate::simd::vectorized!(@with token, Twice(Twice(Register(token))), $isa => $body),
         }
     };
-    (@with $token:ident, $isa:ident => $body:expr) => {
+    (@with $token:ident, $lanes:expr, $isa:ident => $body:expr) => {
         fearless_simd::Simd::vectorize(
             $token,
             #[inline(always)]
             || {
                 use $crate::simd::{Register, Twice};
-                let $isa = Twice(Register($token));
+                let $isa = $lanes;
                 $body
             },
         )

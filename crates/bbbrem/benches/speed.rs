@@ -1,0 +1,141 @@
+//! Speed as ratios within one run: `cargo bench`. `docs/performance.md` has the results.
+//!
+//! The contestants take turns, many times over, so that a busy machine slows all of them alike.
+
+use std::hint::black_box;
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use bbbrem::{Error, Generator, Machine, Result, Settings, classic};
+
+const ROUNDS: usize = 41;
+/// A run without adaptation is given up after this long.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Does some work, and says how many events that was.
+type Contestant = Box<dyn FnMut() -> Result<u64>>;
+
+fn ideal(sqrt_s: f64) -> Settings {
+    Settings::new().sqrt_s(sqrt_s).kappa(0.01).seed(1)
+}
+
+fn discard(generator: &mut Generator, count: u64) -> Result<u64> {
+    let summary = generator.stream(count, |events, _| Ok(black_box(events).len()), |_| Ok::<_, Error>(()))?;
+    Ok(summary.sample.events)
+}
+
+fn modern(settings: &Settings, count: u64) -> Result<Contestant> {
+    let mut generator = Generator::new(settings)?;
+    generator.preview(count)?;
+    Ok(Box::new(move || discard(&mut generator, count)))
+}
+
+/// With NRAN = 1, the faster of its two sources.
+fn baseline() -> Result<Contestant> {
+    let (generator, mut random) = (classic::Generator::new(91.2, 0.01)?, classic::Random::crude());
+    Ok(Box::new(move || {
+        Ok((0..50_000).map(|_| black_box(generator.event(|| random.draw()))).fold(0, |count, _| count + 1))
+    }))
+}
+
+fn seconds<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    let start = Instant::now();
+    work().map(|result| (start.elapsed().as_secs_f64(), result))
+}
+
+/// The median time of each for one event, in ns.
+fn race(contestants: &mut [(String, Contestant)]) -> Result<Vec<f64>> {
+    let mut times = vec![Vec::new(); contestants.len()];
+    for _ in 0..ROUNDS {
+        for ((_, contestant), times) in contestants.iter_mut().zip(&mut times) {
+            times.push(seconds(contestant).map(|(seconds, events)| 1e9 * seconds / events as f64)?);
+        }
+    }
+    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+    Ok(times.iter().map(|times| times[ROUNDS / 2]).collect())
+}
+
+fn events() -> Result<()> {
+    let one_core = ideal(91.2).threads(1);
+    let mut contestants = vec![
+        ("classic, weighted".to_owned(), baseline()?),
+        ("unweighted".into(), modern(&one_core, 500_000)?),
+        ("weighted".into(), modern(&one_core.clone().weighted(true), 500_000)?),
+        ("unweighted, two threads".into(), modern(&ideal(91.2).threads(2), 2_000_000)?),
+        (
+            "unweighted, fcc-ee-z".into(),
+            modern(&Settings::new().machine(Machine::preset("fcc-ee-z")?).threads(1), 200_000)?,
+        ),
+    ];
+    for simd in ["avx512", "avx2", "neon", "portable"] {
+        let count = if simd == "portable" { 50_000 } else { 500_000 };
+        contestants.extend(
+            modern(&one_core.clone().simd(simd), count).map(|contestant| (format!("unweighted, {simd}"), contestant)),
+        );
+    }
+    let times = race(&mut contestants)?;
+    println!(
+        "| Event at 91.2 GeV, one core | ns | times as fast as classic | cost over unweighted |\n|---|---|---|---|"
+    );
+    for ((name, _), time) in contestants.iter().zip(&times) {
+        println!("| {name} | {time:.1} | {:.1} | {:.2} |", times[0] / time, time / times[1]);
+    }
+    Ok(())
+}
+
+fn whole_runs() -> Result<()> {
+    println!("\n| Run at 91.2 GeV, set-up included | one thread, s | two threads, s |\n|---|---|---|");
+    let row = |name: String, run: &dyn Fn(&mut Generator) -> Result<()>| {
+        let time = |threads| seconds(|| run(&mut Generator::new(&ideal(91.2).threads(threads))?));
+        println!("| {name} | {:.3} | {:.3} |", time(1)?.0, time(2)?.0);
+        Ok::<_, Error>(())
+    };
+    for count in [1e3, 1e6, 1e8] {
+        row(format!("{count:e} events"), &|generator| discard(generator, count as u64).map(drop))?;
+    }
+    for precision in [1e-4, 1e-5, 1e-6, 1e-7] {
+        row(format!("σ to {precision:e}"), &|generator| generator.cross_section(precision).map(drop))?;
+    }
+    Ok(())
+}
+
+/// The time with adaptation, and how many times as long it takes without.
+fn gain(settings: &Settings, run: impl Fn(&mut Generator) -> Result<()>) -> Result<String> {
+    let (adapted, ()) = seconds(|| run(&mut Generator::new(settings)?))?;
+    let start = Instant::now();
+    let watcher =
+        move |_: &_| if start.elapsed() < PATIENCE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+    let plain = run(&mut Generator::new(&settings.clone().adapt(false).on_progress(watcher))?);
+    let ratio = start.elapsed().as_secs_f64() / adapted;
+    Ok(match plain {
+        Ok(()) => format!("{adapted:.2} | {ratio:.1}"),
+        Err(Error::Interrupted) => format!("{adapted:.2} | over {ratio:.0}"),
+        Err(_) => format!("{adapted:.2} | refused as hopeless"),
+    })
+}
+
+fn cuts() -> Result<()> {
+    println!(
+        "\n| √s and cuts, two threads | σ to 0.1 %, s | ratio without adapting | 1e5 events, s | ratio without adapting |"
+    );
+    println!("|---|---|---|---|---|");
+    for (sqrt_s, cuts) in [
+        (91.2, &["photon_angle<10urad", "photon_energy>10GeV"][..]),
+        (91.2, &["photon_angle>1mrad"]),
+        (1.02, &["electron_angle<5mrad", "0.25GeV<electron_energy<0.45GeV"]),
+        (10.58, &["positron_angle>0.3rad"]),
+        (91.2, &["momentum_transfer>1GeV"]),
+    ] {
+        let settings = cuts.iter().fold(ideal(sqrt_s).threads(2), |settings, cut| settings.cut(cut));
+        let integration = gain(&settings, |generator| generator.cross_section(1e-3).map(drop))?;
+        let events = gain(&settings, |generator| discard(generator, 100_000).map(drop))?;
+        println!("| {sqrt_s}, `{}` | {integration} | {events} |", cuts.join("`, `"));
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    events()?;
+    whole_runs()?;
+    cuts()
+}

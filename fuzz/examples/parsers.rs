@@ -1,0 +1,35 @@
+//! Feeds the parser named in `BBBREM_FUZZ` with libFuzzer's input. Run it with `scripts/fuzz`.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use bbbrem::{Generator, Machine, Settings, classic};
+
+static PARSER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("BBBREM_FUZZ").expect("scripts/fuzz names the parser"));
+
+/// What is refused must name a setting.
+fn set(names: &[&str], text: &str) {
+    for name in names {
+        let mut settings = Settings::new().sqrt_s(91.2).threads(1).seed(1);
+        if let Err(error) = settings.set(name, text).and_then(|()| Generator::new(&settings)) {
+            assert!(error.to_string().contains('`'), "{error}");
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|text: &str| match PARSER.as_str() {
+    "quantity" => set(&["sqrt_s", "kappa", "cutoff_t", "sigma_x", "seed", "threads"], text),
+    "classic" => {
+        if let Ok(input) = text.parse::<classic::Input>() {
+            let mut random = input.random();
+            assert!(
+                classic::Generator::new(input.sqrt_s, input.kappa).unwrap().event(|| random.draw()).weight.is_finite()
+            );
+        }
+    }
+    "machine" =>
+        drop(Machine::from_toml(text).and_then(|machine| Generator::new(&Settings::new().machine(machine).threads(1)))),
+    name => set(&[name], text),
+});

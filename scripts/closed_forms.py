@@ -1,0 +1,71 @@
+"""The photon spectrum in closed form, with cut-offs. It shares nothing with the engine.
+
+Good to O(m^2/s) away from the end point. Units are GeV, m and mb.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import quad
+from scipy.special import i0e, k1
+
+Array = NDArray[np.float64]
+# The logarithm that a cut-off removes, for each least momentum transfer tau_min.
+Loss = Callable[[Array], Array]
+
+ALPHA = 1 / 137.035999177
+MASS = 0.51099895069e-3
+HBAR_C = 1.973269804593e-16
+UNIT = 0.3893793721719 * ALPHA**3 / MASS**2
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(400)
+
+
+def spectrum(x: float, s: float) -> float:
+    """d sigma/dx of one radiating beam, with no cut-off."""
+    return float(4 * UNIT * (4 / 3 * (1 - x) + x * x) / x * (np.log(s * (1 - x) / (MASS**2 * x)) - 0.5))
+
+
+def removed(x: float, s: float, loss: Loss) -> float:
+    """The part of d sigma/dx that a cut-off removes: Compton scattering of the photons that are missing."""
+    u, du = ((NODES + 1) / 2) ** 3, 1.5 * WEIGHTS * ((NODES + 1) / 2) ** 2
+    tau_min = MASS**6 * (x / ((1 - x) * u * s)) ** 2
+    compton = 1 + (1 - x) ** 2 - 4 * (1 - x) * u * (1 - u)
+    return 2 * UNIT / x * float(np.sum(du * compton * loss(tau_min)))
+
+
+def hard(t_c: float) -> Loss:
+    def loss(tau_min: Array) -> Array:
+        ratio = np.maximum(t_c / tau_min, 1)
+        return np.asarray(np.log(ratio) - 1 + 1 / ratio)
+
+    return loss
+
+
+def soft(t_c: float) -> Loss:
+    return lambda tau_min: np.log1p(t_c / tau_min)
+
+
+def gaussian(sigma_x: float, sigma_y: float) -> Loss:
+    """The beam-size effect as an integral over impact parameters, for the convolved sizes, x the wider."""
+    step = 0.1
+    z = np.exp(np.arange(-36, 4, step))
+    photons = 2 * step * (z * k1(z)) ** 2
+
+    def loss(tau_min: Array) -> Array:
+        distance2 = (HBAR_C * z) ** 2 / tau_min[:, None]
+        wide, narrow = distance2 / (2 * sigma_x**2), distance2 / (2 * sigma_y**2)
+        return np.asarray((1 - np.exp(-wide) * i0e((narrow - wide) / 2)) @ photons)
+
+    return loss
+
+
+def cross_section(sqrt_s: float, lo: float, hi: float = 1.0, loss: Loss | None = None) -> float:
+    """For photon energy fractions between lo and hi, integrated in v = ln(x/(1 - x))."""
+
+    def integrand(v: float) -> float:
+        x = 1 / (1 + np.exp(-v))
+        return float((spectrum(x, sqrt_s**2) - (removed(x, sqrt_s**2, loss) if loss else 0)) * x * (1 - x))
+
+    top = np.log(hi / (1 - hi)) if hi < 1 else 30.0
+    return float(quad(integrand, np.log(lo / (1 - lo)), top, epsrel=1e-8, limit=400)[0])

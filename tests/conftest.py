@@ -1,0 +1,34 @@
+import json
+import pathlib
+import subprocess
+
+import pytest
+
+ROOT = pathlib.Path(__file__).parent.parent
+RELEASE = ROOT / "target" / "release"
+COMMAND = str(RELEASE / "bbbrem")
+TEST_RUN = (ROOT / "crates/bbbrem/tests/physics/classic_test_run.txt").read_text()
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(line, *more):
+    return [COMMAND, *line.split(), *map(str, more)]
+
+
+def run(line, *more, status=0, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120} | options
+    result = subprocess.run(command(line, *more), **options)
+    assert result.returncode == status, result.stderr
+    return result
+
+
+def summary(line, *more, **options):
+    return json.loads(run(line, *more, "--json", **options).stdout)
+
+
+def files():
+    return sorted(path.name for path in pathlib.Path().iterdir())

@@ -1,0 +1,38 @@
+/* Every misuse gives a status and a message, and the generator stays usable. */
+#include <assert.h>
+#include <math.h>
+#include <string.h>
+
+#include "bbbrem.h"
+
+#define REFUSED(call, words) assert((call) == BBBREM_BAD_INPUT && strstr(bbbrem_last_error(), words))
+
+int main(void) {
+    BbbremGenerator *generator = bbbrem_new();
+    BbbremEvent event;
+    double value, error;
+    uint64_t seed = 0;
+    const double at_rest[4] = {0, 0, 0, 0};
+
+    assert(strlen(bbbrem_last_error()) == 0 && strlen(bbbrem_version()) >= 5);
+    REFUSED(bbbrem_set(NULL, "kappa", "0.1"), "generator is NULL");
+    REFUSED(bbbrem_set(generator, "kappa", NULL), "value is NULL");
+    REFUSED(bbbrem_set(generator, "kappa", "\xff"), "UTF-8");
+    REFUSED(bbbrem_set(generator, "kapa", "0.1"), "did you mean 'kappa'");
+    REFUSED(bbbrem_set_number(generator, "sqrt_s", NAN), "sqrt_s");
+    REFUSED(bbbrem_events(generator, 1, &event), "sqrt_s");
+    assert(bbbrem_set(generator, "sqrt_s", "91.2 GeV") == BBBREM_OK);
+    assert(bbbrem_set_number(generator, "seed", 42) == BBBREM_OK);
+    assert(bbbrem_set_number(generator, "weighted", 0) == BBBREM_OK);
+    REFUSED(bbbrem_events(generator, 1, NULL), "events is NULL");
+    REFUSED(bbbrem_events(generator, (size_t)-1, &event), "negative");
+    REFUSED(bbbrem_cross_section(generator, -1, &value, &error), "precision");
+    REFUSED(bbbrem_scatter(generator, 1, at_rest, at_rest, &event), "mass shell");
+    assert(bbbrem_scatter(generator, 0, NULL, NULL, NULL) == BBBREM_OK);
+    assert(bbbrem_events(generator, 1, &event) == BBBREM_OK && event.radiator == 11);
+    assert(bbbrem_seed(generator, &seed) == BBBREM_OK && seed == 42);
+    REFUSED(bbbrem_set(generator, "kappa", "0.1"), "has been used");
+    bbbrem_free(generator);
+    bbbrem_free(NULL);
+    return 0;
+}
