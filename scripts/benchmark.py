@@ -68,9 +68,8 @@ def main() -> None:
         events = generator.events(10**7)
         return float((time.perf_counter() - start) / events.summary["run"]["seconds"])
 
-    print(
-        f"\nevents(10**7) costs {statistics.median(over_rust() for _ in range(ROUNDS)):.2f} times the Rust call within it."
-    )
+    ratio = statistics.median(over_rust() for _ in range(ROUNDS))
+    print(f"\nevents(10**7) costs {ratio:.2f} times the Rust call within it.")
 
 
 if __name__ == "__main__":

@@ -113,7 +113,8 @@ def spectrum() -> str:
 
 
 def weights() -> str:
-    classic = bbbrem.classic(91.2, 0.01, 2e6, 2, keep_events=True).events or {}
+    classic = bbbrem.classic(91.2, 0.01, 2e6, 2, keep_events=True).events
+    assert classic is not None
     modern = bbbrem.Generator(sqrt_s=91.2, weighted=True, seed=1).events(2e6)
     _, axes = plt.subplots(figsize=(7, 4))
     rows = []
@@ -198,7 +199,7 @@ def long_runs() -> str:
             f"{int(memory[0]) / 1e3:.1f}, {int(memory[-1]) / 1e3:.1f}",
         ]
 
-    head = "√s, GeV | unsound events | efficiency | overweight share | largest weight / σ | memory at the start and the end, MB"
+    head = "√s, GeV | unsound | efficiency | overweight share | largest weight / σ | memory early and late, MB"
     return table(head, map(soak, (1.02, 91.2, 1e5)))
 
 

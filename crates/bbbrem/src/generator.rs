@@ -103,7 +103,7 @@ impl Generator {
     /// assert!((1500..2500).contains(&hard_photons));
     /// # Ok::<(), bbbrem::Error>(())
     /// ```
-    pub fn stream<T, E: From<Error> + Send>(
+    pub fn stream<T: Send, E: From<Error> + Send>(
         &mut self,
         count: u64,
         prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
@@ -161,7 +161,7 @@ impl Generator {
         Ok((known, Summary::new(settings, known.cross_section, Integration { points: known.points, shared: true })))
     }
 
-    fn run<C, T, E: From<Error> + Send>(
+    fn run<C: Send, T: Send, E: From<Error> + Send>(
         &mut self,
         count: u64,
         claim: impl FnMut(usize) -> C + Send,

@@ -180,7 +180,9 @@ impl Scatterer {
                     }
                 }
             },
-            |task| self.choices.crew.report(Stage::Events, rows(task).end as u64, pairs.len() as u64),
+            |task| {
+                self.choices.crew.report(Stage::Events, rows(task).start.min(pairs.len()) as u64, pairs.len() as u64)
+            },
         )?;
         for (weight, pair) in all.columns[column::WEIGHT].iter_mut().zip(&pairs) {
             *weight *= self.octaves[&pair.octave()].cross_section(pair.s);

@@ -30,13 +30,13 @@ impl CrossSection {
 }
 
 impl fmt::Display for CrossSection {
-    /// The error has two digits if it starts with 1, else one.
+    /// The error has one digit: it is itself an estimate, good to about 13 %.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { value_mb, error_mb } = *self;
         let size = value_mb.abs().max(error_mb);
         let power = if size == 0.0 || (1e-3..1e6).contains(&size) { 0 } else { size.log10().floor() as i32 };
         let (value, error) = (value_mb / 10f64.powi(power), error_mb / 10f64.powi(power));
-        let decimals = if error > 0.0 { (-(error / 1.95).log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
+        let decimals = if error > 0.0 { (-(error / 0.95).log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
         formatter.pad(&match power {
             0 => format!("{value:.decimals$} ± {error:.decimals$} mb"),
             _ => format!("({value:.decimals$} ± {error:.decimals$})e{power} mb"),
@@ -223,8 +223,8 @@ mod tests {
     fn errors_are_rounded_for_people() {
         for (value_mb, error_mb, text) in [
             (318.795_31, 0.000_34, "318.7953 ± 0.0003 mb"),
-            (318.795_31, 0.001_24, "318.7953 ± 0.0012 mb"),
-            (318.795_31, 0.000_97, "318.7953 ± 0.0010 mb"),
+            (318.795_31, 0.001_24, "318.795 ± 0.001 mb"),
+            (318.795_31, 0.000_97, "318.795 ± 0.001 mb"),
             (323.102, 5.344, "323 ± 5 mb"),
             (2.669_93e-5, 3e-9, "(2.6699 ± 0.0003)e-5 mb"),
         ] {

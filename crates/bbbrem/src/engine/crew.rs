@@ -1,20 +1,17 @@
 //! Threads that take numbered tasks, and hand over their results in the order of the numbers.
 //!
-//! A thread holds one task at a time, so memory does not grow with the length of a run, and no
+//! Only a few tasks are under way at a time, so memory does not grow with the length of a run, and no
 //! result depends on how many threads there are. They live for one call, which is safe across `fork`.
 
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::progress::{Progress, Stage, Watcher};
 use crate::{Error, Result};
 
-/// How often to give way before going to sleep. Waking up takes as long as a whole task.
-const SPINS: u32 = 200;
-/// How long a sleeping thread may take to see that the run has failed.
-const NAP: Duration = Duration::from_millis(5);
+/// Tasks under way for each thread. With more than one, a fast core need not wait for a slow one.
+const SLACK: u64 = 3;
 
 /// The threads of a run, and whoever watches it.
 #[derive(Clone)]
@@ -23,54 +20,51 @@ pub(crate) struct Crew {
     pub watcher: Option<Watcher>,
 }
 
-/// A task's place in the order.
-pub(super) struct Ticket<'a> {
-    pub number: u64,
-    failed: &'a AtomicBool,
+/// What happens to each task. An event's number depends on all earlier tasks, and its text on that
+/// number, so there are two parallel steps, each followed by one in order.
+pub(super) struct Steps<Produce, Place, Prepare, Deliver> {
+    /// On any thread: fills a workspace for the task of that number, and gives its size.
+    pub produce: Produce,
+    /// In order, and briefly: gives a task of that size its place, and says whether it is the last.
+    pub place: Place,
+    /// On the thread that produced it: the result, from the workspace and the place.
+    pub prepare: Prepare,
+    /// In order: takes the result.
+    pub deliver: Deliver,
 }
 
-/// Lets one ticket after another at its contents.
-pub(super) struct Turnstile<T> {
-    serving: AtomicU64,
-    contents: Mutex<T>,
-    turned: Condvar,
+/// How far the tasks have come. Each map holds those that wait for their next step.
+struct Board<Place, P, T, Deliver> {
+    issued: u64,
+    sizes: BTreeMap<u64, usize>,
+    place: Place,
+    placed: u64,
+    places: BTreeMap<u64, P>,
+    is_last_placed: bool,
+    results: BTreeMap<u64, T>,
+    /// Away while a thread is delivering.
+    deliver: Option<Deliver>,
+    delivered: u64,
+    has_failed: bool,
 }
 
-impl<T> Turnstile<T> {
-    pub fn new(contents: T) -> Self {
-        Self { serving: AtomicU64::new(0), contents: Mutex::new(contents), turned: Condvar::new() }
-    }
+struct Shared<B> {
+    board: Mutex<B>,
+    changed: Condvar,
+}
 
-    /// Waits for the ticket's turn. Gives `None` if another thread fails first.
-    pub fn pass<R, E>(&self, ticket: &Ticket, visit: impl FnOnce(&mut T) -> Result<R, E>) -> Option<Result<R, E>> {
-        let is_turn = || self.serving.load(Ordering::Acquire) == ticket.number;
-        (0..SPINS).take_while(|_| !is_turn()).for_each(|_| std::thread::yield_now());
-        let mut contents = self.contents.lock().ok()?;
-        while !is_turn() {
-            if ticket.failed.load(Ordering::Acquire) {
-                return None;
-            }
-            contents = self.turned.wait_timeout(contents, NAP).ok()?.0;
-        }
-        let result = visit(&mut contents);
-        // After an error the turnstile stays shut, so that nothing is delivered past a gap.
-        self.serving.fetch_add(u64::from(result.is_ok()), Ordering::Release);
-        drop(contents);
-        self.turned.notify_all();
-        Some(result)
-    }
-
-    pub fn into_contents(self) -> T {
-        self.contents.into_inner().unwrap_or_else(PoisonError::into_inner)
+impl<B> Shared<B> {
+    fn lock(&self) -> MutexGuard<'_, B> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// Tells the other threads when this one leaves by an error or a panic.
-struct Alarm<'a>(&'a AtomicBool);
+/// Runs its function if it is dropped: when a thread leaves by an error or a panic.
+struct Alarm<F: Fn()>(F);
 
-impl Drop for Alarm<'_> {
+impl<F: Fn()> Drop for Alarm<F> {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Release);
+        self.0();
     }
 }
 
@@ -82,25 +76,81 @@ impl Crew {
         }
     }
 
-    /// Runs `work` on tickets 0, 1, … until it breaks on every thread. `tasks` is about how many there
-    /// will be. `watch` runs on the calling thread, after each of its tasks.
-    pub(super) fn run<S, E: Send>(
+    /// Takes tasks 0, 1, … through the steps, up to the one that `place` calls the last. `tasks` is about
+    /// how many that will be. `watch` runs often on the calling thread, with the number delivered.
+    pub(super) fn run<W, P: Send, T: Send, E: Send>(
         &self,
         tasks: u64,
-        new_state: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, &Ticket) -> Result<ControlFlow<()>, E> + Sync,
+        new_workspace: impl Fn() -> W + Sync,
+        steps: Steps<
+            impl Fn(&mut W, u64) -> usize + Sync,
+            impl FnMut(u64, usize) -> (P, bool) + Send,
+            impl Fn(&mut W, P) -> Result<T, E> + Sync,
+            impl FnMut(T) -> Result<(), E> + Send,
+        >,
         watch: impl Fn(u64) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (next, failed) = (AtomicU64::new(0), AtomicBool::new(false));
+        let Steps { produce, place, prepare, deliver } = steps;
+        let threads = tasks.clamp(1, self.threads as u64);
+        let (sizes, places, results) = Default::default();
+        let board = Board {
+            issued: 0,
+            sizes,
+            place,
+            placed: 0,
+            places,
+            is_last_placed: false,
+            results,
+            deliver: Some(deliver),
+            delivered: 0,
+            has_failed: false,
+        };
+        let shared = Shared { board: Mutex::new(board), changed: Condvar::new() };
+
         let worker = |watch: &dyn Fn(u64) -> Result<(), E>| {
-            let alarm = Alarm(&failed);
-            let mut state = new_state();
-            while !failed.load(Ordering::Acquire) {
-                let ticket = Ticket { number: next.fetch_add(1, Ordering::Relaxed), failed: &failed };
-                if work(&mut state, &ticket)?.is_break() {
+            let alarm = Alarm(|| {
+                shared.lock().has_failed = true;
+                shared.changed.notify_all();
+            });
+            let (mut held, mut spare) = (VecDeque::<(u64, W)>::new(), Vec::new());
+            let mut board = shared.lock();
+            while !board.has_failed {
+                let oldest = held.front().map(|task| task.0);
+                if let Some((result, mut deliver)) = board.next_delivery() {
+                    let delivered = board.delivered + 1;
+                    drop(board);
+                    deliver(result)?;
+                    board = shared.lock();
+                    (board.deliver, board.delivered) = (Some(deliver), delivered);
+                } else if let Some(place) = oldest.and_then(|number| board.places.remove(&number))
+                    && let Some((number, mut workspace)) = held.pop_front()
+                {
+                    drop(board);
+                    let result = prepare(&mut workspace, place)?;
+                    spare.push(workspace);
+                    board = shared.lock();
+                    board.results.insert(number, result);
+                } else if board.is_last_placed {
                     break;
+                } else if board.issued - board.delivered < SLACK * threads && (held.len() as u64) < SLACK {
+                    let number = board.issued;
+                    board.issued += 1;
+                    drop(board);
+                    let mut workspace = spare.pop().unwrap_or_else(&new_workspace);
+                    let size = produce(&mut workspace, number);
+                    held.push_back((number, workspace));
+                    board = shared.lock();
+                    board.sizes.insert(number, size);
+                    board.place_all_that_are_next();
+                } else {
+                    board = shared.changed.wait(board).unwrap_or_else(PoisonError::into_inner);
+                    continue;
                 }
-                watch(ticket.number)?;
+                let delivered = board.delivered;
+                drop(board);
+                shared.changed.notify_all();
+                watch(delivered)?;
+                board = shared.lock();
             }
             std::mem::forget(alarm);
             Ok(())
@@ -108,7 +158,7 @@ impl Crew {
         std::thread::scope(|scope| {
             // A thread that the system refuses only makes the run slower.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || worker(&|_| Ok(()))).ok();
-            let helpers: Vec<_> = (1..tasks.min(self.threads as u64)).map_while(spawn).collect();
+            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
             let own = worker(&watch);
             let joined = helpers
                 .into_iter()
@@ -118,26 +168,40 @@ impl Crew {
     }
 
     /// Computes tasks `0..tasks` on all threads, and gathers their results in order.
-    pub fn map_in_order<S, T>(
+    pub fn map_in_order<W, T: Send>(
         &self,
         tasks: u64,
-        new_state: impl Fn() -> S + Sync,
-        compute: impl Fn(&mut S, u64) -> T + Sync,
-        gather: impl FnMut(u64, T) + Send,
+        new_workspace: impl Fn() -> W + Sync,
+        compute: impl Fn(&mut W, u64) -> T + Sync,
+        mut gather: impl FnMut(u64, T) + Send,
         watch: impl Fn(u64) -> Result<()>,
     ) -> Result<()> {
-        let turnstile = Turnstile::new(gather);
-        let work = |state: &mut S, ticket: &Ticket| {
-            if ticket.number >= tasks {
-                return Ok(ControlFlow::Break(()));
-            }
-            let result = compute(state, ticket.number);
-            let passed = turnstile.pass(ticket, |gather| {
-                gather(ticket.number, result);
-                Ok(ControlFlow::Continue(()))
-            });
-            passed.unwrap_or(Ok(ControlFlow::Break(())))
+        let steps = Steps {
+            produce: |_: &mut W, _| 0,
+            place: |task, _| (task, task + 1 == tasks),
+            prepare: |workspace: &mut W, task| Ok((task, compute(workspace, task))),
+            deliver: |(task, result)| {
+                gather(task, result);
+                Ok(())
+            },
         };
-        self.run(tasks, new_state, work, watch)
+        if tasks == 0 { Ok(()) } else { self.run(tasks, new_workspace, steps, watch) }
+    }
+}
+
+impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, Deliver> {
+    fn place_all_that_are_next(&mut self) {
+        while let Some(size) = self.sizes.remove(&self.placed).filter(|_| !self.is_last_placed) {
+            let (place, is_last) = (self.place)(self.placed, size);
+            self.places.insert(self.placed, place);
+            self.placed += 1;
+            self.is_last_placed = is_last;
+        }
+    }
+
+    /// After an error `deliver` never comes back, so nothing is delivered past a gap.
+    fn next_delivery(&mut self) -> Option<(T, Deliver)> {
+        self.deliver.as_ref()?;
+        Some((self.results.remove(&self.delivered)?, self.deliver.take()?))
     }
 }

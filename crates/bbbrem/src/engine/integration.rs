@@ -156,11 +156,7 @@ impl<'a> Integrator<'a> {
                 spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
             },
             |task| {
-                self.crew.report(
-                    stage,
-                    self.total_points() + (task + 1) * TASK,
-                    expected_total.max(points * REPLICAS as u64),
-                )
+                self.crew.report(stage, self.total_points() + task * TASK, expected_total.max(points * REPLICAS as u64))
             },
         )?;
         (self.points, self.sums, self.cells, self.spectrum) = (points, sums, cells, spectrum);

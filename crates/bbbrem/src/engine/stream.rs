@@ -1,9 +1,8 @@
 //! Delivering exactly N events, in order, from all threads.
 
-use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::crew::{Ticket, Turnstile};
+use super::crew::Steps;
 use super::sums::{fold_eightfold, sum_of};
 use super::{BLOCK, Batch, Block, Crew, Kernel, Normalisation, Selection};
 use crate::analysis::{Binning, Entries, Histogram};
@@ -42,6 +41,7 @@ struct Totals {
     excess: f64,
     /// Σw and Σw², by histogram and cell.
     cells: Vec<Vec<(f64, f64)>>,
+    next_candidate: u64,
 }
 
 /// The same over one batch.
@@ -49,12 +49,14 @@ struct Part {
     sample: Sample,
     excess: f64,
     entries: Vec<Entries>,
+    next_candidate: u64,
 }
 
 impl Totals {
     fn add(&mut self, part: Part) {
         self.sample.add(&part.sample);
         self.excess += part.excess;
+        self.next_candidate = part.next_candidate;
         for (cells, entries) in self.cells.iter_mut().zip(part.entries) {
             for (cell, weight) in entries {
                 let (sum, squares) = &mut cells[cell as usize];
@@ -93,7 +95,7 @@ impl<'a> Stream<'a> {
         Ok(Self { kernel, binnings, normalisation, request, selection, candidates_per_batch, expected_batches })
     }
 
-    fn produce(&self, block: &mut Block, batch: &mut Batch, number: u64) {
+    fn produce(&self, block: &mut Block, batch: &mut Batch, number: u64) -> usize {
         let philox = Philox::new(self.request.seed, Purpose::Events);
         let first = self.request.first_candidate + number * self.candidates_per_batch;
         batch.events.len = 0;
@@ -103,9 +105,11 @@ impl<'a> Stream<'a> {
             self.kernel.sample(block);
             self.kernel.deliver(block, &philox, self.selection, batch);
         }
+        batch.events.len
     }
 
-    fn measure(&self, events: &Events) -> Part {
+    /// The batch is not empty.
+    fn measure(&self, Batch { events, indices }: &Batch) -> Part {
         let weights = events.weights();
         let max_weight = fold_eightfold(weights, |most, weight| if weight > most { weight } else { most })
             .into_iter()
@@ -125,54 +129,46 @@ impl<'a> Stream<'a> {
             ..Sample::default()
         };
         let entries = self.binnings.iter().map(|binning| binning.entries(self.kernel.layout.simd, events)).collect();
-        Part { sample, excess, entries }
+        Part { sample, excess, entries, next_candidate: indices[events.len() - 1] as u64 + 1 }
     }
 
     /// Each batch goes through `claim` (in order, with its length), `prepare` (on any thread, with the
     /// number of events before it and its claim) and `deliver` (in order).
-    pub fn run<C, T, E: From<Error> + Send>(
+    pub fn run<C: Send, T: Send, E: From<Error> + Send>(
         &self,
         crew: &Crew,
         mut claim: impl FnMut(usize) -> C + Send,
         prepare: impl Fn(&Events, u64, C) -> Result<T, E> + Sync,
-        deliver: impl FnMut(T) -> Result<(), E> + Send,
+        mut deliver: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(Sample, Vec<Histogram>), E> {
         let wanted = self.request.events;
-        let (counted, next_candidate) = (AtomicU64::new(0), AtomicU64::new(self.request.first_candidate));
-        let numbering = Turnstile::new(&mut claim);
         let cells = self.binnings.iter().map(|binning| vec![(0.0, 0.0); binning.cell_count()]).collect();
-        let handover = Turnstile::new((Totals { sample: Sample::default(), excess: 0.0, cells }, deliver));
-
-        let work = |(block, batch): &mut (Box<Block>, Batch), ticket: &Ticket| {
-            if counted.load(Ordering::Relaxed) == wanted {
-                return Ok(ControlFlow::Break(()));
-            }
-            self.produce(block, batch, ticket.number);
-            let numbered = numbering.pass(ticket, |claim| {
+        let mut totals =
+            Totals { sample: Sample::default(), excess: 0.0, cells, next_candidate: self.request.first_candidate };
+        let counted = AtomicU64::new(0);
+        let steps = Steps {
+            produce: |(block, batch): &mut (Box<Block>, Batch), number| self.produce(block, batch, number),
+            place: |_, size| {
                 let before = counted.load(Ordering::Relaxed);
-                batch.events.len = (batch.events.len as u64).min(wanted - before) as usize;
-                counted.store(before + batch.events.len as u64, Ordering::Relaxed);
-                if let Some(last) = batch.events.len.checked_sub(1) {
-                    next_candidate.store(batch.indices[last] as u64 + 1, Ordering::Relaxed);
-                }
-                Ok::<_, E>((before, claim(batch.events.len)))
-            });
-            let Some((before, claimed)) = numbered.transpose()?.filter(|numbered| numbered.0 < wanted) else {
-                return Ok(ControlFlow::Break(()));
-            };
-            let part = self.measure(&batch.events);
-            let prepared = (!batch.events.is_empty()).then(|| prepare(&batch.events, before, claimed)).transpose()?;
-            let handed = handover.pass(ticket, |(totals, deliver)| {
+                let kept = (size as u64).min(wanted - before);
+                counted.store(before + kept, Ordering::Relaxed);
+                ((before, kept as usize, claim(kept as usize)), before + kept == wanted)
+            },
+            prepare: |(_, batch): &mut (Box<Block>, Batch), (before, kept, claimed)| {
+                batch.events.len = kept;
+                (kept > 0).then(|| Ok((self.measure(batch), prepare(&batch.events, before, claimed)?))).transpose()
+            },
+            deliver: |prepared: Option<(Part, T)>| {
+                let Some((part, prepared)) = prepared else { return Ok(()) };
                 totals.add(part);
-                prepared.map(deliver).transpose().map(|_| ControlFlow::Continue(()))
-            });
-            handed.unwrap_or(Ok(ControlFlow::Break(())))
+                deliver(prepared)
+            },
         };
         let watch = |_| Ok(crew.report(Stage::Events, counted.load(Ordering::Relaxed), wanted)?);
-        crew.run(self.expected_batches, || (self.kernel.block(), Batch::new(self.kernel.layout)), work, watch)?;
+        crew.run(self.expected_batches, || (self.kernel.block(), Batch::new(self.kernel.layout)), steps, watch)?;
 
-        let Totals { mut sample, excess, cells } = handover.into_contents().0;
-        sample.candidates = next_candidate.into_inner() - self.request.first_candidate;
+        let Totals { mut sample, excess, cells, next_candidate } = totals;
+        sample.candidates = next_candidate - self.request.first_candidate;
         sample.overweight_share = if excess > 0.0 { excess / sample.sum_weights } else { 0.0 };
         Ok((sample, self.binnings.iter().zip(cells).map(|(binning, cells)| self.histogram(binning, cells)).collect()))
     }

@@ -5,7 +5,7 @@
 use super::{BLOCK, Batch, Block, Crew, Kernel, Selection, normalise};
 use crate::analysis::column;
 use crate::progress::Stage;
-use crate::sampling::grid::{Grid, Squares};
+use crate::sampling::grid::{Grid, Peaks};
 use crate::simd::{Philox, Purpose};
 use crate::{Error, Result};
 
@@ -33,19 +33,19 @@ const SEARCH: u64 = 1 << 24;
 
 /// What passed the cuts in some candidates.
 struct Harvest {
-    squares: Squares,
+    peaks: Peaks,
     events: u64,
     cuts_passed: usize,
 }
 
 impl Harvest {
     fn new(grid: &Grid) -> Self {
-        Self { squares: grid.no_squares(), events: 0, cuts_passed: 0 }
+        Self { peaks: grid.no_peaks(), events: 0, cuts_passed: 0 }
     }
 
     fn add(&mut self, other: Self) {
-        let theirs = other.squares.0.iter().flatten().flatten();
-        self.squares.0.iter_mut().flatten().flatten().zip(theirs).for_each(|(sum, square)| *sum += square);
+        let theirs = other.peaks.0.iter().flatten().flatten();
+        self.peaks.0.iter_mut().flatten().flatten().zip(theirs).for_each(|(peak, other)| *peak = peak.max(*other));
         self.events += other.events;
         self.cuts_passed = self.cuts_passed.max(other.cuts_passed);
     }
@@ -68,11 +68,12 @@ impl Trainer<'_> {
             self.kernel.sample(block);
             self.kernel.deliver(block, &self.philox, Selection::weighted(1.0), batch);
             for (row, weight) in batch.events.weights().iter().enumerate() {
-                let axes = &mut harvest.squares.0[usize::from(batch.events.columns[column::RADIATOR][row] < 0.0)];
+                let axes = &mut harvest.peaks.0[usize::from(batch.events.columns[column::RADIATOR][row] < 0.0)];
                 let place = (batch.indices[row] - first as f64) as usize;
-                axes.iter_mut()
-                    .zip(&block.grid_bins)
-                    .for_each(|(squares, bins)| squares[usize::from(bins[place])] += weight * weight);
+                for (peaks, bins) in axes.iter_mut().zip(&block.grid_bins) {
+                    let peak = &mut peaks[usize::from(bins[place])];
+                    *peak = peak.max(*weight);
+                }
             }
             harvest.events += batch.events.len() as u64;
         }
@@ -91,7 +92,7 @@ impl Trainer<'_> {
                 || (self.kernel.block(), Batch::new(self.kernel.layout)),
                 |state, task| self.task(grid, state, self.candidates + task * TASK),
                 |_, part| harvest.add(part),
-                |task| self.crew.report(Stage::SetUp, self.candidates + (task + 1) * TASK, self.candidates + more),
+                |task| self.crew.report(Stage::SetUp, self.candidates + task * TASK, self.candidates + more),
             )?;
             self.candidates += more;
             tried += more;
@@ -125,9 +126,9 @@ pub(crate) fn train(kernel: &Kernel, crew: &Crew) -> Result<Grid> {
     let mut trainer =
         Trainer { kernel: kernel.clone(), crew, philox: Philox::new(0, Purpose::Training), candidates: 0 };
     let (first, harvest) = trainer.search()?;
-    let mut grid = first.refined(&harvest.squares, SCHEDULE[0].1);
+    let mut grid = first.refined(&harvest.peaks, SCHEDULE[0].1);
     for &(candidates, trust) in &SCHEDULE[1..] {
-        grid = grid.refined(&trainer.harvest(&grid, candidates, MOST)?.squares, trust);
+        grid = grid.refined(&trainer.harvest(&grid, candidates, MOST)?.peaks, trust);
     }
     Ok(grid)
 }
