@@ -111,6 +111,11 @@ def test_a_printed_preset_runs_like_the_preset(encoding):
     assert preset == printed
 
 
+def test_a_name_in_an_unknown_encoding_is_not_guessed():
+    pathlib.Path("ring.toml").write_bytes('name = "ВЭПП"\n[beams]\nenergy = 1'.encode("cp1251"))
+    assert "save it as UTF-8" in run("xsec --machine ring.toml", status=2).stderr
+
+
 def test_a_presets_source_is_shown_with_its_results():
     source = "The rest is indicative, not checked against a source"
     for line in (

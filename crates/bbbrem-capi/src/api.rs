@@ -56,7 +56,7 @@ impl BbbremGenerator {
             return Err(BadInput(format!("`{name}` cannot be set once the generator has been used; make a new one")));
         }
         if name.trim().eq_ignore_ascii_case("machine") {
-            self.settings = self.settings.clone().machine(bbbrem_io::load_machine(value)?.0);
+            self.settings = self.settings.clone().machine(bbbrem_io::load_machine(value)?);
             return Ok(());
         }
         Ok(self.settings.set(name, value)?)

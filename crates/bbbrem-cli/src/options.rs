@@ -19,7 +19,7 @@ macro_rules! set {
 pub(crate) use set;
 
 pub(crate) fn with_machine(settings: Settings, name_or_path: &Path) -> Outcome<Settings> {
-    Ok(settings.machine(bbbrem_io::load_machine(name_or_path)?.0))
+    Ok(settings.machine(bbbrem_io::load_machine(name_or_path)?))
 }
 
 #[derive(Args)]

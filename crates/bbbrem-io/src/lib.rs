@@ -27,5 +27,5 @@ pub use destination::{Destination, discard_unfinished_files};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use output::Output;
-pub use read::{load_machine, parse_summary, read_summary, read_text};
+pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
 pub use write::write_events;

@@ -5,7 +5,6 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use bbbrem::{Machine, Summary};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result};
 
@@ -17,7 +16,29 @@ fn unreadable(name: &str, error: &io::Error) -> Error {
     Error::Open { problem: format!("cannot read {name}: {error}"), kind: error.kind() }
 }
 
-/// Text in UTF-8 or UTF-16, with or without a byte-order mark, or else in Windows-1252.
+/// Bytes that are not UTF-8 are in some local code page, and nothing says which. The micro sign of a unit
+/// is the same in all Western ones; any other such byte becomes U+FFFD.
+fn decode_guardedly(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    let mut rest = bytes;
+    for chunk in bytes.utf8_chunks() {
+        rest = &rest[chunk.valid().len() + chunk.invalid().len()..];
+        let is_micro = chunk.invalid() == [0xb5] && (rest.starts_with(b"m") || rest.starts_with(b"rad"));
+        text += chunk.valid();
+        text.extend((!chunk.invalid().is_empty()).then_some(if is_micro { 'µ' } else { char::REPLACEMENT_CHARACTER }));
+    }
+    text
+}
+
+/// For text that is kept: in a comment or a remark, a letter that cannot be read does no harm.
+fn refuse_unreadable_letters(name: &str, kept: &str) -> Result<()> {
+    match kept.contains(char::REPLACEMENT_CHARACTER) {
+        true => Err(Error::Input(format!("{name} has letters in an unknown encoding; save it as UTF-8"))),
+        false => Ok(()),
+    }
+}
+
+/// Text in UTF-8 or UTF-16, with or without a byte-order mark. Letters in other encodings become U+FFFD.
 ///
 /// `name` is for messages. More than `most_bytes` is refused, so endless input cannot hang the program.
 pub fn read_text(reader: impl Read, name: &str, most_bytes: u64) -> Result<String> {
@@ -29,18 +50,18 @@ pub fn read_text(reader: impl Read, name: &str, most_bytes: u64) -> Result<Strin
             most_bytes >> 20
         )));
     }
-    let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {
-        (Some((encoding, _)), _) => encoding,
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        _ if std::str::from_utf8(&bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
-    let (text, is_damaged) = encoding.decode_with_bom_removal(&bytes);
-    if is_damaged || text.contains('\0') {
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
+        _ => decode_guardedly(&bytes),
+    };
+    if text.contains('\0') {
         return Err(Error::Input(format!("{name} is not plain text; save it as UTF-8")));
     }
-    Ok(text.into_owned())
+    Ok(text.trim_start_matches('\u{feff}').into())
 }
 
 fn read_file(path: &Path, most_bytes: u64) -> Result<String> {
@@ -48,11 +69,7 @@ fn read_file(path: &Path, most_bytes: u64) -> Result<String> {
     read_text(File::open(path).map_err(|error| unreadable(&name, &error))?, &name, most_bytes)
 }
 
-/// A preset by its name, or else a machine file. Returns the text of the file too.
-///
-/// A preset's name always means the preset: write `./dafne` for a file of that name.
-pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<(Machine, String)> {
-    let path = name_or_path.as_ref();
+fn machine_and_toml(path: &Path) -> Result<(Machine, String)> {
     let name = path.to_string_lossy();
     let text = match Machine::preset_toml(&name) {
         Ok(text) => text,
@@ -65,12 +82,29 @@ pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<(Machine, String)>
         })?,
     };
     let machine = Machine::from_toml(&text).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    [machine.name(), machine.source()]
+        .into_iter()
+        .flatten()
+        .try_for_each(|kept| refuse_unreadable_letters(&name, kept))?;
     Ok((machine, text))
+}
+
+/// A preset by its name, or else a machine file.
+///
+/// A preset's name always means the preset: write `./dafne` for a file of that name.
+pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<Machine> {
+    Ok(machine_and_toml(name_or_path.as_ref())?.0)
+}
+
+/// The same as checked text for [`Machine::from_toml`], to send where the file is not.
+pub fn load_machine_toml(name_or_path: impl AsRef<Path>) -> Result<String> {
+    Ok(machine_and_toml(name_or_path.as_ref())?.1)
 }
 
 /// A summary from its JSON. `name` is for messages.
 pub fn parse_summary(json: &str, name: &str) -> Result<Summary> {
     let refuse = |problem: String| Error::Input(format!("{name}: {problem}"));
+    refuse_unreadable_letters(name, json)?;
     const REMEDY: &str = "a summary is what generate, xsec or merge prints with `json`";
     let value: serde_json::Value =
         serde_json::from_str(json).map_err(|error| refuse(format!("this is not whole JSON ({error}); {REMEDY}")))?;

@@ -28,7 +28,7 @@ mod _core {
 
     #[pyfunction]
     fn machine_text(name_or_path: PathBuf) -> PyResult<String> {
-        Ok(bbbrem_io::load_machine(name_or_path).map_err(python_error)?.1)
+        bbbrem_io::load_machine_toml(name_or_path).map_err(python_error)
     }
 
     #[pyfunction]

@@ -10,8 +10,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use crate::progress::{Progress, Stage, Watcher};
 use crate::{Error, Result};
 
-/// Tasks under way for each thread. With more than one, a fast core need not wait for a slow one.
-const SLACK: u64 = 3;
+/// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
+const SLACK: u64 = 8;
+/// A thread keeps the workspace of each task that it has ever held at once.
+const MOST_HELD: usize = 3;
 
 /// The threads of a run, and whoever watches it.
 #[derive(Clone)]
@@ -132,7 +134,7 @@ impl Crew {
                     board.results.insert(number, result);
                 } else if board.is_last_placed {
                     break;
-                } else if board.issued - board.delivered < SLACK * threads && (held.len() as u64) < SLACK {
+                } else if board.issued - board.delivered < threads + SLACK && held.len() < MOST_HELD {
                     let number = board.issued;
                     board.issued += 1;
                     drop(board);

@@ -11,7 +11,7 @@ use crate::simd::{Philox, Purpose};
 use crate::{Error, Events, Sample};
 
 /// Events that a thread makes at a time: few enough to stay in the second-level cache.
-const BATCH: f64 = 4096.0;
+const BATCH: f64 = 2048.0;
 /// Under tight cuts a batch ends here, so that the run stays responsive.
 const MOST_CANDIDATES: f64 = (1 << 20) as f64;
 /// Candidates are numbered in doubles.

@@ -185,7 +185,12 @@ fn parse(text: &str) -> Result<Spanned<DeTable<'_>>> {
     DeTable::parse(text).map_err(|error| {
         let line = line_of(text, error.span().map_or(0, |span| span.start));
         let typed: String = text.lines().nth(line - 1).unwrap_or_default().trim().chars().take(80).collect();
-        let example = "Write key = \"value with unit\", with straight quotes and a decimal point";
+        let example =
+            match typed.chars().find(|&c| c.is_whitespace() && !c.is_ascii() || c == char::REPLACEMENT_CHARACTER) {
+                Some(char::REPLACEMENT_CHARACTER) => "It has letters in an unknown encoding; save the file as UTF-8",
+                Some(_) => "It has a no-break space; type a plain one",
+                None => "Write key = \"value with unit\", with straight quotes and a decimal point",
+            };
         at_line(line, format!("'{typed}' is not valid TOML: {}. {example}", error.message()))
     })
 }

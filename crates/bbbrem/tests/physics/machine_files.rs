@@ -10,6 +10,7 @@ fn faults_are_named_with_their_line() {
         ("[beams]\nenergy = 45.6 GeV", "line 2: 'energy = 45.6 GeV' is not valid TOML"),
         ("[beams]\nenergy = '45,6 GeV'", "line 2: energy: '45,6 GeV' has a comma"),
         ("[beams]\nenergy = '45.6 mm'", "line 2: energy: '45.6 mm' is a length"),
+        ("[beams]\nenergy\u{a0}= 1", "no-break space"),
         ("[beams]\nenergy = nan", "line 2: energy"),
         ("[beams]\nenergy = 1\nEnergy = 2", "also on line"),
         ("[beams]\nenergy = 1\nsigma_y = 28", "line 3: sigma_y: 28 m is not allowed"),
