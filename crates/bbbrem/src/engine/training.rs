@@ -28,25 +28,37 @@ const SCHEDULE: [(u64, f64); 12] = [
 /// An iteration goes on until this many events have passed, or it has had `MOST` candidates.
 const ENOUGH: u64 = 3000;
 const MOST: u64 = 1 << 21;
+/// Below this, the grid is compared with none.
+const POOR_EFFICIENCY: f64 = 0.01;
 /// The candidates of each search for a first event.
 const SEARCH: u64 = 1 << 24;
 
 /// What passed the cuts in some candidates.
 struct Harvest {
     peaks: Peaks,
+    candidates: u64,
     events: u64,
+    sum_weights: f64,
     cuts_passed: usize,
 }
 
 impl Harvest {
     fn new(grid: &Grid) -> Self {
-        Self { peaks: grid.no_peaks(), events: 0, cuts_passed: 0 }
+        Self { peaks: grid.no_peaks(), candidates: 0, events: 0, sum_weights: 0.0, cuts_passed: 0 }
+    }
+
+    /// The mean weight over the largest.
+    fn efficiency(&self) -> f64 {
+        let [electron, positron] = self.peaks.largest();
+        self.sum_weights / (self.candidates as f64 * electron.max(positron).max(f64::MIN_POSITIVE))
     }
 
     fn add(&mut self, other: Self) {
         let theirs = other.peaks.0.iter().flatten().flatten();
         self.peaks.0.iter_mut().flatten().flatten().zip(theirs).for_each(|(peak, other)| *peak = peak.max(*other));
+        self.candidates += other.candidates;
         self.events += other.events;
+        self.sum_weights += other.sum_weights;
         self.cuts_passed = self.cuts_passed.max(other.cuts_passed);
     }
 }
@@ -76,17 +88,17 @@ impl Trainer<'_> {
                 }
             }
             harvest.events += batch.events.len() as u64;
+            harvest.sum_weights += batch.events.weights().iter().sum::<f64>();
         }
-        Harvest { cuts_passed: block.cuts_passed, ..harvest }
+        Harvest { candidates: TASK, cuts_passed: block.cuts_passed, ..harvest }
     }
 
     /// Tries at least `least` candidates on `grid`, and more, up to `most`, while few pass.
     fn harvest(&mut self, grid: &Grid, least: u64, most: u64) -> Result<Harvest> {
         self.kernel.grid = Some(grid.clone());
         let mut harvest = Harvest::new(grid);
-        let mut tried = 0;
-        while tried < least || tried < most && harvest.events < ENOUGH {
-            let more = least.max(tried);
+        while harvest.candidates < least || harvest.candidates < most && harvest.events < ENOUGH {
+            let more = least.max(harvest.candidates);
             self.crew.map_in_order(
                 more / TASK,
                 || (self.kernel.block(), Batch::new(self.kernel.layout)),
@@ -95,7 +107,6 @@ impl Trainer<'_> {
                 |task| self.crew.report(Stage::SetUp, self.candidates + task * TASK, self.candidates + more),
             )?;
             self.candidates += more;
-            tried += more;
         }
         Ok(harvest)
     }
@@ -127,8 +138,18 @@ pub(crate) fn train(kernel: &Kernel, crew: &Crew) -> Result<Grid> {
         Trainer { kernel: kernel.clone(), crew, philox: Philox::new(0, Purpose::Training), candidates: 0 };
     let (first, harvest) = trainer.search()?;
     let mut grid = first.refined(&harvest.peaks, SCHEDULE[0].1);
+    let mut last = harvest;
     for &(candidates, trust) in &SCHEDULE[1..] {
-        grid = grid.refined(&trainer.harvest(&grid, candidates, MOST)?.peaks, trust);
+        last = trainer.harvest(&grid, candidates, MOST)?;
+        grid = grid.refined(&last.peaks, trust);
+    }
+    // A thin ridge across several axes can mislead the grid. It must never be worse than none.
+    if last.efficiency() < POOR_EFFICIENCY {
+        let uniform = Grid::uniform(kernel.axes());
+        let plain = trainer.harvest(&uniform, MOST, MOST)?;
+        if plain.events >= 30 && plain.efficiency() > last.efficiency() {
+            return Ok(uniform);
+        }
     }
     Ok(grid)
 }

@@ -17,6 +17,8 @@ use crate::simd::Simd;
 use crate::{Error, Result, RunSettings, Settings, limits};
 
 const DEFAULT_KAPPA: f64 = 0.01;
+/// A larger κ is a tight cut in its own right.
+const END_POINT_KAPPA: f64 = 0.95;
 
 /// The cut-off alone, for the classic engine.
 pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
@@ -182,7 +184,8 @@ impl Plan {
                 ));
             }
         }
-        let wants_grid = adapt && (kernel.has_cuts() || choices.screening.reaches_wide_angles());
+        let is_cut = kernel.has_cuts() || choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
+        let wants_grid = adapt && is_cut;
         Ok(Self { choices, kernel, binnings, wants_grid })
     }
 }

@@ -8,6 +8,8 @@ use super::axis;
 
 /// Bins of an axis after refinement, before any are halved.
 const BINS: usize = 128;
+/// The same for the beams' axes. Their shapes are smooth, and the noise of each axis multiplies the weight.
+const BEAM_BINS: usize = 20;
 /// No bin is wider than this, so no region has less than about 1/16 of its plain density.
 const WIDEST: f64 = 1.0 / 16.0;
 /// No bin is this much wider than its neighbour. That gives every peak tails that fall as slowly as
@@ -53,7 +55,7 @@ impl Bins {
     }
 
     /// Moves the share `trust` of the probability to where `peaks`, the largest weight in each bin, want it.
-    fn refined(&self, peaks: &[f64], trust: f64) -> Self {
+    fn refined(&self, peaks: &[f64], trust: f64, bins: usize) -> Self {
         let last = self.count() - 1;
         let smoothed = |bin: usize| peaks[bin.saturating_sub(1)] + 2.0 * peaks[bin] + peaks[(bin + 1).min(last)];
         let wanted: Vec<f64> = (0..=last).map(smoothed).collect();
@@ -64,8 +66,8 @@ impl Bins {
         let mut edges = vec![0.0];
         let mut below = 0.0;
         for (bin, wanted) in wanted.iter().enumerate() {
-            let mass = BINS as f64 * (trust * wanted / total + (1.0 - trust) / self.count() as f64);
-            let next_whole = (below as usize + 1..BINS).take_while(|&whole| whole as f64 <= below + mass);
+            let mass = bins as f64 * (trust * wanted / total + (1.0 - trust) / self.count() as f64);
+            let next_whole = (below as usize + 1..bins).take_while(|&whole| whole as f64 <= below + mass);
             for whole in next_whole {
                 let edge = self.0[bin] + (whole as f64 - below) / mass * (self.0[bin + 1] - self.0[bin]);
                 if edge - edges[edges.len() - 1] > NARROWEST && 1.0 - edge > NARROWEST {
@@ -110,6 +112,13 @@ pub(crate) struct Grid {
 /// The largest weight, by radiator, axis and bin.
 pub(crate) struct Peaks(pub [Vec<Vec<f64>>; 2]);
 
+impl Peaks {
+    /// The largest weight of each radiator.
+    pub fn largest(&self) -> [f64; 2] {
+        self.0.each_ref().map(|axes| axes[0].iter().copied().fold(0.0, f64::max))
+    }
+}
+
 impl Grid {
     /// The grid that changes nothing.
     pub fn uniform(axes: usize) -> Self {
@@ -131,9 +140,10 @@ impl Grid {
     pub fn refined(&self, peaks: &Peaks, trust: f64) -> Self {
         let bins = [0, 1].map(|radiator| {
             let axes = self.bins[radiator].iter().zip(&peaks.0[radiator]);
-            axes.map(|(bins, peaks)| bins.refined(peaks, trust)).collect()
+            let count = |axis| if axis < axis::BEAMS { BINS } else { BEAM_BINS };
+            axes.enumerate().map(|(axis, (bins, peaks))| bins.refined(peaks, trust, count(axis))).collect()
         });
-        let [electron, positron] = peaks.0.each_ref().map(|axes| axes[0].iter().copied().fold(0.0, f64::max));
+        let [electron, positron] = peaks.largest();
         let (electron, positron) = (electron * self.electron_share, positron * (1.0 - self.electron_share));
         let best = if electron + positron > 0.0 { electron / (electron + positron) } else { 0.5 };
         Self { bins, electron_share: best.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE) }
@@ -150,7 +160,7 @@ mod tests {
         for _ in 0..12 {
             let mut peaks = vec![0.0; bins.count()];
             peaks[bins.0.partition_point(|&edge| edge <= 0.3) - 1] = 1.0;
-            bins = bins.refined(&peaks, 0.9);
+            bins = bins.refined(&peaks, 0.9, BINS);
         }
         let widths: Vec<f64> = bins.0.windows(2).map(|edges| edges[1] - edges[0]).collect();
         assert!(widths.iter().all(|&width| width > 0.0 && width <= WIDEST));

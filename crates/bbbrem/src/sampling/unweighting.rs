@@ -51,8 +51,15 @@ impl WeightSpectrum {
         self.cells.iter().map(|cell| cell.0).sum()
     }
 
-    /// The lowest cell edge that has at most `share` of the weights' sum in excess of it.
+    /// A bound with at most `share` of the weights' sum in excess of it. Where that would shave the top off
+    /// a plateau, it clears the plateau instead, so that nearly all events have the same weight.
     pub fn bound(&self, share: f64) -> Bound {
+        let (least, clear) = (self.least_bound(share), self.least_bound(0.01 * share));
+        if clear.weight <= 1.05 * least.weight { clear } else { least }
+    }
+
+    /// The lowest cell edge that has at most `share` of the weights' sum in excess of it.
+    fn least_bound(&self, share: f64) -> Bound {
         let total: f64 = self.cells.iter().map(|cell| cell.1).sum();
         let edge = |cell: usize| f64::from_bits((self.lowest_cell + cell as u64) << CELL_SHIFT);
         let mut bound = Bound { weight: edge(CELLS), clipped_sum: total };
@@ -85,6 +92,7 @@ mod tests {
         assert!((0.9..0.905).contains(&bound.weight));
         let clipped: f64 = weights.iter().map(|weight| weight.min(bound.weight)).sum();
         assert!((bound.clipped_sum / clipped - 1.0).abs() < 1e-12);
+        assert!(spectrum.bound(1e-3).weight > 0.99);
         assert_eq!(spectrum.count(), 100_001.0);
     }
 }

@@ -101,6 +101,14 @@ fn adapting_changes_no_distribution() {
 }
 
 #[test]
+fn a_ridge_that_misleads_the_grid_is_no_worse_than_without_it() {
+    let candidates = |adapt| {
+        events(&preset("fcc-ee-z").cut("photon_angle<1urad").adapt(adapt), 300).summary().unwrap().sample.candidates
+    };
+    assert!(candidates(true) < 2 * candidates(false));
+}
+
+#[test]
 fn a_closure_cuts_like_its_text() {
     let text = events(&with_cuts(91.2, &["electron_px>1MeV"]), 1000);
     let closure = events(&ideal(91.2).filter(|event| event.electron[0] > 1e-3), 1000);

@@ -44,7 +44,7 @@ fn threads_and_instruction_sets_change_no_bit() {
 #[test]
 fn the_events_of_a_seed_are_pinned() {
     let fingerprints = cases().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000))));
-    assert_eq!(fingerprints, ["e4958aa2e84cc461", "aef110d2db7b783a", "ad5af3e522cbb755", "ef9c12948af9af56"]);
+    assert_eq!(fingerprints, ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "ef9c12948af9af56"]);
 }
 
 #[test]
