@@ -26,6 +26,13 @@
 //! | the program of 1994 | [`classic`] |
 //!
 //! Units are GeV, m, rad and mb. This crate touches no file: `bbbrem-io` writes events and plots.
+//!
+//! Unoptimised, the vector code is hundreds of times slower. For debug builds, put this in your `Cargo.toml`:
+//!
+//! ```toml
+//! [profile.dev.package.bbbrem]
+//! opt-level = 3
+//! ```
 
 mod analysis;
 pub mod classic;

@@ -1,7 +1,7 @@
 //! Parquet, compressed with Snappy. Each batch becomes one page in each column, on the thread that made
 //! it, and the writer only joins pages into row groups.
 
-use std::io;
+use std::io::{self, BufWriter};
 use std::sync::Arc;
 
 use bbbrem::{Events, Summary};
@@ -81,7 +81,7 @@ impl Pages {
 }
 
 pub(crate) struct Writer {
-    file: SerializedFileWriter<Destination>,
+    file: SerializedFileWriter<BufWriter<Destination>>,
     group: Pages,
 }
 
@@ -95,6 +95,8 @@ impl Writer {
         let schema = Type::group_type_builder("events").with_fields(fields).build().map_err(to_io)?;
         let properties = WriterProperties::builder()
             .set_key_value_metadata(Some(vec![KeyValue::new("bbbrem".into(), metadata(summary))]));
+        // The library hands over 8 kB at a time, which is too little for a system call.
+        let destination = BufWriter::with_capacity(1 << 18, destination);
         let file =
             SerializedFileWriter::new(destination, Arc::new(schema), Arc::new(properties.build())).map_err(to_io)?;
         Ok(Self { file, group: Pages::default() })
@@ -145,6 +147,6 @@ impl Writer {
         if self.group.rows > 0 {
             self.write_group().map_err(to_io)?;
         }
-        self.file.into_inner().map_err(to_io)
+        self.file.into_inner().map_err(to_io)?.into_inner().map_err(io::IntoInnerError::into_error)
     }
 }
