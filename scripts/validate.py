@@ -94,7 +94,9 @@ def pulls() -> str:
 def spectrum() -> str:
     _, (top, bottom) = plt.subplots(2, sharex=True, height_ratios=[2, 1], figsize=(7, 5.5))
     for seed, kind, colour in [(1, "none", "#0072b2"), (2, "hard", "#d55e00")]:
-        generator = bbbrem.Generator(sqrt_s=91.2, histograms="photon_fraction:30:0.01:1:log", seed=seed, **CUTOFFS[kind])
+        generator = bbbrem.Generator(
+            sqrt_s=91.2, histograms="photon_fraction:30:0.01:1:log", seed=seed, **CUTOFFS[kind]
+        )
         histogram = bbbrem.histograms(generator.write([], 1e8))["photon_fraction"]
         lo, hi = histogram.edges[:-1], histogram.edges[1:]
         expected = np.array([closed_forms.cross_section(91.2, a, b, LOSSES[kind]) for a, b in zip(lo, hi, strict=True)])
@@ -145,7 +147,9 @@ def wide_angles() -> str:
 def beam_size() -> str:
     rows = []
     for sqrt_s, x, y in [(10.58, 77e-6, 1.9e-6), (91.2, 200e-6, 4e-6), (91.2, 6.364e-6, 28.28e-9), (91.2, 1e-6, 1e-6)]:
-        ours, hard = (sigma(1e-6, len(rows), sqrt_s=sqrt_s, sigma_x=x, sigma_y=y, cutoff=kind) for kind in ("beam-size", "hard"))
+        ours, hard = (
+            sigma(1e-6, len(rows), sqrt_s=sqrt_s, sigma_x=x, sigma_y=y, cutoff=kind) for kind in ("beam-size", "hard")
+        )
         expected = closed_forms.cross_section(sqrt_s, 0.01, loss=closed_forms.gaussian(2**0.5 * x, 2**0.5 * y))
         rows.append([sqrt_s, f"{1e6 * x:g}, {1e6 * y:g}", *compared(ours, expected), f"{hard.value_mb:.3f}"])
     return table("√s, GeV | σx, σy, µm | bbbrem, mb | impact parameters, mb | ratio − 1 | hard at σy, mb", rows)
