@@ -65,7 +65,7 @@ def papers_table() -> str:
 
 def closed_form_table() -> str:
     cases = [(sqrt_s, 0.01, kind) for sqrt_s in (1.02, 60, 91.2, 190) for kind in CUTOFFS]
-    rows = []
+    rows: list[list[object]] = []
     for sqrt_s, kappa, kind in [*cases, (3000, 1e-6, "none"), (1e5, 1e-12, "none")]:
         ours = sigma(3e-7, len(rows), sqrt_s=sqrt_s, kappa=kappa, **CUTOFFS[kind])
         rows.append(
@@ -145,7 +145,7 @@ def wide_angles() -> str:
 
 
 def beam_size() -> str:
-    rows = []
+    rows: list[list[object]] = []
     for sqrt_s, x, y in [(10.58, 77e-6, 1.9e-6), (91.2, 200e-6, 4e-6), (91.2, 6.364e-6, 28.28e-9), (91.2, 1e-6, 1e-6)]:
         ours, hard = (
             sigma(1e-6, len(rows), sqrt_s=sqrt_s, sigma_x=x, sigma_y=y, cutoff=kind) for kind in ("beam-size", "hard")
