@@ -18,10 +18,6 @@ macro_rules! set {
 }
 pub(crate) use set;
 
-pub(crate) fn with_machine(settings: Settings, name_or_path: &Path) -> Outcome<Settings> {
-    Ok(settings.machine(bbbrem_io::load_machine(name_or_path)?))
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Cut-off")]
 pub(crate) struct CutoffFlags {
@@ -111,8 +107,10 @@ pub(crate) struct PhysicsFlags {
 
 impl PhysicsFlags {
     pub fn settings(&self) -> Outcome<Settings> {
-        let mut settings =
-            self.machine.iter().try_fold(Settings::new(), |settings, machine| with_machine(settings, machine))?;
+        let mut settings = Settings::new();
+        if let Some(machine) = &self.machine {
+            settings = settings.machine(bbbrem_io::load_machine(machine)?);
+        }
         set!(settings, self, sqrt_s, kappa, radiator, sigma_x, sigma_y, cut, hist);
         self.cutoff.apply(&mut settings)?;
         self.run.apply(&mut settings)?;
@@ -135,5 +133,8 @@ pub(crate) fn open_plot(path: Option<&Path>, flag: &str) -> Outcome<Option<Desti
 }
 
 pub(crate) fn draw_histograms(plot: Option<Destination>, summaries: &[(String, Summary)]) -> Outcome {
-    plot.map_or(Ok(()), |plot| Ok(plot.finish(bbbrem_io::plot::histograms_svg(summaries)?.as_bytes())?))
+    if let Some(plot) = plot {
+        plot.finish(bbbrem_io::plot::histograms_svg(summaries)?.as_bytes())?;
+    }
+    Ok(())
 }

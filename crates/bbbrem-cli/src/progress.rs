@@ -44,16 +44,20 @@ impl State {
     }
 
     fn update(&mut self, &Progress { stage, done, total, .. }: &Progress) {
-        if self.stage.is_none_or(|(earlier, _)| earlier != stage) {
-            self.clear();
-            self.stage = Some((stage, Instant::now()));
-        }
         let now = Instant::now();
+        let since = match self.stage {
+            Some((earlier, since)) if earlier == stage => since,
+            _ => {
+                self.clear();
+                self.stage = Some((stage, now));
+                now
+            }
+        };
         if now < self.next_update {
             return;
         }
         self.next_update = now + INTERVAL;
-        let spent = self.stage.map_or(Duration::ZERO, |(_, since)| since.elapsed());
+        let spent = now - since;
         let rate = done.max(1) as f64 / spent.as_secs_f64().max(1e-3);
         let left = total.saturating_sub(done) as f64 / rate;
 

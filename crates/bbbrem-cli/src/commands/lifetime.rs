@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use bbbrem::{BeamLifetime, Lifetime, Loss, Settings};
 
 use crate::failure::Outcome;
-use crate::options::{CutoffFlags, RunFlags, open_plot, set, with_machine};
+use crate::options::{CutoffFlags, RunFlags, open_plot, set};
 use crate::progress::Display;
 use crate::report::{self, number, time};
 
@@ -58,7 +58,7 @@ fn table(result: &Lifetime) -> String {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let mut settings = with_machine(Settings::new(), &self.machine)?;
+        let mut settings = Settings::new().machine(bbbrem_io::load_machine(&self.machine)?);
         set!(settings, self, acceptance);
         self.cutoff.apply(&mut settings)?;
         self.run.apply(&mut settings)?;
