@@ -21,6 +21,15 @@ int main(int argc, char **argv) {
     check(bbbrem_cross_section(generator, 1e-4, &value_mb, &error_mb));
     printf("cross_section %.17g %.17g\n", value_mb, error_mb);
 
+    /* A result with a note is not what it seems. */
+    size_t notes;
+    check(bbbrem_note_count(generator, &notes));
+    for (size_t i = 0; i < notes; i++) {
+        const char *code, *message;
+        check(bbbrem_note(generator, i, &code, &message));
+        fprintf(stderr, "note: %s: %s\n", code, message);
+    }
+
     BbbremEvent event;
     for (int i = 0; i < 100; i++) {
         check(bbbrem_events(generator, 1, &event));

@@ -1,9 +1,16 @@
-"""Regenerates the tables and figures of docs/validation.md: scripts/environment python scripts/validate.py"""
+"""Regenerates the tables and figures of docs/validation.md: scripts/environment python scripts/validate.py
 
+Given the names of some sections, such as `pulls`, it regenerates only those.
+"""
+
+import functools
+import math
 import pathlib
 import re
 import subprocess
+import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -40,6 +47,10 @@ def sigma(precision: float, seed: int = 1, **settings: Any) -> bbbrem.CrossSecti
     return bbbrem.Generator(seed=seed, **settings).cross_section(precision)
 
 
+def beam_settings(beams: str | float) -> dict[str, Any]:
+    return {"machine" if isinstance(beams, str) else "sqrt_s": beams}
+
+
 def compared(ours: bbbrem.CrossSection, expected: float) -> list[str]:
     return [f"{ours.value_mb:.5f} ± {ours.error_mb:.5f}", f"{expected:.5f}", f"{ours.value_mb / expected - 1:+.1e}"]
 
@@ -74,21 +85,54 @@ def closed_form_table() -> str:
     return table("√s, GeV | κ | cut-off | bbbrem, mb | closed form, mb | ratio − 1", rows)
 
 
+def pull_row(name: str, results: list[tuple[float, float]], known: float | None) -> list[object]:
+    values, errors = np.transpose(results)
+    pull = (values - (known or values.mean())) / errors
+    against = "closed form" if known else "mean of the seeds"
+    return [name, len(results), f"{np.mean(errors / values):.0e}", against, f"{pull.mean():+.2f}", f"{pull.std():.2f}"]
+
+
 def pulls() -> str:
+    single_photon = [
+        "30deg<photon_theta<150deg",
+        "electron_angle<15mrad",
+        "positron_angle<15mrad",
+        "photon_energy>0.24",
+    ]
+    spectrum = functools.partial(closed_forms.cross_section, 91.2)
+    cases: list[tuple[str | float, list[str], int, float, float | None]] = [
+        (91.2, [], 1000, 1e-4, spectrum(0.01)),
+        (91.2, ["photon_energy>10GeV"], 200, 1e-4, spectrum(10 / 45.6)),
+        (91.2, ["10<electron_energy<10.1"], 200, 1e-3, spectrum(35.5 / 45.6, 35.6 / 45.6)),
+        (91.2, ["photon_angle>1mrad"], 200, 1e-3, None),
+        ("fcc-ee-z", ["positron_delta<-0.58%"], 200, 1e-3, None),
+        (10.58, single_photon, 100, 3e-3, None),
+    ]
     rows = []
-    for cuts, seeds, precision in [
-        ([], 1000, 1e-4),
-        (["photon_energy>10GeV"], 200, 1e-4),
-        (["photon_angle>1mrad"], 200, 1e-3),
-    ]:
-        results = [sigma(precision, seed, sqrt_s=91.2, cuts=cuts) for seed in range(seeds)]
-        values, errors = np.transpose([(result.value_mb, result.error_mb) for result in results])
-        is_known = cuts != ["photon_angle>1mrad"]
-        centre = closed_forms.cross_section(91.2, 10 / 45.6 if cuts else 0.01) if is_known else values.mean()
-        pull = (values - centre) / errors
-        against = "closed form" if is_known else "mean of the seeds"
-        rows.append([f"`{cuts[0]}`" if cuts else "none", seeds, against, f"{pull.mean():+.2f}", f"{pull.std():.2f}"])
-    return table("Cut at 91.2 GeV | seeds | against | mean pull | width", rows)
+    for beams, cuts, seeds, precision, known in cases:
+        results = [sigma(precision, seed, cuts=cuts, **beam_settings(beams)) for seed in range(seeds)]
+        name = ", ".join([str(beams), *(f"`{cut}`" for cut in cuts)])
+        rows.append(pull_row(name, [(result.value_mb, result.error_mb) for result in results], known))
+    return table("√s or machine, and cuts | seeds | relative error | against | mean pull | width", rows)
+
+
+def tail_pulls() -> str:
+    # Head on, a recoil only lowers the energy, so its upper tail is Gaussian. The last bin is from 7 to 8 widths.
+    spread = sigma(1e-2, machine="lep1").summary["settings"]["machine"]["positron"]["energy_spread"]
+    gaussian_tail = 0.5 * (math.erfc(7 / 2**0.5) - math.erfc(8 / 2**0.5)) * sigma(1e-6, machine="lep1").value_mb
+    cases: list[tuple[str | float, list[str], str, float | None]] = [
+        (91.2, [], "photon_angle:2:0.01:1:log", None),
+        (91.2, [], "momentum_transfer:20:1e-3:80:log", None),
+        ("lep1", [], f"positron_delta:4:{4 * spread:g}:{8 * spread:g}", gaussian_tail),
+        (10.58, ["photon_angle>10mrad"], "positron_angle:10:1e-3:3:log", None),
+    ]
+    rows = []
+    for beams, cuts, bins, known in cases:
+        runs = (sigma(1e-2, seed, cuts=cuts, histograms=bins, **beam_settings(beams)) for seed in range(100))
+        histograms = [run.histograms[bins.split(":")[0]] for run in runs]
+        name = ", ".join([str(beams), *(f"`{text}`" for text in [*cuts, bins])])
+        rows.append(pull_row(name, [(found.values_mb[-1], found.errors_mb[-1]) for found in histograms], known))
+    return table("Last bin of | seeds | relative error | against | mean pull | width", rows)
 
 
 def spectrum() -> str:
@@ -212,6 +256,7 @@ SECTIONS: list[Callable[[], str]] = [
     papers_table,
     closed_form_table,
     pulls,
+    tail_pulls,
     spectrum,
     weights,
     wide_angles,
@@ -221,7 +266,8 @@ SECTIONS: list[Callable[[], str]] = [
 ]
 
 if __name__ == "__main__":
-    for section in SECTIONS:
+    warnings.simplefilter("error", bbbrem.ResultWarning)
+    for section in (section for section in SECTIONS if section.__name__ in sys.argv[1:] or len(sys.argv) == 1):
         print(section.__name__, flush=True)
         start, end = f"<!-- {section.__name__} -->\n", "<!-- end -->\n"
         before, rest = PAGE.read_text().split(start)

@@ -32,6 +32,22 @@ int main(void) {
     assert(bbbrem_events(generator, 1, &event) == BBBREM_OK && event.radiator == 11);
     assert(bbbrem_seed(generator, &seed) == BBBREM_OK && seed == 42);
     REFUSED(bbbrem_set(generator, "kappa", "0.1"), "has been used");
+    size_t notes = 1;
+    const char *code, *message;
+    assert(bbbrem_note_count(generator, &notes) == BBBREM_OK && notes == 0);
+    REFUSED(bbbrem_note(generator, 0, &code, &message), "no note 0");
+    bbbrem_free(generator);
+
+    /* A cut below kappa is no error, but its result has a note, whose texts outlive later results. */
+    generator = bbbrem_new();
+    assert(bbbrem_set(generator, "sqrt_s", "91.2") == BBBREM_OK);
+    assert(bbbrem_set(generator, "cut", "photon_energy>10MeV") == BBBREM_OK);
+    assert(bbbrem_cross_section(generator, 1e-3, &value, &error) == BBBREM_OK);
+    assert(bbbrem_note_count(generator, &notes) == BBBREM_OK && notes == 1);
+    REFUSED(bbbrem_note(generator, 0, &code, NULL), "message is NULL");
+    assert(bbbrem_note(generator, 0, &code, &message) == BBBREM_OK);
+    assert(bbbrem_events(generator, 1, &event) == BBBREM_OK);
+    assert(strcmp(code, "below_kappa") == 0 && strstr(message, "456 MeV"));
     bbbrem_free(generator);
     bbbrem_free(NULL);
     return 0;

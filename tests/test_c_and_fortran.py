@@ -69,6 +69,8 @@ def test_the_fortran_example(build):
     assert output(deck="91.2d0 0.01d0 10000 1") == TEST_RUN
     assert output(deck="1.02 0.1 5000 2") == run("classic", input="1.02 0.1 5000 2").stdout
     assert "computed  cross section      0.31879" in output(deck="91.2 0.01 100000 3")
+    repeating = subprocess.run(["./program"], input="91.2 0.01 200000 1", capture_output=True, text=True, check=True)
+    assert repeating.stderr.count("short_period") == 1 and "short_period" not in repeating.stdout
     assert "NRAN" in output(deck="91.2 0.01 1 7", status=2) and "RK0" in output(deck="91.2 1 1 1", status=2)
 
 

@@ -15,6 +15,8 @@ from conftest import TEST_RUN, files, run, summary
 
 import bbbrem
 
+pytestmark = pytest.mark.filterwarnings("error::bbbrem.ResultWarning")
+
 
 def test_the_docstring():
     assert doctest.testmod(bbbrem) == (0, 4)

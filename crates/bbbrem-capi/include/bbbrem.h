@@ -150,6 +150,21 @@ enum BbbremStatus bbbrem_events(struct BbbremGenerator *generator,
                                 struct BbbremEvent *events);
 
 /**
+ * The number of notes on the latest cross section or events. A result with a note is not what it seems.
+ */
+enum BbbremStatus bbbrem_note_count(const struct BbbremGenerator *generator,
+                                    size_t *count);
+
+/**
+ * One of those notes, counted from 0: its code, such as "below_kappa", and its message for people, in UTF-8.
+ * Both last until the generator is freed.
+ */
+enum BbbremStatus bbbrem_note(struct BbbremGenerator *generator,
+                              size_t index,
+                              const char **code,
+                              const char **message);
+
+/**
  * One event for each pair of an electron and a positron, with that pair's cross section as its weight.
  * The settings need no energy. Later calls get fresh random numbers.
  *

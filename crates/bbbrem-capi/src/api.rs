@@ -1,8 +1,9 @@
 //! The C interface to the modern engine.
 
-use std::ffi::{CStr, c_char};
+use std::collections::BTreeSet;
+use std::ffi::{CStr, CString, c_char};
 
-use bbbrem::{Event, Generator, Scatterer, Settings};
+use bbbrem::{Event, Generator, Note, Scatterer, Settings};
 
 use crate::buffer::Buffered;
 use crate::status::{BadInput, BbbremStatus, guarded};
@@ -12,6 +13,8 @@ pub struct BbbremGenerator {
     settings: Settings,
     events: Option<Buffered>,
     scatterer: Option<Scatterer>,
+    /// The texts that have been handed out.
+    texts: BTreeSet<CString>,
 }
 
 /// One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
@@ -77,6 +80,17 @@ impl BbbremGenerator {
         Ok(self.events.insert(events))
     }
 
+    fn notes(&self) -> &[Note] {
+        self.events.as_ref().map_or(&[], |events| events.generator.notes())
+    }
+
+    /// A copy of `text` that lives as long as the generator.
+    fn keep(&mut self, text: &str) -> *const c_char {
+        let text = CString::new(text.replace('\0', " ")).unwrap_or_default();
+        self.texts.insert(text.clone());
+        self.texts.get(&text).map_or(c"".as_ptr(), |kept| kept.as_ptr())
+    }
+
     fn scatterer(&mut self) -> bbbrem::Result<&mut Scatterer> {
         let scatterer = self.scatterer.take().map_or_else(|| Scatterer::new(&self.settings()), Ok)?;
         Ok(self.scatterer.insert(scatterer))
@@ -112,7 +126,7 @@ pub extern "C" fn bbbrem_version() -> *const c_char {
 /// A generator with the default settings. Give it "sqrt_s" or "machine", and end with bbbrem_free.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_new() -> Box<BbbremGenerator> {
-    Box::new(BbbremGenerator { settings: Settings::new(), events: None, scatterer: None })
+    Box::new(BbbremGenerator { settings: Settings::new(), events: None, scatterer: None, texts: BTreeSet::new() })
 }
 
 /// Frees a generator. NULL is allowed.
@@ -197,6 +211,35 @@ pub unsafe extern "C" fn bbbrem_events(
             // SAFETY: the caller vouches for `count` places.
             unsafe { events.add(place).write(stream.next()?.into()) };
         }
+        Ok(())
+    })
+}
+
+/// The number of notes on the latest cross section or events. A result with a note is not what it seems.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_note_count(generator: Option<&BbbremGenerator>, count: Option<&mut usize>) -> BbbremStatus {
+    guarded(|| {
+        *given(count, "count")? = given(generator, "generator")?.notes().len();
+        Ok(())
+    })
+}
+
+/// One of those notes, counted from 0: its code, such as "below_kappa", and its message for people, in UTF-8.
+/// Both last until the generator is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_note(
+    generator: Option<&mut BbbremGenerator>,
+    index: usize,
+    code: Option<&mut *const c_char>,
+    message: Option<&mut *const c_char>,
+) -> BbbremStatus {
+    guarded(|| {
+        let (generator, code, message) =
+            (given(generator, "generator")?, given(code, "code")?, given(message, "message")?);
+        let count = generator.notes().len();
+        let missing = || BadInput(format!("there is no note {index}; bbbrem_note_count gives {count}"));
+        let note = generator.notes().get(index).ok_or_else(missing)?.clone();
+        (*code, *message) = (generator.keep(&note.code), generator.keep(&note.message));
         Ok(())
     })
 }

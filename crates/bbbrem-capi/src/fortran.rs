@@ -38,6 +38,7 @@ struct Sources {
     /// With the NRAN that chose it.
     built_in: Option<(i32, classic::Random)>,
     seed: u64,
+    has_told_notes: bool,
 }
 
 /// The engines for one content of /EXPERC/.
@@ -48,7 +49,7 @@ struct Engines {
     modern: Option<(u64, Buffered)>,
 }
 
-static SOURCES: Mutex<Sources> = Mutex::new(Sources { own: None, built_in: None, seed: 1 });
+static SOURCES: Mutex<Sources> = Mutex::new(Sources { own: None, built_in: None, seed: 1, has_told_notes: false });
 static ENGINES: Mutex<Option<Engines>> = Mutex::new(None);
 
 fn locked<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
@@ -123,8 +124,14 @@ impl Engines {
             }),
             None => {
                 let mut sources = locked(&SOURCES);
+                let has_told_notes = sources.has_told_notes;
                 let source = sources.built_in()?;
-                self.classic.event(|| source.draw())
+                let event = self.classic.event(|| source.draw());
+                for note in if has_told_notes { Vec::new() } else { source.notes() } {
+                    let _ = writeln!(std::io::stderr(), "BCUBE: note: {note}");
+                    sources.has_told_notes = true;
+                }
+                event
             }
         };
         if let Some(number) = stray {

@@ -3,10 +3,10 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use bbbrem::{Run, RunSettings, Summary};
+use bbbrem::{Note, Run, RunSettings, Summary};
 use bbbrem_io::Destination;
 
-use crate::failure::Outcome;
+use crate::failure::{Outcome, tell};
 use crate::options::draw_histograms;
 
 /// Four significant digits.
@@ -119,6 +119,12 @@ pub(crate) fn print_json(value: &impl serde::Serialize, out: impl Write) -> Outc
     Ok(out.flush()?)
 }
 
+/// Notes follow their result, on standard error, and are told even if the result could not be printed.
+pub(crate) fn with_notes(printed: Outcome, notes: &[Note]) -> Outcome {
+    notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    printed
+}
+
 /// Draws the plot, if there is one, and prints the summary. `files` are those that the run wrote.
 pub(crate) fn conclude(
     summary: Summary,
@@ -130,9 +136,9 @@ pub(crate) fn conclude(
     let labelled = [(String::new(), summary)];
     draw_histograms(plot, &labelled)?;
     let [(_, summary)] = &labelled;
-    if as_json {
-        return print_json(summary, out);
-    }
-    out.write_all(summary_text(summary, files).as_bytes())?;
-    Ok(out.flush()?)
+    let printed = match as_json {
+        true => print_json(summary, out),
+        false => out.write_all(summary_text(summary, files).as_bytes()).and_then(|()| out.flush()).map_err(Into::into),
+    };
+    with_notes(printed, &summary.notes)
 }

@@ -39,9 +39,9 @@ pub(crate) fn classic<'py>(
                 rows.extend([event.t, event.delta1, event.delta2]);
             }
         }
-        let ranchk = random.draw();
+        let (notes, ranchk) = (random.notes(), random.draw());
         let report = generator.banner() + random.announcement() + &totals.report(ranchk);
-        Ok(((totals.cross_section(), totals, ranchk), report, rows))
+        Ok(((totals.cross_section(), totals, ranchk, notes), report, rows))
     })?;
     Ok((json(&result)?, report, rows.into_pyarray(py)))
 }

@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use bbbrem::{Error, Generator, Machine, Result, Settings, classic};
+use bbbrem::{Error, Generator, Machine, Radiator, Result, Settings, classic};
 
 const ROUNDS: usize = 41;
 /// A run without adaptation is given up after this long.
@@ -134,8 +134,48 @@ fn cuts() -> Result<()> {
     Ok(())
 }
 
+/// Cuts that pass several separate regions, or a very thin one.
+fn hard_cuts() -> Result<()> {
+    println!(
+        "\n| Run, two threads | σ to 0.3 %, s | σ, mb | 1e4 events, s | overweight share |\n|---|---|---|---|---|"
+    );
+    let preset = |name| Machine::preset(name).map(|machine| Settings::new().machine(machine).seed(1));
+    let single_photon = |settings: Settings, angle: &str, energy: &str| {
+        let leptons = ["electron", "positron"].map(|lepton| format!("{lepton}_angle<{angle}"));
+        settings
+            .cut("30deg<photon_theta<150deg")
+            .cut(&leptons[0])
+            .cut(&leptons[1])
+            .cut(&format!("photon_energy>{energy}"))
+    };
+    let with_cut = |beams: &str, settings: Settings, cut: &str| (format!("{beams}, `{cut}`"), settings.cut(cut));
+    for (name, settings) in [
+        with_cut("fcc-ee-z", preset("fcc-ee-z")?, "positron_delta<-0.58%"),
+        (
+            "94, both, single photon, 50 mrad, 7 GeV".into(),
+            single_photon(ideal(94.0).radiator(Radiator::Both), "50mrad", "7"),
+        ),
+        ("10.58, single photon, 15 mrad, 0.24 GeV".into(), single_photon(ideal(10.58), "15mrad", "0.24")),
+        ("91.2, `--hist photon_angle:2:0.01:1:log`".into(), ideal(91.2).hist("photon_angle:2:0.01:1:log")),
+        with_cut("91.2", ideal(91.2), "10<electron_energy<10.0001"),
+        with_cut("91.2", ideal(91.2), "10<electron_energy<10.1"),
+        with_cut("fcc-ee-z", preset("fcc-ee-z")?, "photon_energy>10MeV"),
+        with_cut("superkekb", preset("superkekb")?, "electron_delta<-0.6%"),
+        with_cut("superkekb", preset("superkekb")?, "2<electron_energy<2.0001"),
+        with_cut("fcc-ee-z", preset("fcc-ee-z")?, "photon_angle<1urad"),
+    ] {
+        let generator = || Generator::new(&settings.clone().threads(2));
+        let (integration, sigma) = seconds(|| generator()?.cross_section(3e-3))?;
+        let (events, summary) = seconds(|| generator()?.stream(10_000, |_, _| Ok(()), Ok))?;
+        let (sigma, overweight) = (sigma.to_string().replace(" mb", ""), summary.sample.overweight_share);
+        println!("| {name} | {integration:.2} | {sigma} | {events:.2} | {overweight:.0e} |");
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     events()?;
     whole_runs()?;
-    cuts()
+    cuts()?;
+    hard_cuts()
 }

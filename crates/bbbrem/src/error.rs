@@ -20,20 +20,29 @@ pub enum Error {
     #[error("{0}")]
     Input(String),
     /// The search for events that pass the cuts found none.
-    #[error(
-        "no event passes {cut}: the cross section is below {upper_limit_mb:.1e} mb at 95 % confidence. \
-         Check the units and the radiator, or loosen the cut"
-    )]
+    #[error("no event passes {cut}: {}", why_nothing_passes(*upper_limit_mb, *needs_softer_photons))]
     #[non_exhaustive]
     NothingPasses {
         /// The cut that removes the last events.
         cut: String,
         /// The upper limit on the cross section under all the cuts, in mb.
         upper_limit_mb: f64,
+        /// Whether photons softer than κ would pass. The limit leaves them out.
+        needs_softer_photons: bool,
     },
     /// The function given to [`Settings::on_progress`](crate::Settings::on_progress) asked to stop.
     #[error("interrupted")]
     Interrupted,
+}
+
+fn why_nothing_passes(upper_limit_mb: f64, needs_softer_photons: bool) -> String {
+    match needs_softer_photons {
+        true => "that takes only photons softer than κ, which are not generated. Lower `kappa`".into(),
+        false => format!(
+            "the cross section is below {upper_limit_mb:.1e} mb at 95 % confidence. \
+             Check the units and the radiator, or loosen the cut"
+        ),
+    }
 }
 
 impl Error {

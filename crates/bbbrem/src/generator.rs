@@ -2,13 +2,14 @@
 
 use std::time::Instant;
 
-use crate::engine::{Integral, Integrand, Normalisation, Request, Stream, integrate, normalise, train};
+use crate::engine::{Integral, Integrand, Normalisation, Request, Stratum, Stream, integrate, normalise};
 use crate::plan::Plan;
 use crate::{
-    CrossSection, Error, Events, Histogram, Integration, Result, Run, RunSettings, Sample, Settings, Summary, limits,
+    CrossSection, Error, Events, Histogram, Integration, Note, Result, Run, RunSettings, Sample, Settings, Summary,
+    caveats, limits,
 };
 
-/// The share of σ that the bound for unweighting leaves above it, without and with a grid.
+/// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or a grid.
 const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
 
 /// Cross sections and events for one set of [`Settings`].
@@ -18,7 +19,14 @@ const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
 pub struct Generator {
     plan: Plan,
     weighted: bool,
+    /// The set-up, each part of which waits until it is needed: for the total and the events,
+    sampler: Option<Stratum>,
+    /// for integrating with histograms,
+    steered: Option<Vec<Stratum>>,
+    /// and the notes that follow from the settings alone.
+    kappa_notes: Option<Vec<Note>>,
     normalisation: Option<Normalisation>,
+    notes: Vec<Note>,
     next_candidate: u64,
     /// Spent on set-up that no summary has reported yet.
     unreported_seconds: f64,
@@ -30,7 +38,11 @@ impl Generator {
         Ok(Self {
             plan: Plan::new(settings)?,
             weighted: settings.weighted.unwrap_or(false),
+            sampler: None,
+            steered: None,
+            kappa_notes: None,
             normalisation: None,
+            notes: Vec::new(),
             next_candidate: settings.first_candidate.unwrap_or(0),
             unreported_seconds: 0.0,
         })
@@ -56,7 +68,21 @@ impl Generator {
         self.next_candidate
     }
 
+    /// The notes on its latest result, as that result's [`Summary`] has them.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).cut("photon_energy>10MeV"))?;
+    /// generator.cross_section(1e-3)?;
+    /// assert_eq!(generator.notes()[0].code, "below_kappa");
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
     /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
+    /// [`Self::notes`] then says whether the result is what it seems.
     pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
         Ok(self.integrate(precision)?.cross_section)
     }
@@ -64,9 +90,9 @@ impl Generator {
     /// The same as [`Self::cross_section`], with the histograms and the rest of the summary.
     pub fn integrate(&mut self, precision: f64) -> Result<Summary> {
         let start = Instant::now();
-        let Integral { cross_section, histograms, points } = self.integral(Integrand::One, precision)?;
+        let Integral { cross_section, histograms, points, .. } = self.integral(Integrand::One, precision)?;
         let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
-        let summary = Summary::new(settings, cross_section, Integration { points, shared: false });
+        let summary = Summary::new(settings, cross_section, Integration { points, shared: false }, self.notes.clone());
         Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
     }
 
@@ -128,9 +154,16 @@ impl Generator {
 
     pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
         limits::PRECISION.check("precision", precision)?;
-        self.adapt()?;
-        let Plan { kernel, choices, binnings, .. } = &self.plan;
-        integrate(kernel, &choices.crew, choices.seed, integrand, binnings, precision)
+        let plan = &self.plan;
+        let strata = if plan.adapt && !plan.binnings.is_empty() {
+            &set_up(&mut self.steered, || Stratum::for_histograms(&plan.kernel, &plan.binnings, &plan.choices.crew))?[..]
+        } else {
+            std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?)
+        };
+        let integral = integrate(strata, &plan.choices.crew, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &strata[0].kernel))?;
+        self.notes = kappa_notes.iter().cloned().chain(caveats::unreliable_error(plan, &integral.doubts)).collect();
+        Ok(integral)
     }
 
     pub(crate) fn run_since(&self, start: Instant) -> Run {
@@ -138,27 +171,22 @@ impl Generator {
         Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
     }
 
-    fn adapt(&mut self) -> Result<()> {
-        if self.plan.wants_grid && self.plan.kernel.grid.is_none() {
-            self.plan.kernel.grid = Some(train(&self.plan.kernel, &self.plan.choices.crew)?);
-        }
-        Ok(())
-    }
-
     fn announce(&mut self, count: u64) -> Result<(Normalisation, Summary)> {
         checked(count)?;
-        self.adapt()?;
-        let share = OVERWEIGHT_SHARE[usize::from(self.plan.wants_grid)];
-        let known =
-            self.normalisation.map_or_else(|| normalise(&self.plan.kernel, &self.plan.choices.crew, share), Ok)?;
-        self.normalisation = Some(known);
+        let plan = &self.plan;
+        let sampler = set_up(&mut self.sampler, || adapted(plan))?;
+        let share = OVERWEIGHT_SHARE[usize::from(plan.wants_grid || plan.kernel.has_cuts())];
+        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
+        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
+        self.notes = kappa_notes.iter().cloned().chain(known.doubt.map(caveats::unreliable_set_up)).collect();
         let settings = RunSettings {
             events: Some(count),
             weighted: Some(self.weighted),
             first_candidate: self.next_candidate,
             ..self.settings().clone()
         };
-        Ok((known, Summary::new(settings, known.cross_section, Integration { points: known.points, shared: true })))
+        let integration = Integration { points: known.points, shared: true };
+        Ok((known, Summary::new(settings, known.cross_section, integration, self.notes.clone())))
     }
 
     fn run<C: Send, T: Send, E: From<Error> + Send>(
@@ -170,7 +198,8 @@ impl Generator {
     ) -> Result<Summary, E> {
         let start = Instant::now();
         let (normalisation, summary) = self.announce(count)?;
-        let Plan { kernel, choices, binnings, .. } = &self.plan;
+        let Plan { choices, binnings, .. } = &self.plan;
+        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
         let request = Request {
             seed: choices.seed,
             first_candidate: self.next_candidate,
@@ -193,6 +222,22 @@ impl Generator {
         };
         self.unreported_seconds = 0.0;
         summary
+    }
+}
+
+/// What is in `place`, which is made the first time.
+fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match place {
+        Some(made) => Ok(made),
+        None => Ok(place.insert(make()?)),
+    }
+}
+
+fn adapted(Plan { kernel, choices, adapt, wants_grid, .. }: &Plan) -> Result<Stratum> {
+    match (wants_grid, *adapt && kernel.has_cuts()) {
+        (true, _) => Stratum::with_grid(kernel, &choices.crew),
+        (_, true) => Stratum::under_cuts(kernel, &choices.crew),
+        _ => Ok(Stratum::unadapted(kernel.clone())),
     }
 }
 

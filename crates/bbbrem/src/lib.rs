@@ -35,6 +35,7 @@
 //! ```
 
 mod analysis;
+mod caveats;
 pub mod classic;
 mod constants;
 mod engine;
@@ -45,6 +46,7 @@ mod lifetime;
 mod limits;
 mod machine;
 mod merge;
+mod notes;
 pub mod parse;
 mod plan;
 mod process;
@@ -64,6 +66,7 @@ pub use generator::Generator;
 pub use lifetime::{BeamLifetime, Lifetime, Loss, lifetime};
 pub use machine::Machine;
 pub use merge::merge;
+pub use notes::Note;
 pub use process::closed_form;
 pub use progress::{Progress, Stage};
 pub use scatter::Scatterer;

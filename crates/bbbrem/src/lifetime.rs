@@ -7,7 +7,9 @@ use serde::Serialize;
 use crate::constants::JOULE_PER_GEV;
 use crate::engine::Integrand;
 use crate::machine::{Beam, missing};
-use crate::{CrossSection, Cutoff, Error, Generator, Machine, Radiator, Result, Run, RunSettings, Settings, limits};
+use crate::{
+    CrossSection, Cutoff, Error, Generator, Machine, Note, Radiator, Result, Run, RunSettings, Settings, limits,
+};
 
 /// Photons below this share of the beam energy carry about 2e-7 of the power.
 const KAPPA_FOR_POWER: f64 = 1e-7;
@@ -57,6 +59,8 @@ pub struct Lifetime {
     pub electron: BeamLifetime,
     /// The positron beam.
     pub positron: BeamLifetime,
+    /// Why the result is not what it seems. An ordinary run has none.
+    pub notes: Vec<Note>,
     /// How the run went.
     pub run: Run,
 }
@@ -87,19 +91,31 @@ impl Ring {
         })
     }
 
-    fn loss(&self, settings: &Settings, precision: f64) -> Result<Loss> {
+    fn loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Loss> {
         let settings = settings.clone().radiator(self.radiator).kappa(self.acceptance);
-        let cross_section = Generator::new(&settings)?.cross_section(precision)?;
+        let summary = Generator::new(&settings)?.integrate(precision)?;
+        let cross_section = summary.cross_section;
+        notes.extend(summary.notes);
         Ok(Loss {
             cross_section,
             lifetime_s: self.particles / (self.interaction_points * cross_section.rate_per_s(self.luminosity)),
         })
     }
 
-    fn lifetime(&self, settings: &Settings, has_height: bool, precision: f64) -> Result<BeamLifetime> {
-        let Loss { cross_section, lifetime_s } = self.loss(settings, precision)?;
-        let with = |cutoff| {
-            self.loss(&Settings { cutoff_t: None, cutoff_distance: None, ..settings.clone() }.cutoff(cutoff), precision)
+    fn lifetime(
+        &self,
+        settings: &Settings,
+        has_height: bool,
+        precision: f64,
+        notes: &mut Vec<Note>,
+    ) -> Result<BeamLifetime> {
+        let Loss { cross_section, lifetime_s } = self.loss(settings, precision, notes)?;
+        let mut with = |cutoff| {
+            self.loss(
+                &Settings { cutoff_t: None, cutoff_distance: None, ..settings.clone() }.cutoff(cutoff),
+                precision,
+                notes,
+            )
         };
         let mut all_photons = Generator::new(&settings.clone().radiator(self.radiator).kappa(KAPPA_FOR_POWER))?;
         let mb_gev = all_photons.integral(Integrand::PhotonEnergy, precision)?.cross_section;
@@ -149,6 +165,7 @@ pub fn lifetime(settings: &Settings, precision: f64) -> Result<Lifetime> {
     let checked = Generator::new(&settings)?;
     let settings = Settings { seed: checked.settings().seed, ..settings };
     let has_height = machine.least_sigma_y().is_some();
+    let mut notes = Vec::new();
     Ok(Lifetime {
         format: "bbbrem-lifetime",
         format_version: 1,
@@ -160,8 +177,9 @@ pub fn lifetime(settings: &Settings, precision: f64) -> Result<Lifetime> {
             precision: Some(precision),
             ..checked.settings().clone()
         },
-        electron: electrons.lifetime(&settings, has_height, precision)?,
-        positron: positrons.lifetime(&settings, has_height, precision)?,
+        electron: electrons.lifetime(&settings, has_height, precision, &mut notes)?,
+        positron: positrons.lifetime(&settings, has_height, precision, &mut notes)?,
+        notes: Note::distinct(&notes),
         run: checked.run_since(start),
     })
 }

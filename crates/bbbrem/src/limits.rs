@@ -31,6 +31,10 @@ impl Limits {
         Self { dimension, lo, hi, below: false }
     }
 
+    pub fn least(self) -> f64 {
+        self.lo
+    }
+
     fn describe(self) -> String {
         let (lo, hi) = (show_in(self.lo, self.dimension), show_in(self.hi, self.dimension));
         format!("the allowed range is {lo} to {}{hi}", if self.below { "below " } else { "" })

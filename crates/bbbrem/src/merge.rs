@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::{Binning, Cut};
-use crate::{CrossSection, Error, Histogram, Integration, Machine, Result, RunSettings, Sample, Summary};
+use crate::{CrossSection, Error, Histogram, Integration, Machine, Note, Result, RunSettings, Sample, Summary};
 
 fn refuse(name: &str, problem: impl std::fmt::Display) -> Error {
     Error::Input(format!("{name}: {problem}"))
@@ -106,7 +106,7 @@ fn combine(jobs: &[Job], cells_of: impl Fn(&Job) -> Vec<(f64, f64)>) -> Vec<(f64
 ///
 /// Jobs of events share one integration, so their cross section keeps its error while their histograms
 /// gain. Integrations with different seeds are independent. Different physics settings, or a seed that
-/// is seen twice, are refused.
+/// is seen twice, are refused. Each note of any job is kept, once.
 pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let mut jobs = summaries.iter().map(|(name, summary)| Job::new(name, summary)).collect::<Result<Vec<_>>>()?;
     let mut seeds = BTreeMap::new();
@@ -153,6 +153,11 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         seeds: seeds.into_keys().collect(),
         sample,
         histograms: first.binnings.iter().map(histogram).collect(),
-        ..Summary::new(settings, cross_section, integration)
+        ..Summary::new(
+            settings,
+            cross_section,
+            integration,
+            Note::distinct(jobs.iter().flat_map(|job| &job.summary.notes)),
+        )
     })
 }

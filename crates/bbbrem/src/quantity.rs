@@ -135,6 +135,21 @@ pub(crate) fn show_in(value: f64, dimension: Dimension) -> String {
     format!("{} {}", show(value), dimension.unit()).trim_end().to_owned()
 }
 
+/// `value` to `digits` significant ones. An energy, a length or an angle gets the unit that suits its size.
+pub(crate) fn show_roughly(value: f64, digits: usize, dimension: Dimension) -> String {
+    let rounded = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    let fitting = UNITS[dimension as usize].2.iter().filter(|(name, power)| {
+        matches!(dimension, Energy | Length | Angle)
+            && power % 3 == 0
+            && *name != "deg"
+            && (1.0..1e3).contains(&(value.abs() / 10f64.powi(*power)))
+    });
+    match fitting.min_by_key(|unit| unit.1) {
+        Some((name, power)) => format!("{} {name}", rounded(value / 10f64.powi(*power))),
+        None => show_in(rounded(value), dimension),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

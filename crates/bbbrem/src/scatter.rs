@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use crate::analysis::column;
 use crate::constants::M2;
-use crate::engine::{BLOCK, Batch, Incoming, Kernel, Selection, normalise};
+use crate::engine::{Batch, Incoming, Kernel, Selection, Stratum, normalise};
 use crate::machine::NominalBeams;
 use crate::plan::Choices;
-use crate::simd::{Philox, Purpose};
+use crate::simd::{BLOCK, Philox, Purpose};
 use crate::{Error, Events, FourMomentum, Result, RunSettings, Settings, Stage, limits};
 
 /// Pairs that a thread takes at a time.
@@ -37,7 +37,8 @@ impl Octave {
         let mut octave =
             Self { least_s, kernel: kernel(Incoming::Supplied), bound: 0.0, cross_sections: [0.0; NODES.len()] };
         for (node, cross_section) in NODES.iter().zip(&mut octave.cross_sections) {
-            let normalisation = normalise(&kernel(Incoming::Ideal(energy_at(*node))), &choices.crew, 1e-7)?;
+            let normalisation =
+                normalise(&Stratum::unadapted(kernel(Incoming::Ideal(energy_at(*node)))), &choices.crew, 1e-7)?;
             *cross_section = normalisation.cross_section.value_mb;
             octave.bound = octave.bound.max(HEADROOM * normalisation.bound);
         }
@@ -215,7 +216,7 @@ impl Scatterer {
                             .for_each(|(column, value)| column[place] = *value);
                     }
                     octave.kernel.draw(block, &philox);
-                    octave.kernel.sample(block);
+                    octave.kernel.sample(block, &philox);
                     octave.kernel.deliver(block, &philox, Selection::unweighted(octave.bound, 1.0), &mut batch);
                 }
                 let mut done = batch.indices[first..batch.events.len()].iter().peekable();

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::constants::CM2_PER_MB;
-use crate::{Cutoff, Histogram, Machine, Radiator};
+use crate::{Cutoff, Histogram, Machine, Note, Radiator};
 
 /// A cross section with one standard deviation. It displays with the digits that its error justifies.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -183,6 +183,9 @@ pub struct Summary {
     pub sample: Sample,
     /// By the name of the observable.
     pub histograms: BTreeMap<String, Histogram>,
+    /// Why the result is not what it seems. An ordinary run has none.
+    #[serde(default)]
+    pub notes: Vec<Note>,
     /// How the run went.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run: Option<Run>,
@@ -195,7 +198,12 @@ impl Summary {
     pub const FORMAT_VERSION: u32 = 1;
 
     /// A summary with no sample or histograms yet.
-    pub(crate) fn new(settings: RunSettings, cross_section: CrossSection, integration: Integration) -> Self {
+    pub(crate) fn new(
+        settings: RunSettings,
+        cross_section: CrossSection,
+        integration: Integration,
+        notes: Vec<Note>,
+    ) -> Self {
         let luminosity = settings.machine.as_ref().and_then(Machine::luminosity);
         let event_rate_per_s = luminosity.map(|luminosity| cross_section.rate_per_s(luminosity));
         Self {
@@ -210,6 +218,7 @@ impl Summary {
             event_rate_per_s,
             sample: Sample::default(),
             histograms: BTreeMap::new(),
+            notes,
             run: None,
         }
     }

@@ -1,7 +1,7 @@
 use std::io::{self, BufRead, IsTerminal};
 
 use bbbrem::classic::{Generator, Input, Totals};
-use bbbrem::{CrossSection, Cutoff, Settings};
+use bbbrem::{CrossSection, Cutoff, Note, Settings};
 
 use crate::failure::{Outcome, tell};
 use crate::options::CutoffFlags;
@@ -45,6 +45,7 @@ struct Json {
     cross_section: CrossSection,
     sample: Totals,
     ranchk: f64,
+    notes: Vec<Note>,
 }
 
 /// At a keyboard, the run starts with the line that completes the input, as it does in Fortran.
@@ -75,9 +76,9 @@ impl Arguments {
         }
         let mut totals = Totals::default();
         (0..input.events).for_each(|_| totals.add(generator.event(|| random.draw()).weight));
-        let ranchk = random.draw();
+        let (notes, ranchk) = (random.notes(), random.draw());
         if !self.json {
-            return report::print(&totals.report(ranchk));
+            return report::with_notes(report::print(&totals.report(ranchk)), &notes);
         }
         let Input { sqrt_s, kappa, events, nran, .. } = input;
         let (cutoff, cutoff_t) = generator.cutoff();
@@ -89,7 +90,8 @@ impl Arguments {
             cross_section: totals.cross_section(),
             sample: totals,
             ranchk,
+            notes,
         };
-        report::print_json(&json, io::stdout())
+        report::with_notes(report::print_json(&json, io::stdout()), &json.notes)
     }
 }

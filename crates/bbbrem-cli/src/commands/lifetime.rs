@@ -71,14 +71,8 @@ impl Arguments {
         if let Some(plot) = plot {
             plot.finish(bbbrem_io::plot::lifetime_svg(&settings, &result)?.as_bytes())?;
         }
-        if self.run.json {
-            return report::print_json(&result, std::io::stdout());
-        }
-        report::print(&format!(
-            "{}\n{}\n{}",
-            report::settings(&result.settings),
-            table(&result),
-            report::run(&result.run)
-        ))
+        let text = format!("{}\n{}\n{}", report::settings(&result.settings), table(&result), report::run(&result.run));
+        let printed = if self.run.json { report::print_json(&result, std::io::stdout()) } else { report::print(&text) };
+        report::with_notes(printed, &result.notes)
     }
 }

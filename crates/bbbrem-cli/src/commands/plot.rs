@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::failure::Outcome;
+use crate::failure::{Outcome, tell};
 use crate::options::{draw_histograms, open_plot};
 
 const EXAMPLES: &str = "\
@@ -25,6 +25,11 @@ impl Arguments {
         let read = |path: &PathBuf| {
             Ok((path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), bbbrem_io::read_summary(path)?))
         };
-        draw_histograms(plot, &self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?)
+        let labelled = self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?;
+        draw_histograms(plot, &labelled)?;
+        for (path, (_, summary)) in self.summaries.iter().zip(&labelled) {
+            summary.notes.iter().for_each(|note| tell(&format!("note: {note} ({})", path.display())));
+        }
+        Ok(())
     }
 }

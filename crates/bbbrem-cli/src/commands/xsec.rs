@@ -9,7 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   bbbrem xsec --sqrt-s 91.2 --precision 1e-6
   bbbrem xsec --sqrt-s 91.2 --cutoff hard --cutoff-distance 3.3um
-  bbbrem xsec --machine dafne --cut 'photon_angle<2mrad' --hist photon_energy:40:5MeV:510MeV --plot spectrum.svg";
+  bbbrem xsec --machine dafne --cut 'photon_angle<2mrad' --hist photon_energy:40:10MeV:510MeV --plot spectrum.svg";
 
 /// Compute a cross section, and histograms of it
 #[derive(clap::Args)]

@@ -119,16 +119,20 @@ impl std::str::FromStr for Format {
     }
 }
 
-/// The summary's settings and cross section as one line of JSON.
+/// The summary's settings, cross section and notes as one line of JSON.
 ///
 /// It is pure ASCII without `<`, `>` or `&`, so users' text can break neither XML nor a line reader.
 fn metadata(summary: &Summary) -> String {
-    let json = serde_json::json!({
+    let mut json = serde_json::json!({
         "format_version": summary.format_version,
         "version": summary.version,
         "settings": summary.settings,
         "cross_section": summary.cross_section,
     });
+    // Without cuts, a note can only be about a histogram, and a file has none.
+    if !summary.notes.is_empty() && (!summary.settings.cuts.is_empty() || summary.settings.filters > 0) {
+        json["notes"] = serde_json::json!(summary.notes);
+    }
     json.to_string().encode_utf16().fold(String::new(), |mut text, unit| {
         match char::from_u32(unit.into()).filter(|c| (' '..='~').contains(c) && !"<>&".contains(*c)) {
             Some(plain) => text.push(plain),

@@ -8,7 +8,7 @@
 (1000,)
 
 A quantity is a number in GeV, m or rad, or text with a unit, such as "510 MeV" or "1%".
-Bad input raises ValueError.
+Bad input raises ValueError, and a result that is not what it seems comes with a ResultWarning.
 """
 
 from . import _core, dask
@@ -16,6 +16,7 @@ from ._classic import ClassicRun, classic
 from ._events import Events
 from ._generator import Generator
 from ._lifetime import BeamLifetime, Lifetime, Loss, lifetime
+from ._notes import ResultWarning
 from ._results import CrossSection, Histogram, histograms, merge
 from ._scatter import Scatterer, scatter
 
@@ -30,6 +31,7 @@ __all__ = [
     "Histogram",
     "Lifetime",
     "Loss",
+    "ResultWarning",
     "Scatterer",
     "classic",
     "dask",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from . import _core
 from ._events import Events
+from ._notes import Note, warn_of
 from ._results import CrossSection
 from ._settings import Quantity, event_count, request
 
@@ -21,6 +22,7 @@ class ClassicRun:
     ranchk: float
     report: str = field(repr=False)
     events: Events | None = field(repr=False, compare=False)
+    notes: list[Note] = field(default_factory=list, repr=False)
 
 
 def classic(
@@ -42,6 +44,7 @@ def classic(
     deck = f"{float(sqrt_s)}\n{float(kappa)}\n{event_count(events)}\n{float(nran)}\n"
     scale = request(cutoff=cutoff, cutoff_distance=cutoff_distance, cutoff_t=cutoff_t)
     result, report, rows = _core.classic(deck, scale, keep_events)
-    cross_section, sample, ranchk = json.loads(result)
+    cross_section, sample, ranchk, notes = json.loads(result)
+    warn_of(notes)
     kept = Events(zip(_COLUMNS, rows.reshape(-1, len(_COLUMNS)).T, strict=True)) if keep_events else None
-    return ClassicRun(CrossSection(**cross_section), sample, ranchk, report, kept)
+    return ClassicRun(CrossSection(**cross_section), sample, ranchk, report, kept, notes)

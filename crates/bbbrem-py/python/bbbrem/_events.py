@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ._notes import Note
 from ._results import Histogram, histograms
 from ._settings import Summary
 from ._xtrack import to_particles
@@ -31,6 +32,11 @@ class Events(dict[str, NDArray[Any]]):
     def histograms(self) -> dict[str, Histogram]:
         """Those that the generator was asked for, filled with these events."""
         return histograms(self.summary)
+
+    @property
+    def notes(self) -> list[Note]:
+        """Why they are not what they seem, each with its "code" and "message". As a rule there are none."""
+        return list(self.summary.get("notes", []))
 
     def to_xtrack(self, particle: str, luminosity: float | None = None) -> Any:
         """The outgoing "electron" or "positron" of each event as `xtrack.Particles`, in its beam's frame.

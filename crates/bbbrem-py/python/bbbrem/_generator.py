@@ -1,12 +1,11 @@
 """The modern engine."""
 
-import json
 import os
 from collections.abc import Iterable, Iterator
 
 from . import _core
 from ._events import Events
-from ._results import CrossSection
+from ._results import CrossSection, read_summary
 from ._settings import Engine, Path, Quantity, Summary, event_count, request, several
 
 
@@ -74,13 +73,13 @@ class Generator(Engine[_core.Generator]):
 
     def cross_section(self, precision: Quantity = 1e-4) -> CrossSection:
         """Integrates, and fills the histograms, until the relative error is at most `precision`."""
-        summary = json.loads(self._native.integrate(str(precision)))
+        summary = read_summary(self._native.integrate(str(precision)))
         return CrossSection(**summary["cross_section"], summary=summary)
 
     def events(self, events: float = 10_000, *, observables: Iterable[str] = ()) -> Events:
         """The next events, with a further column for each of `observables`, such as "photon_angle"."""
         columns, summary = self._native.events(event_count(events), several(observables))
-        return Events(columns, json.loads(summary))
+        return Events(columns, read_summary(summary))
 
     def batches(
         self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] = ()
@@ -97,5 +96,4 @@ class Generator(Engine[_core.Generator]):
         The extension gives the format unless `format` does. A file appears only when it is whole.
         """
         paths = [output] if isinstance(output, str | os.PathLike) else list(output)
-        summary: Summary = json.loads(self._native.write(paths, event_count(events), format))
-        return summary
+        return read_summary(self._native.write(paths, event_count(events), format))

@@ -1,11 +1,11 @@
 """Beam lifetimes."""
 
-import json
 from dataclasses import dataclass, field
 from typing import Any
 
 from . import _core
-from ._results import CrossSection
+from ._notes import Note
+from ._results import CrossSection, read_summary
 from ._settings import Path, Quantity, request
 
 
@@ -37,6 +37,7 @@ class Lifetime:
     electron: BeamLifetime
     positron: BeamLifetime
     settings: dict[str, Any] = field(repr=False)
+    notes: list[Note] = field(default_factory=list, repr=False)
 
 
 def _beam(stored: dict[str, Any]) -> BeamLifetime:
@@ -61,5 +62,5 @@ def lifetime(
     """The lifetimes in a preset or a machine file. `acceptance` takes the place of the machine's."""
     scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
     asked = request(machine, acceptance=acceptance, cutoff=cutoff, seed=seed, threads=threads, **scale)
-    result = json.loads(_core.lifetime(asked, str(precision)))
-    return Lifetime(_beam(result["electron"]), _beam(result["positron"]), result["settings"])
+    result = read_summary(_core.lifetime(asked, str(precision)))
+    return Lifetime(_beam(result["electron"]), _beam(result["positron"]), result["settings"], result["notes"])

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._notes import Note, warn_of
 from ._settings import Path, Summary
+
+
+def read_summary(text: str) -> Summary:
+    """A result from the library's JSON, with its notes raised as warnings."""
+    summary: Summary = json.loads(text)
+    warn_of(summary["notes"])
+    return summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,11 @@ class CrossSection:
         """Those that the generator was asked for, by the name of their observable."""
         return histograms(self.summary)
 
+    @property
+    def notes(self) -> list[Note]:
+        """Why it is not what it seems, each with its "code" and "message". As a rule there are none."""
+        return list(self.summary.get("notes", []))
+
 
 def merge(summaries: Iterable[Summary | Path]) -> Summary:
     """Joins the summaries of jobs with different seeds, given as dictionaries or as JSON files."""
@@ -74,5 +87,4 @@ def merge(summaries: Iterable[Summary | Path]) -> Summary:
         (f"summary {place}", json.dumps(summary)) if isinstance(summary, dict) else (summary, None)
         for place, summary in enumerate([summaries] if isinstance(summaries, str) else summaries)
     ]
-    merged: Summary = json.loads(_core.merge(named))
-    return merged
+    return read_summary(_core.merge(named))

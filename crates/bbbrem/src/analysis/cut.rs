@@ -1,7 +1,10 @@
 //! Cuts as users type them: `a<b`, `a>b` or `lo<a<hi`.
 
-use super::{Formula, Observable, column};
-use crate::{Error, Result, quantity};
+use std::ops::Range;
+
+use super::{Formula, Observable, column, evaluate};
+use crate::simd::Simd;
+use crate::{Error, Events, Result, quantity};
 
 /// lo < observable < hi.
 #[derive(Clone, Debug)]
@@ -10,6 +13,28 @@ pub(crate) struct Cut {
     pub observable: &'static Observable,
     pub lo: f64,
     pub hi: f64,
+}
+
+/// The events inside any of some ranges, or else those outside all of them.
+#[derive(Clone, Debug)]
+pub(crate) struct Windows {
+    pub ranges: Vec<Cut>,
+    pub inside: bool,
+}
+
+impl Windows {
+    /// Sets `kept` to 1 for those of the `rows` that belong, and else to 0. `values` is room to work in.
+    pub fn judge(&self, simd: Simd, events: &Events, rows: Range<usize>, values: &mut [f64], kept: &mut [f64]) {
+        kept.fill(f64::from(!self.inside));
+        for ranges in self.ranges.chunk_by(|a, b| a.observable == b.observable) {
+            evaluate(simd, ranges[0].observable.formula, events, rows.clone(), values);
+            for range in ranges {
+                for (kept, &value) in kept.iter_mut().zip(values.iter()) {
+                    *kept = if range.passes(value) { f64::from(self.inside) } else { *kept };
+                }
+            }
+        }
+    }
 }
 
 /// The text between two comparisons, and the character at which it starts.

@@ -1,8 +1,10 @@
 //! Histograms: their bins, as `NAME:BINS:LO:HI[:log]`, and their results.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Observable, evaluate};
+use super::{Cut, Observable, evaluate};
 use crate::limits::MAX_BINS;
 use crate::simd::{MAX_LANES, Simd, scalar};
 use crate::{Error, Events, Result, quantity};
@@ -97,12 +99,27 @@ impl Binning {
         self.edges.len() + 1
     }
 
+    pub fn cell(&self, value: f64) -> usize {
+        self.edges.partition_point(|&edge| edge <= value)
+    }
+
+    /// The lower and the upper edge of some neighbouring cells together.
+    pub fn range(&self, cells: Range<usize>) -> (f64, f64) {
+        let lo = cells.start.checked_sub(1).map_or(f64::NEG_INFINITY, |edge| self.edges[edge]);
+        (lo, self.edges.get(cells.end - 1).copied().unwrap_or(f64::INFINITY))
+    }
+
+    /// The cut that passes just these cells.
+    pub fn window(&self, cells: Range<usize>) -> Cut {
+        let (lo, hi) = self.range(cells);
+        Cut { text: String::new(), observable: self.observable, lo: lo.next_down(), hi }
+    }
+
     /// The cell and the weight of each event.
     pub fn entries(&self, simd: Simd, events: &Events) -> Entries {
         let mut values = vec![0.0; events.len() + MAX_LANES];
         evaluate(simd, self.observable.formula, events, 0..events.len(), &mut values);
-        let cell = |value: f64| self.edges.partition_point(|&edge| edge <= value) as u32;
-        events.weights().iter().zip(values).map(|(&weight, value)| (cell(value), weight)).collect()
+        events.weights().iter().zip(values).map(|(&weight, value)| (self.cell(value) as u32, weight)).collect()
     }
 
     /// The result, from (value, error) in each cell.

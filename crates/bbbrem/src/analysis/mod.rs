@@ -5,7 +5,7 @@ mod evaluate;
 mod histogram;
 mod observable;
 
-pub(crate) use cut::Cut;
+pub(crate) use cut::{Cut, Windows};
 pub(crate) use evaluate::evaluate;
 pub use histogram::Histogram;
 pub(crate) use histogram::{Binning, Entries};

@@ -36,6 +36,23 @@ pub(crate) enum Formula {
 
 use Formula::*;
 
+impl Formula {
+    pub fn needs_vertex(self) -> bool {
+        matches!(self, Column(place) if place >= VERTEX)
+    }
+
+    /// Whether it is an outgoing particle's energy, or as good as that for one that goes forwards.
+    pub fn is_longitudinal(self) -> bool {
+        matches!(self, Delta(_) | PhotonFraction)
+            || matches!(self, Column(place @ PHOTON..T) if (place - PHOTON) % 4 >= 2)
+    }
+
+    /// Whether a range of it can keep soft photons out. A lepton's angle cannot: it may scatter on its own.
+    pub fn tells_hardness(self) -> bool {
+        self.is_longitudinal() || matches!(self, Pt(PHOTON) | Column(PHOTON..ELECTRON | DELTA1 | DELTA2))
+    }
+}
+
 /// A column of the events, or a quantity that follows from them.
 #[derive(Debug, PartialEq)]
 pub struct Observable {

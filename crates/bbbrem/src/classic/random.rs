@@ -1,6 +1,11 @@
 //! The paper's two sources of random numbers.
 
+use crate::Note;
+use crate::notes::Code;
+
 const MODULUS: u32 = 1 << 20;
+/// Zero is skipped.
+const PERIOD: u64 = MODULUS as u64 - 1;
 
 /// One of the two sources that NRAN chooses between. Neither is fit for new work.
 #[derive(Clone, Debug)]
@@ -8,14 +13,14 @@ pub struct Random(State);
 
 #[derive(Clone, Debug)]
 enum State {
-    Crude(u32),
+    Crude { last: u32, drawn: u64 },
     Quasi([f64; 3]),
 }
 
 impl Random {
     /// NRAN = 1: congruential, with a period of about a million.
     pub fn crude() -> Self {
-        Self(State::Crude(100_461))
+        Self(State::Crude { last: 100_461, drawn: 0 })
     }
 
     /// NRAN = 2: additive.
@@ -27,10 +32,10 @@ impl Random {
     #[inline]
     pub fn draw(&mut self) -> f64 {
         match &mut self.0 {
-            State::Crude(i) => {
+            State::Crude { last, drawn } => {
                 // Zero is skipped, and 1 follows it.
-                *i = ((517 * *i + 1) % MODULUS).max(1);
-                f64::from(*i) / f64::from(MODULUS)
+                (*last, *drawn) = (((517 * *last + 1) % MODULUS).max(1), *drawn + 1);
+                f64::from(*last) / f64::from(MODULUS)
             }
             State::Quasi(s) => {
                 for i in 0..3 {
@@ -43,10 +48,20 @@ impl Random {
         }
     }
 
+    /// `short_period`, once the numbers have begun to repeat.
+    pub fn notes(&self) -> Vec<Note> {
+        let State::Crude { drawn: PERIOD.., .. } = self.0 else { return Vec::new() };
+        let message = format!(
+            "NRAN = 1 repeats after {PERIOD} numbers, and this run has used them up; its printed error keeps \
+             falling, while the true one stays that of about 150000 events. Choose NRAN = 2"
+        );
+        vec![Note::new(Code::ShortPeriod, message)]
+    }
+
     /// The line with which the program names this source.
     pub fn announcement(&self) -> &'static str {
         match self.0 {
-            State::Crude(_) => " random: very crude random numbers chosen\n",
+            State::Crude { .. } => " random: very crude random numbers chosen\n",
             State::Quasi(_) => " random: quasi-random numbers chosen\n",
         }
     }

@@ -1,46 +1,16 @@
 //! The working memory of one thread: a block of candidates, held as columns.
 
-use std::ops::{Deref, DerefMut};
-
+use super::mixing::Mixing;
 use crate::Events;
 use crate::analysis::column;
 use crate::events::Layout;
 use crate::machine::Momentum;
-use crate::process::{Collision, Point, Transverse};
-use crate::sampling::{axis, sobol};
-use crate::simd::{Isa, MAX_LANES, Mask, Real, Simd, steps, vectorized};
+use crate::process::{Collision, Point};
+use crate::sampling::axis;
+use crate::simd::{BLOCK, Column, Isa, MAX_LANES, Mask, Real, Simd, load, steps, store, vectorized};
 
-/// Candidates in a block: few enough that its columns stay in the first-level cache.
-pub(crate) const BLOCK: usize = sobol::RUN;
-
-/// The column of the cube with the uniform number that unweights. Later, 1 for events that pass the cuts.
+/// The column of the cube with the uniform number that unweights.
 pub(super) const VERDICT: usize = axis::COUNT;
-
-/// One number for each candidate, with room for a last vector that is partly empty.
-#[derive(Clone)]
-#[repr(align(64))]
-pub(crate) struct Column([f64; BLOCK + MAX_LANES]);
-
-impl Default for Column {
-    fn default() -> Self {
-        Self([0.0; BLOCK + MAX_LANES])
-    }
-}
-
-impl Deref for Column {
-    type Target = [f64];
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.0
-    }
-}
-
-impl DerefMut for Column {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0
-    }
-}
 
 /// Candidates on their way through the [`Kernel`](super::Kernel).
 #[derive(Default)]
@@ -62,8 +32,10 @@ pub(crate) struct Block {
     pub incoming: [Column; 8],
     /// The grid's bin on each axis, by the candidate's first place in the block.
     pub grid_bins: Vec<[u16; BLOCK]>,
-    /// The longest run of cuts, from the first, that any candidate has passed.
-    pub cuts_passed: usize,
+    /// 1 for each of the block's events that is kept, and else 0.
+    pub kept: Column,
+    /// Only under a mixture.
+    pub(super) mixing: Option<Box<Mixing>>,
 }
 
 impl Block {
@@ -89,13 +61,12 @@ impl Block {
 
     #[inline(always)]
     pub fn load_point<I: Isa>(&self, isa: I, at: usize) -> Point<I> {
-        let [tau, x, along, across] = load(isa, &self.point, at);
-        Point { tau, x, relative: Transverse { x: along, y: across } }
+        Point::from_lanes(load(isa, &self.point, at))
     }
 
     #[inline(always)]
     pub fn store_point<I: Isa>(&mut self, point: &Point<I>, at: usize) {
-        store([point.tau, point.x, point.relative.x, point.relative.y], &mut self.point, at);
+        store(point.lanes(), &mut self.point, at);
     }
 
     #[inline(always)]
@@ -116,28 +87,6 @@ impl Block {
     }
 }
 
-/// Lanes from each of the first `N` columns.
-#[inline(always)]
-pub(super) fn load<I: Isa, const N: usize>(isa: I, columns: &[Column], at: usize) -> [Real<I>; N] {
-    let mut values = [Real::splat(isa, 0.0); N];
-    for (value, column) in values.iter_mut().zip(&columns[..N]) {
-        *value = Real::load(isa, column, at);
-    }
-    values
-}
-
-/// Lanes to each of the first `N` columns.
-#[inline(always)]
-pub(super) fn store<I: Isa, const N: usize>(
-    values: [Real<I>; N],
-    columns: &mut [impl DerefMut<Target = [f64]>],
-    at: usize,
-) {
-    for (value, column) in values.iter().zip(&mut columns[..N]) {
-        value.store(column, at);
-    }
-}
-
 /// The chosen lanes to each of the first `N` columns, packed from the row `at` on.
 #[inline(always)]
 pub(super) fn store_chosen<I: Isa, const N: usize>(
@@ -149,21 +98,6 @@ pub(super) fn store_chosen<I: Isa, const N: usize>(
     for (value, column) in values.iter().zip(&mut columns[..N]) {
         value.store_chosen(chosen, column, at);
     }
-}
-
-/// Closes up the first `len` rows of `columns`, keeping those whose verdict is above zero.
-pub(super) fn keep_rows(simd: Simd, verdict: &mut Column, len: usize, columns: &mut [&mut [f64]]) -> usize {
-    verdict[len..len + MAX_LANES].fill(0.0);
-    let mut kept = 0;
-    vectorized!(simd, isa => for at in steps(isa, len) {
-        let chosen = Real::load(isa, verdict, at).gt(0.0);
-        let mut count = 0;
-        for column in columns.iter_mut() {
-            count = Real::load(isa, column, at).store_chosen(chosen, column, kept);
-        }
-        kept += count;
-    });
-    kept
 }
 
 /// Finished events, each with the index of its candidate.
@@ -181,5 +115,23 @@ impl Batch {
     pub(super) fn reserve(&mut self) {
         self.events.reserve(BLOCK);
         self.indices.resize(self.events.columns[column::WEIGHT].len(), 0.0);
+    }
+
+    /// Of the `len` rows after the last event, adds those whose verdict is above zero.
+    pub(super) fn keep_rows(&mut self, simd: Simd, verdict: &mut Column, len: usize) {
+        let first = self.events.len;
+        let columns = self.events.columns.iter_mut().filter(|column| !column.is_empty()).chain([&mut self.indices]);
+        let mut columns: Vec<&mut [f64]> = columns.map(|column| &mut column[first..]).collect();
+        verdict[len..len + MAX_LANES].fill(0.0);
+        let mut kept = 0;
+        vectorized!(simd, isa => for at in steps(isa, len) {
+            let chosen = Real::load(isa, verdict, at).gt(0.0);
+            let mut count = 0;
+            for column in columns.iter_mut() {
+                count = Real::load(isa, column, at).store_chosen(chosen, column, kept);
+            }
+            kept += count;
+        });
+        self.events.len += kept;
     }
 }

@@ -1,13 +1,14 @@
 //! The kernel's last stages, from weighted points to events: unweighting, the lab frame, the vertex, cuts.
 
 use super::Kernel;
-use super::block::{Batch, Block, VERDICT, keep_rows, store, store_chosen};
+use super::block::{Batch, Block, VERDICT, store_chosen};
 use crate::Radiator;
 use crate::analysis::{column, evaluate};
 use crate::machine::{Frame, Momentum};
 use crate::process::{Kinematics, LightCone, Transverse};
 use crate::sampling::axis;
-use crate::simd::{Isa, Philox, Real, steps, vectorized};
+use crate::sampling::gaussian::gaussians;
+use crate::simd::{Isa, Philox, Real, steps, store, vectorized};
 
 /// Which candidates become events, and with what weight.
 #[derive(Clone, Copy)]
@@ -33,27 +34,31 @@ impl Selection {
 impl Kernel {
     /// Ends a sampled block by adding the candidates that are selected and pass the cuts to `batch`.
     pub fn deliver(&self, block: &mut Block, philox: &Philox, selection: Selection, batch: &mut Batch) {
-        batch.reserve();
+        if let Some(mixture) = self.mixture() {
+            return self.deliver_mixture(mixture, block, selection, batch);
+        }
         let first = batch.events.len;
         // Cuts only remove events, so unweighting may come first, and spares them the work.
-        block.len = self.build(block, selection, batch) - first;
+        block.len = self.build::<false>(block, selection, batch) - first;
         if let Some(region) = &self.luminous_region {
             vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
-                let [a, b, c, d] = philox.words(Real::load(isa, &batch.indices, first + at), 4);
-                let u = [a.uniform::<32>(), b.uniform::<32>(), c.uniform::<32>(), d.uniform::<32>()];
-                store(region.vertex(u), &mut batch.events.columns[column::VERTEX..], first + at);
+                let [a, b, c, d] = vertex_numbers(philox, Real::load(isa, &batch.indices, first + at));
+                let vertex = region.vertex([gaussians(a, b), gaussians(c, d)]);
+                store(vertex, &mut batch.events.columns[column::VERTEX..], first + at);
             });
         }
-        batch.events.len += if self.has_cuts() { self.cut(block, batch) } else { block.len };
+        self.cut(block, batch);
     }
 
-    /// Writes the selected candidates after the batch's last event, and returns the row after them.
-    fn build(&self, block: &mut Block, selection: Selection, batch: &mut Batch) -> usize {
+    /// Writes the selected candidates after the batch's last event, and returns the row after them. With `ALL`,
+    /// every candidate is selected, even one that is no event.
+    pub(super) fn build<const ALL: bool>(&self, block: &mut Block, selection: Selection, batch: &mut Batch) -> usize {
+        batch.reserve();
         block.weight[block.len..].fill(0.0);
         let (columns, mut row) = (&mut batch.events.columns, batch.events.len);
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             let (weight, Kinematics { photon, lepton, spectator, delta1, delta2, .. }) = self.weighed(isa, block, at);
-            let chosen = weight.gt(selection.bound * Real::load(isa, &block.cube[VERDICT], at));
+            let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.cube[VERDICT], at) });
             if !chosen.any() {
                 continue;
             }
@@ -89,39 +94,42 @@ impl Kernel {
         row
     }
 
-    /// Cuts the block's events, which stand just after the batch's last, and counts those left.
-    fn cut(&self, block: &mut Block, batch: &mut Batch) -> usize {
-        let (first, len) = (batch.events.len, block.len);
-        block.cube[VERDICT].fill(1.0);
-        for stage in 0..self.cuts.len() + self.filters.len() {
-            let verdicts = block.cube[VERDICT][..len].iter_mut();
-            if let Some(cut) = self.cuts.get(stage) {
-                // The weights have been copied out, so their column is free.
-                evaluate(
-                    self.layout.simd,
-                    cut.observable.formula,
-                    &batch.events,
-                    first..first + len,
-                    &mut block.weight,
-                );
-                verdicts
-                    .zip(block.weight.iter())
-                    .for_each(|(verdict, &value)| *verdict = if cut.passes(value) { *verdict } else { 0.0 });
-            } else {
-                let filter = &self.filters[stage - self.cuts.len()];
-                for (row, verdict) in (first..).zip(verdicts).filter(|(_, verdict)| **verdict > 0.0) {
-                    *verdict = f64::from(filter(&batch.events.row(row)));
-                }
-            }
-            if block.cube[VERDICT][..len].iter().all(|&verdict| verdict == 0.0) {
-                return 0;
-            }
-            block.cuts_passed = block.cuts_passed.max(stage + 1);
+    /// Adds those of the block's events that pass the cuts to the batch. They stand just after its last.
+    pub(super) fn cut(&self, block: &mut Block, batch: &mut Batch) {
+        let (simd, rows) = (self.layout.simd, batch.events.len..batch.events.len + block.len);
+        if !self.has_cuts() {
+            batch.events.len = rows.end;
+            return;
         }
-        let columns = batch.events.columns.iter_mut().filter(|column| !column.is_empty()).chain([&mut batch.indices]);
-        let mut columns: Vec<&mut [f64]> = columns.map(|column| &mut column[first..]).collect();
-        keep_rows(self.layout.simd, &mut block.cube[VERDICT], len, &mut columns)
+        // The weights have been copied out, so their column is free.
+        let (kept, values) = (&mut block.kept[..block.len], &mut block.weight);
+        match &self.windows {
+            Some(windows) => windows.judge(simd, &batch.events, rows.clone(), values, kept),
+            None => kept.fill(1.0),
+        }
+        for cut in &self.cuts {
+            evaluate(simd, cut.observable.formula, &batch.events, rows.clone(), values);
+            kept.iter_mut()
+                .zip(values.iter())
+                .for_each(|(kept, &value)| *kept = if cut.passes(value) { *kept } else { 0.0 });
+            if kept.iter().all(|&kept| kept == 0.0) {
+                return;
+            }
+        }
+        for filter in &self.filters {
+            for (row, kept) in rows.clone().zip(kept.iter_mut()).filter(|(_, kept)| **kept > 0.0) {
+                *kept = f64::from(filter(&batch.events.row(row)));
+            }
+        }
+        batch.keep_rows(simd, &mut block.kept, block.len);
     }
+}
+
+/// The uniform numbers for the vertices of the candidates at `index`.
+#[inline(always)]
+pub(super) fn vertex_numbers<I: Isa>(philox: &Philox, index: Real<I>) -> [Real<I>; 4] {
+    let [a, b, c, d] = philox.words(index, 4);
+    [a.uniform::<32>(), b.uniform::<32>(), c.uniform::<32>(), d.uniform::<32>()]
 }
 
 #[inline(always)]

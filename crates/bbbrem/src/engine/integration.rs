@@ -1,13 +1,14 @@
 //! Cross sections from scrambled Sobol points, with errors from independent replicas.
 
+use super::audit::{Doubts, LEAST_POINTS};
 use super::sums::sum_of;
-use super::{BLOCK, Batch, Block, Crew, Kernel, Selection};
+use super::{Batch, Block, Crew, Selection, Stratum};
 use crate::analysis::{Binning, Entries, Histogram, column};
 use crate::progress::Stage;
 use crate::quantity::show;
 use crate::sampling::sobol::SobolAxis;
 use crate::sampling::unweighting::WeightSpectrum;
-use crate::simd::{Philox, Purpose, vectorized};
+use crate::simd::{BLOCK, Philox, Purpose, vectorized};
 use crate::{CrossSection, Error, Result};
 
 const REPLICAS: usize = 32;
@@ -19,6 +20,9 @@ const REPLICA_STRIDE: u64 = 1 << 44;
 const MOST_POINTS: f64 = 2e13;
 /// With this many points the error is known well enough to refuse a run.
 const POINTS_TO_JUDGE: u64 = 1 << 26;
+/// While errors are in doubt, the points double beyond what the precision needs: so often, and up to so many.
+const EXTRA_DOUBLINGS: u32 = 3;
+const MOST_FOR_DOUBTS: u64 = 1 << 25;
 
 /// What is integrated over the cross section.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +36,7 @@ pub(crate) struct Integral {
     pub cross_section: CrossSection,
     pub histograms: Vec<Histogram>,
     pub points: u64,
+    pub doubts: Doubts,
 }
 
 /// What events need to know before the first is made. It does not depend on the seed.
@@ -45,51 +50,78 @@ pub(crate) struct Normalisation {
     pub bound: f64,
     /// The cross section less the excess above the bound: the weight of an ordinary unweighted event.
     pub unit: f64,
+    /// See [`Doubts::total`].
+    pub doubt: Option<f64>,
 }
 
 /// The sums of one task.
 #[derive(Default)]
 struct Tally {
     sum: f64,
+    squares: f64,
     entries: Vec<Entries>,
     weights: Vec<f64>,
 }
 
+/// The sums for the total, or for one cell of a histogram.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    by_replica: [f64; REPLICAS],
+    /// Σw².
+    squares: f64,
+}
+
+impl Sums {
+    /// `points` are those of one replica.
+    fn mean_and_error(&self, points: u64) -> (f64, f64) {
+        let count = REPLICAS as f64;
+        let mean = self.by_replica.iter().sum::<f64>() / count;
+        let variance = self.by_replica.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<f64>() / (count - 1.0);
+        (mean / points as f64, (variance / count).sqrt() / points as f64)
+    }
+
+    /// Whether it has points, but fewer than `count` of them carry it.
+    fn rests_on_fewer_than(&self, count: f64) -> bool {
+        let sum: f64 = self.by_replica.iter().sum();
+        sum * sum < count * self.squares
+    }
+}
+
 struct Integrator<'a> {
-    kernel: &'a Kernel,
+    strata: &'a [Stratum],
     crew: &'a Crew,
     integrand: Integrand,
     binnings: &'a [Binning],
     philox: Philox,
     replicas: Vec<Vec<SobolAxis>>,
-    /// In each replica.
+    /// In each replica, before any thinning.
     points: u64,
-    sums: [f64; REPLICAS],
+    sums: Sums,
     /// By histogram and cell.
-    cells: Vec<Vec<[f64; REPLICAS]>>,
+    cells: Vec<Vec<Sums>>,
     spectrum: Option<WeightSpectrum>,
 }
 
-fn mean_and_error(sums: &[f64; REPLICAS], points: u64) -> (f64, f64) {
-    let count = REPLICAS as f64;
-    let mean = sums.iter().sum::<f64>() / count;
-    let variance = sums.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<f64>() / (count - 1.0);
-    (mean / points as f64, (variance / count).sqrt() / points as f64)
-}
-
 impl<'a> Integrator<'a> {
-    fn new(kernel: &'a Kernel, crew: &'a Crew, philox: Philox, integrand: Integrand, binnings: &'a [Binning]) -> Self {
-        let replica = |replica| (0..kernel.axes()).map(|axis| SobolAxis::new(axis, replica, &philox)).collect();
+    fn new(
+        strata: &'a [Stratum],
+        crew: &'a Crew,
+        philox: Philox,
+        integrand: Integrand,
+        binnings: &'a [Binning],
+    ) -> Self {
+        let axes = strata.iter().map(|stratum| stratum.kernel.axes()).max().unwrap_or(0);
+        let replica = |replica| (0..axes).map(|axis| SobolAxis::new(axis, replica, &philox)).collect();
         Self {
-            kernel,
+            strata,
             crew,
             integrand,
             binnings,
             philox,
             replicas: (0..REPLICAS as u64).map(replica).collect(),
             points: 0,
-            sums: [0.0; REPLICAS],
-            cells: binnings.iter().map(|binning| vec![[0.0; REPLICAS]; binning.cell_count()]).collect(),
+            sums: Sums::default(),
+            cells: binnings.iter().map(|binning| vec![Sums::default(); binning.cell_count()]).collect(),
             spectrum: None,
         }
     }
@@ -99,23 +131,52 @@ impl<'a> Integrator<'a> {
     }
 
     fn cross_section(&self) -> CrossSection {
-        let (value_mb, error_mb) = mean_and_error(&self.sums, self.points);
+        let (value_mb, error_mb) = self.sums.mean_and_error(self.points);
         CrossSection { value_mb, error_mb }
     }
 
-    fn tally(&self, (block, batch): &mut (Box<Block>, Batch), replica: usize, first: u64, keep_weights: bool) -> Tally {
-        let kernel = self.kernel;
+    /// An error is in doubt if few points carry the sum, or if an audit has found more than it where no point went.
+    fn doubts(&self) -> Doubts {
+        let audits = || self.strata.iter().map(|stratum| (&stratum.audit, self.total_points() / stratum.thinning));
+        let CrossSection { value_mb, error_mb } = self.cross_section();
+        let unseen: f64 = audits().map(|(audit, points)| audit.unseen(points)).sum();
+        let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_POINTS);
+        let cells = |(histogram, (binning, cells)): (usize, (&Binning, &Vec<Sums>))| {
+            let unseen = audits().flat_map(|(audit, points)| audit.unseen_by_cell(histogram, binning, points));
+            let missed = unseen.filter(|&(cell, unseen)| unseen > cells[cell].mean_and_error(self.points).1);
+            let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_POINTS));
+            let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).collect();
+            doubtful.sort_unstable();
+            doubtful.dedup();
+            doubtful
+        };
+        Doubts {
+            total: is_doubtful.then_some(unseen / value_mb),
+            cells: self.binnings.iter().zip(&self.cells).enumerate().map(cells).collect(),
+        }
+    }
+
+    fn tally(
+        &self,
+        stratum: &Stratum,
+        (block, batch): &mut (Box<Block>, Batch),
+        task: u64,
+        keep_weights: bool,
+    ) -> Tally {
+        let kernel = &stratum.kernel;
+        let (replica, first) =
+            (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * TASK);
         let needs_events = kernel.has_cuts() || !self.binnings.is_empty() || self.integrand != Integrand::One;
         let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
         for first in (first..first + TASK).step_by(BLOCK) {
             block.start_at(replica as u64 * REPLICA_STRIDE + first);
-            for (axis, column) in self.replicas[replica].iter().zip(&mut block.cube) {
+            for (axis, column) in self.replicas[replica][..kernel.axes()].iter().zip(&mut block.cube) {
                 vectorized!(kernel.layout.simd, isa => axis.fill(isa, first, column));
             }
-            kernel.sample(block);
+            kernel.sample(block, &self.philox);
             let weights = if needs_events {
                 batch.events.len = 0;
-                kernel.deliver(block, &self.philox, Selection::weighted(1.0), batch);
+                kernel.deliver(block, &self.philox, Selection::weighted(stratum.thinning as f64), batch);
                 batch.events.weights()
             } else {
                 kernel.weigh(block);
@@ -127,6 +188,7 @@ impl<'a> Integrator<'a> {
                     weights.iter().zip(&batch.events.columns[column::PHOTON + 3]).map(|(w, k)| w * k).sum()
                 }
             };
+            tally.squares += sum_of(weights, |weight| weight * weight);
             for (binning, entries) in self.binnings.iter().zip(&mut tally.entries) {
                 entries.append(&mut binning.entries(kernel.layout.simd, &batch.events));
             }
@@ -141,24 +203,29 @@ impl<'a> Integrator<'a> {
     fn extend_to(&mut self, points: u64, stage: Stage, expected_total: u64) -> Result<()> {
         let (mut sums, mut cells, mut spectrum) = (self.sums, std::mem::take(&mut self.cells), self.spectrum.take());
         let keep_weights = spectrum.is_some();
-        self.crew.map_in_order(
-            (points - self.points) / TASK * REPLICAS as u64,
-            || (self.kernel.block(), Batch::new(self.kernel.layout)),
-            |state, task| {
-                self.tally(state, task as usize % REPLICAS, self.points + task / REPLICAS as u64 * TASK, keep_weights)
-            },
-            |task, tally| {
-                let replica = task as usize % REPLICAS;
-                sums[replica] += tally.sum;
-                for (cells, entries) in cells.iter_mut().zip(tally.entries) {
-                    entries.into_iter().for_each(|(cell, weight)| cells[cell as usize][replica] += weight);
-                }
-                spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
-            },
-            |task| {
-                self.crew.report(stage, self.total_points() + task * TASK, expected_total.max(points * REPLICAS as u64))
-            },
-        )?;
+        let (mut done, expected_total) = (self.total_points(), expected_total.max(points * REPLICAS as u64));
+        for stratum in self.strata {
+            let tasks = (points - self.points) / stratum.thinning / TASK * REPLICAS as u64;
+            self.crew.map_in_order(
+                tasks,
+                || (stratum.kernel.block(), Batch::new(stratum.kernel.layout)),
+                |state, task| self.tally(stratum, state, task, keep_weights),
+                |task, tally| {
+                    let replica = task as usize % REPLICAS;
+                    sums.by_replica[replica] += tally.sum;
+                    sums.squares += tally.squares;
+                    for (cells, entries) in cells.iter_mut().zip(tally.entries) {
+                        for (cell, weight) in entries {
+                            cells[cell as usize].by_replica[replica] += weight;
+                            cells[cell as usize].squares += weight * weight;
+                        }
+                    }
+                    spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
+                },
+                |task| self.crew.report(stage, (done + task * TASK).min(points * REPLICAS as u64), expected_total),
+            )?;
+            done += tasks * TASK;
+        }
         (self.points, self.sums, self.cells, self.spectrum) = (points, sums, cells, spectrum);
         Ok(())
     }
@@ -170,24 +237,29 @@ impl<'a> Integrator<'a> {
     }
 }
 
-/// Doubles the number of points until the relative error is at most `precision`.
+/// Doubles the number of points until the relative error is at most `precision`, and for a while longer if
+/// errors are in doubt.
 pub(crate) fn integrate(
-    kernel: &Kernel,
+    strata: &[Stratum],
     crew: &Crew,
     seed: u64,
     integrand: Integrand,
     binnings: &[Binning],
     precision: f64,
 ) -> Result<Integral> {
-    let mut integrator = Integrator::new(kernel, crew, Philox::new(seed, Purpose::Integration), integrand, binnings);
-    // Small bins, and the rare large weights under cuts, need more points before their errors are honest.
-    let mut points = if binnings.is_empty() && !kernel.has_cuts() { TASK } else { 1 << 17 };
-    let mut expected_total = 0;
-    loop {
+    let mut integrator = Integrator::new(strata, crew, Philox::new(seed, Purpose::Integration), integrand, binnings);
+    // Small bins need more points than the total.
+    let mut points = if binnings.is_empty() { TASK } else { 1 << 17 };
+    let (mut expected_total, mut extra_doublings) = (0, 0);
+    let doubts = loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;
         let (total, CrossSection { value_mb, error_mb }) = (integrator.total_points(), integrator.cross_section());
         if value_mb > 0.0 && error_mb <= precision * value_mb {
-            break;
+            let doubts = integrator.doubts();
+            if doubts.is_empty() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
+                break doubts;
+            }
+            extra_doublings += 1;
         }
         // The error falls at least as fast as 1/√points.
         let shortfall = error_mb / (precision * value_mb);
@@ -205,45 +277,49 @@ pub(crate) fn integrate(
         }
         expected_total = (needed.min(MOST_POINTS) as u64).next_power_of_two();
         points *= 2;
-    }
-    let histogram = |(binning, cells): (&Binning, &Vec<_>)| {
-        binning.histogram(cells.iter().map(|sums| mean_and_error(sums, points)))
+    };
+    let histogram = |(binning, cells): (&Binning, &Vec<Sums>)| {
+        binning.histogram(cells.iter().map(|sums| sums.mean_and_error(points)))
     };
     Ok(Integral {
         cross_section: integrator.cross_section(),
         histograms: binnings.iter().zip(&integrator.cells).map(histogram).collect(),
         points: integrator.total_points(),
+        doubts,
     })
 }
 
 /// The integration that comes before events. `overweight_share` of σ will lie above the bound.
-pub(crate) fn normalise(kernel: &Kernel, crew: &Crew, overweight_share: f64) -> Result<Normalisation> {
+pub(crate) fn normalise(stratum: &Stratum, crew: &Crew, overweight_share: f64) -> Result<Normalisation> {
     const PRECISION: f64 = 5e-4;
     /// With this many unweighted events' worth of points, the tail above the bound has been seen.
     const EVENTS: f64 = 3e4;
-    const MOST: u64 = 1 << 25;
 
-    let mut integrator = Integrator::new(kernel, crew, Philox::new(0, Purpose::SetUp), Integrand::One, &[]);
+    // A mixture's points cost more, and tell more.
+    let (mut points, most) = if stratum.kernel.mixture().is_some() { (1 << 14, 1 << 24) } else { (1 << 16, 1 << 25) };
+    let strata = std::slice::from_ref(stratum);
+    let mut integrator = Integrator::new(strata, crew, Philox::new(0, Purpose::SetUp), Integrand::One, &[]);
     integrator.spectrum = Some(WeightSpectrum::new());
-    let mut points = if kernel.has_cuts() { 1 << 17 } else { 1 << 16 };
     loop {
         integrator.extend_to(points, Stage::SetUp, 0)?;
         let (total, cross_section) = (integrator.total_points(), integrator.cross_section());
         let found = integrator.spectrum.as_ref().filter(|_| cross_section.value_mb > 0.0);
         if let Some(spectrum) = found {
             let bound = spectrum.bound(overweight_share);
+            let doubt = integrator.doubts().total;
             let is_settled = cross_section.error_mb <= PRECISION * cross_section.value_mb
                 && bound.clipped_sum >= EVENTS * bound.weight;
-            if is_settled || total >= MOST {
+            if is_settled && doubt.is_none() || total >= most {
                 return Ok(Normalisation {
                     cross_section,
                     points: total,
                     physical_share: spectrum.count() / total as f64,
                     bound: bound.weight,
                     unit: bound.clipped_sum / total as f64,
+                    doubt,
                 });
             }
-        } else if total >= MOST {
+        } else if total >= most {
             return Err(integrator.nothing_found());
         }
         points *= 2;

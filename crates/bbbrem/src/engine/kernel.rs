@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use super::block::{BLOCK, Block, VERDICT, load, store};
-use crate::analysis::Cut;
+use super::block::{Block, VERDICT};
+use super::lens::Lens;
+use crate::analysis::{Cut, Windows};
 use crate::constants::ELECTRON_PDG;
 use crate::events::Layout;
 use crate::machine::{Bunches, LuminousRegion};
 use crate::process::{Collision, Kinematics, differential_cross_section};
+use crate::sampling::gaussian::gaussians;
 use crate::sampling::grid::Grid;
+use crate::sampling::mixture::Mixture;
 use crate::sampling::{Sampled, Sampler, axis};
-use crate::simd::{Isa, Philox, Real, steps, vectorized};
+use crate::simd::{BLOCK, Isa, Philox, Real, load, steps, store, vectorized};
 use crate::{Event, Radiator};
 
 /// A cut that a caller supplies.
@@ -26,6 +29,14 @@ pub(crate) enum Incoming {
     Supplied,
 }
 
+/// What the sampler has learnt.
+#[derive(Clone)]
+pub(crate) enum Adapted {
+    Not,
+    Grid(Grid),
+    Mixture(Mixture),
+}
+
 /// Everything that decides what the candidate at a given point of the cube is.
 #[derive(Clone)]
 pub(crate) struct Kernel {
@@ -36,7 +47,11 @@ pub(crate) struct Kernel {
     pub luminous_region: Option<LuminousRegion>,
     pub cuts: Vec<Cut>,
     pub filters: Vec<Filter>,
-    pub grid: Option<Grid>,
+    /// A further cut, by which an integration is split in two.
+    pub windows: Option<Windows>,
+    pub adapted: Adapted,
+    /// Only under a mixture.
+    pub lens: Option<Lens>,
 }
 
 impl Kernel {
@@ -44,12 +59,26 @@ impl Kernel {
         match (&self.incoming, self.radiator) {
             (Incoming::Bunches(_), _) => axis::COUNT,
             (_, Radiator::Both) => axis::RADIATOR + 1,
+            _ if self.mixture().is_some() => axis::RADIATOR + 1,
             _ => axis::RADIATOR,
         }
     }
 
     pub fn has_cuts(&self) -> bool {
-        !(self.cuts.is_empty() && self.filters.is_empty())
+        !(self.cuts.is_empty() && self.filters.is_empty() && self.windows.is_none())
+    }
+
+    /// The PDG codes of the beams that radiate.
+    pub fn radiators(&self) -> Vec<f64> {
+        match self.radiator {
+            Radiator::Electron => vec![ELECTRON_PDG],
+            Radiator::Positron => vec![-ELECTRON_PDG],
+            Radiator::Both => vec![ELECTRON_PDG, -ELECTRON_PDG],
+        }
+    }
+
+    pub fn mixture(&self) -> Option<&Mixture> {
+        if let Adapted::Mixture(mixture) = &self.adapted { Some(mixture) } else { None }
     }
 
     /// A block with the columns filled in that never change.
@@ -58,6 +87,7 @@ impl Kernel {
         block.radiator.fill(if self.radiator == Radiator::Positron { -ELECTRON_PDG } else { ELECTRON_PDG });
         block.choice_weight.fill(1.0);
         block.grid_bins = vec![[0; BLOCK]; self.axes()];
+        block.mixing = self.mixture().map(|_| Box::default());
         if let Incoming::Ideal(energy) = self.incoming {
             vectorized!(self.layout.simd, isa => for at in steps(isa, BLOCK) {
                 block.store_collision(&Collision::new(Real::splat(isa, energy)), at);
@@ -86,6 +116,10 @@ impl Kernel {
             // Two are needed, and the second of each pair overwrites the first.
             self.draw_four(block, philox, 3, [4, 4, 5, 5].map(|i| axis::BEAMS + i));
         }
+        if self.mixture().is_some() {
+            // The channel needs more bits than the radiator.
+            self.draw_four(block, philox, 5, [axis::RADIATOR; 4]);
+        }
     }
 
     fn draw_four(&self, block: &mut Block, philox: &Philox, draw: u64, axes: [usize; 4]) {
@@ -97,7 +131,10 @@ impl Kernel {
     }
 
     /// From the cube to points of phase space, each with its volume in the place of its weight.
-    pub fn sample(&self, block: &mut Block) {
+    pub fn sample(&self, block: &mut Block, philox: &Philox) {
+        if let Some(mixture) = self.mixture() {
+            return self.sample_mixture(mixture, block, philox);
+        }
         self.choose_radiator_and_map(block);
         if !matches!(self.incoming, Incoming::Ideal(_)) {
             self.collide(block);
@@ -132,17 +169,18 @@ impl Kernel {
     /// Sets `choice_weight` to the inverse of the probability of those two choices.
     fn choose_radiator_and_map(&self, block: &mut Block) {
         let rows = 0..block.count();
+        let grid = if let Adapted::Grid(grid) = &self.adapted { Some(grid) } else { None };
         if self.radiator == Radiator::Both {
-            let share = self.grid.as_ref().map_or(0.5, |grid| grid.electron_share);
+            let share = grid.map_or(0.5, |grid| grid.electron_share);
             let choices = [(-ELECTRON_PDG, 1.0 / (1.0 - share)), (ELECTRON_PDG, 1.0 / share)];
             for row in rows.clone() {
                 (block.radiator[row], block.choice_weight[row]) =
                     choices[usize::from(block.cube[axis::RADIATOR][row] < share)];
             }
-        } else if self.grid.is_some() {
+        } else if grid.is_some() {
             block.choice_weight.fill(1.0);
         }
-        let Some(grid) = &self.grid else { return };
+        let Some(grid) = grid else { return };
         for axis in (0..self.axes()).filter(|&axis| axis != axis::RADIATOR) {
             let bins = grid.bins.each_ref().map(|axes| &axes[axis]);
             for row in rows.clone() {
@@ -157,7 +195,8 @@ impl Kernel {
     fn collide(&self, block: &mut Block) {
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             if let Incoming::Bunches(bunches) = &self.incoming {
-                let [electron, positron] = bunches.pair(load(isa, &block.cube[axis::BEAMS..], at));
+                let u = load::<_, 6>(isa, &block.cube[axis::BEAMS..], at);
+                let [electron, positron] = bunches.pair([gaussians(u[0], u[1]), gaussians(u[2], u[3]), gaussians(u[4], u[5])]);
                 store(electron.0, &mut block.incoming, at);
                 store(positron.0, &mut block.incoming[4..], at);
             }

@@ -1,18 +1,22 @@
 //! Running the physics: blocks of candidates through the kernel, on threads, in a fixed order.
 
+mod adaptation;
+mod audit;
 mod block;
 mod crew;
 mod delivery;
 mod integration;
 mod kernel;
+mod lens;
+mod mixing;
 mod stream;
 mod sums;
-mod training;
 
-pub(crate) use block::{BLOCK, Batch, Block};
+pub(crate) use adaptation::{Softer, Stratum, Taker, softer_photons};
+pub(crate) use audit::Doubts;
+pub(crate) use block::{Batch, Block};
 pub(crate) use crew::Crew;
 pub(crate) use delivery::Selection;
 pub(crate) use integration::{Integral, Integrand, Normalisation, integrate, normalise};
-pub(crate) use kernel::{Filter, Incoming, Kernel};
+pub(crate) use kernel::{Adapted, Filter, Incoming, Kernel};
 pub(crate) use stream::{Request, Stream};
-pub(crate) use training::train;

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::crew::Steps;
 use super::sums::{fold_eightfold, sum_of};
-use super::{BLOCK, Batch, Block, Crew, Kernel, Normalisation, Selection};
+use super::{Batch, Block, Crew, Kernel, Normalisation, Selection};
 use crate::analysis::{Binning, Entries, Histogram};
 use crate::progress::Stage;
-use crate::simd::{Philox, Purpose};
+use crate::simd::{BLOCK, Philox, Purpose};
 use crate::{Error, Events, Sample};
 
 /// Events that a thread makes at a time: few enough to stay in the second-level cache.
@@ -102,7 +102,7 @@ impl<'a> Stream<'a> {
         for first in (first..first + self.candidates_per_batch).step_by(BLOCK) {
             block.start_at(first);
             self.kernel.draw(block, &philox);
-            self.kernel.sample(block);
+            self.kernel.sample(block, &philox);
             self.kernel.deliver(block, &philox, self.selection, batch);
         }
         batch.events.len

@@ -3,16 +3,8 @@
 use super::{Machine, Momentum};
 use crate::constants::M2;
 use crate::process::Transverse;
+use crate::sampling::gaussian::FURTHEST;
 use crate::simd::{Isa, Real, scalar};
-
-/// No uniform double gives a Gaussian number further out than this.
-const FURTHEST: f64 = 9.0;
-
-/// Two independent unit Gaussian numbers from two uniform ones (Box and Muller).
-#[inline(always)]
-pub(super) fn gaussians<I: Isa>(u_radius: Real<I>, u_angle: Real<I>) -> Transverse<I> {
-    Transverse::unit(u_angle) * (2.0 * (1.0 - u_radius).ln_1p_over(u_radius)).sqrt()
-}
 
 /// The beams without any spread. Arrays hold the electron, then the positron.
 #[derive(Clone, Copy, Debug)]
@@ -96,19 +88,24 @@ impl Bunches {
     }
 
     #[inline(always)]
-    fn particle<I: Isa>(&self, side: usize, energy: Real<I>, across: Transverse<I>) -> Momentum<I> {
+    fn particle<I: Isa>(&self, side: usize, energy: Real<I>, slopes: Transverse<I>) -> Momentum<I> {
         let NominalBeams { sin, cos, .. } = self.nominal;
         let energy = energy.mul_add(self.energy_width[side], self.nominal.energy[side]);
-        let (x, y) = (across.x * self.momentum_width[side][0], across.y * self.momentum_width[side][1]);
+        let Transverse { x, y } = self.across(side, slopes);
         let along = (energy.squared() - (M2 + x.squared() + y.squared())).sqrt();
         let sign = if side == 0 { 1.0 } else { -1.0 };
         Momentum([sin * along + cos * x, y, sign * cos * along - sign * sin * x, energy])
     }
 
-    /// An electron and a positron from six uniform numbers.
+    /// An electron and a positron from unit Gaussian numbers: for both energies, and for the slopes of each.
     #[inline(always)]
-    pub fn pair<I: Isa>(&self, u: [Real<I>; 6]) -> [Momentum<I>; 2] {
-        let energies = gaussians(u[0], u[1]);
-        [self.particle(0, energies.x, gaussians(u[2], u[3])), self.particle(1, energies.y, gaussians(u[4], u[5]))]
+    pub fn pair<I: Isa>(&self, [energies, electron, positron]: [Transverse<I>; 3]) -> [Momentum<I>; 2] {
+        [self.particle(0, energies.x, electron), self.particle(1, energies.y, positron)]
+    }
+
+    /// The momentum of a particle across its beam's axis, from the Gaussian numbers of its slopes.
+    #[inline(always)]
+    pub fn across<I: Isa>(&self, side: usize, slopes: Transverse<I>) -> Transverse<I> {
+        Transverse { x: slopes.x * self.momentum_width[side][0], y: slopes.y * self.momentum_width[side][1] }
     }
 }

@@ -1,7 +1,6 @@
 //! Where and when collisions happen: the product of two Gaussian bunches.
 
-use super::bunches::gaussians;
-use crate::process::Screening;
+use crate::process::{Screening, Transverse};
 use crate::simd::{Isa, Real, scalar};
 
 /// The rms sizes of the electron and the positron bunch in m, each along its own axes.
@@ -70,10 +69,9 @@ impl LuminousRegion {
         Self { sigma_y: overlap(sizes.y), shape: inverse }
     }
 
-    /// (x, y, z, ct) in m from four uniform numbers.
+    /// (x, y, z, ct) in m from four unit Gaussian numbers.
     #[inline(always)]
-    pub fn vertex<I: Isa>(&self, u: [Real<I>; 4]) -> [Real<I>; 4] {
-        let (first, second) = (gaussians(u[0], u[1]), gaussians(u[2], u[3]));
+    pub fn vertex<I: Isa>(&self, [first, second]: [Transverse<I>; 2]) -> [Real<I>; 4] {
         let [x, z, ct] = self.shape;
         // Adding zero turns −0 into 0.
         [

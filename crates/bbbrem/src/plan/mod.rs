@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use crate::analysis::{Binning, Cut};
 use crate::constants::M2;
-use crate::engine::{Crew, Incoming, Kernel};
+use crate::engine::{Adapted, Crew, Incoming, Kernel};
 use crate::events::Layout;
 use crate::machine::{BeamSizes, Bunches, LuminousRegion, NominalBeams};
 use crate::process::Screening;
@@ -128,7 +128,9 @@ impl Choices {
             luminous_region: None,
             cuts: Vec::new(),
             filters: Vec::new(),
-            grid: None,
+            windows: None,
+            lens: None,
+            adapted: Adapted::Not,
         }
     }
 }
@@ -138,7 +140,9 @@ pub(crate) struct Plan {
     pub choices: Choices,
     pub kernel: Kernel,
     pub binnings: Vec<Binning>,
-    /// Whether the kernel should get a grid before it is used.
+    /// Whether the sampler may adapt to cuts and histograms.
+    pub adapt: bool,
+    /// Whether there are no cuts, but κ or the cut-off leave so little that the sampler needs a grid.
     pub wants_grid: bool,
 }
 
@@ -184,8 +188,8 @@ impl Plan {
                 ));
             }
         }
-        let is_cut = kernel.has_cuts() || choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
-        let wants_grid = adapt && is_cut;
-        Ok(Self { choices, kernel, binnings, wants_grid })
+        let is_narrow = choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
+        let wants_grid = adapt && is_narrow && !kernel.has_cuts();
+        Ok(Self { choices, kernel, binnings, adapt, wants_grid })
     }
 }

@@ -25,6 +25,13 @@ impl<I: Isa> Transverse<I> {
         self.x.mul_add(self.x, self.y.squared())
     }
 
+    /// The azimuth in turns, from 0 to 1.
+    #[inline(always)]
+    pub fn turns(self) -> Real<I> {
+        let turns = self.y.atan2(self.x) * (1.0 / std::f64::consts::TAU);
+        turns.lt(0.0).select(turns + 1.0, turns)
+    }
+
     /// Turned by the azimuth of the unit vector `by`.
     #[inline(always)]
     pub fn turned(self, by: Self) -> Self {
@@ -121,6 +128,18 @@ pub(crate) struct Point<I: Isa> {
     pub relative: Transverse<I>,
 }
 
+impl<I: Isa> Point<I> {
+    #[inline(always)]
+    pub fn from_lanes([tau, x, along, across]: [Real<I>; 4]) -> Self {
+        Self { tau, x, relative: Transverse { x: along, y: across } }
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self) -> [Real<I>; 4] {
+        [self.tau, self.x, self.relative.x, self.relative.y]
+    }
+}
+
 /// All that follows from a [`Point`].
 pub(crate) struct Kinematics<I: Isa> {
     pub delta1: Real<I>,
@@ -155,7 +174,8 @@ impl<I: Isa> Kinematics<I> {
         let beta = (2.0 * delta2 + tau * (1.0 + M2 * inverse_s)) * inverse_d;
         let eta = (tau + beta * M2) * inverse_s;
         let q2 = tau * (1.0 - beta) - beta.squared() * M2;
-        let q = q2.sqrt();
+        // Beyond the edge of phase space the momenta go on smoothly, so that a window can be followed up to it.
+        let q = q2.max(0.0).sqrt();
 
         // 1 − η from the mass shell of p2 + k: subtracting loses it when that system goes backwards.
         let (mass_t2, minus) = (M2 + 2.0 * delta2 + q2, M2 + beta * collision.s());

@@ -37,4 +37,16 @@ impl AzimuthMap {
         let squeeze = scale * (slope - 1.0);
         (offset.mul_add(nearness.mul_add(squeeze, scale), horizontal), Some(nearness.squared().mul_add(squeeze, scale)))
     }
+
+    /// The uniform number that gives this azimuth.
+    #[inline(always)]
+    pub fn locate<I: Isa>(self, azimuth: Real<I>) -> Real<I> {
+        let Some(slope) = self.slope else { return azimuth };
+        let horizontal = azimuth.lt(0.25).select(0.0, azimuth.lt(0.75).select(0.5, 1.0));
+        let offset = azimuth - horizontal;
+        let angle = offset.abs() * (4.0 * (1.0 + slope * WIDTH) / (1.0 + WIDTH));
+        let half = 0.5 * (angle - slope * WIDTH);
+        let a = half + angle.mul_add(WIDTH, half.squared()).sqrt();
+        (0.25 * a).flip_sign(offset.bits()) + horizontal
+    }
 }

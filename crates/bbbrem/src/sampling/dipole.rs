@@ -35,7 +35,7 @@ pub(super) fn sample<I: Isa>(
     u_rapidity: Real<I>,
     u_angle: Real<I>,
 ) -> (Transverse<I>, Real<I>) {
-    let Transfer { root_tau, psi, sinh, cosh, decay, .. } = *transfer;
+    let Transfer { psi, sinh, cosh, decay, .. } = *transfer;
     let (share, slope) = rapidity(softness, u_rapidity);
 
     // |ω|² = above/below.
@@ -44,7 +44,34 @@ pub(super) fn sample<I: Isa>(
     let one_plus_omega = Transverse::unit(u_angle) * (above * below).sqrt() + below;
     let factor = 2.0 * M * cosh * below / one_plus_omega.norm2();
     let relative = Transverse { x: M * decay - factor * one_plus_omega.x, y: factor * one_plus_omega.y };
+    (relative, volume(transfer, relative, slope))
+}
 
-    let dipole = (M2 + relative.norm2()) * (M2 + (relative + root_tau).norm2());
-    (relative, PI / M2 * dipole * psi * slope)
+#[inline(always)]
+fn volume<I: Isa>(transfer: &Transfer<I>, relative: Transverse<I>, slope: Real<I>) -> Real<I> {
+    let dipole = (M2 + relative.norm2()) * (M2 + (relative + transfer.root_tau).norm2());
+    PI / M2 * dipole * transfer.psi * slope
+}
+
+/// The inverse: the two uniform numbers that give this κ̃, and the same volume.
+#[inline(always)]
+pub(super) fn locate<I: Isa>(
+    transfer: &Transfer<I>,
+    softness: Real<I>,
+    relative: Transverse<I>,
+) -> ([Real<I>; 2], Real<I>) {
+    let Transfer { psi, sinh, cosh, decay, .. } = *transfer;
+    // ω = (m e^ψ + κ̃)/(m e^−ψ − κ̃).
+    let (over, under) = (relative + M * (cosh + sinh), M * decay - relative);
+    let direction = Transverse { x: over.x * under.x - relative.y.squared(), y: 2.0 * M * cosh * relative.y };
+    let share = (4.0 * sinh * cosh * over.norm2()).ln_1p_over(over.norm2().mul_add(decay.squared(), under.norm2()))
+        / (4.0 * psi);
+
+    // Newton's method.
+    let mut u = share;
+    for _ in 0..6 {
+        let (reached, slope) = rapidity(softness, u);
+        u = (u + (share - reached) / slope).max(0.0).min(1.0);
+    }
+    ([u, direction.turns()], volume(transfer, relative, rapidity(softness, u).1))
 }

@@ -30,34 +30,58 @@ impl FractionMap {
     }
 }
 
-/// x, falling with u, and |dx/du|. `energies` bound the photon's, and `room` is about 1 − τ/S.
-#[inline(always)]
-pub(super) fn sample<I: Isa>(
-    collision: &Collision<I>,
-    transfer: &Transfer<I>,
-    relative2: Real<I>,
-    room: Real<I>,
-    energies: (Real<I>, f64),
-    u: Real<I>,
-) -> (Real<I>, Real<I>) {
-    let Transfer { tau, root_tau, .. } = *transfer;
+/// The x that are open after the first two steps. 1/x + `TILT` is log-uniform from `start`/`top` on.
+pub(super) struct FractionRange<I: Isa> {
+    top: Real<I>,
+    start: Real<I>,
+    /// In e-folds.
+    span: Real<I>,
+}
 
-    // Each bound is a pair with x = pair.0/pair.1, which saves the divisions.
-    // With R⁺ the plus momentum of p2 + k, 2k⁰/x = R⁺ + (κ̃ + q)²/R⁺, and least_plus ≤ R⁺ ≤ Λ.
-    let least_plus = (collision.lambda - (tau + M2) * collision.inverse_lambda).max(M2 * collision.inverse_lambda);
-    let lo = (energies.0 * least_plus, 0.5 * collision.lambda * least_plus + (relative2 + tau));
+impl<I: Isa> FractionRange<I> {
+    /// `energies` bound the photon's, and `room` is about 1 − τ/S.
+    #[inline(always)]
+    pub fn new(
+        collision: &Collision<I>,
+        transfer: &Transfer<I>,
+        relative2: Real<I>,
+        room: Real<I>,
+        energies: (Real<I>, f64),
+    ) -> Self {
+        let Transfer { tau, root_tau, .. } = *transfer;
 
-    // q_T² > 0 bounds x/(1 − x).
-    let damping = (tau * root_tau).mul_add(1.0 / (M * M2), 1.0);
-    let odds = (collision.d() * root_tau * damping, M * (M2 * damping + relative2 * room));
-    let mut hi = (odds.0, odds.0 + odds.1);
-    if energies.1.is_finite() {
-        hi.1 = hi.1.max(hi.0 * least_plus * (0.5 / energies.1));
+        // Each bound is a pair with x = pair.0/pair.1, which saves the divisions.
+        // With R⁺ the plus momentum of p2 + k, 2k⁰/x = R⁺ + (κ̃ + q)²/R⁺, and least_plus ≤ R⁺ ≤ Λ.
+        let least_plus = (collision.lambda - (tau + M2) * collision.inverse_lambda).max(M2 * collision.inverse_lambda);
+        let lo = (energies.0 * least_plus, 0.5 * collision.lambda * least_plus + (relative2 + tau));
+
+        // q_T² > 0 bounds x/(1 − x).
+        let damping = (tau * root_tau).mul_add(1.0 / (M * M2), 1.0);
+        let odds = (collision.d() * root_tau * damping, M * (M2 * damping + relative2 * room));
+        let mut hi = (odds.0, odds.0 + odds.1);
+        if energies.1.is_finite() {
+            hi.1 = hi.1.max(hi.0 * least_plus * (0.5 / energies.1));
+        }
+
+        let start = hi.0.mul_add(TILT, hi.1);
+        Self { top: hi.0, start, span: (lo.1 * hi.0 - hi.1 * lo.0).max(0.0).ln_1p_over(start * lo.0) }
     }
 
-    // 1/x + TILT is log-uniform.
-    let start = hi.0.mul_add(TILT, hi.1);
-    let span = (lo.1 * hi.0 - hi.1 * lo.0).max(0.0).ln_1p_over(start * lo.0);
-    let x = hi.0 / start.mul_add((span * u).exp(), -TILT * hi.0);
-    (x, span * x * x.mul_add(TILT, 1.0))
+    /// x, which falls with u.
+    #[inline(always)]
+    pub fn sample(&self, u: Real<I>) -> Real<I> {
+        self.top / self.start.mul_add((self.span * u).exp(), -TILT * self.top)
+    }
+
+    /// The uniform number that gives this x.
+    #[inline(always)]
+    pub fn locate(&self, x: Real<I>) -> Real<I> {
+        (self.top * x.mul_add(TILT, 1.0)).ln_over(self.start * x) / self.span
+    }
+
+    /// |dx/du|.
+    #[inline(always)]
+    pub fn volume(&self, x: Real<I>) -> Real<I> {
+        self.span * x * x.mul_add(TILT, 1.0)
+    }
 }

@@ -3,17 +3,19 @@
 mod azimuth;
 mod dipole;
 mod fraction;
+pub(crate) mod gaussian;
 pub(crate) mod grid;
+pub(crate) mod mixture;
 pub(crate) mod sobol;
 mod transfer;
 pub(crate) mod unweighting;
 
 use crate::constants::{M, M2};
-use crate::process::{Collision, Point, Screening};
-use crate::simd::{Isa, Real};
+use crate::process::{Collision, Point, Screening, Transverse};
+use crate::simd::{Isa, Mask, Real};
 use azimuth::AzimuthMap;
-use fraction::FractionMap;
-use transfer::TransferMap;
+use fraction::{FractionMap, FractionRange};
+use transfer::{Transfer, TransferMap};
 
 /// Step 4 is skipped where it would move the peak by less than about this share of its width.
 const LEAST_SHIFT: f64 = 0.02;
@@ -51,7 +53,7 @@ impl Region {
     }
 
     /// The least photon energy of any event, as a share of its pair's energy.
-    fn least_fraction(&self) -> f64 {
+    pub fn least_fraction(&self) -> f64 {
         self.kappa.max(self.photon_energy.0 / self.top_energy)
     }
 
@@ -62,10 +64,15 @@ impl Region {
         M2 * root * root
     }
 
+    /// The range of τ, in GeV².
+    pub fn open_tau(&self) -> (f64, f64) {
+        (self.tau.0.max(self.threshold_tau()), self.tau.1)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.least_fraction() >= 1.0 - M2 / (self.top_energy * self.top_energy)
             || self.photon_energy.0 >= self.photon_energy.1
-            || self.tau.0.max(self.threshold_tau()) >= self.tau.1
+            || self.open_tau().0 >= self.tau.1
     }
 }
 
@@ -80,7 +87,7 @@ pub(crate) struct Sampled<I: Isa> {
 /// The four steps that make a [`Point`].
 #[derive(Clone, Debug)]
 pub(crate) struct Sampler {
-    region: Region,
+    pub region: Region,
     azimuth: AzimuthMap,
     transfer: TransferMap,
     fraction: FractionMap,
@@ -95,6 +102,11 @@ impl Sampler {
             transfer: TransferMap::new(&region, screening),
             fraction: FractionMap::new(&region),
         }
+    }
+
+    /// The same for another κ, which is lower.
+    pub fn with_kappa(&self, kappa: f64) -> Self {
+        Self::new(Region { kappa, ..self.region }, self.transfer.screening)
     }
 
     /// The least photon energy of an event, in GeV.
@@ -117,23 +129,108 @@ impl Sampler {
         let (relative, dipole_volume) =
             dipole::sample(&transfer, softness, u[axis::DIPOLE_RAPIDITY], u[axis::DIPOLE_ANGLE]);
 
-        let room = (1.0 - tau * collision.inverse_s()).max(M2 * collision.inverse_s());
-        let energies = (self.least_photon_energy(collision), self.region.photon_energy.1);
-        let (x, fraction_volume) =
-            fraction::sample(collision, &transfer, relative.norm2(), room, energies, u[axis::FRACTION]);
+        let fractions = self.fractions(collision, &transfer, relative);
+        let x = fractions.sample(u[axis::FRACTION]);
 
         let mut point = Point { tau, x, relative };
-        volume = volume * dipole_volume * fraction_volume;
+        volume = volume * dipole_volume * fractions.volume(x);
 
-        // At wide angles q_T falls below √τ: move the incoming leg's peak with it. That is rare, and
-        // so worth a branch; each lane's result is the same whether or not it is taken.
-        let recoil = tau * collision.inverse_d;
-        let is_wide = (recoil * (transfer.root_tau + M)).gt(LEAST_SHIFT * M * (1.0 - x));
+        // Step 4 is rare, and so worth a branch; each lane's result is the same whether or not it is taken.
+        let is_wide = is_wide(collision, &transfer, x);
         if is_wide.any() {
-            let shrink = is_wide.select(room * (1.0 - x) / (1.0 - x + recoil * x), 1.0);
+            let shrink = is_wide.select(shrinkage(collision, tau, x), 1.0);
             point.relative = relative * shrink.sqrt();
             volume = volume * shrink;
         }
         Sampled { point, azimuth, volume: tau.gt(self.region.tau.0).select(volume, 0.0) }
+    }
+
+    /// The inverse: where a point lies in the cube, and its volume there without the cut-off's weight.
+    #[inline(always)]
+    pub fn locate<I: Isa>(
+        &self,
+        collision: &Collision<I>,
+        point: &Point<I>,
+        azimuth: Real<I>,
+    ) -> ([Real<I>; 5], Real<I>) {
+        let u_azimuth = self.azimuth.locate(azimuth);
+        let (transfer, u_transfer, mut volume) = self.transfer.locate(point.tau, azimuth);
+        if let Some(azimuth_volume) = self.azimuth.sample(u_azimuth).1 {
+            volume = volume * azimuth_volume;
+        }
+        let shrink = is_wide(collision, &transfer, point.x).select(shrinkage(collision, point.tau, point.x), 1.0);
+        let relative = point.relative * (1.0 / shrink.sqrt());
+        let fractions = self.fractions(collision, &transfer, relative);
+        let u_fraction = fractions.locate(point.x).max(0.0).min(1.0);
+        let ([u_rapidity, u_angle], dipole_volume) =
+            dipole::locate(&transfer, self.fraction.softness(u_fraction), relative);
+        let volume = volume * dipole_volume * fractions.volume(point.x) * shrink;
+        ([u_transfer, u_rapidity, u_angle, u_fraction, u_azimuth], volume)
+    }
+
+    /// The weight of the cut-off alone, and zero below the region's τ.
+    #[inline(always)]
+    pub fn survival<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
+        tau.gt(self.region.tau.0).select(self.transfer.survival(tau, azimuth), 0.0)
+    }
+
+    #[inline(always)]
+    fn fractions<I: Isa>(
+        &self,
+        collision: &Collision<I>,
+        transfer: &Transfer<I>,
+        relative: Transverse<I>,
+    ) -> FractionRange<I> {
+        let energies = (self.least_photon_energy(collision), self.region.photon_energy.1);
+        FractionRange::new(collision, transfer, relative.norm2(), room(collision, transfer.tau), energies)
+    }
+}
+
+/// About 1 − τ/S.
+#[inline(always)]
+fn room<I: Isa>(collision: &Collision<I>, tau: Real<I>) -> Real<I> {
+    (1.0 - tau * collision.inverse_s()).max(M2 * collision.inverse_s())
+}
+
+/// q_T²/τ for a photon along the incoming leg. At wide angles it falls below 1, and step 4 moves that peak with it.
+#[inline(always)]
+fn shrinkage<I: Isa>(collision: &Collision<I>, tau: Real<I>, x: Real<I>) -> Real<I> {
+    room(collision, tau) * (1.0 - x) / (1.0 - x + tau * collision.inverse_d * x)
+}
+
+#[inline(always)]
+fn is_wide<I: Isa>(collision: &Collision<I>, transfer: &Transfer<I>, x: Real<I>) -> Mask<I> {
+    (transfer.tau * collision.inverse_d * (transfer.root_tau + M)).gt(LEAST_SHIFT * M * (1.0 - x))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Philox, Purpose, Scalar};
+
+    #[test]
+    fn locating_a_point_undoes_sampling_it() {
+        let philox = Philox::new(1, Purpose::Events);
+        let flat_beams = Screening::BeamSize { t_x: 1e-24, t_y: 1e-17 };
+        for (energy, screening) in [
+            (45.6, Screening::None),
+            (45.6, flat_beams),
+            (0.51, Screening::Soft { t_c: 1e-12 }),
+            (5.29, Screening::Hard { t_c: 1.0 }),
+        ] {
+            let sampler = Sampler::new(Region::new(0.01, energy, screening), screening);
+            let collision = Collision::new(Real::splat(Scalar, energy));
+            for index in 0..20_000 {
+                let u =
+                    [0, 1, 2, 3, 4].map(|axis| Real::splat(Scalar, philox.word(index, axis) as f64 / 2f64.powi(64)));
+                let Sampled { point, azimuth, volume } = sampler.sample(&collision, u);
+                if volume.value() > 0.0 {
+                    let (found, found_volume) = sampler.locate(&collision, &point, azimuth);
+                    let miss = (0..5).map(|axis| (found[axis] - u[axis]).value().abs()).fold(0.0, f64::max);
+                    let ratio = (found_volume * sampler.survival(point.tau, azimuth) / volume).value();
+                    assert!(miss < 1e-8 && (ratio - 1.0).abs() < 1e-7, "{screening:?} {index}: {miss:e}, {ratio}");
+                }
+            }
+        }
     }
 }

@@ -4,12 +4,12 @@
 //! has its own random linear scramble and digital shift, so replicas are independent and unbiased.
 
 use super::axis;
-use crate::simd::{Bits, Isa, Philox, Real, steps};
+use crate::simd::{BLOCK, Bits, Isa, Philox, Real, steps};
 
 const BITS: usize = 52;
 const ALL_BITS: u64 = (1 << BITS) - 1;
 /// Points come in aligned runs of this many.
-pub(crate) const RUN: usize = 256;
+const RUN: usize = BLOCK;
 
 /// For each axis after the first: the inner coefficients of its polynomial, and its first numbers.
 const JOE_KUO: [(u64, &[u64]); axis::COUNT - 1] = [

@@ -21,7 +21,7 @@ pub(super) struct Transfer<I: Isa> {
 
 #[derive(Clone, Debug)]
 pub(super) struct TransferMap {
-    screening: Screening,
+    pub screening: Screening,
     y_threshold: f64,
     y_lo: f64,
     y_hi: f64,
@@ -60,6 +60,17 @@ impl Ramp {
             let (reached, slope) = self.height(Real::splat(Scalar, a));
             a + (height - reached.value()) / slope.value()
         })
+    }
+
+    /// The same in fewer steps, from the tangents at both ends.
+    #[inline(always)]
+    fn area_in_lanes<I: Isa>(self, height: Real<I>) -> Real<I> {
+        let mut a = (height * (self.length / (self.length + 3.0 * self.lead))).max(height - self.lead);
+        for _ in 0..4 {
+            let (reached, slope) = self.height(a);
+            a = a + (height - reached) / slope;
+        }
+        a
     }
 }
 
@@ -120,5 +131,38 @@ impl TransferMap {
             volume = volume * self.screening.survival(knee / transfer.tau);
         }
         (transfer, volume)
+    }
+
+    /// The inverse: the transfer of this τ, its uniform number, and the same volume without the cut-off.
+    #[inline(always)]
+    pub fn locate<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> (Transfer<I>, Real<I>, Real<I>) {
+        let (one, root_tau) = (Real::splat(tau.isa(), 1.0), tau.sqrt());
+        let sinh = root_tau * (0.5 / M);
+        let cosh = sinh.mul_add(sinh, 1.0).sqrt();
+        let y = sinh / (1.0 + cosh);
+        let (u, slope) = match self.screening.knee(azimuth) {
+            None => {
+                let (span, height) = (self.area.1 - self.area.0, y.ln_over(one * self.y_threshold).max(0.0));
+                let area = self.ramp.area_in_lanes(height);
+                ((area - self.area.0) * (1.0 / span), span * self.ramp.height(area).1)
+            }
+            Some(knee) => {
+                let knee = knee * (1.0 / (16.0 * M2));
+                let (start, y2) = (knee + self.y_lo * self.y_lo, y.squared());
+                let span = (one * ((self.y_hi - self.y_lo) * (self.y_hi + self.y_lo))).ln_1p_over(start);
+                ((y2 - self.y_lo * self.y_lo).max(0.0).ln_1p_over(start) / span, 0.5 * span * (y2 + knee) / y2)
+            }
+        };
+        let psi = sinh.mul_add(y, sinh).ln_1p_over(one);
+        (Transfer { tau, root_tau, psi, sinh, cosh, decay: 1.0 / (cosh + sinh) }, u, 8.0 * M2 * sinh * slope)
+    }
+
+    /// The weight of the cut-off.
+    #[inline(always)]
+    pub fn survival<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
+        match self.screening.knee(azimuth) {
+            None => Real::splat(tau.isa(), 1.0),
+            Some(knee) => self.screening.survival(knee / tau),
+        }
     }
 }

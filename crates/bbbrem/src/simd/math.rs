@@ -81,6 +81,12 @@ impl<I: Isa> Real<I> {
         sum
     }
 
+    /// The nearest whole number, for |self| < 2⁵¹.
+    #[inline(always)]
+    pub fn rounded(self) -> Self {
+        (self + ROUNDER) - ROUNDER
+    }
+
     /// A power of two p and a small number q with eˣ = p (1 + q).
     #[inline(always)]
     fn split_exp(self) -> (Self, Self) {
@@ -116,6 +122,13 @@ impl<I: Isa> Real<I> {
         let z = s.squared();
         let atanh = (s * z).mul_add(z.polynomial(&ATANH), s);
         k.mul_add(LN_2, atanh + atanh)
+    }
+
+    /// ln(self/other), for two positive numbers.
+    #[inline(always)]
+    pub fn ln_over(self, other: Self) -> Self {
+        let difference = self - other;
+        difference.abs().ln_1p_over(self.min(other)).flip_sign(difference.bits())
     }
 
     /// The sine and cosine of 2π self, for |self| < 2⁴⁸.

@@ -4,6 +4,7 @@
 //! Every function that takes lanes is `#[inline(always)]`: only code that is inlined into
 //! [`vectorized!`] is compiled for that instruction set. So avoid `map` and closures on lanes.
 
+mod column;
 mod isa;
 mod lanes;
 mod math;
@@ -11,6 +12,7 @@ mod philox;
 
 use fearless_simd::Level;
 
+pub(crate) use column::{BLOCK, Column, load, store};
 pub(crate) use isa::{Isa, Register, Scalar, Twice};
 pub(crate) use lanes::{Bits, Mask, Real};
 pub(crate) use math::scalar;

@@ -101,11 +101,11 @@ fn adapting_changes_no_distribution() {
 }
 
 #[test]
-fn a_ridge_that_misleads_the_grid_is_no_worse_than_without_it() {
+fn a_ridge_across_the_beams_divergence_is_followed() {
     let candidates = |adapt| {
         events(&preset("fcc-ee-z").cut("photon_angle<1urad").adapt(adapt), 300).summary().unwrap().sample.candidates
     };
-    assert!(candidates(true) < 2 * candidates(false));
+    assert!(30 * candidates(true) < candidates(false));
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use bbbrem::closed_form::Spectrum;
-use bbbrem::{Generator, Histogram, classic};
+use bbbrem::{Cutoff, Generator, Histogram, Machine, Settings, classic};
 
 use crate::support::*;
 
@@ -60,4 +60,36 @@ fn bins_and_flows_add_up() {
     }
     let soft: f64 = events.iter().filter(|event| event.photon[3] < 0.02).map(|event| event.weight).sum();
     assert_close(events.summary().unwrap().histograms["photon_energy"].underflow_mb, soft / 50_000.0, 1e-12);
+}
+
+#[test]
+fn the_last_bins_of_a_tail_have_normal_pulls() {
+    let (mut first, mut last) = (Vec::new(), Vec::new());
+    for seed in 0..30 {
+        let settings = ideal(91.2).hist("photon_angle:2:0.01:1:log").seed(seed);
+        let summary = Generator::new(&settings).unwrap().integrate(1e-4).unwrap();
+        assert_eq!(summary.notes, []);
+        let Histogram { values_mb, errors_mb, underflow_mb, overflow_mb, .. } = &summary.histograms["photon_angle"];
+        assert_close(underflow_mb + values_mb[0] + values_mb[1] + overflow_mb, summary.cross_section.value_mb, 1e-12);
+        assert!(errors_mb[1] < 5e-3 * values_mb[1]);
+        first.push((values_mb[0] - 5.676e-4) / errors_mb[0]);
+        last.push((values_mb[1] - 5.634e-6) / errors_mb[1]);
+    }
+    assert_normal(&first);
+    assert_normal(&last);
+}
+
+/// A positron that does not radiate keeps its Gaussian energy, but for the rare hard recoils, which only lower it.
+#[test]
+fn bins_follow_the_energy_spread_out_to_eight_standard_deviations() {
+    let ring = "[beams]\nenergy = 45.6\nenergy_spread = 1e-3";
+    let settings =
+        Settings::new().machine(Machine::from_toml(ring).unwrap()).cutoff(Cutoff::Hard).cutoff_t(1e-18).seed(1);
+    let summary = Generator::new(&settings.hist("positron_delta:4:0.4%:0.8%")).unwrap().integrate(1e-3).unwrap();
+    // ½ erfc(n/√2), for n from 4 to 8.
+    let beyond = [3.167_124e-5, 2.866_516e-7, 9.865_876e-10, 1.279_813e-12, 6.220_961e-16];
+    let expected = |bin: usize| ((beyond[bin] - beyond[bin + 1]) * summary.cross_section.value_mb, 0.0);
+    let histogram = &summary.histograms["positron_delta"];
+    assert!(pulls(histogram, expected).iter().all(|pull| pull.abs() < 4.0), "{histogram:?}");
+    assert!(histogram.errors_mb[3] < 0.02 * histogram.values_mb[3] && summary.notes.is_empty());
 }

@@ -4,12 +4,15 @@ use bbbrem::{Cutoff, Events, Generator, Radiator, Settings, Summary};
 
 use crate::support::*;
 
-fn cases() -> [Settings; 4] {
+fn cases() -> [Settings; 7] {
     [
         ideal(91.2),
         ideal(0.01).weighted(true).cutoff(Cutoff::Soft).cutoff_t(1e-14).radiator(Radiator::Positron),
         preset("superkekb").radiator(Radiator::Both).hist("photon_angle:10:1urad:1mrad:log"),
+        preset("dafne").radiator(Radiator::Both).kappa(0.99),
+        ideal(10.58).cutoff(Cutoff::Hard).cutoff_t(1.0),
         ideal(1.02).cut("photon_angle>5mrad"),
+        preset("dafne").cut("0.3<electron_energy<0.30001").cut("vertex_z>1cm"),
     ]
 }
 
@@ -44,7 +47,13 @@ fn threads_and_instruction_sets_change_no_bit() {
 #[test]
 fn the_events_of_a_seed_are_pinned() {
     let fingerprints = cases().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000))));
-    assert_eq!(fingerprints, ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "ef9c12948af9af56"]);
+    let (without_cuts, with_cuts) = fingerprints.split_at(5);
+    assert_eq!(
+        without_cuts,
+        ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "c56bd94bb9c91e21", "8f59bcd7c01f4133"]
+    );
+    // These follow the adaptation, and may change with it.
+    assert_eq!(with_cuts, ["d6cc255d57c0843b", "7ebaa4a5a3a16c1b"]);
 }
 
 #[test]

@@ -1,13 +1,13 @@
-//! Training the grid on the events that pass the cuts. The grid is then frozen, so events are unbiased.
+//! Training the grid of a run that has no cuts, but a κ near the end point or a cut-off at wide angles.
 //!
-//! Training has a random stream of its own, so all seeds share one grid.
+//! Such a run has one region, which one grid can follow. Its events are pinned, and so is every step here.
 
-use super::{BLOCK, Batch, Block, Crew, Kernel, Selection, normalise};
+use crate::Result;
 use crate::analysis::column;
+use crate::engine::{Adapted, Batch, Block, Crew, Kernel, Selection};
 use crate::progress::Stage;
 use crate::sampling::grid::{Grid, Peaks};
-use crate::simd::{Philox, Purpose};
-use crate::{Error, Result};
+use crate::simd::{BLOCK, Philox, Purpose};
 
 const TASK: u64 = 1 << 14;
 /// For each iteration: the least number of candidates, and how far the grid follows them.
@@ -33,18 +33,17 @@ const POOR_EFFICIENCY: f64 = 0.01;
 /// The candidates of each search for a first event.
 const SEARCH: u64 = 1 << 24;
 
-/// What passed the cuts in some candidates.
+/// The events among some candidates.
 struct Harvest {
     peaks: Peaks,
     candidates: u64,
     events: u64,
     sum_weights: f64,
-    cuts_passed: usize,
 }
 
 impl Harvest {
     fn new(grid: &Grid) -> Self {
-        Self { peaks: grid.no_peaks(), candidates: 0, events: 0, sum_weights: 0.0, cuts_passed: 0 }
+        Self { peaks: grid.no_peaks(), candidates: 0, events: 0, sum_weights: 0.0 }
     }
 
     /// The mean weight over the largest.
@@ -59,7 +58,6 @@ impl Harvest {
         self.candidates += other.candidates;
         self.events += other.events;
         self.sum_weights += other.sum_weights;
-        self.cuts_passed = self.cuts_passed.max(other.cuts_passed);
     }
 }
 
@@ -77,7 +75,7 @@ impl Trainer<'_> {
             block.start_at(first);
             batch.events.len = 0;
             self.kernel.draw(block, &self.philox);
-            self.kernel.sample(block);
+            self.kernel.sample(block, &self.philox);
             self.kernel.deliver(block, &self.philox, Selection::weighted(1.0), batch);
             for (row, weight) in batch.events.weights().iter().enumerate() {
                 let axes = &mut harvest.peaks.0[usize::from(batch.events.columns[column::RADIATOR][row] < 0.0)];
@@ -90,12 +88,12 @@ impl Trainer<'_> {
             harvest.events += batch.events.len() as u64;
             harvest.sum_weights += batch.events.weights().iter().sum::<f64>();
         }
-        Harvest { candidates: TASK, cuts_passed: block.cuts_passed, ..harvest }
+        Harvest { candidates: TASK, ..harvest }
     }
 
     /// Tries at least `least` candidates on `grid`, and more, up to `most`, while few pass.
     fn harvest(&mut self, grid: &Grid, least: u64, most: u64) -> Result<Harvest> {
-        self.kernel.grid = Some(grid.clone());
+        self.kernel.adapted = Adapted::Grid(grid.clone());
         let mut harvest = Harvest::new(grid);
         while harvest.candidates < least || harvest.candidates < most && harvest.events < ENOUGH {
             let more = least.max(harvest.candidates);
@@ -113,27 +111,17 @@ impl Trainer<'_> {
 
     /// The first events: from the corners of phase space, or failing that from its bulk.
     fn search(&mut self) -> Result<(Grid, Harvest)> {
-        let mut cuts_passed = 0;
-        for grid in [Grid::exploring(self.kernel.axes()), Grid::uniform(self.kernel.axes())] {
-            let harvest = self.harvest(&grid, SCHEDULE[0].0, SEARCH)?;
-            if harvest.events > 0 {
-                return Ok((grid, harvest));
-            }
-            cuts_passed = cuts_passed.max(harvest.cuts_passed);
+        let corners = Grid::exploring(self.kernel.axes());
+        let harvest = self.harvest(&corners, SCHEDULE[0].0, SEARCH)?;
+        if harvest.events > 0 {
+            return Ok((corners, harvest));
         }
-        // Had 3 candidates been expected to pass, 95 % of searches would have seen one.
-        let uncut = Kernel { cuts: Vec::new(), filters: Vec::new(), grid: None, ..self.kernel.clone() };
-        let upper_limit_mb = 3.0 * normalise(&uncut, self.crew, 1e-6)?.bound / SEARCH as f64;
-        let culprit =
-            self.kernel.cuts.get(cuts_passed).map_or("the filter".into(), |cut| format!("the cut '{}'", cut.text));
-        let others =
-            if self.kernel.cuts.len() + self.kernel.filters.len() > 1 { " together with the other cuts" } else { "" };
-        Err(Error::NothingPasses { cut: format!("{culprit}{others}"), upper_limit_mb })
+        let bulk = Grid::uniform(self.kernel.axes());
+        self.harvest(&bulk, SCHEDULE[0].0, SEARCH).map(|harvest| (bulk, harvest))
     }
 }
 
-/// A grid for the kernel's cuts, or the error that names the cut which nothing passes.
-pub(crate) fn train(kernel: &Kernel, crew: &Crew) -> Result<Grid> {
+pub(super) fn train(kernel: &Kernel, crew: &Crew) -> Result<Grid> {
     let mut trainer =
         Trainer { kernel: kernel.clone(), crew, philox: Philox::new(0, Purpose::Training), candidates: 0 };
     let (first, harvest) = trainer.search()?;

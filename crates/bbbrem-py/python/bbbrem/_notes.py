@@ -1,0 +1,29 @@
+"""Notes: what a result says of itself when it is not what it seems."""
+
+import inspect
+import os
+import warnings
+from collections.abc import Iterable
+from typing import TypeAlias
+
+Note: TypeAlias = dict[str, str]
+
+
+class ResultWarning(UserWarning):
+    """A result is not what it seems. The text starts with `code`, such as "below_kappa", so filters can match it."""
+
+    def __init__(self, code: str, message: str = "") -> None:
+        super().__init__(code, message)
+        self.code, self.message = code, message
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.message}"
+
+
+def warn_of(notes: Iterable[Note]) -> None:
+    """Raises each note as a warning, at the line that has called into this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        warnings.warn(ResultWarning(note["code"], note["message"]), stacklevel=level)

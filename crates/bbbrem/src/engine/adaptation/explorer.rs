@@ -1,0 +1,60 @@
+//! The channels that look everywhere. They ignore the cross section, and spread their points evenly over
+//! the e-folds of every scale, so that a region is not missed merely because events are rare there.
+
+use crate::constants::M;
+use crate::engine::{Incoming, Kernel};
+use crate::sampling::mixture::{AXES, COORDINATES, Channel, Chart, Peak, pair, sharing};
+use crate::simd::scalar::ln;
+
+/// A centre, and the scale of t about it.
+type Spread = (f64, f64);
+
+/// The logit of a uniform number.
+const UNIFORM: Spread = (0.0, 2.9);
+
+fn across(lo: f64, hi: f64) -> Spread {
+    (0.5 * (lo + hi), 0.5 * (hi - lo).max(1e-12))
+}
+
+fn peak(chart: Chart, spreads: [Spread; COORDINATES], pairs: &[usize], beam_scale: f64) -> Option<Peak> {
+    let spread = |axis: usize| spreads.get(axis).copied().unwrap_or((0.0, beam_scale));
+    let mut square = [[0.0; AXES]; AXES];
+    (0..AXES).for_each(|axis| square[axis][axis] = spread(axis).1 * spread(axis).1);
+    Peak::new(chart, pairs.to_vec(), std::array::from_fn(|axis| spread(axis).0), &square)
+}
+
+pub(super) fn plain(radiator: f64) -> Channel {
+    Channel { share: 1.0, radiator, peak: None }
+}
+
+/// `pairs` are those of the Gaussian numbers on which the cuts may depend.
+pub(super) fn explorer(kernel: &Kernel, radiator: f64, pairs: &[usize]) -> Vec<Channel> {
+    let region = kernel.sampler.region;
+    let (least_tau, most_tau) = region.open_tau();
+    let whole = 4.0 * region.top_energy * region.top_energy;
+    let logit = |tau: f64| ln(tau / (whole - tau).max(1e-2 * tau));
+    let all_transfers = across(logit(least_tau), logit(most_tau));
+    let large_transfers = across(logit(least_tau.max(1e-2 * (M * M).min(most_tau))), logit(most_tau));
+    let softest = ln(region.least_fraction());
+    // A photon that goes backwards has a small x, and a large v, whatever its energy.
+    let forward = (across(softest - 1.0, 5.0), (ln(M), 5.0));
+    let wide = (across(softest - 6.0, 9.0), across(ln(M), ln(region.top_energy) - softest + 3.0));
+
+    let mut peaks = Vec::new();
+    let has_divergence = matches!(kernel.incoming, Incoming::Bunches(_));
+    let incoming = if has_divergence { Chart::Photon } else { Chart::Incoming };
+    for transfer in [all_transfers, large_transfers] {
+        for (chart, (fraction, v)) in
+            [(Chart::Outgoing, forward), (incoming, forward), (Chart::Lepton, forward), (Chart::Incoming, wide)]
+        {
+            peaks.extend(peak(chart, [transfer, fraction, v, UNIFORM, UNIFORM], &[], 0.0));
+        }
+    }
+    let tails = pairs.chunk_by(|&a, _| a == pair::VERTEX);
+    peaks.extend(tails.filter_map(|pairs| peak(Chart::Cube, [UNIFORM; COORDINATES], pairs, 6.0)));
+    if !pairs.is_empty() {
+        peaks.extend(peak(Chart::Incoming, [large_transfers, wide.0, wide.1, UNIFORM, UNIFORM], pairs, 4.0));
+    }
+    let peaks: Vec<_> = peaks.into_iter().map(|peak| Channel { peak: Some(peak), ..plain(radiator) }).collect();
+    [sharing(0.9, &peaks), sharing(0.1, &[plain(radiator)])].concat()
+}

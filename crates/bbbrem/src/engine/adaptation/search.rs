@@ -1,0 +1,198 @@
+//! Finding the regions that pass the cuts, however small.
+//!
+//! A search starts with every cut relaxed. At each level it tightens them as far as a fifth of its points
+//! allow, and moves its peaks to those (the cross-entropy method). Which region that leads to depends on the
+//! order of the cuts, and on whether the points follow the cross section. So there are several searches.
+
+use super::fit::{Fit, Reach, tempered};
+use super::scout::{Catch, Effort, Scout};
+use crate::Result;
+use crate::analysis::Cut;
+use crate::engine::Kernel;
+use crate::sampling::mixture::{Channel, levelled, sharing};
+
+/// The first level has to see every region, and the others only their own.
+const FIRST_LEVEL: Effort = Effort { events: 8000, candidates: 1 << 20 };
+const LEVEL: Effort = Effort { events: 4000, candidates: 1 << 18 };
+const KEPT_SHARE: f64 = 0.2;
+/// A level with fewer points cannot shape a peak.
+const LEAST_POINTS: usize = 50;
+const MOST_LEVELS: usize = 40;
+const MOST_PEAKS: usize = 10;
+/// At most this many cuts come first in a search, in either direction.
+const MOST_STARTS: usize = 5;
+/// An island that is lost is lost late, so the peaks of this many levels before the last are kept too.
+const LOOK_BACK: usize = 3;
+
+/// One side of a cut: `sign` · value > `sign` · its limit.
+#[derive(Clone, Copy)]
+struct Side {
+    cut: usize,
+    sign: f64,
+}
+
+impl Side {
+    fn limit(self, cuts: &[Cut]) -> f64 {
+        if self.sign > 0.0 { cuts[self.cut].lo } else { -cuts[self.cut].hi }
+    }
+
+    fn set_limit(self, cuts: &mut [Cut], limit: f64) {
+        if self.sign > 0.0 { cuts[self.cut].lo = limit } else { cuts[self.cut].hi = -limit }
+    }
+}
+
+fn sides_of(cuts: &[Cut]) -> Vec<Side> {
+    let all = (0..cuts.len()).flat_map(|cut| [1.0, -1.0].map(|sign| Side { cut, sign }));
+    all.filter(|side| side.limit(cuts).is_finite()).collect()
+}
+
+/// Whether a limit is closing in on an edge of phase space that lies far short of its goal. `levels` has both.
+fn has_stalled(levels: &[(f64, f64)]) -> bool {
+    let [.., (first, first_goal), _, _, (middle, _), _, _, (last, goal)] = *levels else { return false };
+    first_goal == goal && last - middle < 0.5 * (middle - first) && last - middle < 0.01 * (goal - last)
+}
+
+/// In which order a search tightens the cuts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// From this cut on, and round again.
+    Forwards(usize),
+    Backwards(usize),
+    AllAtOnce,
+}
+
+impl Order {
+    pub const AS_GIVEN: Self = Self::Forwards(0);
+
+    fn sides(self, cuts: &[Cut]) -> Vec<Side> {
+        let mut sides = sides_of(cuts);
+        match self {
+            Self::Forwards(first) => sides.sort_by_key(|side| side.cut < first),
+            Self::Backwards(first) => {
+                sides.reverse();
+                sides.sort_by_key(|side| side.cut > first);
+            }
+            Self::AllAtOnce => {}
+        }
+        sides
+    }
+}
+
+/// What the points of a search follow, within the cuts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Follow {
+    CrossSection,
+    Explorer,
+}
+
+pub(super) enum Outcome {
+    Found(Vec<Channel>),
+    /// The first cut, in the search's order, that it could not reach. None if too few points passed the filters.
+    StuckAt(Option<usize>),
+}
+
+pub(super) struct Search<'a> {
+    /// With one radiator.
+    pub kernel: &'a Kernel,
+    pub explorer: &'a [Channel],
+    pub pairs: &'a [usize],
+}
+
+impl Search<'_> {
+    /// The searches that differ under these cuts.
+    pub fn ways(&self) -> Vec<(Order, Follow)> {
+        let cuts = self.kernel.cuts.len();
+        let forwards = (0..cuts.min(MOST_STARTS)).map(Order::Forwards);
+        let backwards = (0..cuts).rev().take(if cuts > 2 { MOST_STARTS } else { 0 }).map(Order::Backwards);
+        let mut ways: Vec<_> = forwards.chain(backwards).map(|order| (order, Follow::Explorer)).collect();
+        ways.extend(cuts.checked_sub(1).map(|last| (Order::Backwards(last), Follow::CrossSection)));
+        ways.extend((self.sides() > 1).then_some((Order::AllAtOnce, Follow::CrossSection)));
+        ways
+    }
+
+    /// The number of limits that the cuts set.
+    pub fn sides(&self) -> usize {
+        sides_of(&self.kernel.cuts).len()
+    }
+
+    pub fn run(&self, scout: &mut Scout, (order, follow): (Order, Follow)) -> Result<Outcome> {
+        let cuts = &self.kernel.cuts;
+        let formulas: Vec<_> = cuts.iter().map(|cut| cut.observable.formula).collect();
+        let mut open = order.sides(cuts);
+        let mut relaxed = self.kernel.clone();
+        open.iter().for_each(|side| side.set_limit(&mut relaxed.cuts, f64::NEG_INFINITY));
+
+        let (mut peaks, mut source, mut effort) = (Vec::new(), self.explorer.to_vec(), FIRST_LEVEL);
+        let (mut trail, mut gaps) = (Vec::<Vec<Channel>>::new(), Vec::new());
+        for level in 0..MOST_LEVELS {
+            let catch = scout.catch(&relaxed, &source, &formulas, effort)?;
+            if catch.len() < LEAST_POINTS {
+                return Ok(Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)));
+            }
+            let kept = self.tighten(&catch, &open, order, &mut relaxed.cuts);
+            open.retain(|side| side.limit(&relaxed.cuts) < side.limit(cuts));
+            if let Some(side) = open.first() {
+                gaps.push((side.limit(&relaxed.cuts), side.limit(cuts)));
+                if kept.len() == catch.len() || has_stalled(&gaps) {
+                    break;
+                }
+            }
+
+            let harvest = scout.weigh(&relaxed, &source, catch.only(&kept))?;
+            let mut weights = harvest.weights;
+            if follow == Follow::Explorer {
+                let densities = scout.densities(&relaxed, self.explorer, &harvest.points)?;
+                let ratios = densities.iter().zip(&harvest.cross_sections).map(|(density, sigma)| density / sigma);
+                weights.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
+            }
+            let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
+            let fit = Fit {
+                kernel: &relaxed,
+                scout,
+                pairs: self.pairs,
+                points: &harvest.points,
+                weights: &weights,
+                reach: Reach::All,
+            };
+            peaks = fit.improve(&if peaks.is_empty() { fit.first_peaks() } else { peaks }, 3, MOST_PEAKS)?;
+            if peaks.is_empty() {
+                break;
+            }
+            // A small island must not die out between two levels: points that no peak covers get their own.
+            let (drawn, fitted) = (
+                scout.densities(&relaxed, &source, &harvest.points)?,
+                scout.densities(&relaxed, &peaks, &harvest.points)?,
+            );
+            let need = |point: usize| weights[point] * (weights[point] * drawn[point] / fitted[point]).min(1e30);
+            let (needs, _) = tempered(&(0..weights.len()).map(need).collect::<Vec<_>>(), 10.0);
+            peaks = [sharing(0.85, &levelled(&peaks)), sharing(0.15, &fit.sprouts(&source, &needs, 4))].concat();
+            if open.is_empty() {
+                let earlier = trail.len().checked_sub(LOOK_BACK).map_or(&[][..], |level| &trail[level]);
+                return Ok(Outcome::Found([&peaks, earlier].concat()));
+            }
+            trail.push(peaks.clone());
+            (source, effort) = ([sharing(0.9, &peaks), sharing(0.1, self.explorer)].concat(), LEVEL);
+        }
+        Ok(Outcome::StuckAt(open.first().map(|side| side.cut)))
+    }
+
+    /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.
+    fn tighten(&self, catch: &Catch, open: &[Side], order: Order, relaxed: &mut [Cut]) -> Vec<usize> {
+        let wanted = ((KEPT_SHARE * catch.len() as f64) as usize).max(LEAST_POINTS / 2);
+        let mut kept: Vec<usize> = (0..catch.len()).collect();
+        for (place, side) in open.iter().enumerate() {
+            let spare = kept.len().saturating_sub(wanted);
+            let spare = if order == Order::AllAtOnce { spare / (open.len() - place).min(2) } else { spare };
+            let value = |event: usize| side.sign * catch.values[side.cut][event];
+            let mut values: Vec<f64> = kept.iter().map(|&event| value(event)).collect();
+            let quantile = *values.select_nth_unstable_by(spare, f64::total_cmp).1;
+            let limit = quantile.next_down().min(side.limit(&self.kernel.cuts));
+            side.set_limit(relaxed, limit);
+            kept.retain(|&event| value(event) > limit);
+            if limit < side.limit(&self.kernel.cuts) && order != Order::AllAtOnce {
+                break;
+            }
+        }
+        kept
+    }
+}

@@ -1,0 +1,172 @@
+//! Steering the points of an integration towards the bins that would otherwise get few.
+
+use std::ops::Range;
+
+use super::scout::{Effort, Scout};
+use crate::Result;
+use crate::analysis::{Binning, Cut, Formula, Windows, column};
+use crate::engine::{Batch, Crew, Kernel, Selection};
+use crate::sampling::mixture::Channel;
+use crate::simd::{BLOCK, Philox, Purpose};
+
+/// Neighbouring bins are steered together, in about this many groups.
+const GROUPS: usize = 50;
+/// The plain candidates that tell which bins are rare: 1/32 of the least that an integration has.
+const PILOT: u64 = 1 << 17;
+/// A bin with fewer of those is rare.
+const ENOUGH: usize = 16;
+/// Of one histogram, at most this many gaps are searched.
+const MOST_GAPS: usize = 4;
+
+/// One histogram's cells in groups. The underflow and the overflow are each a group of their own.
+struct Groups<'a> {
+    binning: &'a Binning,
+    /// The first cell of each, and then the number of cells.
+    starts: Vec<usize>,
+    is_steered: Vec<bool>,
+}
+
+impl<'a> Groups<'a> {
+    /// Beside a peak the bins fall steeply, so groups are smaller there: at both ends, at zero, and at the `fullest` cell.
+    fn new(binning: &'a Binning, fullest: usize) -> Self {
+        let overflow = binning.cell_count() - 1;
+        let size = (overflow - 1).div_ceil(GROUPS);
+        let offsets = || (0..).map(|doublings| 1 << doublings).take_while(|&offset| offset <= 2 * size);
+        let beside = |peak: usize| offsets().flat_map(move |offset| [peak + offset, (peak + 1).saturating_sub(offset)]);
+        let peaks = [1, overflow - 1, binning.cell(0.0), fullest].into_iter().flat_map(beside);
+        let mut starts: Vec<usize> =
+            (1..overflow).step_by(size).chain(peaks).chain([0, overflow, overflow + 1]).collect();
+        starts.retain(|&start| start <= overflow + 1);
+        starts.sort_unstable();
+        starts.dedup();
+        // Weights follow from the sampler, so it cannot follow them.
+        let is_steered = vec![binning.observable.formula != Formula::Column(column::WEIGHT); starts.len() - 1];
+        Self { binning, starts, is_steered }
+    }
+
+    fn of_value(&self, value: f64) -> usize {
+        let cell = self.binning.cell(value);
+        self.starts.partition_point(|&start| start <= cell) - 1
+    }
+
+    fn cells(&self, groups: Range<usize>) -> Range<usize> {
+        self.starts[groups.start]..self.starts[groups.end]
+    }
+
+    /// The cut for each run of neighbouring groups that are chosen.
+    fn runs(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<Cut> {
+        let chosen: Vec<usize> = (0..self.is_steered.len()).filter(|&group| is_chosen(group)).collect();
+        let runs = chosen.chunk_by(|a, b| a + 1 == *b);
+        runs.map(|run| self.binning.window(self.cells(run[0]..run[0] + run.len()))).collect()
+    }
+}
+
+/// What an integration is after, beside the total. By default, nothing.
+#[derive(Default)]
+pub(super) struct Steering<'a>(Vec<Groups<'a>>);
+
+impl<'a> Steering<'a> {
+    pub fn new(binnings: &'a [Binning]) -> Self {
+        Self(binnings.iter().map(|binning| Groups::new(binning, 0)).collect())
+    }
+
+    /// One for each histogram.
+    pub fn formulas(&self) -> Vec<Formula> {
+        self.0.iter().map(|groups| groups.binning.observable.formula).collect()
+    }
+
+    /// The whole range of each histogram.
+    pub fn ranges(&self) -> Vec<Cut> {
+        self.0.iter().map(|groups| groups.binning.window(1..groups.binning.cell_count() - 1)).collect()
+    }
+
+    /// The events inside the steered groups, or the others.
+    pub fn windows(&self, inside: bool) -> Windows {
+        Windows {
+            ranges: self.0.iter().flat_map(|groups| groups.runs(|group| groups.is_steered[group])).collect(),
+            inside,
+        }
+    }
+
+    /// Steers only the groups in which the kernel's plain sampler leaves too few points.
+    pub fn only_rare(mut self, kernel: &Kernel, crew: &Crew) -> Result<Self> {
+        const TASK: u64 = 1 << 13;
+        let philox = Philox::new(1, Purpose::Training);
+        let mut sums: Vec<Vec<f64>> = self.0.iter().map(|groups| vec![0.0; groups.binning.cell_count()]).collect();
+        let mut events = 0;
+        crew.map_in_order(
+            PILOT / TASK,
+            || (kernel.block(), Batch::new(kernel.layout)),
+            |(block, batch), task| {
+                batch.events.len = 0;
+                for first in (task * TASK..(task + 1) * TASK).step_by(BLOCK) {
+                    block.start_at(first);
+                    kernel.draw(block, &philox);
+                    kernel.sample(block, &philox);
+                    kernel.deliver(block, &philox, Selection::weighted(1.0), batch);
+                }
+                let entries = |groups: &Groups| groups.binning.entries(kernel.layout.simd, &batch.events);
+                (batch.events.len(), self.0.iter().map(entries).collect::<Vec<_>>())
+            },
+            |_, (count, entries)| {
+                events += count;
+                for (sums, entries) in sums.iter_mut().zip(entries) {
+                    entries.into_iter().for_each(|(cell, weight)| sums[cell as usize] += weight);
+                }
+            },
+            |_| Ok(()),
+        )?;
+        for (groups, sums) in self.0.iter_mut().zip(sums) {
+            *groups =
+                Groups::new(groups.binning, (0..sums.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0));
+            // Events count by their weight: a tail can have many of next to none, and hang on a few others.
+            let mean_weight = sums.iter().sum::<f64>() / events as f64;
+            // Steering gives a group no more than an even share of fewer points.
+            let no_gain = (events / (16 * groups.is_steered.len())).max(ENOUGH);
+            for group in 0..groups.is_steered.len() {
+                let sums = &sums[groups.cells(group..group + 1)];
+                groups.is_steered[group] &=
+                    sums.iter().sum::<f64>() < (ENOUGH * sums.len()).min(no_gain) as f64 * mean_weight;
+            }
+        }
+        Ok(self)
+    }
+
+    /// The cuts for the runs of steered bins that these channels hardly reach.
+    pub fn gaps(&self, kernel: &Kernel, channels: &[Channel], scout: &mut Scout) -> Result<Vec<Cut>> {
+        if self.0.is_empty() {
+            return Ok(Vec::new());
+        }
+        let catch = scout.catch(kernel, channels, &self.formulas(), Effort { events: 20_000, candidates: 1 << 17 })?;
+        let gaps = |(groups, values): (&Groups, &Vec<f64>)| {
+            let mut counts = vec![0; groups.is_steered.len()];
+            values.iter().for_each(|&value| counts[groups.of_value(value)] += 1);
+            let is_gap =
+                |group: usize| groups.is_steered[group] && counts[group] < 3 && (1..counts.len() - 1).contains(&group);
+            groups.runs(is_gap).into_iter().take(MOST_GAPS)
+        };
+        Ok(self.0.iter().zip(&catch.values).flat_map(gaps).collect())
+    }
+
+    /// How much each of these events matters for each mb, in 1/mb: half goes to the total, and half evenly to
+    /// the steered groups. Times the `masses`, it adds up to 1. `values` are those of the formulas.
+    pub fn importance(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
+        let mut importance = vec![1.0 / masses.iter().sum::<f64>(); masses.len()];
+        let mut whole = 1.0;
+        for (groups, values) in self.0.iter().zip(values) {
+            let places: Vec<usize> = values.iter().map(|&value| groups.of_value(value)).collect();
+            let mut sums = vec![0.0; groups.is_steered.len()];
+            places
+                .iter()
+                .zip(masses)
+                .filter(|(group, _)| groups.is_steered[**group])
+                .for_each(|(&group, mass)| sums[group] += mass);
+            let filled = sums.iter().filter(|&&sum| sum > 0.0).count();
+            for (importance, group) in importance.iter_mut().zip(places).filter(|(_, group)| sums[*group] > 0.0) {
+                *importance += 1.0 / (sums[group] * (filled * self.0.len()) as f64);
+            }
+            whole += f64::from(filled > 0) / self.0.len() as f64;
+        }
+        importance.into_iter().map(|importance| importance / whole).collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! Whether an error can be trusted. It is taken from the points that were drawn, so it knows nothing of the
+//! cross section where the sampler hardly goes. An audit, from other channels, does.
+
+use crate::analysis::Binning;
+
+/// The error of a bin needs this many effective points, (Σw)²/Σw². That of a total needs four times as many.
+pub(super) const LEAST_POINTS: f64 = 25.0;
+
+/// Events that did not shape the sampler, and did not come from it.
+#[derive(Clone, Default)]
+pub(super) struct Audit {
+    /// The cross section that each stands for, in mb.
+    pub masses: Vec<f64>,
+    /// The weight that the sampler would give it, in mb.
+    pub weights: Vec<f64>,
+    /// By histogram: its observable.
+    pub values: Vec<Vec<f64>>,
+}
+
+/// The cross section with the largest weights, up to where `points` candidates expect one event among them.
+fn unseen(mut events: Vec<(f64, f64)>, points: f64) -> f64 {
+    events.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut unseen, mut expected) = (0.0, 0.0);
+    for (mass, weight) in events.into_iter().filter(|event| event.0 > 0.0) {
+        let hits = mass * points / weight;
+        if expected + hits >= 1.0 {
+            return unseen + mass * (1.0 - expected) / hits;
+        }
+        (unseen, expected) = (unseen + mass, expected + hits);
+    }
+    unseen
+}
+
+impl Audit {
+    pub fn joined<'a>(audits: impl Iterator<Item = &'a Self>) -> Self {
+        let mut all = Self::default();
+        for audit in audits {
+            all.masses.extend(&audit.masses);
+            all.weights.extend(&audit.weights);
+            all.values.resize(audit.values.len(), Vec::new());
+            all.values.iter_mut().zip(&audit.values).for_each(|(all, values)| all.extend(values));
+        }
+        all
+    }
+
+    fn events(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.masses.iter().copied().zip(self.weights.iter().copied())
+    }
+
+    /// The cross section that so many points have probably missed, in mb.
+    pub fn unseen(&self, points: u64) -> f64 {
+        unseen(self.events().collect(), points as f64)
+    }
+
+    /// The same for each cell of a histogram in which the audit has events.
+    pub fn unseen_by_cell(&self, histogram: usize, binning: &Binning, points: u64) -> Vec<(usize, f64)> {
+        let cells = self.values.get(histogram).into_iter().flatten().map(|&value| binning.cell(value));
+        let mut events: Vec<_> = cells.zip(self.events()).collect();
+        events.sort_by_key(|event| event.0);
+        let of_cell =
+            |cell: &[(usize, _)]| (cell[0].0, unseen(cell.iter().map(|event| event.1).collect(), points as f64));
+        events.chunk_by(|a, b| a.0 == b.0).map(of_cell).collect()
+    }
+}
+
+/// The results whose errors rest on too few points.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Doubts {
+    /// If the total is one of them: the share of it that may have been missed.
+    pub total: Option<f64>,
+    /// By histogram.
+    pub cells: Vec<Vec<usize>>,
+}
+
+impl Doubts {
+    pub fn is_empty(&self) -> bool {
+        self.total.is_none() && self.cells.iter().all(Vec::is_empty)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_the_points_do_not_reach_is_unseen() {
+        // A bulk of 1 mb with the weight 1, and 0.1 mb that one candidate in 1e7 hits.
+        let audit = Audit { masses: vec![1.0, 0.1], weights: vec![1.0, 1e6], values: Vec::new() };
+        assert!((audit.unseen(1000) - 0.101).abs() < 1e-6);
+        assert!((audit.unseen(1_000_000_000) - 1e-3).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,45 @@
+//! Notes: what a result says of itself when it is not what it seems.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A warning that goes with a result. Ordinary runs have none. `docs/summary.md` lists the codes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Note {
+    /// For programs, such as `below_kappa`. Later releases add codes.
+    pub code: String,
+    /// For people: the cause, the size of the effect if it is known, and the remedy. Settings are in backticks.
+    pub message: String,
+}
+
+/// The kinds of note.
+#[derive(Clone, Copy)]
+pub(crate) enum Code {
+    BelowKappa,
+    UnreliableError,
+    ShortPeriod,
+}
+
+impl Note {
+    pub(crate) fn new(code: Code, message: String) -> Self {
+        let code = match code {
+            Code::BelowKappa => "below_kappa",
+            Code::UnreliableError => "unreliable_error",
+            Code::ShortPeriod => "short_period",
+        };
+        Self { code: code.into(), message }
+    }
+
+    /// Each of these notes once, in an order that does not depend on theirs.
+    pub(crate) fn distinct<'a>(notes: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
+        notes.into_iter().collect::<std::collections::BTreeSet<_>>().into_iter().cloned().collect()
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}: {}", self.code, self.message)
+    }
+}

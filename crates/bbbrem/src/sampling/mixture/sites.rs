@@ -1,0 +1,71 @@
+//! Points of phase space in the variables that all channels share.
+
+use crate::process::{Point, Transverse};
+use crate::simd::{BLOCK, Column, Isa, load, store};
+
+/// The unit Gaussian numbers of an event come in pairs.
+pub(crate) mod pair {
+    /// Of the electron and of the positron.
+    pub const ENERGIES: usize = 0;
+    /// The electron's two, and then the positron's.
+    pub const SLOPES: usize = 1;
+    /// The first of two pairs.
+    pub const VERTEX: usize = 3;
+    pub const COUNT: usize = 5;
+}
+
+/// Up to a block of points, as columns. Densities refer to dx dτ d²κ̃ dφ/2π, times the Gaussians' own.
+#[derive(Clone, Default)]
+pub(crate) struct Sites {
+    pub len: usize,
+    /// τ, x and κ̃.
+    pub point: [Column; 4],
+    /// In turns.
+    pub azimuth: Column,
+    /// The PDG code of the radiating beam.
+    pub radiator: Column,
+    /// Of each incoming particle in the pair's rest frame, in GeV.
+    pub energy: Column,
+    /// The radiating particle's momentum across its beam's axis, in GeV.
+    pub beam_momentum: [Column; 2],
+    pub gaussians: [Column; 2 * pair::COUNT],
+}
+
+impl Sites {
+    /// The length, in a form that lets the compiler drop bounds checks.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.len.min(BLOCK)
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        let single = [&self.azimuth, &self.radiator, &self.energy];
+        self.point.iter().chain(single).chain(&self.beam_momentum).chain(&self.gaussians)
+    }
+
+    /// Adds these rows of `other`, for which there must be room.
+    pub fn extend(&mut self, other: &Self, rows: &[usize]) {
+        let single = [&mut self.azimuth, &mut self.radiator, &mut self.energy];
+        let own = self.point.iter_mut().chain(single).chain(&mut self.beam_momentum).chain(&mut self.gaussians);
+        for (column, source) in own.zip(other.columns()) {
+            column[self.len..].iter_mut().zip(rows).for_each(|(value, &row)| *value = source[row]);
+        }
+        self.len += rows.len();
+    }
+
+    #[inline(always)]
+    pub fn load_point<I: Isa>(&self, isa: I, at: usize) -> Point<I> {
+        Point::from_lanes(load(isa, &self.point, at))
+    }
+
+    #[inline(always)]
+    pub fn load_pair<I: Isa>(&self, isa: I, pair: usize, at: usize) -> Transverse<I> {
+        let [x, y] = load(isa, &self.gaussians[2 * pair..], at);
+        Transverse { x, y }
+    }
+
+    #[inline(always)]
+    pub fn store_pair<I: Isa>(&mut self, gaussians: Transverse<I>, pair: usize, at: usize) {
+        store([gaussians.x, gaussians.y], &mut self.gaussians[2 * pair..], at);
+    }
+}

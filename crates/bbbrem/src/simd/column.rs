@@ -1,0 +1,56 @@
+//! Columns of numbers, a block long, from which lanes are loaded.
+
+use std::ops::{Deref, DerefMut};
+
+use super::{Isa, MAX_LANES, Real};
+
+/// Candidates in a block: few enough that its columns stay in the first-level cache.
+pub(crate) const BLOCK: usize = 256;
+
+/// One number for each candidate, with room for a last vector that is partly empty.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(crate) struct Column([f64; BLOCK + MAX_LANES]);
+
+impl Default for Column {
+    fn default() -> Self {
+        Self([0.0; BLOCK + MAX_LANES])
+    }
+}
+
+impl Deref for Column {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl DerefMut for Column {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
+/// Lanes from each of the first `N` columns.
+#[inline(always)]
+pub(crate) fn load<I: Isa, const N: usize>(isa: I, columns: &[Column], at: usize) -> [Real<I>; N] {
+    let mut values = [Real::splat(isa, 0.0); N];
+    for (value, column) in values.iter_mut().zip(&columns[..N]) {
+        *value = Real::load(isa, column, at);
+    }
+    values
+}
+
+/// Lanes to each of the first `N` columns.
+#[inline(always)]
+pub(crate) fn store<I: Isa, const N: usize>(
+    values: [Real<I>; N],
+    columns: &mut [impl DerefMut<Target = [f64]>],
+    at: usize,
+) {
+    for (value, column) in values.iter().zip(&mut columns[..N]) {
+        value.store(column, at);
+    }
+}

@@ -1,0 +1,185 @@
+//! Random cuts, machines and radiators, against identities that need no reference.
+//!
+//! `BBBREM_CASES=0..200 cargo test --release -p bbbrem identities -- --nocapture` runs more cases.
+
+use std::ops::ControlFlow;
+
+use bbbrem::{Error, Generator, Machine, Radiator, Settings, Stage, Summary};
+
+use crate::support::*;
+
+const PRECISION: f64 = 5e-3;
+/// With 31 degrees of freedom, one honest comparison in 45,000 differs by more errors.
+const ERRORS: f64 = 5.0;
+/// A run is given up after this many points.
+const MOST_POINTS: u64 = 1 << 25;
+
+struct Dice {
+    case: u32,
+    rolls: u32,
+}
+
+impl Dice {
+    fn uniform(&mut self) -> f64 {
+        self.rolls += 1;
+        f64::from(rand_philox::philox4x32_10([self.rolls, 0, 0, 0], [self.case, 0])[0]) / 2f64.powi(32)
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[(self.uniform() * choices.len() as f64) as usize].clone()
+    }
+
+    /// Evenly in the logarithm.
+    fn between(&mut self, lo: f64, hi: f64) -> f64 {
+        lo * (hi / lo).powf(self.uniform())
+    }
+
+    /// An observable, and a value of it from the bulk to far down a tail.
+    fn limit(&mut self, energy: f64, has_machine: bool) -> (String, f64) {
+        let (lepton, particle) = (self.pick(&["electron", "positron"]), self.pick(&["photon", "electron", "positron"]));
+        match (self.uniform() * if has_machine { 11.0 } else { 9.0 }) as u32 {
+            0 | 1 => (format!("{particle}_angle"), self.between(2e-5 / energy, 1.0)),
+            2 => ("photon_theta".into(), self.between(0.1, 3.0)),
+            3 => (format!("{particle}_pt"), self.between(1e-5, 0.2 * energy)),
+            4 => ("photon_energy".into(), energy * self.between(0.03, 0.95)),
+            5 => (format!("{lepton}_energy"), energy * (1.0 - self.between(0.03, 0.98))),
+            6 => ("momentum_transfer".into(), self.between(1e-9, 0.2 * energy)),
+            7 => (format!("{particle}_phi"), 6.0 * self.uniform() - 3.0),
+            8 => (format!("{particle}_py"), self.pick(&[-1.0, 1.0]) * self.between(1e-5, 0.05 * energy)),
+            _ => (format!("{lepton}_delta"), self.pick(&[-1.0, -1.0, 0.5]) * self.between(5e-4, 8e-3)),
+        }
+    }
+
+    fn cut(&mut self, energy: f64, has_machine: bool) -> String {
+        let (name, value) = self.limit(energy, has_machine);
+        match self.pick(&["<", ">", ">", "window"]) {
+            "window" => format!("{value:e}<{name}<{:e}", value + value.abs() * self.between(1e-4, 1.0)),
+            sign => format!("{name}{sign}{value:e}"),
+        }
+    }
+}
+
+/// A value and its error, unless the run has the note `unreliable_error` or was given up.
+type Estimate = Option<(f64, f64)>;
+
+#[derive(Debug, Default)]
+struct Tally {
+    runs: u32,
+    empty: u32,
+    with_notes: u32,
+    given_up: u32,
+    identities: u32,
+    broken: Vec<String>,
+}
+
+impl Tally {
+    fn run(&mut self, settings: &Settings) -> Result<Summary, Estimate> {
+        let watched = settings.clone().seed(self.runs.into()).on_progress(|progress| {
+            let is_hopeless = progress.stage == Stage::Integration && progress.done > MOST_POINTS;
+            if is_hopeless { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        self.runs += 1;
+        let (count, estimate) = match Generator::new(&watched).unwrap().integrate(PRECISION) {
+            Ok(summary) if summary.notes.iter().all(|note| note.code != "unreliable_error") => return Ok(summary),
+            Ok(summary) => {
+                println!("    {:?}: {}", summary.settings.cuts, summary.notes.last().unwrap());
+                (&mut self.with_notes, None)
+            }
+            Err(Error::NothingPasses { .. }) => (&mut self.empty, Some((0.0, 0.0))),
+            Err(Error::Interrupted) => {
+                println!("    given up: {settings:?}");
+                (&mut self.given_up, None)
+            }
+            Err(error) => panic!("{settings:?}: {error}"),
+        };
+        *count += 1;
+        Err(estimate)
+    }
+
+    fn sigma(&mut self, settings: &Settings) -> Estimate {
+        self.run(settings).map_or_else(
+            |estimate| estimate,
+            |summary| Some((summary.cross_section.value_mb, summary.cross_section.error_mb)),
+        )
+    }
+
+    /// `holds` gets how many errors the parts' sum lies above the whole.
+    fn check(&mut self, what: &str, whole: Estimate, parts: &[Estimate], holds: fn(f64) -> bool) {
+        let (Some(whole), Some(parts)) = (whole, parts.iter().copied().collect::<Option<Vec<_>>>()) else { return };
+        let error = parts.iter().fold(whole.1, |error, part| error.hypot(part.1));
+        let pull = (parts.iter().map(|part| part.0).sum::<f64>() - whole.0) / error.max(f64::MIN_POSITIVE);
+        self.identities += 1;
+        if !holds(pull) {
+            self.broken.push(format!("{what}: {whole:?} against {parts:?}"));
+            println!("    BROKEN {}", self.broken.last().unwrap());
+        }
+    }
+
+    fn case(&mut self, case: u32) {
+        let mut dice = Dice { case, rolls: 0 };
+        let (beams, energy) = dice.pick(&[
+            ("1.02", 0.51),
+            ("10.58", 5.29),
+            ("91.2", 45.6),
+            ("3000", 1500.0),
+            ("dafne", 0.51),
+            ("superkekb", 4.0),
+            ("fcc-ee-z", 45.6),
+        ]);
+        let has_machine = Machine::preset(beams).is_ok();
+        let radiator = dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both]);
+        let cuts: Vec<String> = (0..dice.pick(&[0, 1, 1, 2, 2, 3])).map(|_| dice.cut(energy, has_machine)).collect();
+        let (name, limit) = dice.limit(energy, has_machine);
+        let label = format!("case {case}: {beams}, {radiator}, {cuts:?}, {name} at {limit:e}");
+        println!("{label}");
+
+        let uncut = if has_machine { preset(beams) } else { ideal(beams.parse().unwrap()) };
+        let settings = cuts.iter().fold(uncut.radiator(radiator), |settings, cut| settings.cut(cut));
+        let whole = self.sigma(&settings);
+        let equal = |pull: f64| pull.abs() < ERRORS;
+        let parts = ["<", ">"].map(|sign| self.sigma(&settings.clone().cut(&format!("{name}{sign}{limit:e}"))));
+        self.check(&format!("{label}, complement"), whole, &parts, equal);
+        for part in parts {
+            self.check(&format!("{label}, tighter"), whole, &[part], |pull| pull < ERRORS);
+        }
+        if whole.is_none_or(|whole| whole.0 == 0.0) {
+            return;
+        }
+        if radiator == Radiator::Both {
+            let beams =
+                [Radiator::Electron, Radiator::Positron].map(|beam| self.sigma(&settings.clone().radiator(beam)));
+            self.check(&format!("{label}, beams"), whole, &beams, equal);
+        }
+
+        let scale = if limit > 0.0 { ":log" } else { "" };
+        let hist = format!("{name}:8:{:e}:{:e}{scale}", limit - 0.7 * limit.abs(), limit + 2.0 * limit.abs());
+        if let Ok(summary) = self.run(&settings.clone().hist(&hist)) {
+            let (found, bin) = (&summary.histograms[&name], (8.0 * dice.uniform()) as usize);
+            let alone = self.sigma(&settings.clone().cut(&format!(
+                "{:e}<={name}<{:e}",
+                found.edges[bin],
+                found.edges[bin + 1]
+            )));
+            self.check(
+                &format!("{label}, bin {bin} of {hist}"),
+                alone,
+                &[Some((found.values_mb[bin], found.errors_mb[bin]))],
+                equal,
+            );
+            let total = Some((summary.cross_section.value_mb, summary.cross_section.error_mb));
+            self.check(&format!("{label}, total with {hist}"), whole, &[total], equal);
+        }
+    }
+}
+
+#[test]
+fn identities_hold_under_random_cuts() {
+    let cases = std::env::var("BBBREM_CASES").unwrap_or("2..8".into());
+    let (first, end) = cases.split_once("..").expect("a range, such as 0..200");
+    let mut tally = Tally::default();
+    (first.parse().unwrap()..end.parse().unwrap()).for_each(|case| tally.case(case));
+    println!("{tally:#?}");
+    assert!(tally.broken.is_empty(), "{:#?}", tally.broken);
+    // Notes and refusals must not be what makes it pass.
+    assert!(10 * (tally.with_notes + tally.given_up) < tally.runs && 2 * tally.empty < tally.runs, "{tally:?}");
+}

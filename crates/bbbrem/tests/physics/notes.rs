@@ -1,0 +1,138 @@
+use bbbrem::classic::Random;
+use bbbrem::{Error, Generator, Machine, Note, Radiator, Settings, Summary, merge};
+
+use crate::support::*;
+
+fn integrated(settings: &Settings) -> Summary {
+    Generator::new(settings).unwrap().integrate(1e-3).unwrap()
+}
+
+/// Its one note, which has this code.
+#[track_caller]
+fn message(notes: &[Note], code: &str) -> String {
+    let [note] = notes else { panic!("{notes:?}") };
+    assert_eq!(note.code, code);
+    note.message.clone()
+}
+
+fn advised_kappa(message: &str) -> f64 {
+    message.rsplit(' ').nth(2).unwrap().parse().unwrap()
+}
+
+#[test]
+fn a_cut_below_kappa_has_its_note_and_the_remedy_works() {
+    for (settings, limit, cut_short, whole) in [
+        (preset("fcc-ee-z").cut("photon_energy>10MeV"), "456 MeV", 167.25, 327.05),
+        (preset("superkekb").cut("electron_delta<-0.6%"), "70 MeV", 171.77, 193.85),
+    ] {
+        let summary = integrated(&settings);
+        assert_close(summary.cross_section.value_mb, cut_short, 3e-4);
+        let message = message(&summary.notes, "below_kappa");
+        assert!(message.starts_with(&summary.settings.cuts[0]) && message.contains(limit), "{message}");
+        assert!(message.contains(&format!("about {whole:.0} mb")), "{message}");
+        assert_eq!(events(&settings, 10).summary().unwrap().notes, summary.notes);
+
+        let mended = Generator::new(&settings.kappa(advised_kappa(&message))).unwrap().integrate(1e-4).unwrap();
+        assert_close(mended.cross_section.value_mb, whole, 4e-4);
+        assert_eq!(mended.notes, []);
+    }
+}
+
+#[test]
+fn every_way_to_reach_below_kappa_has_the_note() {
+    for settings in [
+        ideal(91.2).cut("photon_fraction>0.5%"),
+        ideal(91.2).cut("0.3<photon_energy<0.5"),
+        ideal(91.2).cut("electron_energy<45.5"),
+        ideal(91.2).cut("photon_pz>0.1"),
+        ideal(91.2).cut("photon_pt>1keV"),
+        ideal(91.2).cut("photon_energy>0.1").cut("photon_angle>10mrad"),
+        ideal(91.2).filter(|event| event.photon[3] > 0.1),
+        ideal(91.2).hist("photon_energy:20:0.1:45:log"),
+        ideal(91.2).hist("electron_delta:50:-5%:0"),
+        // The energy spread carries softer photons' electrons across.
+        preset("fcc-ee-z").cut("electron_delta<-1%"),
+        // κ is 70 MeV for one beam and 40 MeV for the other.
+        preset("superkekb").radiator(Radiator::Both).cut("photon_energy>50MeV"),
+    ] {
+        let message = message(&integrated(&settings).notes, "below_kappa");
+        assert_eq!(integrated(&settings.kappa(advised_kappa(&message))).notes, [], "{message}");
+    }
+}
+
+#[test]
+fn a_cut_wholly_below_kappa_is_refused_with_that_reason() {
+    let error = Generator::new(&ideal(91.2).cut("10MeV<photon_energy<100MeV")).unwrap().events(1).unwrap_err();
+    assert!(matches!(error, Error::NothingPasses { needs_softer_photons: true, .. }), "{error}");
+    assert!(error.to_string().contains("Lower `kappa`"));
+}
+
+#[test]
+fn ordinary_runs_have_no_note() {
+    let presets = ["dafne", "superkekb", "fcc-ee-z", "fcc-ee-tt-cdr"].map(preset);
+    let others = [
+        ideal(91.2).kappa(0.999),
+        ideal(91.2).cut("photon_energy<1"),
+        ideal(91.2).cut("photon_energy>0"),
+        ideal(91.2).cut("photon_energy>456MeV"),
+        ideal(91.2).cut("electron_angle>1mrad").cut("electron_energy>1"),
+        ideal(91.2).filter(|event| event.photon[0] > 0.0),
+        ideal(91.2).hist("photon_energy:40:0.456:45.6:log").hist("electron_energy:50:0:50"),
+        ideal(91.2).hist("photon_fraction:10:0:1").hist("electron_angle:60:1e-8:3:log"),
+        ideal(91.2).hist("photon_angle:1000:0:3.2"),
+        ideal(1.02).cut("photon_angle>5mrad").hist("photon_theta:30:0:180deg"),
+        preset("fcc-ee-z").cut("photon_fraction>1%").hist("photon_energy:100:0.456:45.6:log"),
+        preset("fcc-ee-z").cut("electron_delta<-1.5%"),
+        preset("fcc-ee-z").hist("positron_delta:50:-2%:2%").hist("vertex_y:40:-200nm:200nm"),
+        preset("superkekb").radiator(Radiator::Positron).cut("photon_energy>50MeV"),
+    ];
+    for settings in presets.into_iter().chain(others) {
+        assert_eq!(integrated(&settings).notes, [], "{settings:?}");
+        assert_eq!(events(&settings, 100).summary().unwrap().notes, [], "{settings:?}");
+    }
+    assert_eq!(
+        bbbrem::lifetime(&Settings::new().machine(Machine::preset("fcc-ee-z").unwrap()), 1e-3).unwrap().notes,
+        []
+    );
+}
+
+#[test]
+fn errors_on_too_few_points_are_named() {
+    let starved = ideal(91.2).hist("photon_angle:2:0.01:1:log").hist("photon_phi:2e5:0:0.1");
+    let message_on_bins = message(&integrated(&starved).notes, "unreliable_error");
+    assert!(
+        message_on_bins.contains("photon_phi rest on too few points in the bins from")
+            && !message_on_bins.contains("angle"),
+        "{message_on_bins}"
+    );
+
+    let mut generator = Generator::new(&ideal(91.2).cut("photon_angle>30mrad").adapt(false)).unwrap();
+    generator.cross_section(0.9).unwrap();
+    assert!(message(generator.notes(), "unreliable_error").contains("the cross section"));
+    generator.events(0).unwrap();
+    assert!(message(generator.notes(), "unreliable_error").contains("the events"));
+}
+
+#[test]
+fn merging_keeps_each_note_once() {
+    let job = |seed: u64| (seed.to_string(), integrated(&ideal(91.2).cut("photon_energy>0.1").seed(seed)));
+    let mut jobs = [job(1), job(2), job(3)];
+    let later: Note = serde_json::from_str(r#"{"code": "from_a_later_release", "message": "…"}"#).unwrap();
+    jobs[1].1.notes.push(later.clone());
+    let merged = merge(&jobs).unwrap();
+    assert_eq!(merged.notes, [jobs[0].1.notes[0].clone(), later]);
+    assert_eq!(merge(&[("merged".into(), merged.clone()), job(4)]).unwrap().notes, merged.notes);
+}
+
+#[test]
+fn the_crude_source_says_when_it_repeats() {
+    let (mut crude, mut quasi) = (Random::crude(), Random::quasi());
+    let first = crude.draw();
+    while crude.notes().is_empty() {
+        assert_ne!(crude.draw(), first);
+        quasi.draw();
+    }
+    assert_eq!(crude.draw(), first);
+    assert!(message(&crude.notes(), "short_period").contains("NRAN = 2"));
+    assert_eq!(quasi.notes(), []);
+}

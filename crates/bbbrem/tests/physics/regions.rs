@@ -1,0 +1,136 @@
+//! Cuts that pass several separate regions, or a very thin one. The values are from integrations in other variables.
+
+use bbbrem::{CrossSection, Event, Generator, Radiator, Settings};
+
+use crate::support::*;
+
+/// A photon in the barrel, with both leptons in the beam pipe.
+fn single_photon(lepton_angle: &str, photon_energy: &str) -> [String; 4] {
+    [
+        "30deg<photon_theta<150deg".into(),
+        format!("electron_angle<{lepton_angle}"),
+        format!("positron_angle<{lepton_angle}"),
+        format!("photon_energy>{photon_energy}"),
+    ]
+}
+
+fn cut(settings: Settings, cuts: &[String]) -> Settings {
+    cuts.iter().fold(settings, |settings, cut| settings.cut(cut))
+}
+
+#[track_caller]
+fn assert_agrees(found: CrossSection, expected: f64, error: f64) {
+    assert!((found.value_mb - expected).abs() < 3.5 * found.error_mb.hypot(error), "{found}, not {expected:e}");
+}
+
+/// Checks σ, and gives 20,000 events of even weights that have no note.
+#[track_caller]
+fn checked_events(settings: &Settings, expected: f64, error: f64) -> Vec<Event> {
+    let mut generator = Generator::new(settings).unwrap();
+    assert_agrees(generator.cross_section(1e-3).unwrap(), expected, error);
+    assert_eq!(generator.notes(), []);
+    let events = generator.events(20_000).unwrap();
+    let summary = events.summary().unwrap();
+    assert_agrees(summary.cross_section, expected, error);
+    assert!(summary.notes.is_empty() && summary.sample.overweight_share < 1e-3, "{summary:?}");
+    assert!(summary.sample.candidates < 300 * summary.sample.events, "{summary:?}");
+    events.iter().inspect(|event| assert_sound(event, 0.01)).collect()
+}
+
+#[track_caller]
+fn assert_share(events: &[Event], is_counted: impl Fn(&Event) -> bool, expected: f64) {
+    let count = events.len() as f64;
+    let share = events.iter().filter(|event| is_counted(event)).count() as f64 / count;
+    assert!((share - expected).abs() < 4.0 * (expected * (1.0 - expected) / count).sqrt(), "{share}, not {expected}");
+}
+
+#[test]
+fn the_tail_of_the_energy_spread_is_found_beside_the_hard_recoils() {
+    let events = checked_events(&preset("fcc-ee-z").cut("positron_delta<-0.58%"), 4.190e-5, 0.002e-5);
+    assert_share(&events, |event| event.positron_in[3] < 45.6 * (1.0 - 0.0058), 3.822 / 4.190);
+}
+
+#[test]
+fn both_beams_give_half_of_the_single_photons() {
+    let settings = cut(ideal(94.0).radiator(Radiator::Both), &single_photon("50mrad", "7"));
+    let events = checked_events(&settings, 2.316e-12, 0.014e-12);
+    assert_share(&events, |event| event.radiator == 11, 0.5);
+    assert_share(&events, |event| event.photon[2] > 0.0, 0.5);
+}
+
+#[test]
+fn single_photons_at_the_edge_of_phase_space_are_found() {
+    checked_events(&cut(ideal(10.58), &single_photon("15mrad", "0.24")), 1.94e-10, 0.01e-10);
+}
+
+/// Photons near 150° are an island with 1 % of σ, which is all that a search for the bulk would miss.
+#[test]
+fn a_minor_island_is_found_in_any_order_of_the_cuts() {
+    let mut cuts = single_photon("15mrad", "1.5");
+    let [forward, backward] =
+        ["photon_pz>0", "photon_pz<0"].map(|half| sigma(&cut(ideal(94.0), &cuts).cut(half), 5e-4));
+    let sum = forward.value_mb + backward.value_mb;
+    assert_close(2.0 * sum, 0.1233e-9, 4e-3);
+    assert!(backward.value_mb > 5e-3 * sum);
+    for _ in 0..cuts.len() {
+        let events = checked_events(&cut(ideal(94.0), &cuts), sum, forward.error_mb);
+        assert_share(&events, |event| event.photon[2] < 0.0, backward.value_mb / sum);
+        cuts.rotate_left(1);
+    }
+}
+
+#[test]
+fn thin_windows_in_a_leptons_energy_give_their_known_values() {
+    checked_events(&ideal(91.2).cut("10<electron_energy<10.0001"), 1.3162e-4, 0.0001e-4);
+    checked_events(&ideal(91.2).cut("10<electron_energy<10.1"), 0.131_808, 0.000_001);
+}
+
+/// The wide window is so wide that it is not followed, and still narrow enough for a straight spectrum.
+#[test]
+fn a_thin_window_holds_its_part_of_a_wide_one() {
+    for (settings, name, middle) in [
+        (preset("superkekb").radiator(Radiator::Both), "electron_energy", 2.0),
+        (preset("fcc-ee-z"), "photon_energy", 10.0),
+        (preset("dafne"), "electron_angle", 1e-3),
+        (preset("superkekb"), "photon_angle", 2e-4),
+        (ideal(91.2), "photon_pt", 1e-3),
+    ] {
+        let density = |half: f64| {
+            let window = settings.clone().cut(&format!("{}<{name}<{}", middle * (1.0 - half), middle * (1.0 + half)));
+            let mut generator = Generator::new(&window).unwrap();
+            let summary = generator.integrate(2e-3).unwrap();
+            assert!(summary.notes.is_empty() && summary.integration.points <= 1 << 23, "{name}: {summary:?}");
+            (summary.cross_section.value_mb / half, summary.cross_section.error_mb / half)
+        };
+        let (thin, wide) = (density(1e-7), density(0.04));
+        assert!((thin.0 - wide.0).abs() < 3.5 * thin.1.hypot(wide.1) + 2e-3 * wide.0, "{name}: {thin:?}, {wide:?}");
+    }
+}
+
+/// The vertex is Gaussian, and independent of all else.
+#[test]
+fn the_sampler_adapts_to_the_vertex() {
+    let settings = ideal(91.2).sigma_x(1e-5).sigma_y(1e-7);
+    let limit = 5.0 * 1e-7 / 2f64.sqrt();
+    let expected = 2.866_516e-7 * sigma(&settings, 1e-5).value_mb;
+    checked_events(&settings.cut(&format!("vertex_y>{limit}")), expected, 0.0);
+}
+
+#[test]
+fn a_filter_finds_its_remote_regions() {
+    let parts = ["photon_angle>0.5", "positron_angle>0.5"];
+    let both = sigma(&ideal(10.58).cut(parts[0]).cut(parts[1]), 1e-3);
+    let sum: f64 = parts.iter().map(|part| sigma(&ideal(10.58).cut(part), 3e-4).value_mb).sum();
+    let either = |event: &Event| {
+        let angle = |p: [f64; 4], sign: f64| p[0].hypot(p[1]).atan2(sign * p[2]);
+        angle(event.photon, 1.0) > 0.5 || angle(event.positron, -1.0) > 0.5
+    };
+    checked_events(&ideal(10.58).filter(either), sum - both.value_mb, 3e-4 * sum);
+}
+
+#[test]
+fn a_loose_cut_keeps_the_plain_sampler() {
+    let [trained, plain] =
+        [true, false].map(|adapt| events(&ideal(91.2).cut("photon_angle<10urad").adapt(adapt), 1000));
+    assert!(trained.iter().eq(plain.iter()));
+}
