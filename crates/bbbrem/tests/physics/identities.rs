@@ -50,6 +50,20 @@ impl Dice {
         }
     }
 
+    /// A wide photon between two leptons in the beam pipe. Near the most that those can balance, it breaks into islands.
+    fn single_photon(&mut self, energy: f64) -> Vec<String> {
+        let (angle, theta) = (self.between(0.01, 0.2), self.between(0.2, 0.7));
+        let least_energy = (self.between(0.3, 1.7) * angle * energy / theta.sin()).clamp(0.02 * energy, 0.6 * energy);
+        let mut cuts = vec![
+            format!("{theta}<photon_theta<{}", std::f64::consts::PI - theta),
+            format!("electron_angle<{angle}"),
+            format!("positron_angle<{angle}"),
+            format!("photon_energy>{least_energy}"),
+        ];
+        cuts.rotate_left(self.pick(&[0, 1, 2, 3]));
+        cuts
+    }
+
     fn cut(&mut self, energy: f64, has_machine: bool) -> String {
         let (name, value) = self.limit(energy, has_machine);
         match self.pick(&["<", ">", ">", "window"]) {
@@ -128,8 +142,13 @@ impl Tally {
         ]);
         let has_machine = Machine::preset(beams).is_ok();
         let radiator = dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both]);
-        let cuts: Vec<String> = (0..dice.pick(&[0, 1, 1, 2, 2, 3])).map(|_| dice.cut(energy, has_machine)).collect();
-        let (name, limit) = dice.limit(energy, has_machine);
+        let (cuts, (name, limit)) = match case % 5 {
+            4 => (dice.single_photon(energy), ("photon_theta".into(), dice.between(0.8, 2.3))),
+            _ => {
+                let count = dice.pick(&[0, 1, 1, 2, 2, 3]);
+                ((0..count).map(|_| dice.cut(energy, has_machine)).collect(), dice.limit(energy, has_machine))
+            }
+        };
         let label = format!("case {case}: {beams}, {radiator}, {cuts:?}, {name} at {limit:e}");
         println!("{label}");
 

@@ -1,4 +1,4 @@
-//! Cuts that pass several separate regions, or a very thin one. The values are from integrations in other variables.
+//! Cuts that pass several separate regions, or a very thin one.
 
 use bbbrem::{CrossSection, Event, Generator, Radiator, Settings};
 
