@@ -145,7 +145,8 @@ impl Sampler {
         Sampled { point, azimuth, volume: tau.gt(self.region.tau.0).select(volume, 0.0) }
     }
 
-    /// The inverse: where a point lies in the cube, and its volume there without the cut-off's weight.
+    /// The inverse: where a point lies in the cube, and its volume there without the cut-off's weight. That is
+    /// infinite for a point which this sampler never gives.
     #[inline(always)]
     pub fn locate<I: Isa>(
         &self,
@@ -161,11 +162,16 @@ impl Sampler {
         let shrink = is_wide(collision, &transfer, point.x).select(shrinkage(collision, point.tau, point.x), 1.0);
         let relative = point.relative * (1.0 / shrink.sqrt());
         let fractions = self.fractions(collision, &transfer, relative);
-        let u_fraction = fractions.locate(point.x).max(0.0).min(1.0);
+        let (u_fraction, (least_tau, most_tau)) = (fractions.locate(point.x), self.region.open_tau());
+        // The margins are for rounding.
+        let is_reached = (u_fraction - 0.5).abs().lt(0.5 + 1e-6)
+            & point.tau.gt(least_tau * (1.0 - 1e-12))
+            & point.tau.lt(most_tau * (1.0 + 1e-12));
+        let u_fraction = u_fraction.max(0.0).min(1.0);
         let ([u_rapidity, u_angle], dipole_volume) =
             dipole::locate(&transfer, self.fraction.softness(u_fraction), relative);
         let volume = volume * dipole_volume * fractions.volume(point.x) * shrink;
-        ([u_transfer, u_rapidity, u_angle, u_fraction, u_azimuth], volume)
+        ([u_transfer, u_rapidity, u_angle, u_fraction, u_azimuth], is_reached.select(volume, f64::INFINITY))
     }
 
     /// The weight of the cut-off alone, and zero below the region's τ.

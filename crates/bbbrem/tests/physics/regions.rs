@@ -94,6 +94,11 @@ fn a_thin_window_holds_its_part_of_a_wide_one() {
         (preset("dafne"), "electron_angle", 1e-3),
         (preset("superkekb"), "photon_angle", 2e-4),
         (ideal(91.2), "photon_pt", 1e-3),
+        // The lens takes these from beyond the plain sampler's bounds on x and on τ.
+        (ideal(91.2).cut("24.7<photon_energy<26.5"), "electron_energy", 20.0),
+        (ideal(91.2).kappa(0.3), "photon_pz", 14.3),
+        (ideal(10.58).cut("1.09e-7<momentum_transfer<1.11e-7"), "photon_pt", 5e-4),
+        (ideal(10.58).cut("1e-7<momentum_transfer<2e-7"), "photon_pt", 5e-4),
     ] {
         let density = |half: f64| {
             let window = settings.clone().cut(&format!("{}<{name}<{}", middle * (1.0 - half), middle * (1.0 + half)));
@@ -114,6 +119,19 @@ fn the_sampler_adapts_to_the_vertex() {
     let limit = 5.0 * 1e-7 / 2f64.sqrt();
     let expected = 2.866_516e-7 * sigma(&settings, 1e-5).value_mb;
     checked_events(&settings.cut(&format!("vertex_y>{limit}")), expected, 0.0);
+}
+
+/// Between the two islands of a single photon, events need beams that are far off their axes.
+#[test]
+fn a_bin_between_two_islands_is_reached() {
+    let cuts = ["positron_angle<0.0279", "photon_energy>0.374", "0.349<photon_theta<2.793", "electron_angle<0.0279"];
+    let settings = cut(preset("superkekb").radiator(Radiator::Positron), &cuts.map(String::from));
+    let summary =
+        Generator::new(&settings.clone().hist("photon_theta:8:0.6557:6.557:log")).unwrap().integrate(1e-2).unwrap();
+    let found = &summary.histograms["photon_theta"];
+    let alone = sigma(&settings.cut(&format!("{}<photon_theta<{}", found.edges[3], found.edges[4])), 1e-2);
+    assert!(alone.value_mb < 1e-10 * summary.cross_section.value_mb);
+    assert_agrees(alone, found.values_mb[3], found.errors_mb[3]);
 }
 
 #[test]

@@ -35,6 +35,8 @@ const LEAST_SHARE: f64 = 0.01;
 const SURVEY: Effort = Effort { events: 300, candidates: 1 << 15 };
 /// The plain candidates that give the upper limit when nothing passes.
 const LAST_RESORT: u64 = 1 << 23;
+/// For the bins of one radiator that no point has reached.
+const MOST_GAP_SEARCHES: usize = 16;
 /// The rare bins get this many times fewer points than the rest.
 const RARE_THINNING: u64 = 8;
 
@@ -170,7 +172,13 @@ fn lens_for(kernel: &Kernel, ranges: Vec<Cut>, scout: &mut Scout) -> Result<Opti
                 Kernel { cuts: vec![window.clone()], filters: Vec::new(), windows: None, lens, ..kernel.clone() };
             scout.catch(&alone, &source, &[], TRIAL).map(|catch| (catch.len() + 1) as f64 / catch.candidates as f64)
         };
-        let slide = if window.observable.formula.is_longitudinal() { Slide::Fraction } else { Slide::Spread };
+        // Moving τ would spoil a narrow range of it.
+        let (least_tau, most_tau) = kernel.sampler.region.tau;
+        let slide = if window.observable.formula.is_longitudinal() || most_tau < 3.0 * least_tau {
+            Slide::Fraction
+        } else {
+            Slide::Spread
+        };
         let lens = Lens { window: window.clone(), slide };
         let gain = share_passing(Some(lens.clone()))? / share_passing(None)?;
         if gain > best_gain {
@@ -203,15 +211,33 @@ fn find(kernel: &Kernel, radiator: f64, steering: &Steering, scout: &mut Scout) 
             }
         }
     }
-    let source = [sharing(0.5, explorer), sharing(0.5, &found)].concat();
-    if hits > 0 || !found.is_empty() || kernel.windows.is_some() {
-        for gap in steering.gaps(kernel, &source, scout)? {
-            let kernel = &Kernel { cuts: [&kernel.cuts[..], &[gap]].concat(), windows: None, ..kernel.clone() };
-            if let Outcome::Found(peaks) = (Search { kernel, explorer, pairs })
-                .run(scout, (Order::Forwards(kernel.cuts.len() - 1), Follow::Explorer))?
-            {
-                found.extend(peaks);
+    // A search reaches only the nearest bins of a gap, which leaves a narrower one.
+    let mut tried: Vec<Cut> = Vec::new();
+    while (hits > 0 || !found.is_empty() || kernel.windows.is_some()) && tried.len() < MOST_GAP_SEARCHES {
+        let mut gaps = steering.gaps(kernel, &[sharing(0.3, explorer), sharing(0.7, &found)].concat(), scout)?;
+        gaps.retain(|gap| {
+            !tried.iter().any(|old| (old.observable, old.lo, old.hi) == (gap.observable, gap.lo, gap.hi))
+        });
+        let known = found.len();
+        for gap in &gaps {
+            let kernel = &Kernel {
+                cuts: [&kernel.cuts[..], std::slice::from_ref(gap)].concat(),
+                windows: None,
+                ..kernel.clone()
+            };
+            let orders = [Order::Forwards(kernel.cuts.len() - 1), Order::AS_GIVEN, Order::AllAtOnce];
+            for &order in &orders[..kernel.cuts.len().min(3)] {
+                if let Outcome::Found(peaks) =
+                    (Search { kernel, explorer, pairs }).run(scout, (order, Follow::Explorer))?
+                {
+                    found.extend(peaks);
+                    break;
+                }
             }
+        }
+        tried.extend(gaps);
+        if found.len() == known {
+            break;
         }
     }
     let has_found = hits > 0 || !found.is_empty();
