@@ -1,4 +1,5 @@
 import json
+import os
 import pathlib
 import subprocess
 
@@ -32,3 +33,9 @@ def summary(line, *more, **options):
 
 def files():
     return sorted(path.name for path in pathlib.Path().iterdir())
+
+
+def require(is_there, what):
+    """Skips a test that lacks a tool, but never in CI."""
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")

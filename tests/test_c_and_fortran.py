@@ -2,30 +2,55 @@
 
 import os
 import pathlib
+import re
 import shutil
+import signal
 import subprocess
 
 import numpy as np
 import pytest
-from conftest import RELEASE, ROOT, TEST_RUN, run
+from conftest import RELEASE, ROOT, TEST_RUN, require, run
 
 import bbbrem
 
-LINKING = {
-    "static": [RELEASE / "libbbbrem_capi.a", "-lm", "-lpthread", "-ldl"],
-    "shared": [f"-L{RELEASE}", "-lbbbrem_capi", f"-Wl,-rpath,{RELEASE}"],
-}
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", f"-I{ROOT}/crates/bbbrem-capi/include"]
+STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+HEADER = f"-I{ROOT}/crates/bbbrem-capi/include"
 
 
-@pytest.fixture(params=LINKING)
-def build(request):
-    def build(compiler, source, *flags):
-        if not shutil.which(compiler):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{compiler} is not installed")
-        subprocess.run(
-            [compiler, "-O2", *flags, ROOT / source, "-x", "none", *LINKING[request.param], "-o", "program"], check=True
-        )
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    """An installation, by the command of the docs."""
+    require(shutil.which("cargo-cinstall") and shutil.which("pkg-config"), "cargo-c or pkg-config")
+    folder = tmp_path_factory.mktemp("prefix")
+    install = re.search(r"^cargo cinstall .*", (ROOT / "docs/c-and-fortran.md").read_text(), re.MULTILINE)[0]
+    subprocess.run(install.replace("$HOME/.local", str(folder)), shell=True, cwd=ROOT, check=True)
+    return folder
+
+
+def pkg_config(prefix, *flags):
+    environment = os.environ | {"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"}
+    return subprocess.check_output(["pkg-config", "--cflags", *flags, "bbbrem"], env=environment, text=True).split()
+
+
+@pytest.fixture(params=["static", "shared", "installed static", "installed shared"])
+def linking(request):
+    if request.param == "static":
+        return [HEADER, RELEASE / "libbbbrem_capi.a", "-lm", "-lpthread", "-ldl"]
+    if request.param == "shared":
+        return [HEADER, f"-L{RELEASE}", "-lbbbrem_capi", f"-Wl,-rpath,{RELEASE}"]
+    prefix = request.getfixturevalue("prefix")
+    if request.param == "installed static":
+        return [f"{prefix}/lib/libbbbrem.a", "-Wl,--as-needed", *pkg_config(prefix, "--static", "--libs")]
+    return [*pkg_config(prefix, "--libs"), f"-Wl,-rpath,{prefix}/lib"]
+
+
+@pytest.fixture
+def build(linking):
+    def build(compiler, source, *flags, last=()):
+        require(shutil.which(compiler), compiler)
+        line = [compiler, "-O2", *flags, ROOT / source, "-x", "none", *linking, *last, "-o", "program"]
+        result = subprocess.run(line, capture_output=True, text=True)
+        assert (result.returncode, result.stderr) == (0, "")
 
     return build
 
@@ -88,3 +113,44 @@ def test_a_fortran_source_of_random_numbers_and_the_modern_frame(build):
     event = bbbrem.Generator(sqrt_s=91.2, seed=5).events(1)
     assert modern[16:19] == [-event["photon_px"][0], event["photon_py"][0], -event["photon_pz"][0]]
     assert pytest.approx(0, abs=1e-13) == np.reshape(modern[:20], (5, 4)).T @ [1, -1, 1, -1, -1]
+
+
+@pytest.mark.parametrize("nran", [1, 3])
+def test_a_program_for_the_1994_routine_runs_unchanged(build, nran):
+    build("gfortran", "tests/own_everything.f", "-ffpe-trap=invalid,zero,overflow")
+    text = output(deck=str(nran))
+    [[draws, mean]] = numbers(text, "result")
+    if nran == 1:
+        # Its RANDOM is the paper's second source, which NRAN = 1 would not choose.
+        assert mean == pytest.approx(bbbrem.classic(10.58, 0.02, 20_000, nran=2).cross_section.value_mb, rel=1e-12)
+        assert draws > 100_000
+    else:
+        assert (draws, mean) == (
+            0,
+            pytest.approx(bbbrem.Generator(sqrt_s=10.58, kappa=0.02).cross_section().value_mb, 1e-3),
+        )
+    trapped = subprocess.run(["./program"], input=str(-nran), capture_output=True, text=True)
+    assert "result" in trapped.stdout and trapped.returncode == -signal.SIGFPE
+
+
+def test_a_c_host_keeps_its_own_functions_and_its_floating_point_state(build):
+    pathlib.Path("other.c").write_text(
+        "double random_(void) { return 42; }\ndouble other(void) { return random_(); }\n"
+    )
+    subprocess.run(["cc", "-shared", "-fPIC", "other.c", "-o", "libother.so"], check=True)
+    last = ["-L.", "-lother", f"-Wl,-rpath,{os.getcwd()}", "-lm", "-ldl"]
+    build("cc", "tests/host.c", "-Wall", "-Werror", "-fno-builtin", last=last)
+    events = bbbrem.Generator(machine="dafne", cuts=["photon_angle>5mrad"], seed=1).events(1)
+    assert numbers(output(), "photon") == [[events["photon_energy"][0]]]
+
+
+def test_the_installation_has_a_soname_and_serves_cmake(prefix):
+    require(shutil.which("cmake"), "cmake")
+    assert "libbbbrem.so.0" in subprocess.check_output(["readelf", "-d", prefix / "lib/libbbbrem.so"], text=True)
+    lists = re.search(r"^```cmake\n(.*?)^```", (ROOT / "docs/c-and-fortran.md").read_text(), re.MULTILINE | re.DOTALL)
+    pathlib.Path("CMakeLists.txt").write_text(lists[1])
+    shutil.copy(ROOT / "examples/events.c", ".")
+    for line in (f"cmake -B build -DCMAKE_PREFIX_PATH={prefix}", "cmake --build build", "build/events"):
+        result = subprocess.run(line.split(), capture_output=True, text=True)
+        assert (result.returncode, result.stderr) == (0, "")
+    assert numbers(result.stdout, "cross_section")[0][0] == pytest.approx(171.77, abs=0.05)

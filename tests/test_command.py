@@ -175,3 +175,8 @@ def test_files_of_format_version_1_still_open():
     merged = summary("merge", stored / "summary-v1.json", stored / "merged-v1.json")
     assert merged["seeds"] == [1, 2, 3] and len(merged["histograms"]["photon_energy"]["values_mb"]) == 2
     assert summary("xsec --machine", stored / "machine-v1.toml")["settings"]["machine"] == merged["settings"]["machine"]
+
+
+def test_a_machine_file_with_too_many_keys_is_refused():
+    pathlib.Path("keys.toml").write_text("".join(f"k{number}=1\n" for number in range(100_000)))
+    assert "100000 keys, and the limit is 100" in run("xsec --machine keys.toml", status=2).stderr

@@ -49,3 +49,16 @@ def test_bad_input_is_refused_before_any_task():
         bbbrem.dask.generate(None, "all.csv", 10, tasks=2, sqrt_s=91.2)
     with pytest.raises(ValueError, match="kappa"):
         bbbrem.dask.generate(None, "{task}.csv", 10, tasks=2, sqrt_s=91.2, kappa=2)
+
+
+def test_retiring_a_worker_changes_no_byte(client):
+    calm = spread(client, "calm")
+    with ThreadPoolExecutor() as pool:
+        result = pool.submit(spread, client, "rough")
+        while len(list(pathlib.Path().glob("rough/.*.partial"))) < 2:
+            assert not result.done()
+            time.sleep(0.001)
+        # Its task goes on, beside the one that takes its place.
+        client.retire_workers([min(client.nthreads())], close_workers=False)
+        assert result.result() == calm
+    assert contents("rough") == contents("calm")

@@ -28,7 +28,8 @@ def test_the_commands_run(page):
         if "gfortran: command not found" in result.stderr and not os.environ.get("CI"):
             pytest.skip("gfortran is not installed")
         assert result.returncode == 0, f"{code}\n{result.stderr}"
-        has_note = bool(re.search(r"note: \w+:|ResultWarning", result.stderr))
+        assert "Warning" not in result.stderr, f"{code}\n{result.stderr}"
+        has_note = bool(re.search(r"note: \w+:", result.stderr))
         assert has_note == (page.name == "notes.md" and language == "sh"), f"{code}\n{result.stderr}"
 
 

@@ -8,6 +8,7 @@ import xml.etree.ElementTree as xml
 import zlib
 
 import numpy as np
+import pandas
 import pyarrow.csv
 import pyarrow.parquet
 import pyhepmc
@@ -209,3 +210,8 @@ def test_users_text_stays_text():
     assert len(list(pylhe.LHEFile.fromfile("a.lhe").events)) == 2
     for plot in ("a.svg", "b.svg"):
         assert "<event> & ]]> --> \\| \\n $x_1$" in " ".join(xml.parse(plot).getroot().itertext())
+
+
+def test_the_pandas_recipe_reads_every_digit():
+    run("generate --machine superkekb -o a.csv.zst -o a.parquet")
+    assert np.array_equal(pandas.read_csv("a.csv.zst", engine="pyarrow"), pandas.read_parquet("a.parquet"))

@@ -77,3 +77,11 @@ def test_python_warns_at_the_callers_line():
     # A pool of processes that turns warnings into errors has to pickle them.
     warning = pickle.loads(pickle.dumps(caught[0].message))
     assert [{"code": warning.code, "message": warning.message}] == sigma.notes
+
+
+def test_a_vertex_that_needs_a_bunch_length_is_missed_aloud():
+    pathlib.Path("ring.toml").write_text(
+        'crossing_angle = 0.03\n[beams]\nenergy = 5\nsigma_x = "9um"\nsigma_y = "40nm"'
+    )
+    assert codes(summary("generate --machine ring.toml --cutoff hard")) == ["no_vertex"]
+    assert codes(summary("xsec --machine ring.toml --cutoff hard")) == []

@@ -25,14 +25,96 @@ def earlier():
     assert files() == NAMES and all(pathlib.Path(name).read_text() == "earlier" for name in NAMES)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+STOPS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU, signal.SIGUSR1, signal.SIGUSR2]
+
+
+def no_core_file():
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def wait_for_output(process):
+    while process.poll() is None and sum(os.path.getsize(name) for name in files()) < 1e6:
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize("stop", STOPS)
 @pytest.mark.parametrize("program", [command(""), [sys.executable, "-m", "bbbrem"]], ids=["native", "wheel"])
 def test_a_signal(earlier, program, stop):
-    with subprocess.Popen([*program, *ENDLESS.split(), *(f"-o{name}" for name in NAMES)]) as process:
-        while process.poll() is None and sum(os.path.getsize(name) for name in files()) < 1e6:
-            time.sleep(0.01)
+    line = [*program, *ENDLESS.split(), *(f"-o{name}" for name in NAMES)]
+    with subprocess.Popen(line, preexec_fn=lambda: (no_core_file(), signal.signal(stop, signal.SIG_DFL))) as process:
+        wait_for_output(process)
         process.send_signal(stop)
     assert process.returncode == -stop
+
+
+@pytest.mark.parametrize("ignored", [signal.SIGHUP, signal.SIGINT])
+@pytest.mark.parametrize("program", [command(""), [sys.executable, "-m", "bbbrem"]], ids=["native", "wheel"])
+def test_an_ignored_signal_stays_ignored(program, ignored):
+    line = [*program, "generate", "--sqrt-s=91.2", "-n3e5", "-oa.csv.gz"]
+    with subprocess.Popen(line, preexec_fn=lambda: signal.signal(ignored, signal.SIG_IGN)) as process:
+        wait_for_output(process)
+        assert files() != ["a.csv.gz"]
+        process.send_signal(ignored)
+    assert process.returncode == 0 and files() == ["a.csv.gz"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "generate --machine input.svg -o input.svg --format csv",
+        "generate --machine link.svg -o other.csv -o ./input.svg --format csv",
+        "generate --machine input.svg --hist t:1:-1:0 --plot link.svg",
+        "xsec --machine input.svg --hist t:1:-1:0 --plot input.svg",
+        "lifetime --machine input.svg --plot input.svg",
+        "merge input.svg --plot link.svg",
+        "plot input.svg -o input.svg",
+    ],
+)
+def test_no_input_is_overwritten(line):
+    pathlib.Path("input.svg").write_text(text := run("machines lep1").stdout)
+    os.symlink("input.svg", "link.svg")
+    assert "would overwrite the input" in run(line, status=2).stderr
+    assert files() == ["input.svg", "link.svg"] and pathlib.Path("input.svg").read_text() == text
+
+
+@linux_only
+@pytest.mark.parametrize("name", ["/dev/fd/3", "/proc/self/fd/3", "/dev/stderr", "link.csv"])
+def test_a_descriptor_is_appended_to(name):
+    pathlib.Path("all.csv").write_text("earlier\n")
+    os.symlink("/dev/fd/3", "link.csv")
+    line = " ".join(command(f"generate --sqrt-s 91.2 -n 5 -o {name}"))
+    subprocess.run(f"{line} 3>> all.csv 2>&3", shell=True, check=True, stdout=subprocess.DEVNULL)
+    assert [row[:6] for row in pathlib.Path("all.csv").read_text().splitlines()] == ["earlie", "weight"] + 5 * [
+        "318.79"
+    ]
+
+
+@linux_only
+def test_a_plot_that_cannot_be_written_costs_no_events(earlier):
+    os.symlink("/dev/full", "full.svg")
+    assert "No space" in run(f"{ENDLESS} -o a.csv --hist t:1:-1:0 --plot full.svg", status=1).stderr
+    os.remove("full.svg")
+    small = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))  # noqa: E731
+    assert (
+        "a.svg"
+        in run("generate --sqrt-s 91.2 -n 1 -o a.csv --hist t:9:-1:0 --plot a.svg", status=1, preexec_fn=small).stderr
+    )
+
+
+@linux_only
+@pytest.mark.parametrize("megabytes", [300, 1000])
+def test_a_cap_on_memory_ends_in_a_result_or_a_refusal(megabytes):
+    def capped(line, status):
+        return run(
+            line, status=status, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+        )
+
+    histograms = [
+        f"--hist {particle}_p{axis}:1e6:-1:1" for particle in ("photon", "electron", "positron") for axis in "xyz"
+    ]
+    assert "may have 4000000 bins" in capped(f"xsec --sqrt-s 91.2 {' '.join(histograms[:8])}", 2).stderr
+    assert "more memory than" in capped(f"xsec --sqrt-s 91.2 {' '.join(histograms[:4])}", 2).stderr
+    assert "318.79" in capped("generate --sqrt-s 91.2 -n 3e6 --threads 1024 -o a.parquet -o a.csv.zst", 0).stdout
 
 
 @pytest.mark.parametrize("name", NAMES)

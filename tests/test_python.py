@@ -44,7 +44,7 @@ def test_it_gives_what_the_command_gives():
 
 def test_calls_batches_and_pickles_continue_the_stream():
     pathlib.Path("ring.toml").write_text(run("machines lep1").stdout)
-    generator = bbbrem.Generator(machine="ring.toml", kappa=np.float64(0.02))
+    generator = bbbrem.Generator(machine="ring.toml", kappa=np.float64(0.02), seed=5)
     whole = bbbrem.Generator(machine="lep1", kappa="2%", seed=generator.seed).events(1000)
     pathlib.Path("ring.toml").unlink()
     parts = [generator.events(np.int64(100)), *generator.batches(500, 200)]

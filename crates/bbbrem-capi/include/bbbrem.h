@@ -31,6 +31,8 @@ typedef enum BbbremStatus {
  */
 typedef struct BbbremGenerator BbbremGenerator;
 
+typedef struct Registers Registers;
+
 /**
  * One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
  */

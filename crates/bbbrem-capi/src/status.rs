@@ -4,6 +4,8 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::float_state::DefaultState;
+
 /// How a call ended. The values are the command's exit statuses.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +32,15 @@ thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
+/// Every call from the host comes through here.
 pub(crate) fn guarded(call: impl FnOnce() -> Result<(), BadInput>) -> BbbremStatus {
+    let _default = DefaultState::enter();
+    status_of(call)
+}
+
+/// Not inlined, so that no arithmetic moves to before the change of state.
+#[inline(never)]
+fn status_of(call: impl FnOnce() -> Result<(), BadInput>) -> BbbremStatus {
     let (status, message) = match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(())) => return BbbremStatus::BbbremOk,
         Ok(Err(BadInput(message))) => (BbbremStatus::BbbremBadInput, message),

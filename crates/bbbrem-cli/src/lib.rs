@@ -3,6 +3,7 @@
 mod commands;
 mod failure;
 mod options;
+mod plot_file;
 mod progress;
 mod report;
 mod signals;

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bbbrem::{Observable, Settings, Summary};
-use bbbrem_io::Destination;
+use bbbrem::{Machine, Observable, Settings};
 use clap::Args;
 
 use crate::failure::{Failure, Outcome};
@@ -106,6 +105,11 @@ pub(crate) struct PhysicsFlags {
 }
 
 impl PhysicsFlags {
+    /// The files that the run reads.
+    pub fn inputs(&self) -> Vec<&Path> {
+        machine_file(self.machine.as_deref())
+    }
+
     pub fn settings(&self) -> Outcome<Settings> {
         let mut settings = Settings::new();
         if let Some(machine) = &self.machine {
@@ -123,18 +127,7 @@ impl PhysicsFlags {
     }
 }
 
-/// Opens the file of a plot before the work, so that a bad path costs no time.
-pub(crate) fn open_plot(path: Option<&Path>, flag: &str) -> Outcome<Option<Destination>> {
-    let Some(path) = path else { return Ok(None) };
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        return Err(Failure::BadInput(format!("`{flag}`: plots are SVG, so {} must end in .svg", path.display())));
-    }
-    Ok(Some(Destination::open(path, flag)?))
-}
-
-pub(crate) fn draw_histograms(plot: Option<Destination>, summaries: &[(String, Summary)]) -> Outcome {
-    if let Some(plot) = plot {
-        plot.finish(bbbrem_io::plot::histograms_svg(summaries)?.as_bytes())?;
-    }
-    Ok(())
+/// The file that `--machine` names, unless that is a preset.
+pub(crate) fn machine_file(machine: Option<&Path>) -> Vec<&Path> {
+    machine.filter(|path| Machine::preset(&path.to_string_lossy()).is_err()).into_iter().collect()
 }

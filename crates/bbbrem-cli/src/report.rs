@@ -4,10 +4,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use bbbrem::{Note, Run, RunSettings, Summary};
-use bbbrem_io::Destination;
 
 use crate::failure::{Outcome, tell};
-use crate::options::draw_histograms;
 
 /// Four significant digits.
 pub(crate) fn number(value: f64) -> String {
@@ -125,17 +123,8 @@ pub(crate) fn with_notes(printed: Outcome, notes: &[Note]) -> Outcome {
     printed
 }
 
-/// Draws the plot, if there is one, and prints the summary. `files` are those that the run wrote.
-pub(crate) fn conclude(
-    summary: Summary,
-    plot: Option<Destination>,
-    files: &[&Path],
-    as_json: bool,
-    mut out: impl Write,
-) -> Outcome {
-    let labelled = [(String::new(), summary)];
-    draw_histograms(plot, &labelled)?;
-    let [(_, summary)] = &labelled;
+/// Prints the summary. `files` are those that the run wrote.
+pub(crate) fn conclude(summary: &Summary, files: &[&Path], as_json: bool, mut out: impl Write) -> Outcome {
     let printed = match as_json {
         true => print_json(summary, out),
         false => out.write_all(summary_text(summary, files).as_bytes()).and_then(|()| out.flush()).map_err(Into::into),

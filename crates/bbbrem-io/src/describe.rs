@@ -13,6 +13,11 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
 
+/// The significant digits that tell apart numbers of this `size` which lie a `step` apart.
+pub(crate) fn digits_to_resolve(size: f64, step: f64) -> usize {
+    (2 + (size / step).log10().max(0.0) as usize).min(15)
+}
+
 fn length(metres: f64) -> String {
     let units = [(1.0, "m"), (1e-3, "mm"), (1e-6, "µm")];
     let (size, unit) = units.into_iter().find(|unit| metres >= unit.0).unwrap_or((1e-9, "nm"));

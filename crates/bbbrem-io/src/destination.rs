@@ -73,26 +73,52 @@ pub(crate) fn is_standard_output(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
-/// Whether it is standard output, a pipe or a device, which can only be written in place.
+/// The path, and then each one that its links lead to, with its folder spelt out.
+fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let spelt_out = |path: PathBuf| {
+        folder_of(&path)
+            .canonicalize()
+            .ok()
+            .zip(path.file_name())
+            .map_or(path.clone(), |(folder, name)| folder.join(name))
+    };
+    let follow = |path: &PathBuf| Some(folder_of(path).join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(41).map(spelt_out)
+}
+
+/// Whether it names a file that the caller has opened for us, as `/dev/fd/3` and `/dev/stderr` do.
+fn is_descriptor(path: &Path) -> bool {
+    let descriptors = Path::new("/dev/fd").canonicalize();
+    descriptors.is_ok_and(|descriptors| links_from(path).any(|link| link.parent() == Some(&descriptors)))
+}
+
+/// Whether it is a pipe, a device or a file that is open already, which can only be written in place.
 pub(crate) fn is_stream(path: &Path) -> bool {
-    is_standard_output(path) || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+    is_standard_output(path)
+        || is_descriptor(path)
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// One spelling for each file, whether or not it exists. Links are followed, so that they survive.
 pub(crate) fn resolved(path: &Path) -> PathBuf {
-    if is_standard_output(path) {
-        return "-".into();
+    if is_standard_output(path) { "-".into() } else { links_from(path).last().unwrap_or_default() }
+}
+
+/// Refuses an `output` that is one of the `inputs`, however either is spelt. `setting` is named in the error.
+pub fn refuse_to_overwrite(inputs: &[impl AsRef<Path>], output: &Path, setting: &str) -> Result<()> {
+    let target = output.canonicalize().ok().filter(|target| target.is_file());
+    match inputs.iter().map(AsRef::as_ref).find(|input| target.is_some() && input.canonicalize().ok() == target) {
+        Some(input) => Err(Error::Input(format!(
+            "`{setting}`: {} would overwrite the input {}; choose another file",
+            output.display(),
+            input.display()
+        ))),
+        None => Ok(()),
     }
-    let mut path = path.to_owned();
-    for _ in 0..40 {
-        let Ok(link) = fs::read_link(&path) else { break };
-        path = folder_of(&path).join(link);
-    }
-    folder_of(&path).canonicalize().ok().zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
 }
 
 /// A place to write to. A regular file is written under a temporary name until [`Self::finish`];
-/// pipes, devices and `-` (standard output) are written as they are.
+/// pipes, devices, `/dev/fd/N` and `-` (standard output) are written as they are.
 #[derive(Debug)]
 pub struct Destination {
     path: PathBuf,
@@ -106,7 +132,8 @@ impl Destination {
     pub fn open(path: &Path, setting: &str) -> Result<Self> {
         let open = || match fs::metadata(path) {
             _ if is_standard_output(path) => Ok((None, None)),
-            _ if is_stream(path) => Ok((Some(File::options().write(true).open(path)?), None)),
+            // The shell has emptied a descriptor's file already, unless it was opened with >>.
+            _ if is_stream(path) => Ok((Some(File::options().append(true).open(path)?), None)),
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             _ if path.is_dir() || path.to_string_lossy().ends_with('/') => Err(io::ErrorKind::IsADirectory.into()),
             _ => Draft::create(resolved(path)).map(|(file, draft)| (Some(file), Some(draft))),

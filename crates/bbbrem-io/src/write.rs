@@ -78,6 +78,16 @@ impl Sink {
 ///
 /// All that can be checked is checked first. Files get their names only when all of them are whole.
 pub fn write_events(generator: &mut Generator, count: u64, outputs: &[Output]) -> Result<Summary> {
+    write_events_and(generator, count, outputs, |_| Ok(()))
+}
+
+/// The same, with a `last_step` such as a plot. If that fails, no file gets its name.
+pub fn write_events_and(
+    generator: &mut Generator,
+    count: u64,
+    outputs: &[Output],
+    last_step: impl FnOnce(&Summary) -> Result<()>,
+) -> Result<Summary> {
     for (place, output) in outputs.iter().enumerate() {
         output.check(generator, count)?;
         if let Some(twin) = outputs[..place].iter().find(|earlier| earlier.is_at(&output.path)) {
@@ -114,6 +124,7 @@ pub fn write_events(generator: &mut Generator, count: u64, outputs: &[Output]) -
         let draft = sink.finish(encoder).and_then(Destination::close).map_err(Error::writing(&output.path))?;
         drafts.extend(draft.map(|draft| (output, draft)));
     }
+    last_step(&summary)?;
     drafts.into_iter().try_for_each(|(output, draft)| draft.publish().map_err(Error::writing(&output.path)))?;
     Ok(summary)
 }

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
+use std::thread::{self, ThreadId};
 
 use bbbrem_io::Output;
 use numpy::{PyArrayMethods, PyReadonlyArray2};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -12,16 +14,42 @@ use crate::convert::{Request, Signals, columns, json, python_error};
 
 struct Locked<T> {
     engine: Mutex<T>,
+    /// The threads that are within a call.
+    callers: Mutex<Vec<ThreadId>>,
     signals: Signals,
+}
+
+/// A signal handler runs on the thread that holds the lock, and would wait for it for ever.
+struct Call<'a>(&'a Mutex<Vec<ThreadId>>);
+
+impl<'a> Call<'a> {
+    fn enter(callers: &'a Mutex<Vec<ThreadId>>) -> PyResult<Self> {
+        let mut within = callers.lock().unwrap_or_else(PoisonError::into_inner);
+        if within.contains(&thread::current().id()) {
+            return Err(PyRuntimeError::new_err(
+                "this generator is in the middle of a call, so a signal handler cannot use it; \
+                 set a flag there, or raise an exception",
+            ));
+        }
+        within.push(thread::current().id());
+        Ok(Self(callers))
+    }
+}
+
+impl Drop for Call<'_> {
+    fn drop(&mut self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|&caller| caller != thread::current().id());
+    }
 }
 
 impl<T: Send> Locked<T> {
     fn new(request: &Request, build: fn(&bbbrem::Settings) -> bbbrem::Result<T>) -> PyResult<Self> {
         let (settings, signals) = request.settings()?;
-        Ok(Self { engine: Mutex::new(build(&settings).map_err(python_error)?), signals })
+        Ok(Self { engine: Mutex::new(build(&settings).map_err(python_error)?), callers: Mutex::default(), signals })
     }
 
     fn run<R: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut T) -> bbbrem_io::Result<R> + Send) -> PyResult<R> {
+        let _call = Call::enter(&self.callers)?;
         self.signals.run(py, || work(&mut self.engine.lock().unwrap_or_else(PoisonError::into_inner)))
     }
 }
@@ -63,8 +91,16 @@ impl Generator {
         Ok((columns(py, events, &observables)?, summary))
     }
 
-    fn write(&self, py: Python<'_>, paths: Vec<PathBuf>, count: u64, format: Option<&str>) -> PyResult<String> {
+    fn write(
+        &self,
+        py: Python<'_>,
+        paths: Vec<PathBuf>,
+        count: u64,
+        format: Option<&str>,
+        inputs: Vec<PathBuf>,
+    ) -> PyResult<String> {
         json(&self.0.run(py, |generator| {
+            paths.iter().try_for_each(|path| bbbrem_io::refuse_to_overwrite(&inputs, path, "output"))?;
             let format = format.map(str::parse).transpose()?;
             let outputs = paths.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
             bbbrem_io::write_events(generator, count, &outputs)

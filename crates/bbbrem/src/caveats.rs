@@ -117,3 +117,11 @@ pub(crate) fn unreliable_set_up(missed: f64) -> Note {
         format!("{}; so may the events. Cut more widely, and select among the events", doubt_on_total(missed));
     Note::new(Code::UnreliableError, message)
 }
+
+/// For events whose machine has all its sizes but the one that a crossing angle needs.
+pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
+    let machine = plan.choices.record.machine.as_ref()?;
+    let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
+                   vertex columns. Give the machine a bunch_length";
+    (machine.has_transverse_sizes() && !plan.kernel.layout.vertex).then(|| Note::new(Code::NoVertex, message.into()))
+}

@@ -61,7 +61,7 @@ impl Layout {
             Formula::Column(place) if !self.has(place) => Err(match place < column::VERTEX {
                 true => format!("{name} exists only with a `machine`"),
                 false => format!(
-                    "{name} exists only when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes"
+                    "{name} exists only when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes, and with a bunch_length if it has a crossing angle"
                 ),
             }),
             _ => Ok(()),

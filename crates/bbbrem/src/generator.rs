@@ -178,7 +178,12 @@ impl Generator {
         let share = OVERWEIGHT_SHARE[usize::from(plan.wants_grid || plan.kernel.has_cuts())];
         let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
         let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
-        self.notes = kappa_notes.iter().cloned().chain(known.doubt.map(caveats::unreliable_set_up)).collect();
+        self.notes = kappa_notes
+            .iter()
+            .cloned()
+            .chain(known.doubt.map(caveats::unreliable_set_up))
+            .chain(caveats::no_vertex(plan))
+            .collect();
         let settings = RunSettings {
             events: Some(count),
             weighted: Some(self.weighted),

@@ -25,6 +25,8 @@ pub(crate) const BEAM_SIZE: Limits = Limits::new(Dimension::Length, 1e-12, 0.1);
 pub(crate) const MAX_EVENTS: u64 = 1_000_000_000_000_000;
 pub(crate) const MAX_THREADS: u64 = 1024;
 pub(crate) const MAX_BINS: u64 = 1_000_000;
+/// In all the histograms of a run.
+pub(crate) const MAX_TOTAL_BINS: usize = 4_000_000;
 
 impl Limits {
     pub const fn new(dimension: Dimension, lo: f64, hi: f64) -> Self {

@@ -1,8 +1,7 @@
 //! Joining the summaries of jobs that differ only in their seed and their size.
 
-use std::collections::BTreeMap;
-
 use crate::analysis::{Binning, Cut};
+use crate::summary::Stretch;
 use crate::{CrossSection, Error, Histogram, Integration, Machine, Note, Result, RunSettings, Sample, Summary};
 
 fn refuse(name: &str, problem: impl std::fmt::Display) -> Error {
@@ -72,6 +71,21 @@ impl<'a> Job<'a> {
         agreements.into_iter().find(|agreement| !agreement.1).map(|agreement| agreement.0)
     }
 
+    /// The parts of the random streams that it has used.
+    fn stretches(&self) -> Vec<Stretch> {
+        let Summary { settings, seeds, stretches, sample, .. } = self.summary;
+        let whole = |&seed: &u64| Stretch { seed, first_candidate: 0, end: u64::MAX };
+        match settings.seed {
+            Some(seed) if settings.events.is_some() => {
+                let first_candidate = settings.first_candidate;
+                vec![Stretch { seed, first_candidate, end: first_candidate.saturating_add(sample.candidates) }]
+            }
+            Some(seed) => vec![whole(&seed)],
+            None if stretches.is_empty() => seeds.iter().map(whole).collect(),
+            None => stretches.clone(),
+        }
+    }
+
     /// What its histograms count for.
     fn size(&self) -> f64 {
         self.summary.settings.events.unwrap_or(self.summary.integration.points) as f64
@@ -102,32 +116,49 @@ fn combine(jobs: &[Job], cells_of: impl Fn(&Job) -> Vec<(f64, f64)>) -> Vec<(f64
     sums.into_iter().map(|(mean, variance, shared)| (mean, (variance + shared * shared).sqrt())).collect()
 }
 
+/// All the jobs' stretches in order, with neighbours joined, unless two overlap.
+fn joined_stretches(jobs: &[Job]) -> Result<Vec<Stretch>> {
+    let mut all: Vec<_> =
+        jobs.iter().flat_map(|job| job.stretches().into_iter().map(|stretch| (stretch, job.name))).collect();
+    // A batch of no events comes before the one that starts at the same place.
+    all.sort_by_key(|(stretch, _)| (stretch.seed, stretch.first_candidate, stretch.end > stretch.first_candidate));
+    let (mut joined, mut last_name) = (Vec::<Stretch>::new(), "");
+    for (stretch, name) in all {
+        match joined.last_mut().filter(|last| last.seed == stretch.seed && last.end >= stretch.first_candidate) {
+            Some(last) if last.end == stretch.first_candidate => last.end = stretch.end,
+            Some(_) => {
+                return Err(Error::Input(format!(
+                    "{last_name} and {name} both have the seed {}, and so the same events; leave one out",
+                    stretch.seed
+                )));
+            }
+            None => joined.push(stretch),
+        }
+        last_name = name;
+    }
+    Ok(joined)
+}
+
 /// One summary for several jobs, each given with a name for the messages. It can be merged again.
 ///
 /// Jobs of events share one integration, so their cross section keeps its error while their histograms
-/// gain. Integrations with different seeds are independent. Different physics settings, or a seed that
-/// is seen twice, are refused. Each note of any job is kept, once.
+/// gain. Integrations with different seeds are independent. Different physics settings are refused, and
+/// so is a seed that is seen twice, unless its jobs are batches that share no event. Each note of any job is kept, once.
 pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let mut jobs = summaries.iter().map(|(name, summary)| Job::new(name, summary)).collect::<Result<Vec<_>>>()?;
-    let mut seeds = BTreeMap::new();
-    for job in &jobs {
-        if let Some(setting) = jobs[0].difference(job) {
-            return Err(Error::Input(format!(
-                "{} and {} differ in {setting}; merge only jobs with the same settings",
-                jobs[0].name, job.name
-            )));
-        }
-        for &seed in job.summary.settings.seed.iter().chain(&job.summary.seeds) {
-            if let Some(other) = seeds.insert(seed, job.name) {
-                return Err(Error::Input(format!(
-                    "{other} and {} both have the seed {seed}, and so the same events; leave one out",
-                    job.name
-                )));
-            }
-        }
+    if let Some((job, setting)) = jobs.iter().find_map(|job| Some((job, jobs[0].difference(job)?))) {
+        return Err(Error::Input(format!(
+            "{} and {} differ in {setting}; merge only jobs with the same settings",
+            jobs[0].name, job.name
+        )));
     }
+    let stretches = joined_stretches(&jobs)?;
+    let mut seeds: Vec<u64> = stretches.iter().map(|stretch| stretch.seed).collect();
+    seeds.dedup();
+    let has_batches = jobs.iter().map(|job| job.summary.seeds.len().max(1)).sum::<usize>() > seeds.len()
+        || jobs.iter().any(|job| job.summary.settings.first_candidate > 0 || !job.summary.stretches.is_empty());
     // The result must not depend on the order in which the jobs were named.
-    jobs.sort_by_key(|job| (job.summary.settings.seed, job.summary.seeds.first()));
+    jobs.sort_by_cached_key(|job| (job.summary.settings.seed, job.stretches().first().copied()));
     let first = jobs.first().ok_or_else(|| Error::Input("there is no summary to merge".into()))?;
 
     let mut sample = Sample::default();
@@ -150,7 +181,8 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let settings =
         RunSettings { seed: None, precision: None, first_candidate: 0, events, ..first.summary.settings.clone() };
     Ok(Summary {
-        seeds: seeds.into_keys().collect(),
+        seeds,
+        stretches: if has_batches { stretches } else { Vec::new() },
         sample,
         histograms: first.binnings.iter().map(histogram).collect(),
         ..Summary::new(

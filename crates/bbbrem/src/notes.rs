@@ -20,6 +20,7 @@ pub(crate) enum Code {
     BelowKappa,
     UnreliableError,
     ShortPeriod,
+    NoVertex,
 }
 
 impl Note {
@@ -28,6 +29,7 @@ impl Note {
             Code::BelowKappa => "below_kappa",
             Code::UnreliableError => "unreliable_error",
             Code::ShortPeriod => "short_period",
+            Code::NoVertex => "no_vertex",
         };
         Self { code: code.into(), message }
     }

@@ -154,6 +154,14 @@ pub struct Run {
     pub simd: String,
 }
 
+/// The candidates of one seed, from the first up to before `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Stretch {
+    pub seed: u64,
+    pub first_candidate: u64,
+    pub end: u64,
+}
+
 /// What a run was asked, and what it found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -169,6 +177,9 @@ pub struct Summary {
     /// The seeds of the jobs in a merged summary.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub seeds: Vec<u64>,
+    /// Of a merged summary that holds batches of one seed, so that it can be merged with further ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) stretches: Vec<Stretch>,
     /// From the integration, which does not depend on the number of events.
     pub cross_section: CrossSection,
     /// That integration.
@@ -213,6 +224,7 @@ impl Summary {
             running_time_s: settings.events.zip(event_rate_per_s).map(|(events, rate)| events as f64 / rate),
             settings,
             seeds: Vec::new(),
+            stretches: Vec::new(),
             cross_section,
             integration,
             event_rate_per_s,

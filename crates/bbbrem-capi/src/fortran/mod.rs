@@ -2,6 +2,10 @@
 //!
 //! Like the original it has one global state, and is for one thread.
 
+mod blocks;
+mod random;
+mod sources;
+
 use std::ffi::{CStr, c_void};
 use std::io::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -10,36 +14,12 @@ use bbbrem::{FourMomentum, Generator, Settings, classic};
 
 use crate::buffer::Buffered;
 use crate::status::{BadInput, BbbremStatus, bbbrem_last_error, guarded};
+use blocks::{experc, labmom, ranchn};
 
-/// gfortran takes COMMON blocks to be aligned for vector instructions.
-#[repr(C, align(64))]
-pub struct Common<T>(T);
-
-/// P1(4), P2(4), Q1(4), Q2(4), QK(4), and then D1, D2, T, WEIGHT.
+/// The content of /LABMOM/.
 type LabMomenta = [[f64; 4]; 6];
 
-/// COMMON/EXPERC/ ROOTS, RK0
-#[unsafe(export_name = "experc_")]
-static mut EXPERC: Common<[f64; 2]> = Common([0.0; 2]);
-/// COMMON/RANCHN/ NRAN
-#[unsafe(export_name = "ranchn_")]
-static mut RANCHN: Common<i32> = Common(0);
-/// COMMON/LABMOM/
-#[unsafe(export_name = "labmom_")]
-static mut LABMOM: Common<LabMomenta> = Common([[0.0; 4]; 6]);
-
-/// A caller's source of uniform numbers in (0, 1). As in Fortran, it gets a pointer to a dummy argument.
-pub type BbbremRandom = Option<extern "C" fn(dummy: *mut c_void) -> f64>;
-
 const MODERN_NRAN: i32 = 3;
-
-struct Sources {
-    own: BbbremRandom,
-    /// With the NRAN that chose it.
-    built_in: Option<(i32, classic::Random)>,
-    seed: u64,
-    has_told_notes: bool,
-}
 
 /// The engines for one content of /EXPERC/.
 struct Engines {
@@ -49,7 +29,8 @@ struct Engines {
     modern: Option<(u64, Buffered)>,
 }
 
-static SOURCES: Mutex<Sources> = Mutex::new(Sources { own: None, built_in: None, seed: 1, has_told_notes: false });
+/// Of the modern engine.
+static SEED: Mutex<u64> = Mutex::new(1);
 static ENGINES: Mutex<Option<Engines>> = Mutex::new(None);
 
 fn locked<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
@@ -58,7 +39,7 @@ fn locked<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
 
 fn nran() -> i32 {
     // SAFETY: the Fortran program writes the block only between its calls.
-    unsafe { (&raw const RANCHN.0).read() }
+    unsafe { (&raw const ranchn::BLOCK).read() }
 }
 
 /// Prints after whatever the calling program has printed, which its run-time library may still hold.
@@ -89,62 +70,15 @@ fn or_stop(routine: &str, call: impl FnOnce() -> Result<(), BadInput>) {
     }
 }
 
-impl Sources {
-    /// The source that NRAN chooses. Its first use prints the eighth line of the output.
-    fn built_in(&mut self) -> Result<&mut classic::Random, BadInput> {
-        let nran = nran();
-        let source = match (self.built_in.take(), nran) {
-            (Some((chosen, source)), _) if chosen == nran => source,
-            (_, MODERN_NRAN) => classic::Random::quasi(),
-            (_, 1 | 2) => {
-                let source = if nran == 1 { classic::Random::crude() } else { classic::Random::quasi() };
-                print(source.announcement());
-                source
-            }
-            _ => {
-                return Err(BadInput(format!(
-                    "NRAN in /RANCHN/ is {nran}; set it to 1 or 2, or to 3 for the modern engine"
-                )));
-            }
-        };
-        Ok(&mut self.built_in.insert((nran, source)).1)
-    }
-}
-
 impl Engines {
     fn classic_event(&self) -> Result<LabMomenta, BadInput> {
-        let own = locked(&SOURCES).own;
-        let mut stray = None;
-        let event = match own {
-            Some(own) => self.classic.event(|| {
-                let mut dummy = 0.0_f64;
-                let number = own((&raw mut dummy).cast());
-                stray = stray.or((!(0.0..=1.0).contains(&number)).then_some(number));
-                number
-            }),
-            None => {
-                let mut sources = locked(&SOURCES);
-                let has_told_notes = sources.has_told_notes;
-                let source = sources.built_in()?;
-                let event = self.classic.event(|| source.draw());
-                for note in if has_told_notes { Vec::new() } else { source.notes() } {
-                    let _ = writeln!(std::io::stderr(), "BCUBE: note: {note}");
-                    sources.has_told_notes = true;
-                }
-                event
-            }
-        };
-        if let Some(number) = stray {
-            return Err(BadInput(format!(
-                "the registered source gave {number:e}; it must return a REAL*8 between 0 and 1"
-            )));
-        }
+        let event = sources::classic_event(&self.classic)?;
         let invariants = [event.delta1, event.delta2, event.t, event.weight];
         Ok([event.electron_in, event.electron, event.positron_in, event.positron, event.photon, invariants])
     }
 
     fn modern_event(&mut self) -> Result<LabMomenta, BadInput> {
-        let seed = locked(&SOURCES).seed;
+        let seed = *locked(&SEED);
         let stream = match self.modern.take() {
             Some((used, stream)) if used == seed => stream,
             _ => {
@@ -167,7 +101,7 @@ impl Engines {
 pub extern "C" fn bcube_() {
     or_stop("BCUBE", || {
         // SAFETY: the Fortran program writes the block only between its calls.
-        let experc = unsafe { (&raw const EXPERC.0).read() };
+        let experc = unsafe { (&raw const experc::BLOCK).read() };
         let mut slot = locked(&ENGINES);
         let engines = match &mut *slot {
             Some(engines) if engines.experc == experc => engines,
@@ -179,40 +113,16 @@ pub extern "C" fn bcube_() {
         };
         let event = if nran() == MODERN_NRAN { engines.modern_event()? } else { engines.classic_event()? };
         // SAFETY: the Fortran program reads the block only between its calls.
-        unsafe { (&raw mut LABMOM.0).write(event) };
+        unsafe { (&raw mut labmom::BLOCK).write(event) };
         Ok(())
     });
-}
-
-/// REAL*8 FUNCTION RANDOM(DUMMY): the next number of the source that the classic engine uses.
-#[unsafe(no_mangle)]
-pub extern "C" fn random_(dummy: *mut c_void) -> f64 {
-    let own = locked(&SOURCES).own;
-    let mut number = 0.0;
-    or_stop("RANDOM", || {
-        number = own.map_or_else(|| locked(&SOURCES).built_in().map(classic::Random::draw), |own| Ok(own(dummy)))?;
-        Ok(())
-    });
-    number
-}
-
-/// Makes BCUBE and RANDOM draw from `source`, whatever NRAN is but 3. NULL restores the built-in ones.
-#[unsafe(no_mangle)]
-pub extern "C" fn bbbrem_set_random(source: BbbremRandom) {
-    locked(&SOURCES).own = source;
-}
-
-/// CALL BBBREM_SET_RANDOM(MYRAND), with MYRAND declared EXTERNAL.
-#[unsafe(no_mangle)]
-pub extern "C" fn bbbrem_set_random_(source: BbbremRandom) {
-    bbbrem_set_random(source);
 }
 
 /// CALL BBBREM_SET_SEED(ISEED): the seed for NRAN = 3, which is 1 by default.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_set_seed_(seed: &i32) {
     or_stop("BBBREM_SET_SEED", || {
-        locked(&SOURCES).seed =
+        *locked(&SEED) =
             u64::try_from(*seed).map_err(|_| BadInput(format!("the seed is {seed}; it must not be negative")))?;
         Ok(())
     });

@@ -2,10 +2,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use bbbrem::{Generator, Summary};
-use bbbrem_io::{Output, write_events};
+use bbbrem_io::{Format, Output, refuse_to_overwrite, write_events_and};
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::options::{PhysicsFlags, open_plot};
+use crate::options::PhysicsFlags;
+use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report;
 
@@ -35,12 +36,18 @@ pub(crate) struct Arguments {
     physics: PhysicsFlags,
 }
 
-/// Says what a format has had to leave out.
+/// Says what a format has had to leave out, and what its readers need.
 fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
     let (path, format, sample) = (output.path().display(), output.format(), summary.sample);
     if has_vertices && !format.holds_vertices() {
         tell(&format!(
             "note: {format} holds no vertices, so the events in {path} start wherever the simulation puts them"
+        ));
+    }
+    if format == Format::Lhe && summary.settings.machine.as_ref().is_some_and(|machine| !machine.is_collinear()) {
+        tell(&format!(
+            "note: with a crossing angle or divergence, Pythia reads all of {path} only with PartonLevel:all = off and \
+             LesHouches:matchInOut = off; see docs/formats.md"
         ));
     }
     if sample.overweight_events > 0 && !format.holds_weights() {
@@ -65,10 +72,13 @@ impl Arguments {
                 path.display()
             )));
         }
-        let plot = open_plot(plot_path, "plot")?;
+        let inputs = self.physics.inputs();
+        outputs.iter().try_for_each(|output| refuse_to_overwrite(&inputs, output.path(), "output"))?;
+        let plot = PlotFile::open(plot_path, "plot", &inputs)?;
 
-        let summary = write_events(&mut generator, count, &outputs).map_err(|error| match Failure::from(error) {
-            Failure::ClosedPipe if outputs.len() > 1 || plot.is_some() => {
+        let written = write_events_and(&mut generator, count, &outputs, |summary| plot.draw_histograms(summary));
+        let summary = written.map_err(|error| match Failure::from(error) {
+            Failure::ClosedPipe if outputs.len() > 1 || plot_path.is_some() => {
                 Failure::Other("a pipe was closed early, so no file was written".into())
             }
             failure => failure,
@@ -83,6 +93,6 @@ impl Arguments {
         } else {
             Box::new(io::stdout())
         };
-        report::conclude(summary, plot, &files, self.physics.run.json, out)
+        report::conclude(&summary, &files, self.physics.run.json, out)
     }
 }

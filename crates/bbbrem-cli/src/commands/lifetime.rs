@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use bbbrem::{BeamLifetime, Lifetime, Loss, Settings};
 
 use crate::failure::Outcome;
-use crate::options::{CutoffFlags, RunFlags, open_plot, set};
+use crate::options::{CutoffFlags, RunFlags, machine_file, set};
+use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report::{self, number, time};
 
@@ -63,14 +64,12 @@ impl Arguments {
         self.cutoff.apply(&mut settings)?;
         self.run.apply(&mut settings)?;
         let precision = bbbrem::parse::precision(&self.precision)?;
-        let plot = open_plot(self.plot.as_deref(), "plot")?;
+        let plot = PlotFile::open(self.plot.as_deref(), "plot", &machine_file(Some(&self.machine)))?;
 
         let (display, watched) = Display::watching(settings.clone());
         let result = bbbrem::lifetime(&watched, precision)?;
         drop(display);
-        if let Some(plot) = plot {
-            plot.finish(bbbrem_io::plot::lifetime_svg(&settings, &result)?.as_bytes())?;
-        }
+        plot.draw(|| bbbrem_io::plot::lifetime_svg(&settings, &result))?;
         let text = format!("{}\n{}\n{}", report::settings(&result.settings), table(&result), report::run(&result.run));
         let printed = if self.run.json { report::print_json(&result, std::io::stdout()) } else { report::print(&text) };
         report::with_notes(printed, &result.notes)

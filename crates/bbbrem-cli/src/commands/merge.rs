@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::failure::Outcome;
-use crate::options::open_plot;
+use crate::plot_file::PlotFile;
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -26,9 +26,10 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let plot = open_plot(self.plot.as_deref(), "plot")?;
+        let plot = PlotFile::open(self.plot.as_deref(), "plot", &self.summaries)?;
         let read = |path: &PathBuf| Ok((path.display().to_string(), bbbrem_io::read_summary(path)?));
         let merged = bbbrem::merge(&self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?)?;
-        report::conclude(merged, plot, self.plot.as_deref().as_slice(), self.json, std::io::stdout())
+        plot.draw_histograms(&merged)?;
+        report::conclude(&merged, self.plot.as_deref().as_slice(), self.json, std::io::stdout())
     }
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use crate::failure::{Outcome, tell};
-use crate::options::{draw_histograms, open_plot};
+use crate::plot_file::PlotFile;
 
 const EXAMPLES: &str = "\
 Example:
@@ -19,14 +19,26 @@ pub(crate) struct Arguments {
     output: PathBuf,
 }
 
+/// The files' names without their extensions. Where those are equal, their paths; and where those are, numbered.
+fn labels(paths: &[PathBuf]) -> Vec<String> {
+    let label = |(place, path): (usize, &PathBuf)| match (
+        paths.iter().filter(|other| other.file_stem() == path.file_stem()).count(),
+        paths[..place].iter().filter(|other| *other == path).count(),
+    ) {
+        (1, _) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        (_, 0) => path.display().to_string(),
+        (_, earlier) => format!("{} ({})", path.display(), earlier + 1),
+    };
+    paths.iter().enumerate().map(label).collect()
+}
+
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let plot = open_plot(Some(&self.output), "output")?;
-        let read = |path: &PathBuf| {
-            Ok((path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), bbbrem_io::read_summary(path)?))
-        };
-        let labelled = self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?;
-        draw_histograms(plot, &labelled)?;
+        let plot = PlotFile::open(Some(&self.output), "output", &self.summaries)?;
+        let read = |(label, path)| Ok((label, bbbrem_io::read_summary(path)?));
+        let labelled =
+            labels(&self.summaries).into_iter().zip(&self.summaries).map(read).collect::<Outcome<Vec<_>>>()?;
+        plot.draw(|| bbbrem_io::plot::histograms_svg(&labelled))?;
         for (path, (_, summary)) in self.summaries.iter().zip(&labelled) {
             summary.notes.iter().for_each(|note| tell(&format!("note: {note} ({})", path.display())));
         }

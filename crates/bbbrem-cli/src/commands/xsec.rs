@@ -1,7 +1,8 @@
 use bbbrem::Generator;
 
 use crate::failure::Outcome;
-use crate::options::{PhysicsFlags, open_plot};
+use crate::options::PhysicsFlags;
+use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report;
 
@@ -28,9 +29,10 @@ impl Arguments {
         let precision = bbbrem::parse::precision(&self.precision)?;
         let mut generator = Generator::new(&settings)?;
         let plot_path = self.physics.plot.as_deref();
-        let plot = open_plot(plot_path, "plot")?;
+        let plot = PlotFile::open(plot_path, "plot", &self.physics.inputs())?;
         let summary = generator.integrate(precision)?;
         drop(display);
-        report::conclude(summary, plot, plot_path.as_slice(), self.physics.run.json, std::io::stdout())
+        plot.draw_histograms(&summary)?;
+        report::conclude(&summary, plot_path.as_slice(), self.physics.run.json, std::io::stdout())
     }
 }

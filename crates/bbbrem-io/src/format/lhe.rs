@@ -15,7 +15,8 @@ pub(super) struct Lhe {
 impl Lhe {
     pub fn new(summary: &Summary) -> Self {
         let ideal = [0.5 * summary.settings.sqrt_s.unwrap_or_default(); 2];
-        let [electron, positron] = summary.settings.machine.as_ref().map_or(ideal, Machine::beam_energies);
+        // Pythia drops an event whose incoming particle has more energy than its beam has here.
+        let [electron, positron] = summary.settings.machine.as_ref().map_or(ideal, Machine::highest_energies);
         let (sigma, error) = (summary.cross_section.value_mb * PB_PER_MB, summary.cross_section.error_mb * PB_PER_MB);
         let (metadata, version) = (metadata(summary), &summary.version);
         Self {

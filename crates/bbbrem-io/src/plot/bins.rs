@@ -34,7 +34,7 @@ pub(super) fn wants_log((least, most): (f64, f64)) -> bool {
 }
 
 /// Such as `dσ/d(photon_energy) [mb/GeV]`.
-pub(super) fn density_label(name: &str, histogram: &Histogram) -> String {
-    let per = if histogram.unit.is_empty() { String::new() } else { format!("/{}", histogram.unit) };
+pub(super) fn density_label(name: &str, unit: &str) -> String {
+    let per = if unit.is_empty() { String::new() } else { format!("/{unit}") };
     crate::printable(&format!("dσ/d({name}) [mb{per}]"))
 }

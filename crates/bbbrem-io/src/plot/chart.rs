@@ -5,7 +5,7 @@ use std::fmt::Write;
 use bbbrem::Histogram;
 
 use super::bins::{densities, density_label, range, wants_log};
-use crate::describe::rounded;
+use crate::describe::{digits_to_resolve, rounded};
 
 const MOST_ROWS: usize = 20;
 const BAR_WIDTH: f64 = 32.0;
@@ -25,13 +25,16 @@ pub fn text_chart(name: &str, histogram: &Histogram) -> String {
         format!(", edges in {}", crate::printable(&histogram.unit))
     };
     let scale = if is_log { ", logarithmic bars" } else { "" };
-    let mut text = format!("{}{unit}{scale}\n", density_label(name, histogram));
+    let mut text = format!("{}{unit}{scale}\n", density_label(name, &histogram.unit));
+    let digits =
+        bins.iter().map(|bin| digits_to_resolve(bin.lo.abs().max(bin.hi.abs()), bin.hi - bin.lo)).fold(4, usize::max);
+    let width = digits + 6;
     for bin in &bins {
         let eighths = (8.0 * BAR_WIDTH * length(bin.density)).round() as usize;
         let bar = "█".repeat(eighths / 8) + EIGHTHS[eighths % 8];
         let (lo, hi, density, error) =
-            (rounded(bin.lo, 4), rounded(bin.hi, 4), rounded(bin.density, 4), rounded(bin.error, 2));
-        let _ = writeln!(text, "{lo:>11} to {hi:<10} {density:>10} ± {error:<8} {bar}");
+            (rounded(bin.lo, digits), rounded(bin.hi, digits), rounded(bin.density, 4), rounded(bin.error, 2));
+        let _ = writeln!(text, " {lo:>width$} to {hi:<width$} {density:>10} ± {error:<8} {bar}");
     }
     let _ = writeln!(
         text,

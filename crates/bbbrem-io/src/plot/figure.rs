@@ -3,14 +3,16 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use kuva::prelude::{Figure, Layout, Plot, SvgBackend, TickFormat};
+use kuva::prelude::{Figure, Layout, LegendPosition, LinePlot, Plot, SvgBackend, TickFormat};
 
-use crate::describe::rounded;
+use crate::describe::{digits_to_resolve, rounded};
 use crate::printable;
 
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
 pub(super) const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const PANEL: (f64, f64) = (760.0, 500.0);
+/// With a label each, on a logarithmic axis.
+const MOST_DECADES: f64 = 9.0;
 const CAPTION_SIZE: f64 = 15.0;
 const CAPTION_LEADING: f64 = 21.0;
 const MARGIN: f64 = 24.0;
@@ -20,6 +22,51 @@ pub(super) struct Axis {
     pub label: String,
     pub range: (f64, f64),
     pub log: bool,
+    /// The data and the range have been divided by this, and the ticks' labels are not.
+    pub scale: f64,
+}
+
+impl Axis {
+    /// The plotting library mishandles very small numbers, so data is to be divided by `scale`, which brings it to 1.
+    pub fn scaled(label: String, (lo, hi): (f64, f64), log: bool) -> Self {
+        let size = if log { lo } else { hi - lo };
+        let scale = 10f64.powf(size.log10().floor().clamp(-300.0, 300.0));
+        Self { label, range: (lo / scale, hi / scale), log, scale }
+    }
+
+    fn ticks(&self) -> TickFormat {
+        let (scale, (lo, hi)) = (self.scale, self.range);
+        let digits = if self.log { 6 } else { digits_to_resolve(lo.abs().max(hi.abs()), hi - lo) + 2 };
+        // A tick at zero can be off by rounding.
+        let zero = if self.log { 0.0 } else { 1e-9 * (hi - lo) };
+        // Across many decades, only some have room for a label.
+        let stride = if self.log { ((hi / lo).log10() / MOST_DECADES).ceil() } else { 1.0 };
+        TickFormat::Custom(Arc::new(move |value| {
+            match stride > 1.0 && (value * scale).log10().round() % stride != 0.0 {
+                true => String::new(),
+                false => rounded(if value.abs() < zero { 0.0 } else { value * scale }, digits),
+            }
+        }))
+    }
+}
+
+/// A colour and a style for each of any number of curves, no two alike.
+pub(super) fn styled(line: LinePlot, curve: usize) -> LinePlot {
+    let line = match COLOURS.get(curve) {
+        Some(colour) => line.with_color(*colour),
+        None => {
+            // Hues a golden angle apart.
+            let hue = 2.399_963 * curve as f64;
+            let [red, green, blue] = [0.0, 2.094, 4.189].map(|phase: f64| (110.0 + 100.0 * (hue - phase).cos()) as u8);
+            line.with_color(format!("#{red:02x}{green:02x}{blue:02x}"))
+        }
+    };
+    match curve / COLOURS.len() % 4 {
+        0 => line,
+        1 => line.with_dashed(),
+        2 => line.with_dotted(),
+        _ => line.with_dashdot(),
+    }
 }
 
 pub(super) struct Panel {
@@ -37,6 +84,10 @@ pub(super) fn verbatim(text: &str) -> String {
 impl Panel {
     fn layout(&self) -> Layout {
         let Self { x, y, .. } = self;
+        let legends = self
+            .plots
+            .iter()
+            .filter_map(|plot| if let Plot::Line(line) = plot { line.legend_label.as_ref() } else { None });
         let mut layout = Layout::auto_from_plots(&self.plots)
             .with_x_label(verbatim(&x.label))
             .with_y_label(verbatim(&y.label))
@@ -45,8 +96,12 @@ impl Panel {
             .with_tick_size(15)
             .with_body_size(15)
             .with_box_axes()
-            .with_legend_position(kuva::prelude::LegendPosition::InsideTopRight)
-            .with_tick_format(TickFormat::Custom(Arc::new(|value| rounded(value, 6))))
+            .with_legend_position(match legends.clone().count() > COLOURS.len() {
+                true => LegendPosition::OutsideRightTop,
+                false => LegendPosition::InsideTopRight,
+            })
+            .with_x_tick_format(x.ticks())
+            .with_y_tick_format(y.ticks())
             .with_x_axis_min(x.range.0)
             .with_x_axis_max(x.range.1)
             .with_y_axis_min(y.range.0)
@@ -54,10 +109,6 @@ impl Panel {
         (layout.log_x, layout.log_y) = (x.log, y.log);
         layout.title.clone_from(&self.title);
         // The library sizes the legend for its own, smaller font.
-        let legends = self
-            .plots
-            .iter()
-            .filter_map(|plot| if let Plot::Line(line) = plot { line.legend_label.as_ref() } else { None });
         legends
             .map(|legend| legend.chars().count())
             .max()

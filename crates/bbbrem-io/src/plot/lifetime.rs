@@ -41,9 +41,10 @@ fn panel(beam: &str, cutoff: Cutoff, own: &BeamLifetime, scan: &[BeamLifetime]) 
             label: "momentum acceptance [%]".into(),
             range: (100.0 * scan[0].acceptance, 100.0 * scan[scan.len() - 1].acceptance),
             log: true,
+            scale: 1.0,
         },
         // The room above the curves is for the legend.
-        y: Axis { label: format!("lifetime [{unit}]"), range: (0.0, 1.35 * longest / seconds), log: false },
+        y: Axis { label: format!("lifetime [{unit}]"), range: (0.0, 1.35 * longest / seconds), log: false, scale: 1.0 },
         title: Some(format!("{beam} beam")),
     }
 }

@@ -8,7 +8,8 @@ from . import _core
 
 def main() -> int:
     # The command handles Ctrl-C itself, and Python's handler would only get in its way.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _core.main(sys.argv)
 
 

@@ -1,7 +1,8 @@
 """Events as numpy columns."""
 
-from typing import Any
+from typing import Any, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ._notes import Note
@@ -13,8 +14,11 @@ from ._xtrack import to_particles
 class Events(dict[str, NDArray[Any]]):
     """A dictionary of columns, which pandas and uproot take as it is.
 
+    A mask, a slice or a list of rows in the place of a name selects events: `events[events["photon_energy"] > 1]`.
+    A selection or a batch keeps its weights, and knows the size of the whole that it is a part of.
+
     `summary` is what `bbbrem generate --json` prints for these events. For the events of `scatter` it
-    holds the settings alone.
+    holds the settings alone, and for a selection it lacks the sample and the histograms.
     """
 
     summary: Summary
@@ -23,14 +27,43 @@ class Events(dict[str, NDArray[Any]]):
         super().__init__(columns)
         self.summary = summary or {}
 
+    @overload
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, key: slice | NDArray[Any] | list[int] | list[bool]) -> "Events": ...
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            return super().__getitem__(key)
+        rows = key if isinstance(key, slice) else self._rows(key)
+        summary = {name: value for name, value in self.summary.items() if name not in ("sample", "histograms")}
+        return Events({name: column[rows] for name, column in self.items()}, summary | {"whole_size": self.whole_size})
+
+    def _rows(self, key: Any) -> NDArray[Any]:
+        rows = np.asarray(key)
+        if rows.ndim != 1 or rows.size and rows.dtype.kind not in "biu":
+            raise KeyError(f"{key!r}: give a column's name, or select events with a mask, a slice or a list of rows")
+        if rows.dtype.kind == "b" and len(rows) != self.size:
+            raise ValueError(f"the mask has {len(rows)} entries, but there are {self.size} events")
+        return rows if rows.size else rows.astype(int)
+
     @property
     def size(self) -> int:
         """The number of events. `len` counts the columns, as for any dictionary."""
         return len(next(iter(self.values()), ()))
 
     @property
+    def whole_size(self) -> int:
+        """The number of events in the run that these are a selection or a batch of, or else their own."""
+        return max(self.size, int(self.summary.get("whole_size", self.summary.get("sample", {}).get("events", 0))))
+
+    @property
+    def cross_section_mb(self) -> float:
+        """What these events stand for: their weights' sum over `whole_size`. Parts add up to the whole."""
+        return float(self["weight"].sum()) / max(self.whole_size, 1)
+
+    @property
     def histograms(self) -> dict[str, Histogram]:
-        """Those that the generator was asked for, filled with these events."""
+        """Those that the generator was asked for, filled with these events. Each estimates that of the whole run."""
         return histograms(self.summary)
 
     @property
@@ -38,13 +71,22 @@ class Events(dict[str, NDArray[Any]]):
         """Why they are not what they seem, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
 
-    def to_xtrack(self, particle: str, luminosity: float | None = None) -> Any:
+    def to_xtrack(
+        self, particle: str, luminosity: float | None = None, *, line: Any = None, at: str | int | None = None
+    ) -> Any:
         """The outgoing "electron" or "positron" of each event as `xtrack.Particles`, in its beam's frame.
 
         Each weight is a rate: the particles a second, from one interaction point, that this one stands
-        for. `luminosity` is in cm^-2 s^-1, and by default the machine's.
+        for. The rates of selections and of batches add up to that of the whole run.
+
+        Args:
+            particle: "electron" or "positron".
+            luminosity: In cm^-2 s^-1; by default the machine's.
+            line: A ring for that beam. The particles start on its closed orbit, and it is left as it was.
+            at: The name or the index of its interaction point; by default its first element.
         """
-        return to_particles(self, self.summary.get("settings", {}), particle, luminosity)
+        shares_mb = self["weight"] / max(self.whole_size, 1)
+        return to_particles(self, self.summary.get("settings", {}), shares_mb, particle, luminosity, line, at)
 
     def __repr__(self) -> str:
         return f"<Events: {self.size} rows of {', '.join(self)}>"

@@ -1,12 +1,12 @@
 """The modern engine."""
 
-import os
 from collections.abc import Iterable, Iterator
 
 from . import _core
+from ._engine import Engine
 from ._events import Events
 from ._results import CrossSection, read_summary
-from ._settings import Engine, Path, Quantity, Summary, event_count, request, several
+from ._settings import Path, Quantity, Summary, event_count, one_or_more, path, request, several
 
 
 class Generator(Engine[_core.Generator]):
@@ -46,13 +46,13 @@ class Generator(Engine[_core.Generator]):
         cutoff_t: Quantity | None = None,
         sigma_x: Quantity | None = None,
         sigma_y: Quantity | None = None,
-        cuts: Iterable[str] = (),
-        histograms: Iterable[str] = (),
+        cuts: Iterable[str] | None = (),
+        histograms: Iterable[str] | None = (),
         weighted: bool = False,
         seed: int | None = None,
         threads: int | None = None,
     ) -> None:
-        self.__setstate__(
+        self._start(
             request(
                 machine,
                 sqrt_s=sqrt_s,
@@ -63,37 +63,42 @@ class Generator(Engine[_core.Generator]):
                 cutoff_t=cutoff_t,
                 sigma_x=sigma_x,
                 sigma_y=sigma_y,
-                cut=several(cuts),
-                hist=several(histograms),
+                cut=several("cuts", cuts),
+                hist=several("histograms", histograms),
                 weighted=weighted,
                 seed=seed,
                 threads=threads,
-            )
+            ),
+            machine,
         )
 
     def cross_section(self, precision: Quantity = 1e-4) -> CrossSection:
         """Integrates, and fills the histograms, until the relative error is at most `precision`."""
-        summary = read_summary(self._native.integrate(str(precision)))
+        summary = read_summary(self._drawing().integrate(str(precision)))
         return CrossSection(**summary["cross_section"], summary=summary)
 
-    def events(self, events: float = 10_000, *, observables: Iterable[str] = ()) -> Events:
+    def events(self, events: float = 10_000, *, observables: Iterable[str] | None = ()) -> Events:
         """The next events, with a further column for each of `observables`, such as "photon_angle"."""
-        columns, summary = self._native.events(event_count(events), several(observables))
+        columns, summary = self._drawing().events(event_count(events), several("observables", observables))
         return Events(columns, read_summary(summary))
 
     def batches(
-        self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] = ()
+        self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] | None = ()
     ) -> Iterator[Events]:
-        """The same events as `events` gives, a batch at a time, for runs that are larger than memory."""
-        total, size, names = event_count(events), event_count(batch_size), several(observables)
+        """The same events as `events` gives, a batch at a time, for runs that are larger than memory.
+
+        Each batch knows its share of the run, and their summaries can be merged.
+        """
+        total, size, names = event_count(events), event_count(batch_size), several("observables", observables)
         if size == 0:
             raise ValueError("`batch_size` must be at least 1")
-        return (self.events(min(size, total - done), observables=names) for done in range(0, total, size))
+        batches = (self.events(min(size, total - done), observables=names) for done in range(0, total, size))
+        return (Events(batch, batch.summary | {"whole_size": total}) for batch in batches)
 
     def write(self, output: Path | Iterable[Path], events: float = 10_000, *, format: str | None = None) -> Summary:
         """Writes the next events to one file or several, and returns their summary.
 
         The extension gives the format unless `format` does. A file appears only when it is whole.
         """
-        paths = [output] if isinstance(output, str | os.PathLike) else list(output)
-        return read_summary(self._native.write(paths, event_count(events), format))
+        paths = [path("output", given) for given in one_or_more(output)]
+        return read_summary(self._drawing().write(paths, event_count(events), format, self._inputs))

@@ -20,10 +20,14 @@ class ResultWarning(UserWarning):
         return f"{self.code}: {self.message}"
 
 
-def warn_of(notes: Iterable[Note]) -> None:
-    """Raises each note as a warning, at the line that has called into this package."""
+def warn_caller(warning: Warning) -> None:
+    """Raises it at the line that has called into this package."""
     level, frame = 1, inspect.currentframe()
     while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
         level, frame = level + 1, frame.f_back
+    warnings.warn(warning, stacklevel=level)
+
+
+def warn_of(notes: Iterable[Note]) -> None:
     for note in notes:
-        warnings.warn(ResultWarning(note["code"], note["message"]), stacklevel=level)
+        warn_caller(ResultWarning(note["code"], note["message"]))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._notes import Note, warn_of
-from ._settings import Path, Summary
+from ._settings import Path, Summary, one_or_more, path
 
 
 def read_summary(text: str) -> Summary:
@@ -81,10 +81,15 @@ class CrossSection:
         return list(self.summary.get("notes", []))
 
 
-def merge(summaries: Iterable[Summary | Path]) -> Summary:
-    """Joins the summaries of jobs with different seeds, given as dictionaries or as JSON files."""
+def merge(summaries: Iterable[Summary | Path] | Summary | Path) -> Summary:
+    """Joins the summaries of jobs with different seeds, or of one generator's batches: dictionaries, or JSON files."""
+    jobs = one_or_more(summaries)
+    if any(hasattr(job, "summary") for job in jobs):
+        raise TypeError("merge takes summaries; pass each result's .summary")
+    if any(isinstance(job, dict) and "whole_size" in job and "sample" not in job for job in jobs):
+        raise ValueError("a selection has no sums of its own to merge; add up each one's cross_section_mb")
     named: list[tuple[Path, str | None]] = [
-        (f"summary {place}", json.dumps(summary)) if isinstance(summary, dict) else (summary, None)
-        for place, summary in enumerate([summaries] if isinstance(summaries, str) else summaries)
+        (f"summary {place}", json.dumps(summary)) if isinstance(summary, dict) else (path("summaries", summary), None)
+        for place, summary in enumerate(jobs)
     ]
     return read_summary(_core.merge(named))

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._engine import Engine
 from ._events import Events
-from ._settings import Engine, Path, Quantity, request
+from ._settings import Path, Quantity, request
 
 
 def _momenta(name: str, given: ArrayLike) -> NDArray[np.float64]:
@@ -41,13 +42,14 @@ class Scatterer(Engine[_core.Scatterer]):
         threads: int | None = None,
     ) -> None:
         scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t, "sigma_x": sigma_x, "sigma_y": sigma_y}
-        self.__setstate__(
-            request(machine, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale)
+        self._start(
+            request(machine, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale),
+            machine,
         )
 
     def scatter(self, electrons: ArrayLike, positrons: ArrayLike) -> Events:
         """One event for each pair of rows of (px, py, pz, E) in GeV, with that pair's cross section as its weight."""
-        columns = self._native.scatter(_momenta("electrons", electrons), _momenta("positrons", positrons))
+        columns = self._drawing().scatter(_momenta("electrons", electrons), _momenta("positrons", positrons))
         return Events(columns, {"settings": self.settings})
 
 

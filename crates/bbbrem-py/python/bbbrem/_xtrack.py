@@ -1,7 +1,6 @@
 """From the lab frame to the coordinates of Xsuite."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,30 +8,80 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core import ELECTRON_MASS
+from ._notes import warn_caller
 
 EV_PER_GEV = 1e9
 CM2_PER_MB = 1e-27
+LIGHT_M_PER_S = 299_792_458.0
+PDG = {"electron": 11, "positron": -11}
+CHARGE = {"electron": -1, "positron": 1}
+# A line's energy and mass may differ from the beam's by this share, which is far below any acceptance.
+TOLERANCE = 1e-4
 
 
-def to_particles(
-    columns: Mapping[str, NDArray[Any]], settings: Mapping[str, Any], particle: str, luminosity: float | None
-) -> Any:
-    """The beam's frame is right-handed, with s along the beam and y up. The vertex gives x, y and zeta."""
-    if particle not in ("electron", "positron"):
-        raise ValueError(f"particle must be 'electron' or 'positron', not {particle!r}")
-    machine = settings.get("machine", {})
-    if not machine and "sqrt_s" not in settings:
-        raise ValueError("these events have no nominal beams; make them with `machine` or `sqrt_s`")
-    luminosity = machine.get("luminosity") if luminosity is None else luminosity
-    if luminosity is None or not 0 < luminosity < math.inf:
-        raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
+def _reference(line: Any, particle: str, energy: float | None) -> Any:
+    """The line's reference particle, which must be one of the beam's."""
+    reference = getattr(line, "particle_ref", None)
+    if reference is None:
+        raise ValueError("`line` must be an xtrack.Line with its particle_ref set")
+    mass, own_energy = reference.mass0 / EV_PER_GEV, float(reference.energy0[0]) / EV_PER_GEV
+    if abs(mass / ELECTRON_MASS - 1) > TOLERANCE or CHARGE[particle] != reference.q0:
+        raise ValueError(
+            f"`line` is for another species than the {particle}: its particle_ref has the charge {reference.q0:+g} "
+            f"and the mass {1e3 * mass:.6g} MeV. Hand over the other beam, or change particle_ref"
+        )
+    if energy is not None and abs(own_energy / energy - 1) > TOLERANCE:
+        raise ValueError(
+            f"`line` is for another energy: {own_energy:.7g} GeV, while the {particle} beam has {energy:.7g} GeV. "
+            "Make the events with the line's energy"
+        )
+    return reference
+
+
+def _place(line: Any, at: str | int | None) -> int:
+    names = list(line.element_names)
+    if at is None or isinstance(at, int | np.integer) and 0 <= at < len(names):
+        return int(at or 0)
+    if names.count(at) != 1:
+        problem = "has no element" if at not in names else "has more than one element"
+        raise ValueError(f"`at`: the line {problem} {at!r}; give the name or the index of its interaction point")
+    return names.index(at)
+
+
+def _closed_orbit(line: Any, place: int) -> dict[str, float]:
+    """At the start of that element."""
     import xtrack
 
-    energy = machine[particle]["energy"] if machine else settings["sqrt_s"] / 2
+    # On a copy, as finding it builds a tracker, and needs radiation without its quanta.
+    ring = line.copy()
+    if line.tracker is not None and line._radiation_model is not None:
+        ring.configure_radiation(model="mean")
+    has_rf = any(isinstance(element, xtrack.Cavity) and element.voltage != 0 for element in ring.elements)
+    try:
+        twiss = ring.twiss(method="6d" if has_rf else "4d", only_orbit=True, reverse=False)
+    except Exception as error:
+        raise ValueError(
+            f"`line` has no closed orbit that Xsuite can find ({error}). "
+            "For a single pass, leave out `line` and `at`, and track with ele_start"
+        ) from error
+    return {name: float(twiss[name][place]) for name in ("s", "x", "px", "y", "py", "zeta", "delta")}
+
+
+def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[str, Any]:
+    """The orbit's angle turns each particle, whatever momentum it has left."""
+    momentum = 1 + coordinates["delta"]
+    shifted = {name: coordinates[name] + orbit[name] for name in ("x", "y", "zeta")}
+    turned = {name: coordinates[name] * (1 + orbit["delta"]) + momentum * orbit[name] for name in ("px", "py")}
+    return shifted | turned | {"delta": coordinates["delta"] + momentum * orbit["delta"], "s": orbit["s"]}
+
+
+def _coordinates(
+    columns: Mapping[str, NDArray[Any]], particle: str, energy: float, crossing_angle: float
+) -> dict[str, Any]:
+    """The beam's frame is right-handed, with s along the beam and y up. The vertex gives x, y and zeta."""
     p0 = math.sqrt(energy**2 - ELECTRON_MASS**2)
     direction = 1 if particle == "electron" else -1
-    half_angle = machine.get("crossing_angle", 0) / 2
-    sin, cos = math.sin(half_angle), math.cos(half_angle)
+    sin, cos = math.sin(crossing_angle / 2), math.cos(crossing_angle / 2)
 
     def across_and_along(x: NDArray[Any], z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         return direction * cos * x - sin * z, sin * x + direction * cos * z
@@ -44,16 +93,48 @@ def to_particles(
     delta = np.sqrt(px**2 + py**2 + pz**2) / p0 - 1
     # One that has all but stopped is lost at the first magnet, whichever way it goes.
     if backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99)):
-        warnings.warn(f"{backwards} {particle}s go backwards, but Xsuite will track them forwards", stacklevel=3)
-    return xtrack.Particles(
-        mass0=ELECTRON_MASS * EV_PER_GEV,
-        q0=-direction,
-        p0c=p0 * EV_PER_GEV,
-        x=across,
-        y=y,
-        zeta=along - p0 / energy * ct,
-        px=p_across / p0,
-        py=py / p0,
-        delta=delta,
-        weight=columns["weight"] * CM2_PER_MB * luminosity / len(px),
-    )
+        warn_caller(UserWarning(f"{backwards} {particle}s go backwards, but Xsuite will track them forwards"))
+    return {"x": across, "y": y, "zeta": along - p0 / energy * ct, "px": p_across / p0, "py": py / p0, "delta": delta}
+
+
+def to_particles(
+    columns: Mapping[str, NDArray[Any]],
+    settings: Mapping[str, Any],
+    shares_mb: NDArray[Any],
+    particle: str,
+    luminosity: float | None,
+    line: Any,
+    at: str | int | None,
+) -> Any:
+    """`shares_mb` is the cross section that each event stands for."""
+    if particle not in PDG:
+        raise ValueError(f"particle must be 'electron' or 'positron', not {particle!r}")
+    if line is None and at is not None:
+        raise ValueError("`at` names a place in a line; pass line= too")
+    machine = settings.get("machine", {})
+    energy = machine[particle]["energy"] if machine else settings["sqrt_s"] / 2 if "sqrt_s" in settings else None
+    if energy is None and (line is None or not settings):
+        raise ValueError("these events have no nominal beams; make them with `machine`, or pass line= here")
+    luminosity = machine.get("luminosity") if luminosity is None else luminosity
+    if luminosity is None or not 0 < luminosity < math.inf:
+        raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
+    import xtrack
+
+    beam: dict[str, Any] = {"mass0": xtrack.ELECTRON_MASS_EV, "q0": CHARGE[particle], "pdg_id": PDG[particle]}
+    if line is not None:
+        reference, place = _reference(line, particle, energy), _place(line, at)
+        energy = energy or float(reference.energy0[0]) / EV_PER_GEV
+    assert energy is not None
+    coordinates = _coordinates(columns, particle, energy, machine.get("crossing_angle", 0))
+    beam["p0c"] = math.sqrt(energy**2 - ELECTRON_MASS**2) * EV_PER_GEV
+    if line is not None:
+        coordinates = _on_orbit(coordinates, _closed_orbit(line, place))
+        beam |= {"mass0": reference.mass0, "p0c": float(reference.p0c[0]), "at_element": place}
+        beam["_context"] = None if line.tracker is None else line._context
+        beam["start_tracking_at_element"] = place or -1
+        # The time of a turn, in which particles must agree to be merged.
+        beam["t_sim"] = reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S)
+    if settings.get("radiator", "both") not in (particle, "both"):
+        spectators = f"these {particle}s are spectators, as the {settings['radiator']}s radiate"
+        warn_caller(UserWarning(f"{spectators}; for the {particle} beam's losses, pass radiator={particle!r}"))
+    return xtrack.Particles(**beam, **coordinates, weight=shares_mb * CM2_PER_MB * luminosity)

@@ -1,30 +1,27 @@
 """Spreading a run over a `distributed` cluster."""
 
 import glob
-import hashlib
 import os
 import pathlib
 from typing import Any
 
+from ._engine import derived_seed
 from ._generator import Generator
 from ._results import merge
-from ._settings import Path, Summary, event_count
+from ._settings import Path, Summary, event_count, path
 
 __all__ = ["generate"]
 
 
-def _task_seed(seed: int, task: int) -> int:
-    """Unlike seed + task, this gives runs with neighbouring seeds no task in common. It is below 2^53."""
-    return int.from_bytes(hashlib.sha256(f"{seed} {task}".encode()).digest()[:8], "big") >> 11
+def _write(generator: Generator, file: str, events: int, format: str | None) -> Summary:
+    return generator.write(file, events, format=format)
 
 
-def _write(generator: Generator, path: str, events: int, format: str | None) -> Summary:
-    summary = generator.write(path, events, format=format)
-    # A worker that was killed in this task has left its unfinished file behind.
-    target = pathlib.Path(path)
-    for leftover in target.parent.glob(f".{glob.escape(target.name)}.??????.partial"):
-        leftover.unlink(missing_ok=True)
-    return summary
+def _remove_leftovers(files: list[str]) -> None:
+    """Those of workers that were killed. Before all tasks have ended, such a file may be a live task's."""
+    for target in map(pathlib.Path, files):
+        for leftover in target.parent.glob(f".{glob.escape(target.name)}.??????.partial"):
+            leftover.unlink(missing_ok=True)
 
 
 def generate(
@@ -51,7 +48,7 @@ def generate(
         format: Overrides the extension.
         **settings: Those of `Generator`. Each task has one thread unless `threads` says otherwise.
     """
-    total, pattern = event_count(events), os.path.abspath(output)
+    total, pattern = event_count(events), os.path.abspath(path("output", output))
     if not isinstance(tasks, int) or tasks < 1:
         raise ValueError(f"`tasks` must be a whole number from 1 up, not {tasks!r}")
     try:
@@ -63,7 +60,9 @@ def generate(
 
     settings = {"threads": 1} | settings
     run_seed = Generator(seed=seed, **settings).seed
-    generators = [Generator(seed=_task_seed(run_seed, task), **settings) for task in range(tasks)]
+    generators = [Generator(seed=derived_seed(run_seed, task), **settings) for task in range(tasks)]
     counts = [total // tasks + (task < total % tasks) for task in range(tasks)]
     futures = client.map(_write, generators, paths, counts, format=format, pure=False)
-    return merge(client.gather(futures)) | {"run_seed": run_seed}
+    summaries = client.gather(futures)
+    client.submit(_remove_leftovers, paths, pure=False).result()
+    return merge(summaries) | {"run_seed": run_seed}

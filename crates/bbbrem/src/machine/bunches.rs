@@ -70,7 +70,7 @@ impl Bunches {
         }
     }
 
-    fn extreme_energies(&self, sign: f64) -> [f64; 2] {
+    pub(super) fn extreme_energies(&self, sign: f64) -> [f64; 2] {
         [0, 1].map(|side| self.nominal.energy[side] + sign * FURTHEST * self.energy_width[side])
     }
 

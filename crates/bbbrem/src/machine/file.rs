@@ -19,6 +19,9 @@ const MAX_DIVERGENCE: f64 = 0.02;
 /// The name and the source go into one line of an event file, and some readers limit its length.
 const MAX_TEXT_BYTES: usize = 10_000;
 
+/// In one table: far more than there are.
+const MAX_KEYS: usize = 100;
+
 const SECTIONS: [&str; 3] = ["beams", "electron", "positron"];
 const TEXT_KEYS: [&str; 2] = ["name", "source"];
 const WHOLE_KEYS: [&str; 3] = ["format_version", "interaction_points", "bunches"];
@@ -67,6 +70,12 @@ fn line_of(text: &str, offset: usize) -> usize {
 }
 
 fn entries<'a>(text: &str, table: &'a DeTable<'a>) -> Result<Entries<'a>> {
+    if table.len() > MAX_KEYS {
+        let keys = table.len();
+        return Err(Error::Input(format!(
+            "a table has {keys} keys, and the limit is {MAX_KEYS}; is it a machine file?"
+        )));
+    }
     let mut entries = Entries::new();
     for (key, value) in table {
         let (name, line) = (key.get_ref().trim().to_lowercase(), line_of(text, key.span().start));

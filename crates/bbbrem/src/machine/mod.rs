@@ -149,6 +149,22 @@ impl Machine {
         Some(self.electron.planes()[1].size()?.min(self.positron.planes()[1].size()?))
     }
 
+    /// No incoming electron, and no incoming positron, has more energy than this, in GeV.
+    pub fn highest_energies(&self) -> [f64; 2] {
+        Bunches::of(self).extreme_energies(1.0)
+    }
+
+    /// Whether every incoming particle runs exactly along z: there is no crossing angle, and no divergence.
+    pub fn is_collinear(&self) -> bool {
+        let mut planes = self.electron.planes().into_iter().chain(self.positron.planes());
+        self.crossing_angle == 0.0 && planes.all(|plane| plane.divergence() == 0.0)
+    }
+
+    /// Whether both beams have their widths and heights, so that a vertex can be expected.
+    pub(crate) fn has_transverse_sizes(&self) -> bool {
+        self.electron.planes().into_iter().chain(self.positron.planes()).all(|plane| plane.size().is_some())
+    }
+
     /// Whether the file says anything about the transverse sizes.
     pub(crate) fn mentions_sizes(&self) -> bool {
         let mut planes = self.electron.planes().into_iter().chain(self.positron.planes());

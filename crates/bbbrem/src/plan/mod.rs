@@ -1,5 +1,6 @@
 //! The one place where settings are checked against each other, and become a kernel.
 
+mod memory;
 mod narrowing;
 mod screening;
 
@@ -81,7 +82,7 @@ impl Choices {
             seed: Some(seed),
             first_candidate: 0,
         };
-        let crew = Crew { threads, watcher: settings.watcher.clone() };
+        let crew = Crew { threads: memory::threads_that_fit(threads, 0), watcher: settings.watcher.clone() };
         Ok(Self {
             record,
             screening: resolved.screening,
@@ -148,7 +149,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(settings: &Settings) -> Result<Self> {
-        let choices = Choices::new(settings)?;
+        let mut choices = Choices::new(settings)?;
         let (incoming, nominal, top_energy, doppler) = match (&settings.machine, settings.sqrt_s) {
             (Some(machine), _) => {
                 let bunches = Bunches::of(machine);
@@ -163,7 +164,9 @@ impl Plan {
             }
         };
         let cuts = settings.cuts.iter().map(|cut| Cut::parse(cut)).collect::<Result<Vec<_>>>()?;
-        let binnings = settings.histograms.iter().map(|hist| Binning::parse(hist)).collect::<Result<Vec<_>>>()?;
+        let binnings = memory::binnings(&settings.histograms)?;
+        choices.crew.threads =
+            memory::threads_that_fit(choices.crew.threads, binnings.iter().map(Binning::cell_count).sum());
 
         let adapt = settings.adapt.unwrap_or(true);
         let mut region = choices.region(0.5 * nominal.sqrt_s(), top_energy)?;

@@ -1,0 +1,10 @@
+# find_package(bbbrem) gives the target bbbrem::bbbrem, from the pkg-config file of the same installation.
+include(CMakeFindDependencyMacro)
+find_dependency(PkgConfig)
+if(NOT TARGET bbbrem::bbbrem)
+    get_filename_component(_bbbrem_prefix "${CMAKE_CURRENT_LIST_DIR}/../../.." ABSOLUTE)
+    file(GLOB _bbbrem_pc "${_bbbrem_prefix}/lib*/pkgconfig/bbbrem.pc" "${_bbbrem_prefix}/lib/*/pkgconfig/bbbrem.pc")
+    list(GET _bbbrem_pc 0 _bbbrem_pc)
+    pkg_check_modules(bbbrem_pc REQUIRED QUIET IMPORTED_TARGET GLOBAL "${_bbbrem_pc}")
+    add_library(bbbrem::bbbrem ALIAS PkgConfig::bbbrem_pc)
+endif()

@@ -1,0 +1,88 @@
+"""What the generator and the scatterer share: a random stream, and its copies."""
+
+import hashlib
+import json
+import operator
+import os
+from typing import Any, Generic, TypeVar
+
+from . import _core
+from ._notes import ResultWarning, warn_caller
+from ._settings import Path, Request, path
+
+Native = TypeVar("Native", _core.Generator, _core.Scatterer)
+Same = TypeVar("Same", bound="Engine[Any]")
+
+
+def derived_seed(*parts: object) -> int:
+    """Unlike seed + n, this gives neighbouring seeds no offspring in common. It is below 2^53."""
+    return int.from_bytes(hashlib.sha256(" ".join(map(str, parts)).encode()).digest()[:8], "big") >> 11
+
+
+class Engine(Generic[Native]):
+    """An engine with a random stream. A pickled copy goes on from the same place in it."""
+
+    _native_type: type[Native]
+
+    def _start(self, request: Request, machine: Path | None = None) -> None:
+        self._request = request
+        self._native: Native = self._native_type(request)
+        self._is_seeded = any(name == "seed" for name, _ in request[0])
+        # None in a copy.
+        self._process: int | None = os.getpid()
+        self._spawned = 0
+        self._inputs: list[Path] = [] if machine is None else [os.path.abspath(path("machine", machine))]
+
+    def _at(self, seed: int, first_candidate: int) -> Request:
+        pairs, machine = self._request
+        place = {"seed": str(seed), "first_candidate": str(first_candidate)}
+        return [pair for pair in pairs if pair[0] not in place] + list(place.items()), machine
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        kept = {name: getattr(self, name) for name in ("_is_seeded", "_spawned", "_inputs")}
+        return *self._at(self.seed, self._native.next_candidate()), kept
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._start((state[0], state[1]))
+        vars(self).update(*state[2:], _process=None)
+
+    def _drawing(self) -> Native:
+        """The native engine, for a call that uses the random stream."""
+        if not self._is_seeded and self._process != os.getpid():
+            message = (
+                "this is a copy of a generator with no seed, so it gives the same events as every other copy. "
+                "Give each process its own from spawn(n), or set seed= if that is meant"
+            )
+            warn_caller(ResultWarning("same_events", message))
+        return self._native
+
+    def spawn(self: Same, count: int) -> list[Same]:
+        """Independent ones with the same settings, for a pool of processes. Each call gives new ones.
+
+        Their seeds follow from this one's, whose own stream is left alone.
+        """
+        if not hasattr(count, "__index__") or not 0 <= operator.index(count) <= 1_000_000:
+            raise ValueError(f"`count` must be a whole number from 0 to 1000000, not {count!r}")
+        self._drawing()
+        seed, children = self.seed, [type(self).__new__(type(self)) for _ in range(count)]
+        for number, child in enumerate(children, self._spawned):
+            child._start(self._at(derived_seed(seed, "spawn", number), 0), *self._inputs)
+        self._spawned += count
+        return children
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings as a summary has them, with the defaults filled in."""
+        settings: dict[str, Any] = json.loads(self._native.settings())
+        return settings
+
+    @property
+    def seed(self) -> int:
+        """The seed, also if it was drawn."""
+        return int(self.settings["seed"])
+
+    def __repr__(self) -> str:
+        shown = {name: value for name, value in self.settings.items() if value != []}
+        if "machine" in shown:
+            shown["machine"] = shown["machine"].get("name", "unnamed")
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
