@@ -52,13 +52,17 @@ def test_bad_input_is_refused_before_any_task():
 
 
 def test_retiring_a_worker_changes_no_byte(client):
-    calm = spread(client, "calm")
+    def one_task(folder):
+        os.mkdir(folder)
+        return bbbrem.dask.generate(client, folder + "/part-{task}.csv.gz", 5e5, tasks=1, seed=1, sqrt_s=91.2)
+
+    calm = one_task("calm")
     with ThreadPoolExecutor() as pool:
-        result = pool.submit(spread, client, "rough")
-        while len(list(pathlib.Path().glob("rough/.*.partial"))) < 2:
+        result = pool.submit(one_task, "rough")
+        while sum(path.stat().st_size for path in pathlib.Path().glob("rough/.*.partial")) < 1e7:
             assert not result.done()
-            time.sleep(0.001)
-        # Its task goes on, beside the one that takes its place.
-        client.retire_workers([min(client.nthreads())], close_workers=False)
+            time.sleep(0.01)
+        # Its task goes on, and ends while the one that takes its place is still writing.
+        client.retire_workers([worker for worker, tasks in client.processing().items() if tasks], close_workers=False)
         assert result.result() == calm
     assert contents("rough") == contents("calm")

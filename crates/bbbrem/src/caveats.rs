@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use crate::analysis::Binning;
-use crate::engine::{Adapted, Doubts, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
+use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
 use crate::notes::Code;
 use crate::plan::Plan;
 use crate::quantity::Dimension::{CrossSection, Energy, Ratio};
 use crate::quantity::show_roughly;
-use crate::{Note, Result, limits};
+use crate::{Error, Note, Result, limits};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
 const WORTH_INTEGRATING: f64 = 0.05;
@@ -41,14 +41,21 @@ fn round_down(kappa: f64) -> f64 {
 
 /// What the photons down to `kappa` would do to σ.
 fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
+    let estimate = format!("they would add about {} to the cross section", percent(share));
     if share < WORTH_INTEGRATING {
-        return Ok(format!("they would add about {} to the cross section", percent(share)));
+        return Ok(estimate);
     }
-    let kernel =
-        Kernel { sampler: plan.kernel.sampler.with_kappa(kappa), adapted: Adapted::Not, ..plan.kernel.clone() };
+    let kernel = Kernel { sampler: plan.kernel.sampler.with_kappa(kappa), ..plan.kernel.clone() };
     let crew = &plan.choices.crew;
-    let whole = integrate(&[Stratum::under_cuts(&kernel, crew)?], crew, 0, Integrand::One, &[], 0.005)?.cross_section;
-    Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, 3, CrossSection)))
+    match Stratum::under_cuts(&kernel, crew).and_then(|all| integrate(&[all], crew, 0, Integrand::One, &[], 0.02)) {
+        Ok(Integral { cross_section: whole, .. }) => {
+            let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
+            Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
+        }
+        Err(Error::Interrupted) => Err(Error::Interrupted),
+        // A note must not cost the result.
+        Err(_) => Ok(estimate),
+    }
 }
 
 /// One note for all the cuts and bins that reach below κ. `kernel` is the plan's, adapted.

@@ -27,6 +27,11 @@ pub(super) fn plain(radiator: f64) -> Channel {
     Channel { share: 1.0, radiator, peak: None }
 }
 
+/// For each beam that radiates.
+pub(super) fn all_plain(kernel: &Kernel) -> Vec<Channel> {
+    kernel.radiators().into_iter().map(plain).collect()
+}
+
 /// `pairs` are those of the Gaussian numbers on which the cuts may depend.
 pub(super) fn explorer(kernel: &Kernel, radiator: f64, pairs: &[usize]) -> Vec<Channel> {
     let region = kernel.sampler.region;

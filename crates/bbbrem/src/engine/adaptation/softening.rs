@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::all_plain;
+use super::explorer::all_plain;
 use super::scout::{Effort, Harvest, Scout};
 use crate::Result;
 use crate::analysis::{Binning, evaluate};

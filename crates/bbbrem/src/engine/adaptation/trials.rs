@@ -1,0 +1,62 @@
+//! Quick trials, which decide whether to train at all, and which window to follow.
+
+use super::explorer::{all_plain, explorer};
+use super::scout::{Effort, Scout};
+use super::steering::Steering;
+use super::survey::pairs_that_matter;
+use crate::Result;
+use crate::analysis::Cut;
+use crate::engine::Kernel;
+use crate::engine::lens::Lens;
+use crate::sampling::mixture::{Slide, sharing};
+
+/// The plain sampler is kept where unweighting with it takes fewer candidates an event.
+const LOOSE: f64 = 16.0;
+
+/// Whether the plain sampler does so well under the cuts that training does not pay.
+pub(super) fn is_loose(kernel: &Kernel, scout: &mut Scout) -> Result<bool> {
+    let plain = all_plain(kernel);
+    let explorers: Vec<_> =
+        kernel.radiators().into_iter().flat_map(|radiator| explorer(kernel, radiator, &[])).collect();
+    let source = [sharing(0.6, &plain), sharing(0.4, &explorers)].concat();
+    let harvest = scout.harvest(kernel, &source, &[], Effort { events: 1 << 14, candidates: 1 << 14 })?;
+    let (total, densities) = (harvest.weights.iter().sum::<f64>(), scout.densities(kernel, &plain, &harvest.points)?);
+    let excess = |point: usize| (1.0 - LOOSE * total * densities[point] / harvest.cross_sections[point]).max(0.0);
+    Ok((0..densities.len()).map(|point| harvest.weights[point] * excess(point)).sum::<f64>() < 1e-4 * total)
+}
+
+/// A lens for the thinnest window that it opens, if there is one. The `ranges` count as cuts.
+pub(super) fn lens_for(kernel: &Kernel, ranges: Vec<Cut>, scout: &mut Scout) -> Result<Option<Lens>> {
+    const TRIAL: Effort = Effort { events: 100, candidates: 1 << 14 };
+    let mut windows = ranges;
+    for cut in &kernel.cuts {
+        match windows.iter_mut().find(|window| window.observable == cut.observable) {
+            Some(window) => (window.lo, window.hi) = (window.lo.max(cut.lo), window.hi.min(cut.hi)),
+            None => windows.push(cut.clone()),
+        }
+    }
+    let pairs = pairs_that_matter(kernel, &Steering::default());
+    let source: Vec<_> =
+        kernel.radiators().into_iter().flat_map(|radiator| explorer(kernel, radiator, &pairs)).collect();
+    let (mut best, mut best_gain) = (None, 8.0);
+    for window in windows.into_iter().filter(|window| (window.hi - window.lo).is_finite() && window.lo < window.hi) {
+        let mut share_passing = |lens| {
+            let alone =
+                Kernel { cuts: vec![window.clone()], filters: Vec::new(), windows: None, lens, ..kernel.clone() };
+            scout.catch(&alone, &source, &[], TRIAL).map(|catch| (catch.len() + 1) as f64 / catch.candidates as f64)
+        };
+        // Moving τ would spoil a narrow range of it.
+        let (least_tau, most_tau) = kernel.sampler.region.tau;
+        let slide = if window.observable.formula.is_longitudinal() || most_tau < 3.0 * least_tau {
+            Slide::Fraction
+        } else {
+            Slide::Spread
+        };
+        let lens = Lens { window: window.clone(), slide };
+        let gain = share_passing(Some(lens.clone()))? / share_passing(None)?;
+        if gain > best_gain {
+            (best, best_gain) = (Some(lens), gain);
+        }
+    }
+    Ok(best)
+}
