@@ -41,7 +41,7 @@ impl Kernel {
     pub(super) fn magnify(&self, lens: &Lens, sites: &Sites, roots: &mut Roots, block: &mut Block, batch: &mut Batch) {
         let (simd, Lens { window, slide }) = (self.layout.simd, lens);
         let Roots { moved, own_height, secant, values } = roots;
-        let has_slopes = *slide == Slide::Spread && matches!(self.incoming, Incoming::Bunches(_));
+        let has_slopes = *slide != Slide::Fraction && matches!(self.incoming, Incoming::Bunches(_));
         moved.clone_from(sites);
         let middle = 0.5 * (window.lo + window.hi);
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {

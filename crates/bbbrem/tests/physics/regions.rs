@@ -98,6 +98,7 @@ fn a_thin_window_holds_its_part_of_a_wide_one() {
         (ideal(91.2).cut("24.7<photon_energy<26.5"), "electron_energy", 20.0),
         (ideal(91.2).kappa(0.3), "photon_pz", 14.3),
         (ideal(10.58).cut("1.09e-7<momentum_transfer<1.11e-7"), "photon_pt", 5e-4),
+        (preset("dafne").cut("1.09e-7<momentum_transfer<1.11e-7"), "photon_angle", 1e-3),
         (ideal(10.58).cut("1e-7<momentum_transfer<2e-7"), "photon_pt", 5e-4),
     ] {
         let density = |half: f64| {

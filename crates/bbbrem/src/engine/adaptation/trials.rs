@@ -6,6 +6,7 @@ use super::steering::Steering;
 use super::survey::pairs_that_matter;
 use crate::Result;
 use crate::analysis::Cut;
+use crate::constants::M2;
 use crate::engine::Kernel;
 use crate::engine::lens::Lens;
 use crate::sampling::mixture::{Slide, sharing};
@@ -45,12 +46,12 @@ pub(super) fn lens_for(kernel: &Kernel, ranges: Vec<Cut>, scout: &mut Scout) -> 
                 Kernel { cuts: vec![window.clone()], filters: Vec::new(), windows: None, lens, ..kernel.clone() };
             scout.catch(&alone, &source, &[], TRIAL).map(|catch| (catch.len() + 1) as f64 / catch.candidates as f64)
         };
-        // Moving τ would spoil a narrow range of it.
+        // Moving τ would spoil a narrow range of it. Below m², it hardly adds to any angle of the radiating side.
         let (least_tau, most_tau) = kernel.sampler.region.tau;
-        let slide = if window.observable.formula.is_longitudinal() || most_tau < 3.0 * least_tau {
-            Slide::Fraction
-        } else {
-            Slide::Spread
+        let slide = match (window.observable.formula.is_longitudinal(), most_tau < 3.0 * least_tau) {
+            (false, false) => Slide::Spread,
+            (false, true) if most_tau < M2 => Slide::Emission,
+            _ => Slide::Fraction,
         };
         let lens = Lens { window: window.clone(), slide };
         let gain = share_passing(Some(lens.clone()))? / share_passing(None)?;

@@ -11,6 +11,8 @@ pub(crate) enum Slide {
     Fraction,
     /// All the transverse momenta together, the beams' included, for windows in an angle.
     Spread,
+    /// The same but for the momentum transfer.
+    Emission,
 }
 
 impl Slide {
@@ -19,6 +21,7 @@ impl Slide {
         match self {
             Self::Fraction => point.x.ln_over(1.0 - point.x),
             Self::Spread => 0.5 * point.tau.ln_over(Real::splat(point.tau.isa(), 1.0)),
+            Self::Emission => 0.5 * point.relative.norm2().ln_over(Real::splat(point.tau.isa(), 1.0)),
         }
     }
 
@@ -41,14 +44,15 @@ impl Slide {
             return factor * scale.squared();
         }
         let (area, relative) = (factor.squared(), point.relative * factor);
-        store(Point { tau: point.tau * area, x: point.x, relative }.lanes(), &mut raised.point, at);
+        let (tau, room) = if self == Self::Spread { (point.tau * area, area.squared()) } else { (point.tau, area) };
+        store(Point { tau, x: point.x, relative }.lanes(), &mut raised.point, at);
         if !has_slopes {
-            return area.squared();
+            return room;
         }
         let slopes = [sites.load_pair(rise.isa(), pair::SLOPES, at), sites.load_pair(rise.isa(), pair::SLOPES + 1, at)];
         raised.store_pair(slopes[0] * factor, pair::SLOPES, at);
         raised.store_pair(slopes[1] * factor, pair::SLOPES + 1, at);
         let exponent = 0.5 * (1.0 - area) * (slopes[0].norm2() + slopes[1].norm2());
-        area.squared().squared() * exponent.max(-500.0).min(500.0).exp()
+        room * area.squared() * exponent.max(-500.0).min(500.0).exp()
     }
 }
