@@ -3,6 +3,8 @@
 //! A slide is cut into cells of a fixed height. Where the window crosses a site's cell, the lens moves most of
 //! that cell into it, and stretches the rest over what is left. That maps the cell onto itself one to one, so
 //! the result is right wherever the window really lies. To the channels, the window is now a cell thick.
+//!
+//! Where the observable turns round within a cell, the window crosses it twice, and each side is a cell of its own.
 
 use super::{Batch, Block, Incoming, Kernel, Selection};
 use crate::analysis::{Cut, evaluate};
@@ -15,7 +17,7 @@ const CELL: f64 = 0.25;
 const RIM: f64 = 0.03;
 /// The window is taken this much wider, as it is found from a straight line.
 const MARGIN: f64 = 1.05;
-/// From the cell's ends, these find the window to about 1e-11.
+/// From a parabola through the cell's ends and middle, these find the window to about 1e-11.
 const SECANT_STEPS: usize = 3;
 
 #[derive(Clone, Debug)]
@@ -33,6 +35,10 @@ pub(super) struct Roots {
     own_height: Column,
     /// The height that was last tried, the observable there, its slope, and the height to try next.
     secant: [Column; 4],
+    /// The observable at the cell's ends and middle.
+    samples: [Column; 3],
+    /// The heights at which the site's own side of the cell starts and ends.
+    side: [Column; 2],
     values: Column,
 }
 
@@ -40,19 +46,17 @@ impl Kernel {
     /// Moves these sites, and gives the block their new incoming pairs, and as its weights the Jacobian.
     pub(super) fn magnify(&self, lens: &Lens, sites: &Sites, roots: &mut Roots, block: &mut Block, batch: &mut Batch) {
         let (simd, Lens { window, slide }) = (self.layout.simd, lens);
-        let Roots { moved, own_height, secant, values } = roots;
+        let Roots { moved, own_height, secant, samples, side, values } = roots;
         let has_slopes = *slide != Slide::Fraction && matches!(self.incoming, Incoming::Bunches(_));
         moved.clone_from(sites);
         let middle = 0.5 * (window.lo + window.hi);
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let cells = slide.height(&sites.load_point(isa, at)) * (1.0 / CELL);
-            let zero = Real::splat(isa, 0.0);
             (CELL * (cells - (cells - 0.5).rounded())).max(0.0).min(CELL).store(own_height, at);
-            store([zero; 4], secant, at);
         });
-        for step in 0..2 + SECANT_STEPS {
+        let mut observe = |heights: &Column, values: &mut Column| {
             vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-                let rise = Real::load(isa, &secant[3], at) - Real::load(isa, own_height, at);
+                let rise = Real::load(isa, heights, at) - Real::load(isa, own_height, at);
                 slide.raise(sites, moved, at, rise, has_slopes);
             });
             if has_slopes {
@@ -62,25 +66,46 @@ impl Kernel {
             self.build::<true>(block, Selection::weighted(1.0), batch);
             let first = batch.events.len;
             evaluate(simd, window.observable.formula, &batch.events, first..first + sites.len, values);
+        };
+
+        for (sample, height) in samples.iter_mut().zip([0.0, 0.5 * CELL, CELL]) {
+            secant[3].fill(height);
+            observe(&secant[3], sample);
+        }
+        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+            // The parabola is a s² + b s + c, with s counted from the cell's middle, and zero in the window's.
+            let ([low, centre, high], own) = (load(isa, samples, at), Real::load(isa, own_height, at));
+            let (a, b, c) = ((low + high - 2.0 * centre) * (2.0 / (CELL * CELL)), (high - low) * (1.0 / CELL), centre - middle);
+            let turn = (0.5 * CELL - 0.5 * b / a).max(0.0).min(CELL);
+            let is_before = own.lt(turn);
+            let (start, end) = (is_before.select(0.0, turn), is_before.select(turn, CELL));
+            store([start, end], side, at);
+            let slope = (b.squared() - 4.0 * a * c).max(0.0).sqrt().flip_sign((b + a * (start + end - CELL)).bits());
+            let root = (0.5 * CELL - 2.0 * c / (b + slope)).max(-CELL).min(2.0 * CELL);
+            store([root, centre, slope, root], secant, at);
+        });
+        for _ in 0..SECANT_STEPS {
+            observe(&secant[3], values);
             vectorized!(simd, isa => for at in steps(isa, sites.count()) {
                 let ([last_height, last_value, last_slope, height], value) = (load(isa, secant, at), Real::load(isa, values, at));
                 // Across a shorter way the slope would be rounding.
                 let way = height - last_height;
                 let slope = way.abs().gt(1e-7).select((value - last_value) / way, last_slope);
-                let next = if step == 0 { height + CELL } else { (height + (middle - value) / slope).max(-CELL).min(2.0 * CELL) };
+                let next = (height + (middle - value) / slope).max(-CELL).min(2.0 * CELL);
                 store([height, value, slope, next], secant, at);
             });
         }
+
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let ([_, _, slope, root], height) = (load(isa, secant, at), Real::load(isa, own_height, at));
-            let reach = 0.5 * MARGIN * (window.hi - window.lo) / slope.abs();
-            let (lo, hi) = ((root - reach).max(0.0), (root + reach).min(CELL));
-            let is_thin = hi.gt(lo) & reach.lt(0.25 * CELL);
+            let ([bottom, top], reach) = (load(isa, side, at), 0.5 * MARGIN * (window.hi - window.lo) / slope.abs());
+            let (lo, hi) = ((root - reach).max(bottom), (root + reach).min(top));
+            let is_thin = hi.gt(lo) & reach.lt(0.25 * (top - bottom));
 
-            let (start, end) = (RIM * CELL, (1.0 - RIM) * CELL);
+            let rim = RIM * (top - bottom);
+            let (start, end) = (bottom + rim, top - rim);
             let (is_below, is_above) = (height.lt(start), height.gt(end));
-            let inside = (hi - lo) * (1.0 / (end - start));
-            let stretch = is_below.select(lo * (1.0 / start), is_above.select((CELL - hi) * (1.0 / start), inside));
+            let stretch = is_below.select((lo - bottom) / rim, is_above.select((top - hi) / rim, (hi - lo) / (end - start)));
             let target = is_above.select((height - end).mul_add(stretch, hi), (height - start).mul_add(stretch, lo));
             let room = slide.raise(sites, moved, at, is_thin.select(target - height, 0.0), has_slopes);
             (room * is_thin.select(stretch, 1.0)).store(&mut block.weight, at);

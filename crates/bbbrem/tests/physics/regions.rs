@@ -94,6 +94,8 @@ fn a_thin_window_holds_its_part_of_a_wide_one() {
         (preset("dafne"), "electron_angle", 1e-3),
         (preset("superkekb"), "photon_angle", 2e-4),
         (ideal(91.2), "photon_pt", 1e-3),
+        // So slow an electron's energy has its least value, along x, where it goes sideways.
+        (ideal(1.02), "electron_energy", 3e-3),
         // The lens takes these from beyond the plain sampler's bounds on x and on τ.
         (ideal(91.2).cut("24.7<photon_energy<26.5"), "electron_energy", 20.0),
         (ideal(91.2).kappa(0.3), "photon_pz", 14.3),
