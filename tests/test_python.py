@@ -2,6 +2,7 @@
 
 import _thread
 import doctest
+import inspect
 import pathlib
 import pickle
 import threading
@@ -170,3 +171,18 @@ def test_xtrack_loses_the_particles_beyond_the_acceptance(particle, charge, ener
     line.track(particles)
     hard = bbbrem.Generator(machine="superkekb", radiator=particle, kappa=0.2, seed=1).cross_section()
     assert particles.weight[particles.state <= 0].sum() == pytest.approx(hard.summary["event_rate_per_s"], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "function, commands, arguments",
+    [
+        (bbbrem.Generator, ["generate", "xsec"], set()),
+        (bbbrem.Scatterer, ["scatter"], set()),
+        (bbbrem.lifetime, ["lifetime"], {"precision"}),
+        (bbbrem.classic, ["classic"], {"sqrt_s", "kappa", "events", "nran", "keep_events"}),
+    ],
+)
+def test_keywords_are_those_of_the_table_of_settings(function, commands, arguments):
+    plural = {"cut": "cuts", "hist": "histograms"}
+    table = {plural.get(name, name) for command in commands for name in bbbrem._core.setting_names(command)}
+    assert set(inspect.signature(function).parameters) == table | arguments

@@ -58,11 +58,7 @@ impl BbbremGenerator {
         if self.events.is_some() || self.scatterer.is_some() {
             return Err(BadInput(format!("`{name}` cannot be set once the generator has been used; make a new one")));
         }
-        if name.trim().eq_ignore_ascii_case("machine") {
-            self.settings = self.settings.clone().machine(bbbrem_io::load_machine(value)?);
-            return Ok(());
-        }
-        Ok(self.settings.set(name, value)?)
+        Ok(bbbrem_io::set(&mut self.settings, name, value.as_ref())?)
     }
 
     /// A seed that was drawn for one engine serves the other too.

@@ -1,5 +1,6 @@
 //! Files that appear under their name only when they are whole.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -22,6 +23,34 @@ pub fn discard_unfinished_files(exit: impl FnOnce()) {
     exit();
 }
 
+/// A draft's name is this prefix, so many random letters, and the suffix.
+fn draft_prefix(target: &Path) -> Option<String> {
+    let name = target.file_name()?.to_string_lossy();
+    // A name may have 255 bytes, and the draft's is longer than the target's.
+    let short: String = name.char_indices().take_while(|&(at, _)| at < 230).map(|(_, letter)| letter).collect();
+    Some(format!(".{short}."))
+}
+const DRAFT_LETTERS: usize = 6;
+const DRAFT_SUFFIX: &str = ".partial";
+
+/// Removes the drafts of these files that killed processes have left. No live one may be writing them.
+pub fn remove_leftovers(targets: &[PathBuf]) {
+    let mut prefixes = BTreeMap::<PathBuf, BTreeSet<String>>::new();
+    for target in targets.iter().map(|target| resolved(target)) {
+        prefixes.entry(folder_of(&target).into()).or_default().extend(draft_prefix(&target));
+    }
+    for (folder, prefixes) in prefixes {
+        let is_draft = |name: &str| {
+            let end = name.strip_suffix(DRAFT_SUFFIX).and_then(|stem| stem.len().checked_sub(DRAFT_LETTERS));
+            end.and_then(|end| name.get(..end)).is_some_and(|prefix| prefixes.contains(prefix))
+        };
+        let files = fs::read_dir(folder).into_iter().flatten().flatten();
+        files
+            .filter(|file| is_draft(&file.file_name().to_string_lossy()))
+            .for_each(|file| drop(fs::remove_file(file.path())));
+    }
+}
+
 /// A temporary file beside its target. It is removed unless it is moved there.
 #[derive(Debug)]
 pub(crate) struct Draft {
@@ -36,13 +65,14 @@ impl Draft {
             // Renaming would replace a file that is protected against writing.
             File::options().write(true).open(&target)?;
         }
-        let name = target.file_name().ok_or(io::ErrorKind::IsADirectory)?.to_string_lossy();
-        // A name may have 255 bytes, and the temporary one is longer than the target's.
-        let short: String = name.char_indices().take_while(|&(at, _)| at < 230).map(|(_, letter)| letter).collect();
-        let prefix = format!(".{short}.");
+        let prefix = draft_prefix(&target).ok_or(io::ErrorKind::IsADirectory)?;
         let mut paths = unfinished();
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let file = tempfile::Builder::new().prefix(&prefix).suffix(".partial").make_in(folder_of(&target), create)?;
+        let file = tempfile::Builder::new()
+            .prefix(&prefix)
+            .rand_bytes(DRAFT_LETTERS)
+            .suffix(DRAFT_SUFFIX)
+            .make_in(folder_of(&target), create)?;
         if let Some(earlier) = earlier {
             file.as_file().set_permissions(earlier.permissions())?;
         }

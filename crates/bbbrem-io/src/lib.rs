@@ -23,9 +23,13 @@ mod read;
 mod write;
 
 pub use describe::{describe, printable};
+#[doc(hidden)]
+pub use destination::remove_leftovers;
 pub use destination::{Destination, discard_unfinished_files, refuse_to_overwrite};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use output::Output;
+#[doc(hidden)]
+pub use read::{is_preset, set};
 pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
 pub use write::{write_events, write_events_and};

@@ -1,10 +1,11 @@
 //! Reading files as people really save them.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use bbbrem::{Machine, Summary};
+use bbbrem::{Machine, Settings, Summary};
 
 use crate::{Error, Result};
 
@@ -99,6 +100,20 @@ pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<Machine> {
 /// The same as checked text for [`Machine::from_toml`], to send where the file is not.
 pub fn load_machine_toml(name_or_path: impl AsRef<Path>) -> Result<String> {
     Ok(machine_and_toml(name_or_path.as_ref())?.1)
+}
+
+/// Whether [`load_machine`] takes this for a preset, and so reads no file.
+pub fn is_preset(name_or_path: &Path) -> bool {
+    Machine::preset(&name_or_path.to_string_lossy()).is_ok()
+}
+
+/// As [`Settings::set`], but a machine may be a file too.
+pub fn set(settings: &mut Settings, name: &str, value: &OsStr) -> Result<()> {
+    match name.trim().eq_ignore_ascii_case("machine") {
+        true => *settings = settings.clone().machine(load_machine(value)?),
+        false => settings.set(name, &value.to_string_lossy())?,
+    }
+    Ok(())
 }
 
 /// A summary from its JSON. `name` is for messages.

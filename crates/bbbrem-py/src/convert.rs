@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use bbbrem::{Events, Machine, Settings};
+use bbbrem::{ColumnType, Events, Machine, Settings};
 use numpy::IntoPyArray;
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
@@ -74,8 +74,8 @@ pub(crate) fn columns<'py>(py: Python<'py>, events: Events, observables: &[Strin
     let computed = observables.iter().map(String::as_str).zip(computed.map_err(python_error)?);
     let columns = PyDict::new(py);
     for (name, values) in events.into_columns().map(|(name, values)| (name as &str, values)).chain(computed) {
-        match name {
-            "radiator" => {
+        match ColumnType::of(name) {
+            ColumnType::Int32 => {
                 columns.set_item(name, values.iter().map(|&code| code as i32).collect::<Vec<_>>().into_pyarray(py))?
             }
             _ => columns.set_item(name, values.into_pyarray(py))?,

@@ -31,6 +31,17 @@ mod _core {
         bbbrem_io::load_machine_toml(name_or_path).map_err(python_error)
     }
 
+    /// The settings that a command takes, by the library's table.
+    #[pyfunction]
+    fn setting_names(command: &str) -> Vec<&'static str> {
+        bbbrem::Settings::flags().iter().filter(|flag| flag.commands.contains(&command)).map(|flag| flag.name).collect()
+    }
+
+    #[pyfunction]
+    fn remove_leftovers(files: Vec<PathBuf>) {
+        bbbrem_io::remove_leftovers(&files);
+    }
+
     #[pyfunction]
     fn event_count(text: &str) -> PyResult<u64> {
         bbbrem::parse::events(text).map_err(python_error)

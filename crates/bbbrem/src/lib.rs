@@ -34,44 +34,39 @@
 //! opt-level = 3
 //! ```
 
-mod analysis;
-mod caveats;
-pub mod classic;
-mod constants;
-mod engine;
-mod error;
-mod events;
-mod generator;
-mod lifetime;
-mod limits;
-mod machine;
-mod merge;
-mod notes;
-pub mod parse;
-mod plan;
-mod process;
-mod progress;
-mod quantity;
-mod sampling;
-mod scatter;
-mod settings;
+// The layers. Each imports only from those before it; `tests/layers.rs` reads the order here.
+mod basics;
+
 mod simd;
+
+mod process;
+
+mod sampling;
+
+mod machine;
+
+mod events;
+
+mod settings;
+
 mod summary;
 
-pub use analysis::{Histogram, Observable};
-pub use constants::ELECTRON_MASS;
-pub use error::{Error, Result};
-pub use events::{Event, Events, FourMomentum};
-pub use generator::Generator;
-pub use lifetime::{BeamLifetime, Lifetime, Loss, lifetime};
-pub use machine::Machine;
-pub use merge::merge;
-pub use notes::Note;
-pub use process::closed_form;
-pub use progress::{Progress, Stage};
-pub use scatter::Scatterer;
-pub use settings::{Cutoff, Radiator, Settings};
-pub use summary::{CrossSection, Integration, Run, RunSettings, Sample, Summary};
+mod engine;
 
-/// The version of this release.
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+mod api;
+
+pub mod classic;
+
+#[cfg(test)]
+mod checks;
+
+pub use api::{BeamLifetime, Events, Generator, Lifetime, Loss, Scatterer, lifetime};
+pub use basics::constants::ELECTRON_MASS;
+pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
+pub use events::{ColumnType, Event, FourMomentum, Histogram, Observable};
+pub use machine::{Machine, NominalBeam};
+pub use process::closed_form;
+pub use settings::{Cutoff, Radiator, RunSettings, Settings};
+#[doc(hidden)]
+pub use settings::{Flag, Shape};
+pub use summary::{CrossSection, Integration, Note, Run, Sample, Summary, merge};

@@ -1,10 +1,10 @@
 use std::io::{self, BufRead, IsTerminal};
 
 use bbbrem::classic::{Generator, Input, Totals};
-use bbbrem::{CrossSection, Cutoff, Note, Settings};
+use bbbrem::{CrossSection, Cutoff, Note};
 
 use crate::failure::{Outcome, tell};
-use crate::options::CutoffFlags;
+use crate::options::SettingFlags;
 use crate::report;
 
 const EXAMPLES: &str = "\
@@ -22,7 +22,7 @@ pub(crate) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    cutoff: CutoffFlags,
+    cutoff: SettingFlags,
 }
 
 #[derive(serde::Serialize)]
@@ -66,8 +66,7 @@ fn read_input() -> Outcome<Input> {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let mut settings = Settings::new();
-        self.cutoff.apply(&mut settings)?;
+        let settings = self.cutoff.settings()?;
         let input = read_input()?;
         let generator = Generator::new(input.sqrt_s, input.kappa)?.with_cutoff(&settings)?;
         let mut random = input.random();

@@ -5,7 +5,7 @@ use bbbrem::{Generator, Summary};
 use bbbrem_io::{Format, Output, refuse_to_overwrite, write_events_and};
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::options::PhysicsFlags;
+use crate::options::{ResultFlags, SettingFlags};
 use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report;
@@ -23,9 +23,8 @@ pub(crate) struct Arguments {
     /// The number of events to deliver, exactly; 1e6 is fine
     #[arg(short = 'n', long, value_name = "N", default_value = "10000", allow_hyphen_values = true)]
     events: String,
-    /// Make weighted events. Either way, the mean weight is the cross section in mb
-    #[arg(long)]
-    weighted: bool,
+    #[command(flatten)]
+    flags: SettingFlags,
     /// .csv, .parquet, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
@@ -33,7 +32,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "F", requires = "output")]
     format: Option<String>,
     #[command(flatten)]
-    physics: PhysicsFlags,
+    result: ResultFlags,
 }
 
 /// Says what a format has had to leave out, and what its readers need.
@@ -60,19 +59,19 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let (display, settings) = Display::watching(self.physics.settings()?.weighted(self.weighted));
+        let (display, settings) = Display::watching(self.flags.settings()?);
         let count = bbbrem::parse::events(&self.events)?;
         let mut generator = Generator::new(&settings)?;
         let format = self.format.as_deref().map(str::parse).transpose()?;
         let outputs = self.output.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
-        let plot_path = self.physics.plot.as_deref();
+        let plot_path = self.result.plot(&self.flags)?;
         if let Some(path) = plot_path.filter(|path| outputs.iter().any(|output| output.is_at(path))) {
             return Err(Failure::BadInput(format!(
                 "`plot` and `output` both name {}; choose another file",
                 path.display()
             )));
         }
-        let inputs = self.physics.inputs();
+        let inputs = self.flags.inputs();
         outputs.iter().try_for_each(|output| refuse_to_overwrite(&inputs, output.path(), "output"))?;
         let plot = PlotFile::open(plot_path, "plot", &inputs)?;
 
@@ -93,6 +92,6 @@ impl Arguments {
         } else {
             Box::new(io::stdout())
         };
-        report::conclude(&summary, &files, self.physics.run.json, out)
+        report::conclude(&summary, &files, self.result.json, out)
     }
 }

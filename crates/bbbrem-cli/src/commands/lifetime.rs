@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use bbbrem::{BeamLifetime, Lifetime, Loss, Settings};
+use bbbrem::{BeamLifetime, Lifetime, Loss};
 
 use crate::failure::Outcome;
-use crate::options::{CutoffFlags, RunFlags, machine_file, set};
+use crate::options::SettingFlags;
 use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report::{self, number, time};
@@ -15,24 +15,30 @@ Examples:
 
 /// Compute each beam's losses and lifetime
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = with_the_options)]
 pub(crate) struct Arguments {
-    /// A preset (see bbbrem machines) or a TOML file
-    #[arg(long, value_name = "NAME|FILE")]
-    machine: PathBuf,
-    /// The momentum acceptance, such as 1.3% [default: the machine's]
-    #[arg(long, value_name = "A", allow_hyphen_values = true)]
-    acceptance: Option<String>,
+    #[command(flatten)]
+    flags: SettingFlags,
     /// The relative error to reach
     #[arg(long, value_name = "P", default_value = "1e-4", allow_hyphen_values = true)]
     precision: String,
     /// Draw the lifetime against the acceptance
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
-    #[command(flatten)]
-    cutoff: CutoffFlags,
-    #[command(flatten)]
-    run: RunFlags,
+    /// Print the summary as JSON
+    #[arg(long, help_heading = "Run")]
+    json: bool,
+}
+
+/// A lifetime has too few flags for a heading of physics, and needs a machine.
+fn with_the_options(argument: clap::Arg) -> clap::Arg {
+    match (argument.get_id().as_str(), argument.get_help_heading()) {
+        ("machine", _) => {
+            argument.help_heading(None).required(true).help("A preset (see bbbrem machines) or a TOML file")
+        }
+        (_, Some("Physics")) => argument.help_heading(None),
+        _ => argument,
+    }
 }
 
 fn table(result: &Lifetime) -> String {
@@ -59,19 +65,16 @@ fn table(result: &Lifetime) -> String {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let mut settings = Settings::new().machine(bbbrem_io::load_machine(&self.machine)?);
-        set!(settings, self, acceptance);
-        self.cutoff.apply(&mut settings)?;
-        self.run.apply(&mut settings)?;
+        let settings = self.flags.settings()?;
         let precision = bbbrem::parse::precision(&self.precision)?;
-        let plot = PlotFile::open(self.plot.as_deref(), "plot", &machine_file(Some(&self.machine)))?;
+        let plot = PlotFile::open(self.plot.as_deref(), "plot", &self.flags.inputs())?;
 
         let (display, watched) = Display::watching(settings.clone());
         let result = bbbrem::lifetime(&watched, precision)?;
         drop(display);
         plot.draw(|| bbbrem_io::plot::lifetime_svg(&settings, &result))?;
         let text = format!("{}\n{}\n{}", report::settings(&result.settings), table(&result), report::run(&result.run));
-        let printed = if self.run.json { report::print_json(&result, std::io::stdout()) } else { report::print(&text) };
+        let printed = if self.json { report::print_json(&result, std::io::stdout()) } else { report::print(&text) };
         report::with_notes(printed, &result.notes)
     }
 }

@@ -1,7 +1,7 @@
 use bbbrem::Generator;
 
 use crate::failure::Outcome;
-use crate::options::PhysicsFlags;
+use crate::options::{ResultFlags, SettingFlags};
 use crate::plot_file::PlotFile;
 use crate::progress::Display;
 use crate::report;
@@ -20,19 +20,21 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "P", default_value = "1e-4", allow_hyphen_values = true)]
     precision: String,
     #[command(flatten)]
-    physics: PhysicsFlags,
+    flags: SettingFlags,
+    #[command(flatten)]
+    result: ResultFlags,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let (display, settings) = Display::watching(self.physics.settings()?);
+        let (display, settings) = Display::watching(self.flags.settings()?);
         let precision = bbbrem::parse::precision(&self.precision)?;
         let mut generator = Generator::new(&settings)?;
-        let plot_path = self.physics.plot.as_deref();
-        let plot = PlotFile::open(plot_path, "plot", &self.physics.inputs())?;
+        let plot_path = self.result.plot(&self.flags)?;
+        let plot = PlotFile::open(plot_path, "plot", &self.flags.inputs())?;
         let summary = generator.integrate(precision)?;
         drop(display);
         plot.draw_histograms(&summary)?;
-        report::conclude(&summary, plot_path.as_slice(), self.physics.run.json, std::io::stdout())
+        report::conclude(&summary, plot_path.as_slice(), self.result.json, std::io::stdout())
     }
 }

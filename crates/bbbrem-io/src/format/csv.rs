@@ -1,6 +1,6 @@
 //! CSV: one header row of column names, and no comments.
 
-use bbbrem::Events;
+use bbbrem::{ColumnType, Events};
 
 use super::TextFormat;
 use super::text::Text;
@@ -21,12 +21,13 @@ impl TextFormat for Csv {
     }
 
     fn events(&self, events: &Events, _: u64) -> Vec<u8> {
-        let columns: Vec<_> = events.columns().map(|(name, values)| (name == "radiator", values)).collect();
+        let columns: Vec<_> =
+            events.columns().map(|(name, values)| (ColumnType::of(name) != ColumnType::Float64, values)).collect();
         let mut text = Text::with_capacity(24 * columns.len() * events.len());
         for row in 0..events.len() {
             for (place, &(is_whole, values)) in columns.iter().enumerate() {
                 if is_whole {
-                    text.integer(values[row] as i32)
+                    text.integer(values[row] as i64)
                 } else {
                     text.double(values[row])
                 };

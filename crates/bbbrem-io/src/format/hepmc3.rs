@@ -3,10 +3,11 @@
 use bbbrem::{Events, Summary};
 
 use super::text::Text;
-use super::{PB_PER_MB, TextFormat, metadata, particles, vertex_mm};
+use super::{PB_PER_MB, Record, TextFormat, metadata, vertex_mm};
 
 pub(super) struct Hepmc3 {
     head: String,
+    record: Record,
     cross_section: String,
 }
 
@@ -16,6 +17,7 @@ impl Hepmc3 {
         // Readers turn \\ into \, and \| into the line break that separates a tool's fields.
         let metadata = metadata(summary).replace('\\', "\\\\");
         Self {
+            record: Record::new(summary),
             // Without the empty line, HepMC3's `skip` lands one event off.
             head: format!(
                 "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\n\
@@ -45,7 +47,7 @@ impl TextFormat for Hepmc3 {
                 .push(&self.cross_section);
             text.push("\nA 0 delta1 ").double(event.delta1).push("\nA 0 delta2 ").double(event.delta2);
             text.push("\nA 0 radiator ").integer(event.radiator).push("\nA 0 t ").double(event.t).push("\n");
-            for (particle, id) in particles(&event).iter().zip(1..) {
+            for (particle, id) in self.record.particles(&event).iter().zip(1..) {
                 if id == 3 {
                     text.push("V -1 0 [1,2]");
                     if let Some(vertex) = vertex_mm(&event) {
@@ -59,7 +61,7 @@ impl TextFormat for Hepmc3 {
                     .push(origin)
                     .integer(particle.pdg)
                     .doubles(&particle.momentum)
-                    .mass(particle)
+                    .push(particle.mass)
                     .push(status);
             }
         }

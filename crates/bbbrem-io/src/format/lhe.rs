@@ -3,26 +3,30 @@
 use bbbrem::{Events, Machine, Summary};
 
 use super::text::Text;
-use super::{PB_PER_MB, TextFormat, metadata, particles, vertex_mm};
+use super::{PB_PER_MB, Record, TextFormat, metadata, vertex_mm};
 
 /// AQEDUP, and no AQCDUP.
 const COUPLINGS: &str = " 0.0072973525643 0\n";
 
 pub(super) struct Lhe {
     head: String,
+    record: Record,
 }
 
 impl Lhe {
     pub fn new(summary: &Summary) -> Self {
         let ideal = [0.5 * summary.settings.sqrt_s.unwrap_or_default(); 2];
         // Pythia drops an event whose incoming particle has more energy than its beam has here.
-        let [electron, positron] = summary.settings.machine.as_ref().map_or(ideal, Machine::highest_energies);
+        let [first, second] = summary.settings.machine.as_ref().map_or(ideal, Machine::highest_energies);
         let (sigma, error) = (summary.cross_section.value_mb * PB_PER_MB, summary.cross_section.error_mb * PB_PER_MB);
         let (metadata, version) = (metadata(summary), &summary.version);
+        let record = Record::new(summary);
+        let [first_code, second_code] = record.beam_codes();
         Self {
+            record,
             head: format!(
                 "<LesHouchesEvents version=\"3.0\">\n<header>\n<bbbrem>{metadata}</bbbrem>\n</header>\n<init>\n\
-                 11 -11 {electron} {positron} 0 0 0 0 4 1\n{sigma:e} {error:e} {sigma:e} 1\n\
+                 {first_code} {second_code} {first} {second} 0 0 0 0 4 1\n{sigma:e} {error:e} {sigma:e} 1\n\
                  <generator name=\"bbbrem\" version=\"{version}\">radiative Bhabha scattering</generator>\n</init>\n"
             ),
         }
@@ -38,12 +42,12 @@ impl TextFormat for Lhe {
         let mut text = Text::with_capacity(960 * events.len());
         for event in events.iter() {
             text.push("<event>\n5 1").doubles(&[event.weight * PB_PER_MB, (-event.t).sqrt()]).push(COUPLINGS);
-            for particle in &particles(&event) {
+            for particle in &self.record.particles(&event) {
                 let status_mothers_colours = if particle.is_beam { " -1 0 0 0 0" } else { " 1 1 2 0 0" };
                 text.integer(particle.pdg)
                     .push(status_mothers_colours)
                     .doubles(&particle.momentum)
-                    .mass(particle)
+                    .push(particle.mass)
                     .push(" 0 9\n");
             }
             // The format has no fields for these, but it allows comments.

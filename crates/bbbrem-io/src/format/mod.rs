@@ -5,13 +5,15 @@ mod hepevt;
 mod hepmc3;
 mod lhe;
 pub(crate) mod parquet;
+mod record;
 mod text;
 
 use std::fmt::{self, Write};
 
-use bbbrem::{Event, Events, FourMomentum, Summary};
+use bbbrem::{Event, Events, Summary};
 
 use crate::Error;
+use record::Record;
 
 const PB_PER_MB: f64 = 1e9;
 const MM_PER_M: f64 = 1e3;
@@ -97,8 +99,8 @@ impl Format {
             Self::Parquet => None,
             Self::Hepmc3 => Some(Box::new(hepmc3::Hepmc3::new(summary))),
             Self::Lhe => Some(Box::new(lhe::Lhe::new(summary))),
-            Self::Hepevt => Some(Box::new(hepevt::Dd4hep)),
-            Self::Geant4 => Some(Box::new(hepevt::Geant4)),
+            Self::Hepevt => Some(Box::new(hepevt::Dd4hep(Record::new(summary)))),
+            Self::Geant4 => Some(Box::new(hepevt::Geant4(Record::new(summary)))),
         }
     }
 }
@@ -140,25 +142,6 @@ fn metadata(summary: &Summary) -> String {
         }
         text
     })
-}
-
-/// A particle of the event record.
-struct Particle {
-    pdg: i32,
-    momentum: FourMomentum,
-    is_beam: bool,
-}
-
-/// The two beams, then the electron, the positron and the photon.
-fn particles(event: &Event) -> [Particle; 5] {
-    let all = [
-        (11, event.electron_in),
-        (-11, event.positron_in),
-        (11, event.electron),
-        (-11, event.positron),
-        (22, event.photon),
-    ];
-    std::array::from_fn(|place| Particle { pdg: all[place].0, momentum: all[place].1, is_beam: place < 2 })
 }
 
 fn vertex_mm(event: &Event) -> Option<[f64; 4]> {

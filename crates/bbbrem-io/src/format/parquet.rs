@@ -4,7 +4,7 @@
 use std::io::{self, BufWriter};
 use std::sync::Arc;
 
-use bbbrem::{Events, Summary};
+use bbbrem::{ColumnType, Events, Summary};
 use bytes::Bytes;
 use parquet::basic::{Compression, Encoding, Repetition, Type as Physical};
 use parquet::column::page::{CompressedPage, Page, PageWriter};
@@ -22,8 +22,13 @@ use crate::Destination;
 const GROUP_ROWS: usize = 1 << 17;
 /// Row groups are numbered with a 16-bit integer.
 pub(super) const MOST_ROWS: u64 = i16::MAX as u64 * GROUP_ROWS as u64;
-/// The one column of integers.
-const RADIATOR: &str = "radiator";
+
+fn physical(column: &str) -> Physical {
+    match ColumnType::of(column) {
+        ColumnType::Int32 => Physical::INT32,
+        _ => Physical::DOUBLE,
+    }
+}
 
 /// Keeps the system's own error, such as a closed pipe, in sight.
 fn to_io(error: ParquetError) -> io::Error {
@@ -68,8 +73,8 @@ pub(crate) struct Pages {
 impl Pages {
     pub fn new(events: &Events) -> io::Result<Self> {
         let page = |(name, values): (&str, &[f64])| {
-            let plain = match name {
-                RADIATOR => {
+            let plain = match physical(name) {
+                Physical::INT32 => {
                     values.iter().map(|&value| (value as i32).to_le_bytes()).collect::<Vec<_>>().into_flattened()
                 }
                 _ => values.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>().into_flattened(),
@@ -88,8 +93,10 @@ pub(crate) struct Writer {
 impl Writer {
     pub fn new(destination: Destination, summary: &Summary, columns: &[&str]) -> io::Result<Self> {
         let field = |&name: &&str| {
-            let physical = if name == RADIATOR { Physical::INT32 } else { Physical::DOUBLE };
-            Type::primitive_type_builder(name, physical).with_repetition(Repetition::REQUIRED).build().map(Arc::new)
+            Type::primitive_type_builder(name, physical(name))
+                .with_repetition(Repetition::REQUIRED)
+                .build()
+                .map(Arc::new)
         };
         let fields = columns.iter().map(field).collect::<Result<_, _>>().map_err(to_io)?;
         let schema = Type::group_type_builder("events").with_fields(fields).build().map_err(to_io)?;

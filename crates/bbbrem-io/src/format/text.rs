@@ -1,10 +1,5 @@
 //! Building lines of numbers quickly. Doubles get the shortest digits that read back to the same bits.
 
-use super::Particle;
-
-/// The exact mass, which saves formatting it five times an event.
-const ELECTRON_MASS: &str = " 0.00051099895069";
-
 pub(super) struct Text {
     bytes: Vec<u8>,
     digits: zmij::Buffer,
@@ -38,21 +33,7 @@ impl Text {
         values.iter().fold(self, |text, &value| text.push(" ").double(value))
     }
 
-    /// After a space.
-    #[inline]
-    pub fn mass(&mut self, particle: &Particle) -> &mut Self {
-        self.push(if particle.pdg == 22 { " 0" } else { ELECTRON_MASS })
-    }
-
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_mass_is_the_generators() {
-        assert_eq!(super::ELECTRON_MASS.trim().parse(), Ok(bbbrem::ELECTRON_MASS));
     }
 }

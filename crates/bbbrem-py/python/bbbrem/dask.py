@@ -1,10 +1,9 @@
 """Spreading a run over a `distributed` cluster."""
 
-import glob
 import os
-import pathlib
 from typing import Any
 
+from . import _core
 from ._engine import derived_seed
 from ._generator import Generator
 from ._results import merge
@@ -19,9 +18,7 @@ def _write(generator: Generator, file: str, events: int, format: str | None) -> 
 
 def _remove_leftovers(files: list[str]) -> None:
     """Those of workers that were killed. Before all tasks have ended, such a file may be a live task's."""
-    for target in map(pathlib.Path, files):
-        for leftover in target.parent.glob(f".{glob.escape(target.name)}.??????.partial"):
-            leftover.unlink(missing_ok=True)
+    _core.remove_leftovers(files)
 
 
 def generate(

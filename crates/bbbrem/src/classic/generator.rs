@@ -6,8 +6,11 @@
 
 use std::f64::consts::TAU;
 
+use crate::basics::{Error, Result, limits};
+use crate::engine::screening_of;
+use crate::events::FourMomentum;
 use crate::process::Screening;
-use crate::{Cutoff, Error, FourMomentum, Result, Settings, limits, plan};
+use crate::settings::{Cutoff, Settings};
 
 const ALPHA: f64 = 1.0 / 137.036;
 const MASS: f64 = 0.510_999_06e-3;
@@ -103,7 +106,7 @@ impl Generator {
         if settings.cutoff == Some(Cutoff::BeamSize) || settings.sigma_x.is_some() || settings.machine.is_some() {
             return Err(Error::setting("cutoff", "the classic engine has no beam sizes; choose none, hard or soft"));
         }
-        Ok(Self { screening: plan::screening_of(settings)?, ..self })
+        Ok(Self { screening: screening_of(settings)?, ..self })
     }
 
     /// The cut-off, with its t_c in GeV².

@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::Random;
-use crate::quantity::{decimal, show, split_number};
-use crate::{Error, Result, limits};
+use crate::basics::quantity::{decimal, show, split_number};
+use crate::basics::{Error, Result, limits};
 
 const NAMES: [&str; 4] = ["ROOTS", "RK0", "NEVENT", "NRAN"];
 const EXAMPLE: &str = "the input is ROOTS, RK0, NEVENT and NRAN, as in: 91.2 0.01 10000 1";

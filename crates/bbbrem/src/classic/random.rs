@@ -1,7 +1,6 @@
 //! The paper's two sources of random numbers.
 
-use crate::Note;
-use crate::notes::Code;
+use crate::summary::{Code, Note};
 
 const MODULUS: u32 = 1 << 20;
 /// Zero is skipped.

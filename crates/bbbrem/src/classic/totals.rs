@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::CrossSection;
+use crate::summary::CrossSection;
 
 /// Sums over the weights of classic events, in mb.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]

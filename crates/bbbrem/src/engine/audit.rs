@@ -1,7 +1,7 @@
 //! Whether an error can be trusted. It is taken from the points that were drawn, so it knows nothing of the
 //! cross section where the sampler hardly goes. An audit, from other channels, does.
 
-use crate::analysis::Binning;
+use crate::events::Binning;
 
 /// The error of a bin needs this many effective points, (Σw)²/Σw². That of a total needs four times as many.
 pub(super) const LEAST_POINTS: f64 = 25.0;

@@ -1,16 +1,11 @@
 //! The working memory of one thread: a block of candidates, held as columns.
 
 use super::mixing::Mixing;
-use crate::Events;
-use crate::analysis::column;
-use crate::events::Layout;
+use crate::events::{EventColumns, Layout, column};
 use crate::machine::Momentum;
 use crate::process::{Collision, Point};
 use crate::sampling::axis;
 use crate::simd::{BLOCK, Column, Isa, MAX_LANES, Mask, Real, Simd, load, steps, store, vectorized};
-
-/// The column of the cube with the uniform number that unweights.
-pub(super) const VERDICT: usize = axis::COUNT;
 
 /// Candidates on their way through the [`Kernel`](super::Kernel).
 #[derive(Default)]
@@ -18,20 +13,30 @@ pub(crate) struct Block {
     pub len: usize,
     /// The place of each in its random stream.
     pub index: Column,
-    /// The axes, and then [`VERDICT`].
-    pub cube: [Column; axis::COUNT + 1],
-    /// The part of the weight that comes from the choice of the radiator, and from the grid.
+    /// Its uniform numbers.
+    pub cube: [Column; axis::COUNT],
+    /// The uniform number that unweights.
+    pub verdict: Column,
+    /// The inverse of the probability of its radiator, and of its bins of a grid.
     pub choice_weight: Column,
-    /// In mb.
-    pub weight: Column,
     /// The PDG code of the radiating beam.
     pub radiator: Column,
+    /// A four-momentum for each beam.
+    pub incoming: [[Column; 4]; 2],
+    pub collision: [Column; 6],
+    /// μ, which all share.
+    pub spectator_mass: f64,
     pub point: [Column; 4],
-    pub collision: [Column; 4],
-    /// The incoming electron and positron.
-    pub incoming: [Column; 8],
+    /// In turns.
+    pub azimuth: Column,
+    /// What multiplies dσ to give the weight.
+    pub volume: Column,
+    /// In mb, if the block ends without events.
+    pub weight: Column,
     /// The grid's bin on each axis, by the candidate's first place in the block.
     pub grid_bins: Vec<[u16; BLOCK]>,
+    /// The observable of a cut, for each of the block's events.
+    pub values: Column,
     /// 1 for each of the block's events that is kept, and else 0.
     pub kept: Column,
     /// Only under a mixture.
@@ -71,19 +76,25 @@ impl Block {
 
     #[inline(always)]
     pub fn load_collision<I: Isa>(&self, isa: I, at: usize) -> Collision<I> {
-        let [energy, lambda, inverse_lambda, inverse_d] = load(isa, &self.collision, at);
-        Collision { energy, lambda, inverse_lambda, inverse_d }
+        Collision::from_lanes(self.spectator_mass, load(isa, &self.collision, at))
     }
 
     #[inline(always)]
     pub fn store_collision<I: Isa>(&mut self, collision: &Collision<I>, at: usize) {
-        let Collision { energy, lambda, inverse_lambda, inverse_d } = *collision;
-        store([energy, lambda, inverse_lambda, inverse_d], &mut self.collision, at);
+        store(collision.lanes(), &mut self.collision, at);
     }
 
     #[inline(always)]
     pub fn load_incoming<I: Isa>(&self, isa: I, at: usize) -> [Momentum<I>; 2] {
-        [Momentum(load(isa, &self.incoming, at)), Momentum(load(isa, &self.incoming[4..], at))]
+        [Momentum(load(isa, &self.incoming[0], at)), Momentum(load(isa, &self.incoming[1], at))]
+    }
+
+    /// Stores a pair, and its rest frame.
+    #[inline(always)]
+    pub fn collide<I: Isa>(&mut self, pair: &[Momentum<I>; 2], at: usize) {
+        store(pair[0].0, &mut self.incoming[0], at);
+        store(pair[1].0, &mut self.incoming[1], at);
+        self.store_collision(&Momentum::collision(self.spectator_mass, pair), at);
     }
 }
 
@@ -102,13 +113,13 @@ pub(super) fn store_chosen<I: Isa, const N: usize>(
 
 /// Finished events, each with the index of its candidate.
 pub(crate) struct Batch {
-    pub events: Events,
+    pub events: EventColumns,
     pub indices: Vec<f64>,
 }
 
 impl Batch {
     pub fn new(layout: Layout) -> Self {
-        Self { events: Events::new(layout), indices: Vec::new() }
+        Self { events: EventColumns::new(layout), indices: Vec::new() }
     }
 
     /// Makes room for one more block.
@@ -117,15 +128,15 @@ impl Batch {
         self.indices.resize(self.events.columns[column::WEIGHT].len(), 0.0);
     }
 
-    /// Of the `len` rows after the last event, adds those whose verdict is above zero.
-    pub(super) fn keep_rows(&mut self, simd: Simd, verdict: &mut Column, len: usize) {
+    /// Of the `len` rows after the last event, adds those that are marked in `marks`.
+    pub(super) fn keep_rows(&mut self, simd: Simd, marks: &mut Column, len: usize) {
         let first = self.events.len;
         let columns = self.events.columns.iter_mut().filter(|column| !column.is_empty()).chain([&mut self.indices]);
         let mut columns: Vec<&mut [f64]> = columns.map(|column| &mut column[first..]).collect();
-        verdict[len..len + MAX_LANES].fill(0.0);
+        marks[len..len + MAX_LANES].fill(0.0);
         let mut kept = 0;
         vectorized!(simd, isa => for at in steps(isa, len) {
-            let chosen = Real::load(isa, verdict, at).gt(0.0);
+            let chosen = Real::load(isa, marks, at).gt(0.0);
             let mut count = 0;
             for column in columns.iter_mut() {
                 count = Real::load(isa, column, at).store_chosen(chosen, column, kept);

@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::progress::{Progress, Stage, Watcher};
-use crate::{Error, Result};
+use crate::basics::{Error, Progress, Result, Stage, Watcher};
 
 /// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
 const SLACK: u64 = 8;

@@ -1,12 +1,10 @@
 //! The kernel's last stages, from weighted points to events: unweighting, the lab frame, the vertex, cuts.
 
 use super::Kernel;
-use super::block::{Batch, Block, VERDICT, store_chosen};
-use crate::Radiator;
-use crate::analysis::{column, evaluate};
+use super::block::{Batch, Block, store_chosen};
+use crate::events::{column, evaluate};
 use crate::machine::{Frame, Momentum};
 use crate::process::{Kinematics, LightCone, Transverse};
-use crate::sampling::axis;
 use crate::sampling::gaussian::gaussians;
 use crate::simd::{Isa, Philox, Real, steps, store, vectorized};
 
@@ -54,11 +52,11 @@ impl Kernel {
     /// every candidate is selected, even one that is no event.
     pub(super) fn build<const ALL: bool>(&self, block: &mut Block, selection: Selection, batch: &mut Batch) -> usize {
         batch.reserve();
-        block.weight[block.len..].fill(0.0);
+        block.volume[block.len..].fill(0.0);
         let (columns, mut row) = (&mut batch.events.columns, batch.events.len);
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             let (weight, Kinematics { photon, lepton, spectator, delta1, delta2, .. }) = self.weighed(isa, block, at);
-            let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.cube[VERDICT], at) });
+            let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.verdict, at) });
             if !chosen.any() {
                 continue;
             }
@@ -67,28 +65,28 @@ impl Kernel {
             store_chosen([weight, radiator], chosen, &mut columns[column::WEIGHT..], row);
             store_chosen([-block.load_point(isa, at).tau, delta1, delta2], chosen, &mut columns[column::T..], row);
 
-            let azimuth = Transverse::unit(Real::load(isa, &block.cube[axis::AZIMUTH], at));
+            let azimuth = Transverse::unit(Real::load(isa, &block.azimuth, at));
             let (k, p2, q2) = (turned(photon, azimuth), turned(lepton, azimuth), turned(spectator, azimuth));
-            let electron_radiates = radiator.gt(0.0);
+            let first_radiates = radiator.gt(0.0);
             let [k, p2, q2] = if self.layout.incoming {
                 let incoming = block.load_incoming(isa, at);
-                store_chosen(incoming[0].0, chosen, &mut columns[column::ELECTRON_IN..], row);
-                store_chosen(incoming[1].0, chosen, &mut columns[column::POSITRON_IN..], row);
-                let radiator_first = Momentum::ordered(electron_radiates, incoming);
+                store_chosen(incoming[0].0, chosen, &mut columns[column::INCOMING[0]..], row);
+                store_chosen(incoming[1].0, chosen, &mut columns[column::INCOMING[1]..], row);
+                let radiator_first = Momentum::ordered(first_radiates, incoming);
                 let frame = Frame::new(&block.load_collision(isa, at), &radiator_first);
                 [frame.to_lab(&k), frame.to_lab(&p2), frame.to_lab(&q2)]
             } else {
-                let sign = electron_radiates.select(1.0, -1.0);
+                let sign = first_radiates.select(1.0, -1.0);
                 [Momentum::head_on(&k, sign), Momentum::head_on(&p2, sign), Momentum::head_on(&q2, sign)]
             };
-            let [electron, positron] = match self.radiator {
-                Radiator::Electron => [p2, q2],
-                Radiator::Positron => [q2, p2],
-                Radiator::Both => Momentum::ordered(electron_radiates, [p2, q2]),
+            let [first, second] = match self.radiator.sides() {
+                [0] => [p2, q2],
+                [_] => [q2, p2],
+                _ => Momentum::ordered(first_radiates, [p2, q2]),
             };
             store_chosen(k.0, chosen, &mut columns[column::PHOTON..], row);
-            store_chosen(electron.0, chosen, &mut columns[column::ELECTRON..], row);
-            store_chosen(positron.0, chosen, &mut columns[column::POSITRON..], row);
+            store_chosen(first.0, chosen, &mut columns[column::OUTGOING[0]..], row);
+            store_chosen(second.0, chosen, &mut columns[column::OUTGOING[1]..], row);
             row += Real::load(isa, &block.index, at).store_chosen(chosen, &mut batch.indices, row);
         });
         row
@@ -101,8 +99,7 @@ impl Kernel {
             batch.events.len = rows.end;
             return;
         }
-        // The weights have been copied out, so their column is free.
-        let (kept, values) = (&mut block.kept[..block.len], &mut block.weight);
+        let (kept, values) = (&mut block.kept[..block.len], &mut block.values);
         match &self.windows {
             Some(windows) => windows.judge(simd, &batch.events, rows.clone(), values, kept),
             None => kept.fill(1.0),

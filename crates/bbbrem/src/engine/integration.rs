@@ -3,13 +3,13 @@
 use super::audit::{Doubts, LEAST_POINTS};
 use super::sums::sum_of;
 use super::{Batch, Block, Crew, Selection, Stratum};
-use crate::analysis::{Binning, Entries, Histogram, column};
-use crate::progress::Stage;
-use crate::quantity::show;
+use crate::basics::quantity::show;
+use crate::basics::{Error, Result, Stage};
+use crate::events::{Binning, Entries, Histogram, column};
 use crate::sampling::sobol::SobolAxis;
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{BLOCK, Philox, Purpose, vectorized};
-use crate::{CrossSection, Error, Result};
+use crate::summary::CrossSection;
 
 const REPLICAS: usize = 32;
 /// Points of one replica that a thread takes at a time.
@@ -185,7 +185,7 @@ impl<'a> Integrator<'a> {
             tally.sum += match self.integrand {
                 Integrand::One => sum_of(weights, |weight| weight),
                 Integrand::PhotonEnergy => {
-                    weights.iter().zip(&batch.events.columns[column::PHOTON + 3]).map(|(w, k)| w * k).sum()
+                    weights.iter().zip(&batch.events.columns[column::PHOTON_ENERGY]).map(|(w, k)| w * k).sum()
                 }
             };
             tally.squares += sum_of(weights, |weight| weight * weight);

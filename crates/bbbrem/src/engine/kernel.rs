@@ -1,23 +1,16 @@
 //! The stages that take a block from uniform numbers to weighted points. Each is one short loop in the lanes.
 
-use std::sync::Arc;
-
-use super::block::{Block, VERDICT};
+use super::block::Block;
 use super::lens::Lens;
-use crate::analysis::{Cut, Windows};
-use crate::constants::ELECTRON_PDG;
-use crate::events::Layout;
-use crate::machine::{Bunches, LuminousRegion};
-use crate::process::{Collision, Kinematics, differential_cross_section};
+use crate::events::{Cut, Filter, Layout, Windows};
+use crate::machine::{Bunches, LuminousRegion, side_of};
+use crate::process::{Kinematics, differential_cross_section};
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::grid::Grid;
 use crate::sampling::mixture::Mixture;
 use crate::sampling::{Sampled, Sampler, axis};
-use crate::simd::{BLOCK, Isa, Philox, Real, load, steps, store, vectorized};
-use crate::{Event, Radiator};
-
-/// A cut that a caller supplies.
-pub(crate) type Filter = Arc<dyn Fn(&Event) -> bool + Send + Sync>;
+use crate::settings::Radiator;
+use crate::simd::{BLOCK, Column, Isa, Philox, Real, load, steps, vectorized};
 
 /// Where the incoming pairs come from.
 #[derive(Clone)]
@@ -70,11 +63,7 @@ impl Kernel {
 
     /// The PDG codes of the beams that radiate.
     pub fn radiators(&self) -> Vec<f64> {
-        match self.radiator {
-            Radiator::Electron => vec![ELECTRON_PDG],
-            Radiator::Positron => vec![-ELECTRON_PDG],
-            Radiator::Both => vec![ELECTRON_PDG, -ELECTRON_PDG],
-        }
+        self.radiator.sides().iter().map(|&side| f64::from(self.layout.nominal.species[side].pdg)).collect()
     }
 
     pub fn mixture(&self) -> Option<&Mixture> {
@@ -84,13 +73,14 @@ impl Kernel {
     /// A block with the columns filled in that never change.
     pub fn block(&self) -> Box<Block> {
         let mut block = Box::<Block>::default();
-        block.radiator.fill(if self.radiator == Radiator::Positron { -ELECTRON_PDG } else { ELECTRON_PDG });
+        block.spectator_mass = self.sampler.region.top.mu;
+        block.radiator.fill(self.radiators()[0]);
         block.choice_weight.fill(1.0);
         block.grid_bins = vec![[0; BLOCK]; self.axes()];
         block.mixing = self.mixture().map(|_| Box::default());
         if let Incoming::Ideal(energy) = self.incoming {
             vectorized!(self.layout.simd, isa => for at in steps(isa, BLOCK) {
-                block.store_collision(&Collision::new(Real::splat(isa, energy)), at);
+                block.store_collision(&self.sampler.collision(Real::splat(isa, energy)), at);
             });
         }
         block
@@ -110,27 +100,45 @@ impl Kernel {
                 }
             }
         });
-        self.draw_four(block, philox, 1, [axis::DIPOLE_RAPIDITY, axis::DIPOLE_ANGLE, axis::AZIMUTH, VERDICT]);
+        let Block { cube: [_, rapidity, angle, _, azimuth, radiator, beams @ ..], verdict, index, len, .. } = block;
+        let index = &index[..];
+        self.draw_into([(0, rapidity), (1, angle), (2, azimuth), (3, verdict)], philox, (index, *len), 1);
         if let Incoming::Bunches(_) = self.incoming {
-            self.draw_four(block, philox, 2, [0, 1, 2, 3].map(|i| axis::BEAMS + i));
-            // Two are needed, and the second of each pair overwrites the first.
-            self.draw_four(block, philox, 3, [4, 4, 5, 5].map(|i| axis::BEAMS + i));
+            let [a, b, c, d, e, f] = beams;
+            self.draw_into([(0, a), (1, b), (2, c), (3, d)], philox, (index, *len), 2);
+            self.draw_into([(1, e), (3, f)], philox, (index, *len), 3);
         }
         if self.mixture().is_some() {
             // The channel needs more bits than the radiator.
-            self.draw_four(block, philox, 5, [axis::RADIATOR; 4]);
+            self.draw_into([(3, radiator)], philox, (index, *len), 5);
         }
     }
 
-    fn draw_four(&self, block: &mut Block, philox: &Philox, draw: u64, axes: [usize; 4]) {
-        vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
-            for (word, axis) in philox.words(Real::load(isa, &block.index, at), draw).iter().zip(axes) {
-                word.uniform::<32>().store(&mut block.cube[axis], at);
+    /// Fills each column with its word of one draw, for so many candidates.
+    #[inline(always)]
+    fn draw_into<const N: usize>(
+        &self,
+        mut columns: [(usize, &mut Column); N],
+        philox: &Philox,
+        (index, count): (&[f64], usize),
+        draw: u64,
+    ) {
+        vectorized!(self.layout.simd, isa => for at in steps(isa, count.min(BLOCK)) {
+            let words = philox.words(Real::load(isa, index, at), draw);
+            for (word, column) in &mut columns {
+                words[*word].uniform::<32>().store(column, at);
             }
         });
     }
 
-    /// From the cube to points of phase space, each with its volume in the place of its weight.
+    /// Starts on the block from the candidate `first` on, and samples it from the random stream.
+    pub fn sample_from(&self, first: u64, block: &mut Block, philox: &Philox) {
+        block.start_at(first);
+        self.draw(block, philox);
+        self.sample(block, philox);
+    }
+
+    /// From the cube to points of phase space, each with its volume.
     pub fn sample(&self, block: &mut Block, philox: &Philox) {
         if let Some(mixture) = self.mixture() {
             return self.sample_mixture(mixture, block, philox);
@@ -143,8 +151,8 @@ impl Kernel {
             let collision = block.load_collision(isa, at);
             let Sampled { point, azimuth, volume } = self.sampler.sample(&collision, load(isa, &block.cube, at));
             block.store_point(&point, at);
-            azimuth.store(&mut block.cube[axis::AZIMUTH], at);
-            (volume * Real::load(isa, &block.choice_weight, at)).store(&mut block.weight, at);
+            azimuth.store(&mut block.azimuth, at);
+            (volume * Real::load(isa, &block.choice_weight, at)).store(&mut block.volume, at);
         });
     }
 
@@ -153,7 +161,7 @@ impl Kernel {
     pub(super) fn weighed<I: Isa>(&self, isa: I, block: &Block, at: usize) -> (Real<I>, Kinematics<I>) {
         let (collision, point) = (block.load_collision(isa, at), block.load_point(isa, at));
         let kinematics = Kinematics::new(&collision, &point);
-        let weight = Real::load(isa, &block.weight, at) * differential_cross_section(&collision, &point, &kinematics);
+        let weight = Real::load(isa, &block.volume, at) * differential_cross_section(&collision, &point, &kinematics);
         let hard_enough = kinematics.photon.energy().ge(self.sampler.least_photon_energy(&collision));
         let is_event = kinematics.physical & hard_enough & weight.gt(0.0) & weight.lt(f64::INFINITY);
         (is_event.select(weight, 0.0), kinematics)
@@ -171,8 +179,9 @@ impl Kernel {
         let rows = 0..block.count();
         let grid = if let Adapted::Grid(grid) = &self.adapted { Some(grid) } else { None };
         if self.radiator == Radiator::Both {
-            let share = grid.map_or(0.5, |grid| grid.electron_share);
-            let choices = [(-ELECTRON_PDG, 1.0 / (1.0 - share)), (ELECTRON_PDG, 1.0 / share)];
+            let share = grid.map_or(0.5, |grid| grid.first_share);
+            let [first, second] = self.layout.nominal.species.map(|species| f64::from(species.pdg));
+            let choices = [(second, 1.0 / (1.0 - share)), (first, 1.0 / share)];
             for row in rows.clone() {
                 (block.radiator[row], block.choice_weight[row]) =
                     choices[usize::from(block.cube[axis::RADIATOR][row] < share)];
@@ -184,7 +193,7 @@ impl Kernel {
         for axis in (0..self.axes()).filter(|&axis| axis != axis::RADIATOR) {
             let bins = grid.bins.each_ref().map(|axes| &axes[axis]);
             for row in rows.clone() {
-                let (bin, landed, stretch) = bins[usize::from(block.radiator[row] < 0.0)].map(block.cube[axis][row]);
+                let (bin, landed, stretch) = bins[side_of(block.radiator[row])].map(block.cube[axis][row]);
                 (block.grid_bins[axis][row], block.cube[axis][row]) = (bin as u16, landed);
                 block.choice_weight[row] *= stretch;
             }
@@ -194,14 +203,13 @@ impl Kernel {
     /// Gives each candidate its own incoming pair.
     fn collide(&self, block: &mut Block) {
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
-            if let Incoming::Bunches(bunches) = &self.incoming {
+            let pair = if let Incoming::Bunches(bunches) = &self.incoming {
                 let u = load::<_, 6>(isa, &block.cube[axis::BEAMS..], at);
-                let [electron, positron] = bunches.pair([gaussians(u[0], u[1]), gaussians(u[2], u[3]), gaussians(u[4], u[5])]);
-                store(electron.0, &mut block.incoming, at);
-                store(positron.0, &mut block.incoming[4..], at);
-            }
-            let [electron, positron] = block.load_incoming(isa, at);
-            block.store_collision(&Collision::new(electron.energy_at_rest(&positron)), at);
+                bunches.pair([gaussians(u[0], u[1]), gaussians(u[2], u[3]), gaussians(u[4], u[5])])
+            } else {
+                block.load_incoming(isa, at)
+            };
+            block.collide(&pair, at);
         });
     }
 }

@@ -7,7 +7,7 @@
 //! Where the observable turns round within a cell, the window crosses it twice, and each side is a cell of its own.
 
 use super::{Batch, Block, Incoming, Kernel, Selection};
-use crate::analysis::{Cut, evaluate};
+use crate::events::{Cut, evaluate};
 use crate::sampling::mixture::{Sites, Slide};
 use crate::simd::{Column, Real, load, steps, store, vectorized};
 
@@ -43,7 +43,7 @@ pub(super) struct Roots {
 }
 
 impl Kernel {
-    /// Moves these sites, and gives the block their new incoming pairs, and as its weights the Jacobian.
+    /// Moves these sites, and gives the block their new incoming pairs, and as its volumes the Jacobian.
     pub(super) fn magnify(&self, lens: &Lens, sites: &Sites, roots: &mut Roots, block: &mut Block, batch: &mut Batch) {
         let (simd, Lens { window, slide }) = (self.layout.simd, lens);
         let Roots { moved, own_height, secant, samples, side, values } = roots;
@@ -108,7 +108,7 @@ impl Kernel {
             let stretch = is_below.select((lo - bottom) / rim, is_above.select((top - hi) / rim, (hi - lo) / (end - start)));
             let target = is_above.select((height - end).mul_add(stretch, hi), (height - start).mul_add(stretch, lo));
             let room = slide.raise(sites, moved, at, is_thin.select(target - height, 0.0), has_slopes);
-            (room * is_thin.select(stretch, 1.0)).store(&mut block.weight, at);
+            (room * is_thin.select(stretch, 1.0)).store(&mut block.volume, at);
         });
         if has_slopes {
             self.collide_sites(block, moved);

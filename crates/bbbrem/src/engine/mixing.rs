@@ -1,11 +1,10 @@
 //! The kernel's stages under a mixture. Its density is the dearest step, so that comes after the cuts.
 
-use super::block::{Batch, Block, VERDICT};
+use super::block::{Batch, Block};
 use super::delivery::vertex_numbers;
 use super::lens::Roots;
 use super::{Incoming, Kernel, Selection};
-use crate::analysis::column;
-use crate::process::Collision;
+use crate::events::column;
 use crate::sampling::axis;
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::mixture::{COORDINATES, Draft, Located, Mixture, Sites, pair};
@@ -67,10 +66,7 @@ impl Kernel {
         if let Incoming::Bunches(bunches) = &self.incoming {
             vectorized!(self.layout.simd, isa => for at in steps(isa, sites.count()) {
                 let slopes = [sites.load_pair(isa, pair::SLOPES, at), sites.load_pair(isa, pair::SLOPES + 1, at)];
-                let [electron, positron] = bunches.pair([sites.load_pair(isa, pair::ENERGIES, at), slopes[0], slopes[1]]);
-                store(electron.0, &mut block.incoming, at);
-                store(positron.0, &mut block.incoming[4..], at);
-                block.store_collision(&Collision::new(electron.energy_at_rest(&positron)), at);
+                block.collide(&bunches.pair([sites.load_pair(isa, pair::ENERGIES, at), slopes[0], slopes[1]]), at);
                 let (first, second) = (bunches.across(0, slopes[0]), bunches.across(1, slopes[1]));
                 let is_first = Real::load(isa, &sites.radiator, at).gt(0.0);
                 store([is_first.select(first.x, second.x), is_first.select(first.y, second.y)], &mut sites.beam_momentum, at);
@@ -82,7 +78,7 @@ impl Kernel {
     /// Adds the events at the block's sites that pass the cuts to `batch`, each with dσ in the place of its weight.
     pub(super) fn sift(&self, block: &mut Block, mixing: &mut Mixing, batch: &mut Batch) {
         let Mixing { sites, vertices, passed, roots, .. } = mixing;
-        block.cube[axis::AZIMUTH].copy_from_slice(&sites.azimuth);
+        block.azimuth.copy_from_slice(&sites.azimuth);
         block.radiator.copy_from_slice(&sites.radiator);
         let sites = match &self.lens {
             Some(lens) => {
@@ -90,7 +86,7 @@ impl Kernel {
                 &roots.moved
             }
             None => {
-                block.weight.fill(1.0);
+                block.volume.fill(1.0);
                 &*sites
             }
         };
@@ -104,7 +100,7 @@ impl Kernel {
                 is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
             }
             let survival = self.sampler.survival(point.tau, Real::load(isa, &sites.azimuth, at));
-            is_open.select(survival * Real::load(isa, &block.weight, at), 0.0).store(&mut block.weight, at);
+            is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);
             if let Some(region) = &self.luminous_region {
                 let gaussians = [sites.load_pair(isa, pair::VERTEX, at), sites.load_pair(isa, pair::VERTEX + 1, at)];
                 store(region.vertex(gaussians), vertices, at);
@@ -148,7 +144,7 @@ impl Kernel {
         let mut keeps_all = true;
         for (place, &row) in passed.iter().enumerate() {
             let weight = weights[place] / density[place];
-            let is_chosen = weight > selection.bound * block.cube[VERDICT][row] && weight.is_finite();
+            let is_chosen = weight > selection.bound * block.verdict[row] && weight.is_finite();
             (weights[place], block.kept[place]) =
                 ((selection.scale * weight).max(selection.floor), f64::from(is_chosen));
             keeps_all &= is_chosen;

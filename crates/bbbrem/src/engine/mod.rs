@@ -1,4 +1,4 @@
-//! Running the physics: blocks of candidates through the kernel, on threads, in a fixed order.
+//! Running the physics: a checked plan, and then blocks of candidates through the kernel, on threads, in a fixed order.
 
 mod adaptation;
 mod audit;
@@ -9,6 +9,7 @@ mod integration;
 mod kernel;
 mod lens;
 mod mixing;
+mod plan;
 mod stream;
 mod sums;
 
@@ -18,5 +19,6 @@ pub(crate) use block::{Batch, Block};
 pub(crate) use crew::Crew;
 pub(crate) use delivery::Selection;
 pub(crate) use integration::{Integral, Integrand, Normalisation, integrate, normalise};
-pub(crate) use kernel::{Adapted, Filter, Incoming, Kernel};
+pub(crate) use kernel::{Adapted, Incoming, Kernel};
+pub(crate) use plan::{Choices, Plan, screening_of};
 pub(crate) use stream::{Request, Stream};

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::crew::Steps;
 use super::sums::{fold_eightfold, sum_of};
 use super::{Batch, Block, Crew, Kernel, Normalisation, Selection};
-use crate::analysis::{Binning, Entries, Histogram};
-use crate::progress::Stage;
+use crate::basics::{Error, Stage};
+use crate::events::{Binning, Entries, EventColumns, Histogram};
 use crate::simd::{BLOCK, Philox, Purpose};
-use crate::{Error, Events, Sample};
+use crate::summary::Sample;
 
 /// Events that a thread makes at a time: few enough to stay in the second-level cache.
 const BATCH: f64 = 2048.0;
@@ -100,9 +100,7 @@ impl<'a> Stream<'a> {
         let first = self.request.first_candidate + number * self.candidates_per_batch;
         batch.events.len = 0;
         for first in (first..first + self.candidates_per_batch).step_by(BLOCK) {
-            block.start_at(first);
-            self.kernel.draw(block, &philox);
-            self.kernel.sample(block, &philox);
+            self.kernel.sample_from(first, block, &philox);
             self.kernel.deliver(block, &philox, self.selection, batch);
         }
         batch.events.len
@@ -129,7 +127,7 @@ impl<'a> Stream<'a> {
             ..Sample::default()
         };
         let entries = self.binnings.iter().map(|binning| binning.entries(self.kernel.layout.simd, events)).collect();
-        Part { sample, excess, entries, next_candidate: indices[events.len() - 1] as u64 + 1 }
+        Part { sample, excess, entries, next_candidate: indices[events.len - 1] as u64 + 1 }
     }
 
     /// Each batch goes through `claim` (in order, with its length), `prepare` (on any thread, with the
@@ -138,7 +136,7 @@ impl<'a> Stream<'a> {
         &self,
         crew: &Crew,
         mut claim: impl FnMut(usize) -> C + Send,
-        prepare: impl Fn(&Events, u64, C) -> Result<T, E> + Sync,
+        prepare: impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
         mut deliver: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(Sample, Vec<Histogram>), E> {
         let wanted = self.request.events;
@@ -156,7 +154,7 @@ impl<'a> Stream<'a> {
             },
             prepare: |(_, batch): &mut (Box<Block>, Batch), (before, kept, claimed)| {
                 batch.events.len = kept;
-                (kept > 0).then(|| Ok((self.measure(batch), prepare(&batch.events, before, claimed)?))).transpose()
+                (kept > 0).then(|| Ok((self.measure(batch), prepare(&mut batch.events, before, claimed)?))).transpose()
             },
             deliver: |prepared: Option<(Part, T)>| {
                 let Some((part, prepared)) = prepared else { return Ok(()) };

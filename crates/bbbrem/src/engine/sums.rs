@@ -17,3 +17,13 @@ pub(super) fn fold_eightfold(values: &[f64], step: impl Fn(f64, f64) -> f64) -> 
 pub(super) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     fold_eightfold(values, |sum, value| sum + term(value)).iter().sum()
 }
+
+/// The scalar product, from eight partial sums.
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut partial = [0.0; 8];
+    for (a, b) in whole_a.iter().zip(whole_b) {
+        partial = std::array::from_fn(|i| partial[i] + a[i] * b[i]);
+    }
+    partial.iter().copied().chain(rest_a.iter().zip(rest_b).map(|(a, b)| a * b)).sum()
+}

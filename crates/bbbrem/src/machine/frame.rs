@@ -1,6 +1,6 @@
 //! From the rest frame of a colliding pair to the lab.
 
-use crate::constants::M2;
+use crate::basics::constants::M2;
 use crate::process::{Collision, LightCone};
 use crate::simd::{Isa, Mask, Real};
 
@@ -51,10 +51,10 @@ impl<I: Isa> Momentum<I> {
         self.0[0].mul_add(other.0[0], self.0[1].mul_add(other.0[1], self.0[2] * other.0[2]))
     }
 
-    /// √s/2 of two particles on their mass shell.
+    /// The rest frame of two particles on their mass shell, of which the spectator has the mass `mu`.
     #[inline(always)]
-    pub fn energy_at_rest(&self, other: &Self) -> Real<I> {
-        (0.5 * (M2 + self.0[3] * other.0[3] - self.dot3(other))).sqrt()
+    pub fn collision(mu: f64, [first, second]: &[Self; 2]) -> Collision<I> {
+        Collision::new(mu, Collision::energy_from(mu, M2 + first.0[3] * second.0[3] - first.dot3(second)))
     }
 }
 
@@ -71,10 +71,12 @@ pub(crate) struct Frame<I: Isa> {
 impl<I: Isa> Frame<I> {
     #[inline(always)]
     pub fn new(collision: &Collision<I>, [lepton, spectator]: &[Momentum<I>; 2]) -> Self {
-        // p1 = Λn₊ + (m²/Λ)n₋ and q1 = (m²/Λ)n₊ + Λn₋, solved for n₊ and n₋.
-        let large = collision.lambda * collision.inverse_d;
-        let small = M2 * collision.inverse_lambda * collision.inverse_d;
+        // p1 = Λn₊ + (m²/Λ)n₋ and q1 = (μ²/Λ′)n₊ + Λ′n₋, solved for n₊ and n₋.
+        let inverse_d = collision.inverse_d;
+        let (large, small) = (collision.spectator_lambda * inverse_d, M2 * collision.inverse_lambda * inverse_d);
         let n_plus = by_component!(i => large * lepton.0[i] - small * spectator.0[i]);
+        let (large, small) =
+            (collision.lambda * inverse_d, collision.mu2() * collision.inverse_spectator_lambda * inverse_d);
         let n_minus = by_component!(i => large * spectator.0[i] - small * lepton.0[i]);
 
         // Seen from the mean of their velocities, n₊ and n₋ run back to back along `axis`.

@@ -3,7 +3,7 @@
 use crate::process::{Screening, Transverse};
 use crate::simd::{Isa, Real, scalar};
 
-/// The rms sizes of the electron and the positron bunch in m, each along its own axes.
+/// The rms sizes of the two bunches in m, each along its own axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BeamSizes {
     pub x: [f64; 2],

@@ -1,8 +1,7 @@
 //! The machine files that are built in.
 
 use super::Machine;
-use crate::error::did_you_mean;
-use crate::{Error, Result};
+use crate::basics::{Error, Result, did_you_mean};
 
 macro_rules! presets {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../machines/", $name, ".toml")))),*] };
@@ -20,16 +19,6 @@ const PRESETS: &[(&str, &str)] = &presets![
     "superkekb"
 ];
 
-const EXPLANATION: &str = "\
-# A machine file for bbbrem. Save it, edit it, and run it with --machine FILE.
-# Only the energies are required. A bare number is in GeV, m, rad or cm^-2 s^-1.
-# Sizes and spreads are the rms values at the interaction point. Give each size as sigma_x
-# or as emittance_x with beta_x, and likewise in y. The divergence is sigma/beta.
-# acceptance is the relative loss of momentum beyond which a particle leaves the beam.
-format_version = 1
-
-";
-
 impl Machine {
     /// The names of the presets.
     pub fn preset_names() -> impl Iterator<Item = &'static str> {
@@ -38,17 +27,17 @@ impl Machine {
 
     /// A preset as a commented machine file.
     pub fn preset_toml(name: &str) -> Result<String> {
-        let name = name.trim();
-        let preset = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name));
-        preset.map(|preset| format!("{EXPLANATION}{}", preset.1)).ok_or_else(|| {
-            let all = Self::preset_names().collect::<Vec<_>>().join(", ");
-            let hint = did_you_mean(name, Self::preset_names());
-            Error::setting("machine", format!("there is no preset '{name}'; {hint} The presets are {all}"))
-        })
+        Ok(Self::preset(name)?.to_toml())
     }
 
     /// A preset, such as `fcc-ee-z`.
     pub fn preset(name: &str) -> Result<Self> {
-        Self::from_toml(&Self::preset_toml(name)?)
+        let name = name.trim();
+        let preset = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let all = Self::preset_names().collect::<Vec<_>>().join(", ");
+            let hint = did_you_mean(name, Self::preset_names());
+            Error::setting("machine", format!("there is no preset '{name}'; {hint} The presets are {all}"))
+        })?;
+        Self::from_toml(preset.1)
     }
 }

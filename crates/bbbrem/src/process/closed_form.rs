@@ -8,8 +8,8 @@
 //! # Ok::<(), bbbrem::Error>(())
 //! ```
 
-use crate::constants::{ALPHA, M2, MB_GEV2};
-use crate::{Error, Result, limits};
+use crate::basics::constants::{ALPHA, M2, MB_GEV2};
+use crate::basics::{Error, Result, limits};
 
 /// dσ/dx, where x is the photon's energy over the beam energy.
 #[derive(Clone, Copy, Debug)]

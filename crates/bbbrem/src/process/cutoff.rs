@@ -1,7 +1,7 @@
 //! Cut-offs: the ways to leave out photons that are exchanged over large distances.
 
 use super::{Transverse, beam_size};
-use crate::constants::{HBAR_C, M2};
+use crate::basics::constants::{HBAR_C, M2};
 use crate::simd::{Isa, Real};
 
 /// A cut-off with its scale, in GeV².

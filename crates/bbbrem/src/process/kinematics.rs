@@ -2,7 +2,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::constants::M2;
+use super::Collision;
+use crate::basics::constants::M2;
 use crate::simd::{Isa, Mask, Real};
 
 /// A vector across the beam axis.
@@ -80,44 +81,6 @@ impl<I: Isa> LightCone<I> {
     }
 }
 
-/// The incoming pair in its own rest frame.
-#[derive(Clone, Copy)]
-pub(crate) struct Collision<I: Isa> {
-    /// E, of each particle.
-    pub energy: Real<I>,
-    /// Λ = E + p.
-    pub lambda: Real<I>,
-    pub inverse_lambda: Real<I>,
-    /// 1/D.
-    pub inverse_d: Real<I>,
-}
-
-impl<I: Isa> Collision<I> {
-    #[inline(always)]
-    pub fn new(energy: Real<I>) -> Self {
-        let momentum = (energy.squared() - M2).sqrt();
-        let lambda = energy + momentum;
-        Self { energy, lambda, inverse_lambda: 1.0 / lambda, inverse_d: 0.25 / (energy * momentum) }
-    }
-
-    /// S = Λ².
-    #[inline(always)]
-    pub fn s(&self) -> Real<I> {
-        self.lambda.squared()
-    }
-
-    #[inline(always)]
-    pub fn inverse_s(&self) -> Real<I> {
-        self.inverse_lambda.squared()
-    }
-
-    /// D = S − m⁴/S = 4Ep.
-    #[inline(always)]
-    pub fn d(&self) -> Real<I> {
-        self.s() - M2 * M2 * self.inverse_s()
-    }
-}
-
 /// A point of phase space, but for its azimuth. The x axis lies along q_T.
 #[derive(Clone, Copy)]
 pub(crate) struct Point<I: Isa> {
@@ -165,15 +128,16 @@ impl<I: Isa> Kinematics<I> {
     #[inline(always)]
     pub fn new(collision: &Collision<I>, point: &Point<I>) -> Self {
         let Point { tau, x, relative } = *point;
-        let Collision { lambda, inverse_lambda, inverse_d, .. } = *collision;
-        let inverse_s = collision.inverse_s();
+        let Collision { lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d, .. } =
+            *collision;
+        let (inverse_s, mu2) = (collision.inverse_s(), collision.mu2());
 
         let inverse_rest = 1.0 / (1.0 - x);
         let odds = x * inverse_rest;
         let delta2 = 0.5 * odds * (M2 + relative.norm2());
         let beta = (2.0 * delta2 + tau * (1.0 + M2 * inverse_s)) * inverse_d;
-        let eta = (tau + beta * M2) * inverse_s;
-        let q2 = tau * (1.0 - beta) - beta.squared() * M2;
+        let eta = (tau + beta * mu2) * inverse_s;
+        let q2 = tau * (1.0 - beta) - beta.squared() * mu2;
         // Beyond the edge of phase space the momenta go on smoothly, so that a window can be followed up to it.
         let q = q2.max(0.0).sqrt();
 
@@ -200,8 +164,8 @@ impl<I: Isa> Kinematics<I> {
                 transverse: lepton_t,
             },
             spectator: LightCone {
-                plus: (M2 * (1.0 + beta) + tau) * inverse_lambda,
-                minus: (1.0 - beta) * lambda,
+                plus: (mu2 * (1.0 + beta) + tau) * inverse_spectator_lambda,
+                minus: (1.0 - beta) * spectator_lambda,
                 transverse: Transverse { x: -q, y: Real::splat(q.isa(), 0.0) },
             },
             odds,

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::{Collision, Kinematics, Point};
-use crate::constants::{ALPHA, M2, MB_GEV2};
+use crate::basics::constants::{ALPHA, M2, MB_GEV2};
 use crate::simd::{Isa, Real};
 
 /// dσ/(dx dτ d²κ̃) in mb/GeV⁴, summed over the azimuth: α³/(4πD²) M x/(1 − x).
@@ -11,8 +11,8 @@ use crate::simd::{Isa, Real};
 /// With P = q1 − q/2, A = P·p1, B = P·p2, Z = AΔ1 − BΔ2 and N = τ² + 2Δ1(Δ1 − τ) + 2Δ2(Δ2 + τ):
 ///
 /// ```text
-/// τ²M = [τ (8(A² + B²) + N) − 4m²N + 8m²τ(Δ1 − Δ2)] / (Δ1Δ2)
-///       − m² [16Z² − 8m²τ(Δ1 − Δ2)² + τ²(Δ1 + Δ2)²] / (Δ1Δ2)²
+/// τ²M = [τ (8(A² + B²) + N) − 4μ²N + 8m²τ(Δ1 − Δ2)] / (Δ1Δ2)
+///       − m² [16Z² − 4(m² + μ²)τ(Δ1 − Δ2)² + τ²(Δ1 + Δ2)²] / (Δ1Δ2)²
 /// ```
 #[inline(always)]
 pub(crate) fn differential_cross_section<I: Isa>(
@@ -22,10 +22,11 @@ pub(crate) fn differential_cross_section<I: Isa>(
 ) -> Real<I> {
     let Point { tau, x, relative } = *point;
     let Kinematics { delta1, delta2, beta, eta, q, lepton, spectator, odds, stretch, .. } = *kinematics;
+    let mu2 = collision.mu2();
 
     // P⁻ and P⁺, and the part of 2B that does not hold P⁻.
-    let p_minus = collision.lambda * (1.0 - 0.5 * beta);
-    let p_plus = 0.5 * (M2 * collision.inverse_lambda + spectator.plus);
+    let p_minus = collision.spectator_lambda * (1.0 - 0.5 * beta);
+    let p_plus = 0.5 * (mu2 * collision.inverse_spectator_lambda + spectator.plus);
     let small_a = p_plus * M2 * collision.inverse_lambda;
     let small_b = p_plus * lepton.minus + q * lepton.transverse.x;
     let large_a = p_minus * collision.lambda;
@@ -37,9 +38,10 @@ pub(crate) fn differential_cross_section<I: Isa>(
 
     let (product, difference) = (delta1 * delta2, delta1 - delta2);
     let n = tau.squared() + 2.0 * (delta1 * (delta1 - tau) + delta2 * (delta2 + tau));
-    let mass_term = 8.0 * M2 * tau * difference;
-    let single_pole = tau * (2.0 * (two_a.squared() + two_b.squared()) + n) - 4.0 * M2 * n + mass_term;
-    let double_pole = 4.0 * two_z.squared() - mass_term * difference + (tau * (delta1 + delta2)).squared();
+    let single_pole =
+        tau * (2.0 * (two_a.squared() + two_b.squared()) + n) - 4.0 * mu2 * n + 8.0 * M2 * tau * difference;
+    let double_pole =
+        4.0 * two_z.squared() - 4.0 * (M2 + mu2) * tau * difference * difference + (tau * (delta1 + delta2)).squared();
     let matrix_element = (single_pole * product - M2 * double_pole) / (tau * product).squared();
 
     MB_GEV2 * ALPHA * ALPHA * ALPHA / (4.0 * PI) * collision.inverse_d.squared() * odds * matrix_element

@@ -3,7 +3,7 @@
 //! Those screen horizontal transfers least, so near the horizontal step 1 has more e-folds to cover,
 //! and the weight rises. More points there level it again.
 
-use crate::constants::M2;
+use crate::basics::constants::M2;
 use crate::process::Screening;
 use crate::simd::{Isa, Real, scalar};
 

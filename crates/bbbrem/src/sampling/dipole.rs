@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::transfer::Transfer;
-use crate::constants::{M, M2};
+use crate::basics::constants::{M, M2};
 use crate::process::Transverse;
 use crate::simd::{Isa, Real};
 

@@ -3,7 +3,7 @@
 
 use super::Region;
 use super::transfer::Transfer;
-use crate::constants::{M, M2};
+use crate::basics::constants::{M, M2};
 use crate::process::Collision;
 use crate::simd::{Isa, Real, scalar};
 
@@ -52,12 +52,13 @@ impl<I: Isa> FractionRange<I> {
 
         // Each bound is a pair with x = pair.0/pair.1, which saves the divisions.
         // With R⁺ the plus momentum of p2 + k, 2k⁰/x = R⁺ + (κ̃ + q)²/R⁺, and least_plus ≤ R⁺ ≤ Λ.
-        let least_plus = (collision.lambda - (tau + M2) * collision.inverse_lambda).max(M2 * collision.inverse_lambda);
+        let (mu, inverse) = (collision.mu, collision.inverse_spectator_lambda);
+        let least_plus = (collision.lambda - (tau + mu * root_tau.max(M).min(mu)) * inverse).max(M2 * inverse);
         let lo = (energies.0 * least_plus, 0.5 * collision.lambda * least_plus + (relative2 + tau));
 
         // q_T² > 0 bounds x/(1 − x).
-        let damping = (tau * root_tau).mul_add(1.0 / (M * M2), 1.0);
-        let odds = (collision.d() * root_tau * damping, M * (M2 * damping + relative2 * room));
+        let damping = (tau * root_tau).mul_add(1.0 / (mu * M2), 1.0);
+        let odds = (collision.d() * root_tau * damping, mu * (M2 * damping + relative2 * room));
         let mut hi = (odds.0, odds.0 + odds.1);
         if energies.1.is_finite() {
             hi.1 = hi.1.max(hi.0 * least_plus * (0.5 / energies.1));

@@ -103,10 +103,10 @@ impl Bins {
 /// One set of bins for each radiator, since a cut treats the two differently.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
-    /// By radiator (electron, positron), then by axis. The radiator's own axis is not mapped.
+    /// By radiating beam, then by axis. The radiator's own axis is not mapped.
     pub bins: [Vec<Bins>; 2],
-    /// The share of candidates in which the electron radiates, when both beams do.
-    pub electron_share: f64,
+    /// The share of candidates in which the first beam radiates, when both do.
+    pub first_share: f64,
 }
 
 /// The largest weight, by radiator, axis and bin.
@@ -122,7 +122,7 @@ impl Peaks {
 impl Grid {
     /// The grid that changes nothing.
     pub fn uniform(axes: usize) -> Self {
-        Self { bins: [(); 2].map(|()| vec![Bins::uniform(64); axes]), electron_share: 0.5 }
+        Self { bins: [(); 2].map(|()| vec![Bins::uniform(64); axes]), first_share: 0.5 }
     }
 
     /// A grid that looks into every corner of phase space.
@@ -143,10 +143,10 @@ impl Grid {
             let count = |axis| if axis < axis::BEAMS { BINS } else { BEAM_BINS };
             axes.enumerate().map(|(axis, (bins, peaks))| bins.refined(peaks, trust, count(axis))).collect()
         });
-        let [electron, positron] = peaks.largest();
-        let (electron, positron) = (electron * self.electron_share, positron * (1.0 - self.electron_share));
-        let best = if electron + positron > 0.0 { electron / (electron + positron) } else { 0.5 };
-        Self { bins, electron_share: best.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE) }
+        let [first, second] = peaks.largest();
+        let (first, second) = (first * self.first_share, second * (1.0 - self.first_share));
+        let best = if first + second > 0.0 { first / (first + second) } else { 0.5 };
+        Self { bins, first_share: best.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE) }
     }
 }
 

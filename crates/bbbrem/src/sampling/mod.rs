@@ -10,8 +10,8 @@ pub(crate) mod sobol;
 mod transfer;
 pub(crate) mod unweighting;
 
-use crate::constants::{M, M2};
-use crate::process::{Collision, Point, Screening, Transverse};
+use crate::basics::constants::{M, M2};
+use crate::process::{Collision, Point, RestFrame, Screening, Transverse};
 use crate::simd::{Isa, Mask, Real};
 use azimuth::AzimuthMap;
 use fraction::{FractionMap, FractionRange};
@@ -37,8 +37,8 @@ pub(crate) mod axis {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Region {
     pub kappa: f64,
-    /// No pair has more energy for each particle than this, in GeV.
-    pub top_energy: f64,
+    /// That of the pair with the most energy.
+    pub top: RestFrame,
     /// Bounds on the photon's energy beside κ, in GeV.
     pub photon_energy: (f64, f64),
     /// Bounds on τ, in GeV².
@@ -47,21 +47,20 @@ pub(crate) struct Region {
 
 impl Region {
     /// All that κ and the cut-off leave.
-    pub fn new(kappa: f64, top_energy: f64, screening: Screening) -> Self {
-        let tau = (screening.least_tau(), 4.0 * top_energy * top_energy);
-        Self { kappa, top_energy, photon_energy: (0.0, f64::INFINITY), tau }
+    pub fn new(kappa: f64, top: RestFrame, screening: Screening) -> Self {
+        let tau = (screening.least_tau(), 4.0 * top.energy * top.energy);
+        Self { kappa, top, photon_energy: (0.0, f64::INFINITY), tau }
     }
 
-    /// The least photon energy of any event, as a share of its pair's energy.
+    /// The least photon energy of any event, as a share of its lepton's.
     pub fn least_fraction(&self) -> f64 {
-        self.kappa.max(self.photon_energy.0 / self.top_energy)
+        self.kappa.max(self.photon_energy.0 / self.top.energy)
     }
 
     /// The least τ with which such a photon can be made.
     fn threshold_tau(&self) -> f64 {
-        let d = 4.0 * self.top_energy * (self.top_energy * self.top_energy - M2).sqrt();
-        let root = self.least_fraction() / (1.0 - self.least_fraction()) * M2 / d;
-        M2 * root * root
+        let root = self.least_fraction() / (1.0 - self.least_fraction()) * M2 / self.top.d();
+        self.top.mu * self.top.mu * root * root
     }
 
     /// The range of τ, in GeV².
@@ -70,7 +69,7 @@ impl Region {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.least_fraction() >= 1.0 - M2 / (self.top_energy * self.top_energy)
+        self.least_fraction() >= self.top.end_point()
             || self.photon_energy.0 >= self.photon_energy.1
             || self.open_tau().0 >= self.tau.1
     }
@@ -107,6 +106,12 @@ impl Sampler {
     /// The same for another κ, which is lower.
     pub fn with_kappa(&self, kappa: f64) -> Self {
         Self::new(Region { kappa, ..self.region }, self.transfer.screening)
+    }
+
+    /// The pair in which the lepton has this energy.
+    #[inline(always)]
+    pub fn collision<I: Isa>(&self, energy: Real<I>) -> Collision<I> {
+        Collision::new(self.region.top.mu, energy)
     }
 
     /// The least photon energy of an event, in GeV.
@@ -218,14 +223,15 @@ mod tests {
     fn locating_a_point_undoes_sampling_it() {
         let philox = Philox::new(1, Purpose::Events);
         let flat_beams = Screening::BeamSize { t_x: 1e-24, t_y: 1e-17 };
-        for (energy, screening) in [
-            (45.6, Screening::None),
-            (45.6, flat_beams),
-            (0.51, Screening::Soft { t_c: 1e-12 }),
-            (5.29, Screening::Hard { t_c: 1.0 }),
+        for (mu, energy, screening) in [
+            (M, 45.6, Screening::None),
+            (M, 45.6, flat_beams),
+            (M, 0.51, Screening::Soft { t_c: 1e-12 }),
+            (M, 5.29, Screening::Hard { t_c: 1.0 }),
+            (0.938, 14.0, Screening::None),
         ] {
-            let sampler = Sampler::new(Region::new(0.01, energy, screening), screening);
-            let collision = Collision::new(Real::splat(Scalar, energy));
+            let sampler = Sampler::new(Region::new(0.01, RestFrame { mu, energy }, screening), screening);
+            let collision = sampler.collision(Real::splat(Scalar, energy));
             for index in 0..20_000 {
                 let u =
                     [0, 1, 2, 3, 4].map(|axis| Real::splat(Scalar, philox.word(index, axis) as f64 / 2f64.powi(64)));

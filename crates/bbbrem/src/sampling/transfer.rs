@@ -4,7 +4,7 @@
 //! density follows whatever suppresses the cross section there: the threshold, or a cut-off.
 
 use super::Region;
-use crate::constants::{M, M2};
+use crate::basics::constants::{M, M2};
 use crate::process::Screening;
 use crate::simd::{Isa, Real, Scalar, scalar};
 

@@ -18,7 +18,7 @@ pub(crate) use lanes::{Bits, Mask, Real};
 pub(crate) use math::scalar;
 pub(crate) use philox::{Philox, Purpose};
 
-use crate::{Error, Result};
+use crate::basics::{Error, Result};
 
 /// No instruction set works on more events at once. Columns are padded by this much.
 pub(crate) const MAX_LANES: usize = 16;

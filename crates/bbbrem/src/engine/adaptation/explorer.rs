@@ -1,7 +1,7 @@
 //! The channels that look everywhere. They ignore the cross section, and spread their points evenly over
 //! the e-folds of every scale, so that a region is not missed merely because events are rare there.
 
-use crate::constants::M;
+use crate::basics::constants::M;
 use crate::engine::{Incoming, Kernel};
 use crate::sampling::mixture::{AXES, COORDINATES, Channel, Chart, Peak, pair, sharing};
 use crate::simd::scalar::ln;
@@ -36,14 +36,14 @@ pub(super) fn all_plain(kernel: &Kernel) -> Vec<Channel> {
 pub(super) fn explorer(kernel: &Kernel, radiator: f64, pairs: &[usize]) -> Vec<Channel> {
     let region = kernel.sampler.region;
     let (least_tau, most_tau) = region.open_tau();
-    let whole = 4.0 * region.top_energy * region.top_energy;
+    let whole = 2.0 * region.top.sqrt_s() * region.top.energy;
     let logit = |tau: f64| ln(tau / (whole - tau).max(1e-2 * tau));
     let all_transfers = across(logit(least_tau), logit(most_tau));
     let large_transfers = across(logit(least_tau.max(1e-2 * (M * M).min(most_tau))), logit(most_tau));
     let softest = ln(region.least_fraction());
     // A photon that goes backwards has a small x, and a large v, whatever its energy.
     let forward = (across(softest - 1.0, 5.0), (ln(M), 5.0));
-    let wide = (across(softest - 6.0, 9.0), across(ln(M), ln(region.top_energy) - softest + 3.0));
+    let wide = (across(softest - 6.0, 9.0), across(ln(M), ln(region.top.energy) - softest + 3.0));
 
     let mut peaks = Vec::new();
     let has_divergence = matches!(kernel.incoming, Incoming::Bunches(_));

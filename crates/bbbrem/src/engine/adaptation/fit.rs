@@ -4,8 +4,9 @@
 //! chart, and in the pairs of Gaussian numbers that it shapes.
 
 use super::scout::Scout;
-use crate::Result;
+use crate::basics::Result;
 use crate::engine::Kernel;
+use crate::engine::sums::dot;
 use crate::sampling::mixture::{
     AXES, COORDINATES, Channel, Chart, Located, Matrix, Peak, Vector, axes_with, cholesky, sharing,
 };
@@ -63,16 +64,6 @@ impl Moments {
         let pays = |pair: &usize| gain(COORDINATES + 2 * pair) + gain(COORDINATES + 2 * pair + 1) > cost;
         pairs.iter().copied().filter(pays).collect()
     }
-}
-
-/// In a fixed order, which the compiler can vectorise.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut partial = [0.0; 8];
-    for (a, b) in whole_a.iter().zip(whole_b) {
-        partial = std::array::from_fn(|i| partial[i] + a[i] * b[i]);
-    }
-    partial.iter().copied().chain(rest_a.iter().zip(rest_b).map(|(a, b)| a * b)).sum()
 }
 
 /// (Σw)²/Σw².

@@ -2,10 +2,10 @@
 //!
 //! Such a run has one region, which one grid can follow. Its events are pinned, and so is every step here.
 
-use crate::Result;
-use crate::analysis::column;
+use crate::basics::{Result, Stage};
 use crate::engine::{Adapted, Batch, Block, Crew, Kernel, Selection};
-use crate::progress::Stage;
+use crate::events::column;
+use crate::machine::side_of;
 use crate::sampling::grid::{Grid, Peaks};
 use crate::simd::{BLOCK, Philox, Purpose};
 
@@ -48,8 +48,8 @@ impl Harvest {
 
     /// The mean weight over the largest.
     fn efficiency(&self) -> f64 {
-        let [electron, positron] = self.peaks.largest();
-        self.sum_weights / (self.candidates as f64 * electron.max(positron).max(f64::MIN_POSITIVE))
+        let [first, second] = self.peaks.largest();
+        self.sum_weights / (self.candidates as f64 * first.max(second).max(f64::MIN_POSITIVE))
     }
 
     fn add(&mut self, other: Self) {
@@ -72,20 +72,18 @@ impl Trainer<'_> {
     fn task(&self, grid: &Grid, (block, batch): &mut (Box<Block>, Batch), first: u64) -> Harvest {
         let mut harvest = Harvest::new(grid);
         for first in (first..first + TASK).step_by(BLOCK) {
-            block.start_at(first);
             batch.events.len = 0;
-            self.kernel.draw(block, &self.philox);
-            self.kernel.sample(block, &self.philox);
+            self.kernel.sample_from(first, block, &self.philox);
             self.kernel.deliver(block, &self.philox, Selection::weighted(1.0), batch);
             for (row, weight) in batch.events.weights().iter().enumerate() {
-                let axes = &mut harvest.peaks.0[usize::from(batch.events.columns[column::RADIATOR][row] < 0.0)];
+                let axes = &mut harvest.peaks.0[side_of(batch.events.columns[column::RADIATOR][row])];
                 let place = (batch.indices[row] - first as f64) as usize;
                 for (peaks, bins) in axes.iter_mut().zip(&block.grid_bins) {
                     let peak = &mut peaks[usize::from(bins[place])];
                     *peak = peak.max(*weight);
                 }
             }
-            harvest.events += batch.events.len() as u64;
+            harvest.events += batch.events.len as u64;
             harvest.sum_weights += batch.events.weights().iter().sum::<f64>();
         }
         Harvest { candidates: TASK, ..harvest }

@@ -25,9 +25,9 @@ use trials::{is_loose, lens_for};
 
 use super::audit::Audit;
 use super::{Adapted, Crew, Kernel, normalise};
-use crate::analysis::Binning;
+use crate::basics::{Error, Result};
+use crate::events::Binning;
 use crate::sampling::mixture::{Channel, Mixture, sharing};
-use crate::{Error, Result};
 
 /// Neither radiator gets less of the candidates than this.
 const LEAST_SHARE: f64 = 0.01;

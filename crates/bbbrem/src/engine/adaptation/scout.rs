@@ -1,10 +1,9 @@
 //! Drawing the points that adaptation learns from. They have a random stream of their own, so all seeds
 //! share one sampler, and no result rests on a point that has shaped it.
 
-use crate::Result;
-use crate::analysis::{Formula, evaluate};
+use crate::basics::{Result, Stage};
 use crate::engine::{Adapted, Batch, Block, Crew, Kernel};
-use crate::progress::Stage;
+use crate::events::{Formula, evaluate};
 use crate::sampling::mixture::{Channel, Chart, Located, Mixture, Sites};
 use crate::simd::{BLOCK, Column, Philox, Purpose};
 
@@ -118,10 +117,8 @@ impl<'a> Scout<'a> {
         let mut catch = Catch { candidates: TASK, ..Catch::new(formulas.len()) };
         let mut column = Column::default();
         for first in (first..first + TASK).step_by(BLOCK) {
-            block.start_at(first);
             batch.events.len = 0;
-            kernel.draw(block, &self.philox);
-            kernel.sample(block, &self.philox);
+            kernel.sample_from(first, block, &self.philox);
             let mut mixing = block.mixing.take().unwrap_or_default();
             kernel.sift(block, &mut mixing, batch);
             catch.add_sites(&mixing.sites, &mixing.passed);

@@ -6,9 +6,9 @@
 
 use super::fit::{Fit, Reach, tempered};
 use super::scout::{Catch, Effort, Scout};
-use crate::Result;
-use crate::analysis::Cut;
+use crate::basics::Result;
 use crate::engine::Kernel;
+use crate::events::Cut;
 use crate::sampling::mixture::{Channel, levelled, sharing};
 
 /// The first level has to see every region, and the others only their own.

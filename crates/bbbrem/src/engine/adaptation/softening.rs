@@ -9,13 +9,13 @@ use std::ops::Range;
 
 use super::explorer::all_plain;
 use super::scout::{Effort, Harvest, Scout};
-use crate::Result;
-use crate::analysis::{Binning, evaluate};
+use crate::basics::Result;
 use crate::engine::mixing::Mixing;
 use crate::engine::{Batch, Crew, Kernel};
-use crate::process::{Collision, Kinematics};
+use crate::events::{Binning, evaluate};
+use crate::process::Kinematics;
 use crate::sampling::mixture::Sites;
-use crate::simd::{BLOCK, Column, Real, Simd, scalar, steps, vectorized};
+use crate::simd::{BLOCK, Column, Real, scalar, steps, vectorized};
 
 /// The events that are softened.
 const SOFTEST: usize = 6 * BLOCK;
@@ -46,10 +46,10 @@ pub(crate) struct Softer {
 }
 
 /// The photon's energy over the beam's in the pair's rest frame, which is what κ bounds.
-fn fractions(simd: Simd, sites: &Sites) -> Column {
+fn fractions(kernel: &Kernel, sites: &Sites) -> Column {
     let mut fractions = Column::default();
-    vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-        let collision = Collision::new(Real::load(isa, &sites.energy, at));
+    vectorized!(kernel.layout.simd, isa => for at in steps(isa, sites.count()) {
+        let collision = kernel.sampler.collision(Real::load(isa, &sites.energy, at));
         (Kinematics::new(&collision, &sites.load_point(isa, at)).photon.energy() / collision.energy).store(&mut fractions, at);
     });
     fractions
@@ -77,11 +77,11 @@ struct Edge<'a> {
 
 impl<'a> Edge<'a> {
     fn new(kernel: &Kernel, binnings: Vec<&'a Binning>, harvest: &Harvest) -> Self {
-        let (simd, kappa) = (kernel.layout.simd, kernel.sampler.region.kappa);
+        let kappa = kernel.sampler.region.kappa;
         let fractions: Vec<f64> = harvest
             .points
             .iter()
-            .flat_map(|located| fractions(simd, &located.sites)[..located.sites.len].to_vec())
+            .flat_map(|located| fractions(kernel, &located.sites)[..located.sites.len].to_vec())
             .collect();
         let mut events: Vec<usize> = (0..fractions.len()).collect();
         events.sort_by(|&a, &b| fractions[a].total_cmp(&fractions[b]));
@@ -120,7 +120,7 @@ impl<'a> Edge<'a> {
             kernel.collide_sites(&mut block, &mut mixing.sites);
             kernel.sift(&mut block, &mut mixing, &mut batch);
             // At wide angles the energy is not quite proportional to x.
-            let fractions = fractions(simd, mixing.sifted(kernel));
+            let fractions = fractions(kernel, mixing.sifted(kernel));
             let rate = |&row: &usize| if fractions[row] < self.kappa { rates[row] } else { 0.0 };
             slice.passing += mixing.passed.iter().map(rate).sum::<f64>();
             for (binning, cells) in self.binnings.iter().zip(&mut slice.cells) {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::scout::{Effort, Scout};
-use crate::Result;
-use crate::analysis::{Binning, Cut, Formula, Windows, column};
+use crate::basics::Result;
 use crate::engine::{Batch, Crew, Kernel, Selection};
+use crate::events::{Binning, Cut, Formula, Windows, column};
 use crate::sampling::mixture::Channel;
 use crate::simd::{BLOCK, Philox, Purpose};
 
@@ -100,13 +100,11 @@ impl<'a> Steering<'a> {
             |(block, batch), task| {
                 batch.events.len = 0;
                 for first in (task * TASK..(task + 1) * TASK).step_by(BLOCK) {
-                    block.start_at(first);
-                    kernel.draw(block, &philox);
-                    kernel.sample(block, &philox);
+                    kernel.sample_from(first, block, &philox);
                     kernel.deliver(block, &philox, Selection::weighted(1.0), batch);
                 }
                 let entries = |groups: &Groups| groups.binning.entries(kernel.layout.simd, &batch.events);
-                (batch.events.len(), self.0.iter().map(entries).collect::<Vec<_>>())
+                (batch.events.len, self.0.iter().map(entries).collect::<Vec<_>>())
             },
             |_, (count, entries)| {
                 events += count;

@@ -4,10 +4,10 @@ use super::explorer::explorer;
 use super::scout::{Effort, Scout};
 use super::search::{Follow, Order, Outcome, Search};
 use super::steering::Steering;
-use crate::analysis::Cut;
+use crate::basics::{Result, limits};
 use crate::engine::Kernel;
+use crate::events::Cut;
 use crate::sampling::mixture::{Channel, pair, sharing};
-use crate::{Result, limits};
 
 /// The first look at a cut.
 const SURVEY: Effort = Effort { events: 300, candidates: 1 << 15 };

@@ -9,7 +9,7 @@ use super::explorer::plain;
 use super::fit::{Fit, Reach, effective_count, tempered};
 use super::scout::{Effort, Harvest, Scout};
 use super::steering::Steering;
-use crate::Result;
+use crate::basics::Result;
 use crate::engine::Kernel;
 use crate::engine::audit::Audit;
 use crate::sampling::mixture::{Channel, levelled, sharing};

@@ -4,11 +4,11 @@ use super::explorer::{all_plain, explorer};
 use super::scout::{Effort, Scout};
 use super::steering::Steering;
 use super::survey::pairs_that_matter;
-use crate::Result;
-use crate::analysis::Cut;
-use crate::constants::M2;
+use crate::basics::Result;
+use crate::basics::constants::M2;
 use crate::engine::Kernel;
 use crate::engine::lens::Lens;
+use crate::events::Cut;
 use crate::sampling::mixture::{Slide, sharing};
 
 /// The plain sampler is kept where unweighting with it takes fewer candidates an event.

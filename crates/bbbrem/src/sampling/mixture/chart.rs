@@ -104,7 +104,7 @@ fn either<I: Isa>(first: Mask<I>, mut a: [Real<I>; 5], b: [Real<I>; 5]) -> [Real
 pub(super) fn place(simd: Simd, sampler: &Sampler, charts: &Column, coordinates: &[Column], sites: &mut Sites) {
     vectorized!(simd, isa => for at in steps(isa, sites.count()) {
         let (chart, z) = (Real::load(isa, charts, at), load::<_, COORDINATES>(isa, coordinates, at));
-        let collision = Collision::new(Real::load(isa, &sites.energy, at));
+        let collision = sampler.collision(Real::load(isa, &sites.energy, at));
         let (mut grown, mut u) = (z, z);
         for i in 0..COORDINATES {
             grown[i] = z[i].max(-FURTHEST_COORDINATE).min(FURTHEST_COORDINATE).exp();
@@ -149,7 +149,7 @@ impl Located {
     pub fn locate(&mut self, simd: Simd, sampler: &Sampler, charts: &[Chart], pairs: &[usize]) {
         self.locate_in_cube(simd, sampler);
         for &chart in charts.iter().filter(|&&chart| chart != Chart::Cube) {
-            self.locate_in(simd, chart);
+            self.locate_in(simd, sampler, chart);
         }
         for &pair in pairs {
             vectorized!(simd, isa => for at in steps(isa, self.sites.count()) {
@@ -161,7 +161,7 @@ impl Located {
     fn locate_in_cube(&mut self, simd: Simd, sampler: &Sampler) {
         let sites = &self.sites;
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let collision = Collision::new(Real::load(isa, &sites.energy, at));
+            let collision = sampler.collision(Real::load(isa, &sites.energy, at));
             let (u, mut volume) = sampler.locate(&collision, &sites.load_point(isa, at), Real::load(isa, &sites.azimuth, at));
             (1.0 / volume).store(&mut self.plain_density, at);
             for (u, column) in u.into_iter().zip(&mut self.coordinates[Chart::Cube as usize]) {
@@ -173,10 +173,10 @@ impl Located {
         });
     }
 
-    fn locate_in(&mut self, simd: Simd, chart: Chart) {
+    fn locate_in(&mut self, simd: Simd, sampler: &Sampler, chart: Chart) {
         let sites = &self.sites;
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (collision, point) = (Collision::new(Real::load(isa, &sites.energy, at)), sites.load_point(isa, at));
+            let (collision, point) = (sampler.collision(Real::load(isa, &sites.energy, at)), sites.load_point(isa, at));
             let (one, azimuth) = (Real::splat(isa, 1.0), Real::load(isa, &sites.azimuth, at));
             let shift = Shift::new(one * chart.number(), &collision, &point, azimuth, load(isa, &sites.beam_momentum, at));
             let v = shift.apply(point.relative);

@@ -5,9 +5,9 @@ use crate::simd::{BLOCK, Column, Isa, load, store};
 
 /// The unit Gaussian numbers of an event come in pairs.
 pub(crate) mod pair {
-    /// Of the electron and of the positron.
+    /// Of the two beams.
     pub const ENERGIES: usize = 0;
-    /// The electron's two, and then the positron's.
+    /// The first beam's two, and then the second's.
     pub const SLOPES: usize = 1;
     /// The first of two pairs.
     pub const VERTEX: usize = 3;
@@ -24,7 +24,7 @@ pub(crate) struct Sites {
     pub azimuth: Column,
     /// The PDG code of the radiating beam.
     pub radiator: Column,
-    /// Of each incoming particle in the pair's rest frame, in GeV.
+    /// Of the radiating lepton in the pair's rest frame, in GeV.
     pub energy: Column,
     /// The radiating particle's momentum across its beam's axis, in GeV.
     pub beam_momentum: [Column; 2],

@@ -1,0 +1,134 @@
+//! The notes of a generator's results, from what the engine has found.
+
+use std::ops::Range;
+
+use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
+use crate::basics::quantity::show_roughly;
+use crate::basics::{Error, Result, limits};
+use crate::engine::Plan;
+use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
+use crate::events::Binning;
+use crate::machine::side_of;
+use crate::summary::{Code, Note};
+
+/// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
+const WORTH_INTEGRATING: f64 = 0.05;
+/// A message lists this many runs of bins.
+const MOST_NAMED: usize = 5;
+
+fn percent(share: f64) -> String {
+    format!("{} %", show_roughly(100.0 * share, 1, Ratio))
+}
+
+/// Some neighbouring cells, by their edges.
+fn name_cells(binning: &Binning, cells: Range<usize>) -> String {
+    let (lo, hi) = binning.range(cells);
+    // Enough digits to tell the two edges apart.
+    let digits = 3 + (lo.abs().max(hi.abs()) / (hi - lo)).log10().max(0.0) as usize;
+    let edge = |edge: f64| show_roughly(edge, digits.min(17), binning.observable.dimension);
+    match (lo.is_finite(), hi.is_finite()) {
+        (true, true) => format!("from {} to {}", edge(lo), edge(hi)),
+        (true, false) => format!("above {}", edge(lo)),
+        (false, true) => format!("below {}", edge(hi)),
+        (false, false) => "everywhere".into(),
+    }
+}
+
+/// The next lower of 1, 2 and 5 times a power of ten.
+fn round_down(kappa: f64) -> f64 {
+    let steps = (0..=12).flat_map(|power| [5, 2, 1].map(|digit| format!("{digit}e-{power}")));
+    steps.filter_map(|step| step.parse().ok()).find(|&step| step <= kappa).unwrap_or(limits::KAPPA.least())
+}
+
+/// What the photons down to `kappa` would do to σ.
+fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
+    let estimate = format!("they would add about {} to the cross section", percent(share));
+    if share < WORTH_INTEGRATING {
+        return Ok(estimate);
+    }
+    let kernel = Kernel { sampler: plan.kernel.sampler.with_kappa(kappa), ..plan.kernel.clone() };
+    let crew = &plan.choices.crew;
+    match Stratum::under_cuts(&kernel, crew).and_then(|all| integrate(&[all], crew, 0, Integrand::One, &[], 0.02)) {
+        Ok(Integral { cross_section: whole, .. }) => {
+            let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
+            Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
+        }
+        Err(Error::Interrupted) => Err(Error::Interrupted),
+        // A note must not cost the result.
+        Err(_) => Ok(estimate),
+    }
+}
+
+/// One note for all the cuts and bins that reach below κ. `kernel` is the plan's, adapted.
+pub(crate) fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
+    let found = softer_photons(kernel, &plan.binnings, &plan.choices.crew)?;
+    let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {
+        return Ok(Vec::new());
+    };
+    let (mut takers, mut effect) = (Vec::new(), String::new());
+    for Softer { taker, share, .. } in &found {
+        takers.push(match taker {
+            Taker::Cut(cut) => kernel.cuts[*cut].text.clone(),
+            Taker::Filter => "the filter".into(),
+            Taker::Bins { histogram, cells } => {
+                let binning = &plan.binnings[*histogram];
+                format!("the histogram of {} {}", binning.observable.name(), name_cells(binning, cells.clone()))
+            }
+        });
+        if effect.is_empty() {
+            effect = match taker {
+                Taker::Bins { .. } => "those bins are too low".into(),
+                _ => effect_on_total(plan, enough, *share)?,
+            };
+        }
+    }
+    let kappa = kernel.sampler.region.kappa;
+    let energy = |radiator: f64| show_roughly(kappa * kernel.layout.nominal.energy[side_of(radiator)], 3, Energy);
+    let mut energies: Vec<String> = kernel.radiators().into_iter().map(energy).collect();
+    energies.dedup();
+    let message = format!(
+        "{} {} below kappa, which is {} here; softer photons are not generated, and {effect}. Set `kappa` to {} or less",
+        takers.join(" and "),
+        if takers.len() == 1 { "reaches" } else { "reach" },
+        energies.join(" and "),
+        show_roughly(enough, 1, Ratio),
+    );
+    Ok(vec![Note::new(Code::BelowKappa, message)])
+}
+
+fn doubt_on_total(missed: f64) -> String {
+    let size = if missed > 1e-6 { format!(", and may miss about {} of it", percent(missed)) } else { String::new() };
+    format!("the error of the cross section rests on too few points{size}")
+}
+
+/// For an integration.
+pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
+    let name_bins = |(binning, cells): (&Binning, &Vec<usize>)| {
+        let runs: Vec<_> = cells.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
+        let named: Vec<_> = runs.iter().take(MOST_NAMED).map(|run| name_cells(binning, run.clone())).collect();
+        let last = runs.last()?.end;
+        let rest = runs.get(MOST_NAMED).map(|next| format!(", and others {}", name_cells(binning, next.start..last)));
+        let (name, named, rest) = (binning.observable.name(), named.join(", "), rest.unwrap_or_default());
+        Some(format!("the errors of {name} rest on too few points in the bins {named}{rest}"))
+    };
+    let bins: Vec<String> = plan.binnings.iter().zip(&doubts.cells).filter_map(name_bins).collect();
+    let remedy = if bins.is_empty() { "cut more widely" } else { "use wider bins, or cut on their range" };
+    let causes: Vec<String> = doubts.total.map(doubt_on_total).into_iter().chain(bins).collect();
+    let message = format!("{}. Ask for a finer `precision`, or {remedy}", causes.join("; "));
+    (!doubts.is_empty()).then(|| Note::new(Code::UnreliableError, message))
+}
+
+/// For the integration that comes before events.
+pub(crate) fn unreliable_set_up(missed: f64) -> Note {
+    let message =
+        format!("{}; so may the events. Cut more widely, and select among the events", doubt_on_total(missed));
+    Note::new(Code::UnreliableError, message)
+}
+
+/// For events whose machine has all its sizes but the one that a crossing angle needs.
+pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
+    let machine = plan.choices.record.machine.as_ref()?;
+    let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
+                   vertex columns. Give the machine a bunch_length";
+    (machine.has_transverse_sizes() && !plan.kernel.layout.vertex).then(|| Note::new(Code::NoVertex, message.into()))
+}

@@ -1,0 +1,267 @@
+//! The modern engine, as its users see it.
+
+use std::time::Instant;
+
+use super::{Events, caveats};
+use crate::basics::{Error, Result, limits};
+use crate::engine::Plan;
+use crate::engine::{Integral, Integrand, Normalisation, Request, Stratum, Stream, integrate, normalise};
+use crate::events::{EventColumns, Histogram};
+use crate::settings::{RunSettings, Settings};
+use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
+
+/// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or a grid.
+const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
+
+/// Cross sections and events for one set of [`Settings`].
+///
+/// The same settings and seed give the same events for any number of threads and any instruction
+/// set. Each call for events continues the stream, so two short calls give the events of a long one.
+pub struct Generator {
+    plan: Plan,
+    weighted: bool,
+    /// The set-up, each part of which waits until it is needed: for the total and the events,
+    sampler: Option<Stratum>,
+    /// for integrating with histograms,
+    steered: Option<Vec<Stratum>>,
+    /// and the notes that follow from the settings alone.
+    kappa_notes: Option<Vec<Note>>,
+    normalisation: Option<Normalisation>,
+    notes: Vec<Note>,
+    next_candidate: u64,
+    /// Spent on set-up that no summary has reported yet.
+    unreported_seconds: f64,
+}
+
+impl Generator {
+    /// Checks the settings. The work of setting up waits for the first call that needs it.
+    pub fn new(settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            plan: Plan::new(settings)?,
+            weighted: settings.weighted.unwrap_or(false),
+            sampler: None,
+            steered: None,
+            kappa_notes: None,
+            normalisation: None,
+            notes: Vec::new(),
+            next_candidate: settings.first_candidate.unwrap_or(0),
+            unreported_seconds: 0.0,
+        })
+    }
+
+    /// The settings with their defaults filled in, and the seed if it was drawn.
+    pub fn settings(&self) -> &RunSettings {
+        &self.plan.choices.record
+    }
+
+    /// Whether its events are weighted.
+    pub fn is_weighted(&self) -> bool {
+        self.weighted
+    }
+
+    /// The number of threads that it runs on.
+    pub fn threads(&self) -> usize {
+        self.plan.choices.crew.threads
+    }
+
+    /// Where the stream of events stands, for [`Settings::first_candidate`].
+    pub fn next_candidate(&self) -> u64 {
+        self.next_candidate
+    }
+
+    /// The notes on its latest result, as that result's [`Summary`] has them.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).cut("photon_energy>10MeV"))?;
+    /// generator.cross_section(1e-3)?;
+    /// assert_eq!(generator.notes()[0].code, "below_kappa");
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
+    /// [`Self::notes`] then says whether the result is what it seems.
+    pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
+        Ok(self.integrate(precision)?.cross_section)
+    }
+
+    /// The same as [`Self::cross_section`], with the histograms and the rest of the summary.
+    pub fn integrate(&mut self, precision: f64) -> Result<Summary> {
+        let start = Instant::now();
+        let Integral { cross_section, histograms, points, .. } = self.integral(Integrand::One, precision)?;
+        let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
+        let summary = Summary::new(settings, cross_section, Integration { points, shared: false }, self.notes.clone());
+        Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
+    }
+
+    /// The next `count` events, in memory.
+    pub fn events(&mut self, count: u64) -> Result<Events> {
+        let mut all = EventColumns::zeroed(self.plan.kernel.layout, checked(count)?)?;
+        let mut unclaimed: Vec<&mut [f64]> =
+            all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
+        // Each thread copies its own batches, and so shares the cost of touching fresh memory.
+        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
+        let copy = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
+            let columns = events.columns.iter().filter(|column| !column.is_empty());
+            places.into_iter().zip(columns).for_each(|(place, column)| place.copy_from_slice(&column[..events.len]));
+            Ok::<_, Error>(())
+        };
+        let summary = self.run(count, claim, copy, Ok)?;
+        Ok(Events::new(all, Some(summary)))
+    }
+
+    /// The next `count` events in batches of a few thousand, in constant memory.
+    ///
+    /// `prepare` gets each batch and the number of this call's events before it. It runs on all threads
+    /// at once, so do the heavy work there. `deliver` gets its results one at a time, in order.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).seed(1))?;
+    /// let mut hard_photons = 0;
+    /// generator.stream(
+    ///     100_000,
+    ///     |events, _| Ok(events.iter().filter(|event| event.photon[3] > 40.0).count()),
+    ///     |count| Ok::<_, bbbrem::Error>(hard_photons += count),
+    /// )?;
+    /// assert!((1500..2500).contains(&hard_photons));
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn stream<T: Send, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<Summary, E> {
+        self.run(count, |_| (), |events, before, ()| Events::lend(events, |events| prepare(events, before)), deliver)
+    }
+
+    /// What the summary of the next `count` events will say of the settings and the cross section, for
+    /// the head of a file. Its sample is still empty.
+    pub fn preview(&mut self, count: u64) -> Result<Summary> {
+        let start = Instant::now();
+        let (_, summary) = self.announce(count)?;
+        self.unreported_seconds += start.elapsed().as_secs_f64();
+        Ok(summary)
+    }
+
+    /// The names of the events' columns, in order.
+    pub fn column_names(&self) -> Vec<&'static str> {
+        let layout = self.plan.kernel.layout;
+        layout.places().map(|place| layout.name(place)).collect()
+    }
+
+    pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
+        limits::PRECISION.check("precision", precision)?;
+        let plan = &self.plan;
+        let strata = if plan.adapt && !plan.binnings.is_empty() {
+            &set_up(&mut self.steered, || Stratum::for_histograms(&plan.kernel, &plan.binnings, &plan.choices.crew))?[..]
+        } else {
+            std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?)
+        };
+        let integral = integrate(strata, &plan.choices.crew, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &strata[0].kernel))?;
+        self.notes = kappa_notes.iter().cloned().chain(caveats::unreliable_error(plan, &integral.doubts)).collect();
+        Ok(integral)
+    }
+
+    pub(crate) fn run_since(&self, start: Instant) -> Run {
+        let seconds = self.unreported_seconds + start.elapsed().as_secs_f64();
+        Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
+    }
+
+    fn announce(&mut self, count: u64) -> Result<(Normalisation, Summary)> {
+        checked(count)?;
+        let plan = &self.plan;
+        let sampler = set_up(&mut self.sampler, || adapted(plan))?;
+        let share = OVERWEIGHT_SHARE[usize::from(plan.wants_grid || plan.kernel.has_cuts())];
+        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
+        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
+        self.notes = kappa_notes
+            .iter()
+            .cloned()
+            .chain(known.doubt.map(caveats::unreliable_set_up))
+            .chain(caveats::no_vertex(plan))
+            .collect();
+        let settings = RunSettings {
+            events: Some(count),
+            weighted: Some(self.weighted),
+            first_candidate: self.next_candidate,
+            ..self.settings().clone()
+        };
+        let integration = Integration { points: known.points, shared: true };
+        Ok((known, Summary::new(settings, known.cross_section, integration, self.notes.clone())))
+    }
+
+    fn run<C: Send, T: Send, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        claim: impl FnMut(usize) -> C + Send,
+        prepare: impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<Summary, E> {
+        let start = Instant::now();
+        let (normalisation, summary) = self.announce(count)?;
+        let Plan { choices, binnings, .. } = &self.plan;
+        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
+        let request = Request {
+            seed: choices.seed,
+            first_candidate: self.next_candidate,
+            events: count,
+            weighted: self.weighted,
+        };
+        let (sample, histograms) =
+            Stream::new(kernel, binnings, normalisation, request)?.run(&choices.crew, claim, prepare, deliver)?;
+        self.next_candidate += sample.candidates;
+        Ok(self.conclude(summary, sample, histograms, start))
+    }
+
+    fn conclude(
+        &mut self,
+        mut summary: Summary,
+        sample: Sample,
+        histograms: Vec<Histogram>,
+        start: Instant,
+    ) -> Summary {
+        let names = self.plan.binnings.iter().map(|binning| binning.observable.name().to_owned());
+        (summary.sample, summary.histograms) = (sample, names.zip(histograms).collect());
+        summary.run = Some(self.run_since(start));
+        self.unreported_seconds = 0.0;
+        summary
+    }
+}
+
+/// What is in `place`, which is made the first time.
+fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match place {
+        Some(made) => Ok(made),
+        None => Ok(place.insert(make()?)),
+    }
+}
+
+fn adapted(Plan { kernel, choices, adapt, wants_grid, .. }: &Plan) -> Result<Stratum> {
+    match (wants_grid, *adapt && kernel.has_cuts()) {
+        (true, _) => Stratum::with_grid(kernel, &choices.crew),
+        (_, true) => Stratum::under_cuts(kernel, &choices.crew),
+        _ => Ok(Stratum::unadapted(kernel.clone())),
+    }
+}
+
+fn checked(count: u64) -> Result<u64> {
+    let too_many = || {
+        Error::setting(
+            "events",
+            format!("{count} is not allowed; give a whole number from 0 to {}", limits::MAX_EVENTS),
+        )
+    };
+    Some(count).filter(|&count| count <= limits::MAX_EVENTS).ok_or_else(too_many)
+}
+
+impl std::fmt::Debug for Generator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Generator").field("settings", self.settings()).finish_non_exhaustive()
+    }
+}

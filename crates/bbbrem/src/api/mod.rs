@@ -1,0 +1,12 @@
+//! The entry points: what users call, and the wording of the notes on their results.
+
+mod caveats;
+mod events;
+mod generator;
+mod lifetime;
+mod scatter;
+
+pub use events::Events;
+pub use generator::Generator;
+pub use lifetime::{BeamLifetime, Lifetime, Loss, lifetime};
+pub use scatter::Scatterer;

@@ -1,0 +1,16 @@
+//! Physical constants: CODATA 2022.
+
+/// The fine-structure constant.
+pub(crate) const ALPHA: f64 = 1.0 / 137.035_999_177;
+/// The electron's mass in GeV, as the modern engine has it.
+pub const ELECTRON_MASS: f64 = 0.510_998_950_69e-3;
+/// m, in formulas.
+pub(crate) const M: f64 = ELECTRON_MASS;
+/// m², in formulas.
+pub(crate) const M2: f64 = M * M;
+/// (ħc)² in mb GeV².
+pub(crate) const MB_GEV2: f64 = 0.389_379_372_171_9;
+/// ħc in GeV m.
+pub(crate) const HBAR_C: f64 = 1.973_269_804_593e-16;
+pub(crate) const CM2_PER_MB: f64 = 1e-27;
+pub(crate) const JOULE_PER_GEV: f64 = 1.602_176_634e-10;

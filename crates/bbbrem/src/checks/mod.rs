@@ -1,0 +1,3 @@
+//! Tests that need the inside of one layer and the results of a later one.
+
+mod traces;

@@ -1,0 +1,42 @@
+//! Staying within a cap on memory, as batch systems set. Rust aborts when an allocation fails, so ask first.
+
+use crate::basics::{Error, Result, limits};
+use crate::events::{Binning, Table};
+
+/// Address space for a thread: its stack, its buffers, and the heap that the C library reserves for it.
+const BYTES_FOR_A_THREAD: usize = 96 << 20;
+/// An integration's sums, and the summary with its text.
+const BYTES_FOR_A_BIN: usize = 400;
+
+/// Reserves address space, which touches no memory.
+fn reserve(bytes: usize) -> Option<Vec<u8>> {
+    let mut room = Vec::new();
+    room.try_reserve_exact(bytes).ok()?;
+    Some(std::hint::black_box(room))
+}
+
+/// As many of these threads as fit beside so many bins. No result depends on their number.
+pub(super) fn threads_that_fit(threads: usize, bins: usize) -> usize {
+    let _bins = reserve(bins * BYTES_FOR_A_BIN);
+    // The one more is for all else.
+    let rooms: Vec<_> = (0..=threads).map_while(|_| reserve(BYTES_FOR_A_THREAD)).collect();
+    rooms.len().saturating_sub(1).max(1)
+}
+
+/// Reads the histograms, and refuses more bins than the limit or the memory allows.
+pub(super) fn binnings(histograms: &[String], table: &'static Table) -> Result<Vec<Binning>> {
+    let (mut binnings, mut bins) = (Vec::new(), 0);
+    for hist in histograms {
+        let binning = Binning::parse(hist, table)?;
+        bins += binning.cell_count() - 2;
+        if bins > limits::MAX_TOTAL_BINS {
+            let limit = limits::MAX_TOTAL_BINS;
+            return Err(Error::setting("hist", format!("all histograms together may have {limit} bins; use fewer")));
+        }
+        binnings.push(binning);
+    }
+    let megabytes = (bins * BYTES_FOR_A_BIN) >> 20;
+    let problem =
+        || format!("{bins} bins need {megabytes} MB, which is more memory than this process may have; use fewer");
+    reserve(bins * BYTES_FOR_A_BIN).map(|_| binnings).ok_or_else(|| Error::setting("hist", problem()))
+}

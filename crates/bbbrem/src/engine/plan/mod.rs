@@ -1,0 +1,171 @@
+//! The one place where settings are checked against each other, and become a kernel.
+
+mod memory;
+mod narrowing;
+mod screening;
+
+use std::hash::{BuildHasher, RandomState};
+
+use crate::basics::quantity::show;
+use crate::basics::{Error, Result};
+use crate::engine::{Adapted, Crew, Incoming, Kernel};
+use crate::events::{Binning, Cut, Layout};
+use crate::machine::{BeamSizes, Bunches, LuminousRegion, NominalBeams};
+use crate::process::{RestFrame, Screening};
+use crate::sampling::{Region, Sampler};
+use crate::settings::{DEFAULT_KAPPA, RunSettings, Settings};
+use crate::simd::Simd;
+
+/// A larger κ is a tight cut in its own right.
+const END_POINT_KAPPA: f64 = 0.95;
+
+/// The cut-off alone, for the classic engine.
+pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
+    settings.check()?;
+    Ok(screening::resolve(settings)?.screening)
+}
+
+/// Checked settings, but for what depends on the beam energies.
+pub(crate) struct Choices {
+    pub record: RunSettings,
+    pub binnings: Vec<Binning>,
+    pub screening: Screening,
+    pub sizes: Option<BeamSizes>,
+    pub seed: u64,
+    pub simd: Simd,
+    pub crew: Crew,
+}
+
+impl Choices {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        if settings.sqrt_s.is_some() && settings.machine.is_some() {
+            return Err(Error::Input("`sqrt_s` and `machine` both give the energy; keep one".into()));
+        }
+        if settings.acceptance.is_some() {
+            return Err(Error::setting(
+                "acceptance",
+                "only a lifetime has one; for events and cross sections set `kappa`",
+            ));
+        }
+        settings.check()?;
+        let threads = settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        // Below 2⁵³, so that it survives every reader of JSON.
+        let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
+        let resolved = screening::resolve(settings)?;
+        let record = RunSettings {
+            kappa: Some(settings.kappa.unwrap_or(DEFAULT_KAPPA)),
+            cutoff: resolved.cutoff,
+            cutoff_distance: resolved.distance,
+            adapt: settings.adapt.filter(|adapt| !adapt),
+            seed: Some(seed),
+            // Each run of events has its own.
+            weighted: None,
+            first_candidate: 0,
+            ..settings.record()
+        };
+        let binnings = memory::binnings(&settings.hist, record.observables())?;
+        let threads = memory::threads_that_fit(threads, binnings.iter().map(Binning::cell_count).sum());
+        let crew = Crew { threads, watcher: settings.watcher.clone() };
+        Ok(Self {
+            record,
+            binnings,
+            screening: resolved.screening,
+            sizes: resolved.sizes,
+            seed,
+            simd: Simd::choose(settings.simd.as_deref())?,
+            crew,
+        })
+    }
+
+    /// All the phase space of pairs up to the `top` one. The `usual` pair must have some.
+    pub fn region(&self, usual: RestFrame, top: RestFrame) -> Result<Region> {
+        let (kappa, end_point) = (self.record.kappa.unwrap_or(DEFAULT_KAPPA), usual.end_point());
+        let sqrt_s = show((1e6 * usual.sqrt_s()).round() / 1e6);
+        if kappa >= end_point {
+            let problem =
+                format!("at √s = {sqrt_s} GeV no photon has more than {end_point} of the beam energy; stay below that");
+            return Err(Error::setting("kappa", problem));
+        }
+        if self.screening.least_tau() >= 4.0 * usual.momentum2() * (1.0 - kappa) {
+            let name = if self.record.cutoff_t.is_some() { "cutoff_t" } else { "cutoff_distance" };
+            return Err(Error::setting(
+                name,
+                format!("at √s = {sqrt_s} GeV this leaves no event; t_c must be below s (1 − κ)"),
+            ));
+        }
+        Ok(Region::new(kappa, top, self.screening))
+    }
+
+    /// A kernel without cuts or vertices.
+    pub fn kernel(&self, region: Region, incoming: Incoming, nominal: NominalBeams) -> Kernel {
+        Kernel {
+            layout: Layout { incoming: !matches!(incoming, Incoming::Ideal(_)), ..Layout::new(self.simd, nominal) },
+            sampler: Sampler::new(region, self.screening),
+            radiator: self.record.radiator,
+            incoming,
+            luminous_region: None,
+            cuts: Vec::new(),
+            filters: Vec::new(),
+            windows: None,
+            lens: None,
+            adapted: Adapted::Not,
+        }
+    }
+}
+
+/// A run that can start.
+pub(crate) struct Plan {
+    pub choices: Choices,
+    pub kernel: Kernel,
+    pub binnings: Vec<Binning>,
+    /// Whether the sampler may adapt to cuts and histograms.
+    pub adapt: bool,
+    /// Whether there are no cuts, but κ or the cut-off leave so little that the sampler needs a grid.
+    pub wants_grid: bool,
+}
+
+impl Plan {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let mut choices = Choices::new(settings)?;
+        let no_beams = || Error::Input("no beams were given; set `sqrt_s` (0.01 to 1e5 GeV) or `machine`".into());
+        let nominal = choices.record.nominal().ok_or_else(no_beams)?;
+        let (usual, top, doppler, incoming) = match settings.machine.as_ref().map(Bunches::of) {
+            Some(bunches) => {
+                (nominal.rest_frame(), bunches.top(), bunches.largest_doppler_factor(), Incoming::Bunches(bunches))
+            }
+            None => {
+                let frame = RestFrame { mu: nominal.spectator_mass(), energy: nominal.energy[0] };
+                (frame, frame, 1.0, Incoming::Ideal(frame.energy))
+            }
+        };
+        let cuts =
+            settings.cut.iter().map(|cut| Cut::parse(cut, choices.record.observables())).collect::<Result<Vec<_>>>()?;
+        let binnings = std::mem::take(&mut choices.binnings);
+
+        let adapt = settings.adapt.unwrap_or(true);
+        let mut region = choices.region(usual, top)?;
+        if adapt {
+            region = narrowing::narrowed(region, &cuts, &nominal, choices.record.radiator, doppler);
+        }
+        let mut kernel = Kernel { cuts, filters: settings.filter.clone(), ..choices.kernel(region, incoming, nominal) };
+        kernel.luminous_region = choices.sizes.as_ref().map(LuminousRegion::new);
+        kernel.layout.vertex = kernel.luminous_region.is_some();
+
+        for cut in &kernel.cuts {
+            kernel.layout.offers(cut.observable).map_err(|problem| Error::setting("cut", problem))?;
+        }
+        for (place, binning) in binnings.iter().enumerate() {
+            kernel.layout.offers(binning.observable).map_err(|problem| Error::setting("hist", problem))?;
+            if binnings[..place].iter().any(|earlier| earlier.observable == binning.observable) {
+                let name = binning.observable.name();
+                return Err(Error::setting(
+                    "hist",
+                    format!("{name} is given twice; a run has one histogram of each observable"),
+                ));
+            }
+        }
+        let is_narrow = choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
+        let wants_grid = adapt && is_narrow && !kernel.has_cuts();
+        Ok(Self { choices, kernel, binnings, adapt, wants_grid })
+    }
+}

@@ -1,0 +1,104 @@
+//! Events one by one, and held as columns.
+
+use std::sync::Arc;
+
+use super::{Layout, column};
+use crate::basics::{Error, Result};
+use crate::simd::MAX_LANES;
+
+/// A four-momentum in the lab frame: (px, py, pz, E) in GeV.
+pub type FourMomentum = [f64; 4];
+
+/// One event.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// In mb. The mean over the events estimates the cross section.
+    pub weight: f64,
+    /// The PDG code of the beam that radiates: 11 or −11.
+    pub radiator: i32,
+    /// The photon.
+    pub photon: FourMomentum,
+    /// The outgoing electron.
+    pub electron: FourMomentum,
+    /// The outgoing positron.
+    pub positron: FourMomentum,
+    /// The incoming electron.
+    pub electron_in: FourMomentum,
+    /// The incoming positron.
+    pub positron_in: FourMomentum,
+    /// The square of the spectator's momentum transfer, in GeV². Too small to recompute from the momenta.
+    pub t: f64,
+    /// The product of the photon's momentum with the incoming radiator's, in GeV².
+    pub delta1: f64,
+    /// The product of the photon's momentum with the outgoing radiator's, in GeV².
+    pub delta2: f64,
+    /// (x, y, z, ct) in m, when beam sizes are known.
+    pub vertex: Option<[f64; 4]>,
+}
+
+/// A cut that a caller supplies.
+pub(crate) type Filter = Arc<dyn Fn(&Event) -> bool + Send + Sync>;
+
+/// Some events, with a column at each place of the layout.
+#[derive(Clone)]
+pub(crate) struct EventColumns {
+    /// Those of the layout are longer than `len` by at least [`MAX_LANES`]; the others are empty.
+    pub columns: [Vec<f64>; column::COUNT],
+    pub len: usize,
+    pub layout: Layout,
+}
+
+impl EventColumns {
+    pub fn new(layout: Layout) -> Self {
+        let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { MAX_LANES } else { 0 }]);
+        Self { columns, len: 0, layout }
+    }
+
+    /// `len` events of zeros, or an error if they cannot fit in memory.
+    pub fn zeroed(layout: Layout, len: u64) -> Result<Self> {
+        let bytes = (len + MAX_LANES as u64) * 8 * layout.places().count() as u64;
+        // `vec!` aborts where this only fails, but it gets its zeros from the system untouched.
+        if !usize::try_from(bytes).is_ok_and(|bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_ok()) {
+            let problem = format!("{len} events need {:.1e} bytes of memory; take them in batches", bytes as f64);
+            return Err(Error::setting("events", problem));
+        }
+        let len = len as usize;
+        let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { len + MAX_LANES } else { 0 }]);
+        Ok(Self { columns, len, layout })
+    }
+
+    /// Makes room to write `more` events after the last.
+    pub fn reserve(&mut self, more: usize) {
+        let needed = self.len + more + MAX_LANES;
+        if self.columns[column::WEIGHT].len() < needed {
+            self.layout.places().for_each(|place| self.columns[place].resize(needed, 0.0));
+        }
+    }
+
+    pub fn weights(&self) -> &[f64] {
+        &self.columns[column::WEIGHT][..self.len]
+    }
+
+    pub fn row(&self, row: usize) -> Event {
+        let four = |first: usize| std::array::from_fn(|i| self.columns[first + i][row]);
+        let [electron, positron] = column::OUTGOING.map(four);
+        let [electron_in, positron_in] = match self.layout.incoming {
+            true => column::INCOMING.map(four),
+            false => self.layout.nominal.four_momenta(),
+        };
+        Event {
+            weight: self.columns[column::WEIGHT][row],
+            radiator: self.columns[column::RADIATOR][row] as i32,
+            photon: four(column::PHOTON),
+            electron,
+            positron,
+            electron_in,
+            positron_in,
+            t: self.columns[column::T][row],
+            delta1: self.columns[column::DELTA1][row],
+            delta2: self.columns[column::DELTA2][row],
+            vertex: self.layout.vertex.then(|| four(column::VERTEX)),
+        }
+    }
+}

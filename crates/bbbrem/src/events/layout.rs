@@ -1,0 +1,57 @@
+//! Which columns a run has, and the beams that its observables refer to.
+
+use super::table::Needs;
+use super::{Observable, Table, column};
+use crate::machine::NominalBeams;
+use crate::simd::Simd;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub simd: Simd,
+    pub nominal: NominalBeams,
+    pub incoming: bool,
+    pub vertex: bool,
+}
+
+impl Layout {
+    /// With the columns that every run has.
+    pub fn new(simd: Simd, nominal: NominalBeams) -> Self {
+        Self { simd, nominal, incoming: false, vertex: false }
+    }
+
+    /// What a run must have to meet these needs, unless this one has it.
+    fn lacks(&self, needs: Needs) -> Option<&'static str> {
+        let (has, condition) = match needs {
+            Needs::Nothing => (true, ""),
+            Needs::Incoming => (self.incoming, "with a `machine`"),
+            Needs::Vertex => (
+                self.vertex,
+                "when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes, and with a \
+                 bunch_length if it has a crossing angle",
+            ),
+        };
+        (!has).then_some(condition)
+    }
+
+    pub fn table(&self) -> &'static Table {
+        Table::of(&self.nominal.species)
+    }
+
+    pub fn name(&self, place: usize) -> &'static str {
+        self.table().rows()[place].name()
+    }
+
+    pub fn has(&self, place: usize) -> bool {
+        self.lacks(self.table().rows()[place].needs).is_none()
+    }
+
+    pub fn places(self) -> impl Iterator<Item = usize> {
+        (0..column::COUNT).filter(move |&place| self.has(place))
+    }
+
+    /// Refuses an observable that needs a column which this run lacks.
+    pub fn offers(&self, observable: &Observable) -> Result<(), String> {
+        self.lacks(observable.needs)
+            .map_or(Ok(()), |condition| Err(format!("{} exists only {condition}", observable.name())))
+    }
+}

@@ -1,0 +1,120 @@
+//! The one table of columns and observables. Cuts, histograms, writers and help text all read it.
+
+use std::sync::LazyLock;
+
+use super::{ColumnType, Formula, Observable};
+use crate::basics::did_you_mean;
+use crate::basics::quantity::Dimension::{self, Angle, CrossSection, Energy, EnergySquared, Length, Ratio};
+use crate::machine::{LEPTONS, Species};
+
+/// The places of the stored columns. A four-vector takes four in a row, and each beam has its own.
+pub(crate) mod column {
+    pub const WEIGHT: usize = 0;
+    pub const RADIATOR: usize = 1;
+    pub const PHOTON: usize = 2;
+    pub const PHOTON_ENERGY: usize = 5;
+    pub const OUTGOING: [usize; 2] = [6, 10];
+    pub const T: usize = 14;
+    pub const DELTA1: usize = 15;
+    pub const DELTA2: usize = 16;
+    pub const INCOMING: [usize; 2] = [17, 21];
+    pub const VERTEX: usize = 25;
+    pub const COUNT: usize = 29;
+}
+
+/// What a run must have for a column to exist.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Needs {
+    Nothing,
+    Incoming,
+    Vertex,
+}
+
+fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
+    Observable { name: name.into().leak(), dimension, formula, column_type: ColumnType::Float64, needs: Needs::Nothing }
+}
+
+/// Columns in a row, from the place `first` on.
+fn vector(prefix: &str, parts: &[&str], dimension: Dimension, first: usize, needs: Needs) -> Vec<Observable> {
+    let part =
+        |(part, place)| Observable { needs, ..row(format!("{prefix}_{part}"), dimension, Formula::Column(place)) };
+    parts.iter().zip(first..).map(part).collect()
+}
+
+/// The columns come first, in their stored order.
+fn rows(beams: [&str; 2]) -> Vec<Observable> {
+    use Formula::*;
+    use column::*;
+    const MOMENTUM: &[&str] = &["px", "py", "pz", "energy"];
+
+    let particles = [("photon", PHOTON), (beams[0], OUTGOING[0]), (beams[1], OUTGOING[1])];
+    let mut rows = vec![
+        row("weight", CrossSection, Column(WEIGHT)),
+        Observable { column_type: ColumnType::Int32, ..row("radiator", Ratio, Column(RADIATOR)) },
+    ];
+    for (name, first) in particles {
+        rows.extend(vector(name, MOMENTUM, Energy, first, Needs::Nothing));
+    }
+    for (name, place) in [("t", T), ("delta1", DELTA1), ("delta2", DELTA2)] {
+        rows.push(row(name, EnergySquared, Column(place)));
+    }
+    for (name, first) in beams.into_iter().zip(INCOMING) {
+        rows.extend(vector(&format!("{name}_in"), MOMENTUM, Energy, first, Needs::Incoming));
+    }
+    rows.extend(vector("vertex", &["x", "y", "z", "ct"], Length, VERTEX, Needs::Vertex));
+
+    for (name, first) in particles {
+        rows.extend([
+            row(format!("{name}_angle"), Angle, BeamAngle(first)),
+            row(format!("{name}_theta"), Angle, Theta(first)),
+            row(format!("{name}_phi"), Angle, Phi(first)),
+            row(format!("{name}_pt"), Energy, Pt(first)),
+        ]);
+    }
+    for (name, first) in beams.into_iter().zip(OUTGOING) {
+        rows.push(row(format!("{name}_delta"), Ratio, Delta(first)));
+    }
+    rows.extend([row("photon_fraction", Ratio, PhotonFraction), row("momentum_transfer", Energy, MomentumTransfer)]);
+    rows
+}
+
+/// The rows, with the names of two beams in them.
+pub(crate) struct Table {
+    beams: [&'static str; 2],
+    rows: Vec<Observable>,
+}
+
+/// One for each pair of beams that there can be.
+static TABLES: LazyLock<[Table; 1]> =
+    LazyLock::new(|| [LEPTONS.map(|species| species.prefix)].map(|beams| Table { beams, rows: rows(beams) }));
+
+impl Table {
+    pub fn of(species: &[Species; 2]) -> &'static Self {
+        TABLES.iter().find(|table| table.beams == species.map(|species| species.prefix)).unwrap_or(&TABLES[0])
+    }
+
+    pub fn rows(&self) -> &[Observable] {
+        &self.rows
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<&Observable> {
+        self.rows.iter().find(|observable| observable.name.eq_ignore_ascii_case(name))
+    }
+
+    pub fn named(&self, name: &str) -> Result<&Observable, String> {
+        let hint = || did_you_mean(name, self.rows.iter().map(Observable::name));
+        self.find(name).ok_or_else(|| format!("unknown observable '{name}'; {}", hint()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_stand_in_their_places() {
+        let is_in_place =
+            |(place, row): (usize, &Observable)| (row.formula == Formula::Column(place)) == (place < column::COUNT);
+        assert!(TABLES.iter().all(|table| table.rows.iter().enumerate().all(is_in_place)));
+    }
+}

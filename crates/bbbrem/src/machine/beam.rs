@@ -1,0 +1,85 @@
+//! One beam at the interaction point, in GeV and m.
+
+use super::values::{Values, at_line};
+use super::{Key, Species};
+use crate::basics::{Error, Result, limits};
+
+/// In rad. Beams are taken to be paraxial.
+const MAX_DIVERGENCE: f64 = 0.02;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Beam {
+    pub species: Species,
+    pub energy: f64,
+    /// Its own section, over the one for both.
+    pub stated: Values,
+}
+
+/// What is known of a beam in one transverse plane.
+#[derive(Clone, Copy)]
+pub(super) struct Plane {
+    /// Of the next three.
+    keys: [Key; 3],
+    sigma: Option<f64>,
+    emittance: Option<f64>,
+    beta: Option<f64>,
+}
+
+impl Plane {
+    pub fn size(self) -> Option<f64> {
+        self.sigma.or_else(|| Some((self.emittance? * self.beta?).sqrt()))
+    }
+
+    /// σ/β* in rad, or zero if that is not known.
+    pub fn divergence(self) -> f64 {
+        self.size().zip(self.beta).map_or(0.0, |(size, beta)| size / beta)
+    }
+
+    pub fn mentions_size(self) -> bool {
+        self.sigma.or(self.emittance).is_some()
+    }
+
+    /// What would give its size.
+    pub fn missing_key(self) -> String {
+        let [sigma, emittance, beta] = self.keys.map(Key::name);
+        if self.emittance.is_some() { beta.into() } else { format!("{sigma} (or {emittance} and {beta})") }
+    }
+
+    fn check(self) -> Result<(), String> {
+        let [_, emittance, beta] = self.keys.map(Key::name);
+        if let Some(Err(problem)) = self.size().map(|size| limits::BEAM_SIZE.admit(size)) {
+            return Err(format!("the size from {emittance} and {beta}: {problem}"));
+        }
+        match self.divergence() {
+            ..=MAX_DIVERGENCE => Ok(()),
+            wide => {
+                Err(format!("{beta} gives a divergence of {wide:.2e} rad, above {MAX_DIVERGENCE}; check the units"))
+            }
+        }
+    }
+}
+
+impl Beam {
+    pub(super) fn new(species: Species, stated: Values) -> Result<Self> {
+        let name = species.prefix;
+        let no_energy = || Error::Input(format!("the {name} beam has no energy; add energy under [beams] or [{name}]"));
+        let beam = Self { species, energy: stated.number(Key::Energy).ok_or_else(no_energy)?, stated };
+        for plane in beam.planes() {
+            plane.check().map_err(|problem| at_line(beam.stated.line(plane.keys[2]), problem))?;
+        }
+        Ok(beam)
+    }
+
+    /// The horizontal and the vertical one.
+    pub(super) fn planes(&self) -> [Plane; 2] {
+        [[Key::SigmaX, Key::EmittanceX, Key::BetaX], [Key::SigmaY, Key::EmittanceY, Key::BetaY]].map(|keys| {
+            let [sigma, emittance, beta] = keys.map(|key| self.stated.number(key));
+            Plane { keys, sigma, emittance, beta }
+        })
+    }
+
+    /// Where its keys go in a file.
+    pub fn place(&self) -> String {
+        format!("under [beams] or [{}]", self.species.prefix)
+    }
+}

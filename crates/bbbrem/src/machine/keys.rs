@@ -1,0 +1,113 @@
+//! The one table of machine keys. Files, summaries, ranges, suggestions and printed machines all read it.
+
+use crate::basics::limits::{self, Limits};
+use crate::basics::quantity::Dimension::{Angle, Energy, Length, Luminosity, Ratio};
+
+/// What a key's value is. The ranges are wide enough for any collider, and narrow enough to catch a forgotten unit.
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Text,
+    Quantity(Limits),
+    /// A plain number that people often have as a percentage.
+    Share(Limits),
+    Whole(Limits),
+}
+
+pub(super) struct Row {
+    pub name: &'static str,
+    /// Whether it is a key of a beam, and not of the top.
+    pub of_beam: bool,
+    pub kind: Kind,
+    /// The comment beside it in a printed machine.
+    pub remark: &'static str,
+    /// The value if it is absent, which summaries spell out.
+    pub default: Option<f64>,
+    /// What it tells, if other keys tell that too. A table takes only one of those.
+    pub gives: Option<&'static str>,
+}
+
+const fn top(name: &'static str, kind: Kind, remark: &'static str) -> Row {
+    Row { name, of_beam: false, kind, remark, default: None, gives: None }
+}
+
+const fn beam(name: &'static str, kind: Kind, remark: &'static str) -> Row {
+    Row { of_beam: true, ..top(name, kind, remark) }
+}
+
+impl Row {
+    const fn or(self, default: f64) -> Self {
+        Self { default: Some(default), ..self }
+    }
+
+    const fn gives(self, what: &'static str) -> Self {
+        Self { gives: Some(what), ..self }
+    }
+}
+
+macro_rules! keys {
+    ($($key:ident = $row:expr;)*) => {
+        /// In the order in which they are written.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum Key { $($key),* }
+
+        impl Key {
+            pub(super) const ALL: &[Self] = &[$(Self::$key),*];
+
+            pub(super) fn row(self) -> &'static Row {
+                const ROWS: &[Row] = &[$($row),*];
+                &ROWS[self as usize]
+            }
+        }
+    };
+}
+
+const EMITTANCE: Kind = Kind::Quantity(Limits::new(Length, 1e-16, 1e-4));
+const BETA: Kind = Kind::Quantity(Limits::new(Length, 1e-6, 1e3));
+const SIZE: Kind = Kind::Quantity(limits::BEAM_SIZE);
+const ANGLE: Kind = Kind::Quantity(Limits::new(Angle, -1.0, 1.0));
+
+const fn within(dimension: crate::basics::quantity::Dimension, lo: f64, hi: f64) -> Kind {
+    Kind::Quantity(Limits::new(dimension, lo, hi))
+}
+
+const fn up_to(most: f64) -> Kind {
+    Kind::Whole(Limits::new(Ratio, 1.0, most))
+}
+
+keys! {
+    FormatVersion = top("format_version", up_to(1e9), "");
+    Name = top("name", Kind::Text, "");
+    Source = top("source", Kind::Text, "");
+    CrossingAngle = top("crossing_angle", ANGLE, "full angle, horizontal").or(0.0);
+    Luminosity = top("luminosity", within(Luminosity, 1e20, 1e40), "at each interaction point, cm^-2 s^-1");
+    InteractionPoints = top("interaction_points", up_to(100.0), "");
+
+    Energy = beam("energy", within(Energy, 2e-3, 1e5), "");
+    EnergySpread = beam("energy_spread", Kind::Share(Limits::new(Ratio, 0.0, 0.05)), "").or(0.0);
+    SigmaX = beam("sigma_x", SIZE, "").gives("the width");
+    SigmaY = beam("sigma_y", SIZE, "").gives("the height");
+    EmittanceX = beam("emittance_x", EMITTANCE, "").gives("the width");
+    EmittanceY = beam("emittance_y", EMITTANCE, "").gives("the height");
+    BetaX = beam("beta_x", BETA, "");
+    BetaY = beam("beta_y", BETA, "");
+    BunchLength = beam("bunch_length", within(Length, 1e-9, 1.0), "");
+    Bunches = beam("bunches", up_to(1e7), "");
+    BunchPopulation = beam("bunch_population", within(Ratio, 1e3, 1e15), "");
+    Acceptance = beam("acceptance", Kind::Share(limits::ACCEPTANCE), "");
+}
+
+impl Key {
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|key| key.name() == name)
+    }
+
+    /// The other keys that tell the same.
+    pub(super) fn rivals(self) -> impl Iterator<Item = Self> {
+        let gives = self.row().gives;
+        Self::ALL.iter().copied().filter(move |&other| other != self && gives.is_some() && other.row().gives == gives)
+    }
+}

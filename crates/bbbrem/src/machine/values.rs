@@ -1,0 +1,140 @@
+//! The values of the keys of one table, as they were typed and as they were read.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use super::keys::{Key, Kind};
+use crate::basics::quantity::Dimension::Ratio;
+use crate::basics::{Error, Result};
+
+/// The name and the source go into one line of an event file, and some readers limit its length.
+const MAX_TEXT_BYTES: usize = 10_000;
+
+/// A value before it is read.
+pub(super) enum Typed {
+    /// A number without quotes.
+    Bare(String),
+    Quoted(String),
+    Table(Vec<Item>),
+    /// Anything else, by the name of its type.
+    Other(&'static str),
+}
+
+/// One key and its value, from a file or a summary.
+pub(super) struct Item {
+    /// In lower case.
+    pub name: String,
+    pub typed: Typed,
+    pub line: Option<usize>,
+}
+
+/// A file is typed by hand, so every complaint names its line.
+pub(super) fn at_line(line: Option<usize>, problem: impl Display) -> Error {
+    Error::Input(line.map_or_else(|| problem.to_string(), |line| format!("line {line}: {problem}")))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Value {
+    Number(f64),
+    Text(String),
+}
+
+/// Two are equal if their values are.
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub value: Value,
+    /// A number as it was typed, with its unit.
+    pub spelling: Option<String>,
+    pub line: Option<usize>,
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.value == other.value
+    }
+}
+
+fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
+    let (name, kind) = (key.name(), key.row().kind);
+    let (limits, text) = match (kind, typed) {
+        (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
+        (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
+        (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
+        (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
+        (
+            Kind::Quantity(limits) | Kind::Share(limits) | Kind::Whole(limits),
+            Typed::Bare(text) | Typed::Quoted(text),
+        ) => (limits, text),
+    };
+    let value = limits.read(text).map_err(|problem| {
+        let is_bare = text.trim().parse::<f64>().is_ok_and(|value| value > 0.0);
+        let hint = match kind {
+            Kind::Share(_) if is_bare => format!(". For a percentage write \"{text} %\""),
+            _ if is_bare && limits.dimension != Ratio => ". Is a unit missing?".into(),
+            _ => String::new(),
+        };
+        format!("{name}: {problem}{hint}")
+    })?;
+    if matches!(kind, Kind::Whole(_)) && value.fract() != 0.0 {
+        return Err(format!("{name} must be a whole number, not {text}"));
+    }
+    Ok(Value::Number(value))
+}
+
+impl Entry {
+    pub fn read(key: Key, item: &Item) -> Result<Self> {
+        let value = read_value(key, &item.typed).map_err(|problem| at_line(item.line, problem))?;
+        let spelling = match (&value, &item.typed) {
+            (Value::Number(_), Typed::Bare(text) | Typed::Quoted(text)) => Some(text.trim().to_owned()),
+            _ => None,
+        };
+        Ok(Self { value, spelling, line: item.line })
+    }
+}
+
+/// What one table says.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Values(pub(super) BTreeMap<Key, Entry>);
+
+impl Values {
+    /// The stated one, or else the key's default.
+    pub fn number(&self, key: Key) -> Option<f64> {
+        match self.0.get(&key) {
+            Some(Entry { value: Value::Number(number), .. }) => Some(*number),
+            _ => key.row().default,
+        }
+    }
+
+    pub(super) fn text(&self, key: Key) -> Option<&str> {
+        if let Value::Text(text) = &self.0.get(&key)?.value { Some(text) } else { None }
+    }
+
+    pub(super) fn line(&self, key: Key) -> Option<usize> {
+        self.0.get(&key)?.line
+    }
+
+    /// Each key of the top, or of a beam, that has a value or a default.
+    pub(super) fn spelt_out(&self, of_beam: bool) -> impl Iterator<Item = (Key, Value)> {
+        let value =
+            |key: Key| self.0.get(&key).map(|entry| entry.value.clone()).or(key.row().default.map(Value::Number));
+        Key::ALL.iter().filter(move |key| key.row().of_beam == of_beam).filter_map(move |&key| Some((key, value(key)?)))
+    }
+
+    /// Refuses a second key that tells the same.
+    pub(super) fn insert(&mut self, key: Key, entry: Entry) -> Result<()> {
+        if let Some(rival) = key.rivals().find(|rival| self.0.contains_key(rival)) {
+            let place = self.line(rival).map(|line| format!(" (line {line})")).unwrap_or_default();
+            let (name, rival, what) = (key.name(), rival.name(), key.row().gives.unwrap_or_default());
+            return Err(at_line(entry.line, format!("{name} and {rival}{place} both give {what}; keep one")));
+        }
+        self.0.insert(key, entry);
+        Ok(())
+    }
+
+    /// With the `more_specific` values over its own.
+    pub(super) fn under(&self, more_specific: &Self) -> Result<Self> {
+        let mut values = self.clone();
+        more_specific.0.iter().try_for_each(|(&key, entry)| values.insert(key, entry.clone()))?;
+        Ok(values)
+    }
+}

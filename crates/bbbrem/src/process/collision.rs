@@ -1,0 +1,111 @@
+//! The incoming pair in its own rest frame: a lepton of the mass m, and a spectator of the mass μ.
+
+use crate::basics::constants::{M, M2};
+use crate::simd::{Isa, Real, Scalar};
+
+/// A prime marks the spectator.
+#[derive(Clone, Copy)]
+pub(crate) struct Collision<I: Isa> {
+    /// μ, in GeV.
+    pub mu: f64,
+    /// The lepton's E.
+    pub energy: Real<I>,
+    /// Λ = E + p.
+    pub lambda: Real<I>,
+    pub inverse_lambda: Real<I>,
+    /// Λ′ = E′ + p.
+    pub spectator_lambda: Real<I>,
+    pub inverse_spectator_lambda: Real<I>,
+    /// 1/D.
+    pub inverse_d: Real<I>,
+}
+
+impl<I: Isa> Collision<I> {
+    #[inline(always)]
+    pub fn new(mu: f64, energy: Real<I>) -> Self {
+        let momentum = (energy.squared() - M2).sqrt();
+        let lambda = energy + momentum;
+        let inverse_lambda = 1.0 / lambda;
+        // Equal masses save a root and a division.
+        let (spectator_energy, spectator_lambda, inverse_spectator_lambda) = if mu == M {
+            (energy, lambda, inverse_lambda)
+        } else {
+            let energy = momentum.mul_add(momentum, mu * mu).sqrt();
+            (energy, energy + momentum, 1.0 / (energy + momentum))
+        };
+        let inverse_d = 0.5 / ((energy + spectator_energy) * momentum);
+        Self { mu, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
+    }
+
+    /// The lepton's E, from p1·q1 + m².
+    #[inline(always)]
+    pub fn energy_from(mu: f64, product: Real<I>) -> Real<I> {
+        if mu == M { (0.5 * product).sqrt() } else { product / product.mul_add(2.0, mu * mu - M2).sqrt() }
+    }
+
+    #[inline(always)]
+    pub fn from_lanes(mu: f64, lanes: [Real<I>; 6]) -> Self {
+        let [energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d] = lanes;
+        Self { mu, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self) -> [Real<I>; 6] {
+        let Self { energy, lambda, inverse_lambda, inverse_d, .. } = *self;
+        [energy, lambda, inverse_lambda, self.spectator_lambda, self.inverse_spectator_lambda, inverse_d]
+    }
+
+    #[inline(always)]
+    pub fn mu2(&self) -> f64 {
+        self.mu * self.mu
+    }
+
+    /// S = ΛΛ′.
+    #[inline(always)]
+    pub fn s(&self) -> Real<I> {
+        self.lambda * self.spectator_lambda
+    }
+
+    #[inline(always)]
+    pub fn inverse_s(&self) -> Real<I> {
+        self.inverse_lambda * self.inverse_spectator_lambda
+    }
+
+    /// D = S − m²μ²/S = 2p√s.
+    #[inline(always)]
+    pub fn d(&self) -> Real<I> {
+        self.s() - M2 * self.mu2() * self.inverse_s()
+    }
+}
+
+/// The same for one pair, in plain numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RestFrame {
+    pub mu: f64,
+    /// The lepton's E, in GeV.
+    pub energy: f64,
+}
+
+impl RestFrame {
+    /// From p1·q1 + m².
+    pub fn from_product(mu: f64, product: f64) -> Self {
+        Self { mu, energy: Collision::energy_from(mu, Real::splat(Scalar, product)).value() }
+    }
+
+    pub fn momentum2(self) -> f64 {
+        self.energy * self.energy - M2
+    }
+
+    pub fn sqrt_s(self) -> f64 {
+        self.energy + if self.mu == M { self.energy } else { (self.momentum2() + self.mu * self.mu).sqrt() }
+    }
+
+    pub fn d(self) -> f64 {
+        2.0 * self.sqrt_s() * self.momentum2().sqrt()
+    }
+
+    /// The largest photon energy, over E.
+    pub fn end_point(self) -> f64 {
+        1.0 - M * (M + self.mu) / (self.energy * self.sqrt_s())
+    }
+}

@@ -1,0 +1,77 @@
+//! The settings that are a choice among words.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::basics::{Error, Result};
+
+/// The beam that radiates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Radiator {
+    /// The electron beam, which runs along +z.
+    #[default]
+    Electron,
+    /// The positron beam, which runs along −z.
+    Positron,
+    /// The sum of the two.
+    Both,
+}
+
+/// How photons that are exchanged over large distances are left out. See `docs/physics.md`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cutoff {
+    /// They are not.
+    None,
+    /// Only |t| > t_c.
+    Hard,
+    /// The weight times t²/(|t| + t_c)².
+    Soft,
+    /// The exact weight for Gaussian beams.
+    BeamSize,
+}
+
+/// Each choice with its one spelling.
+macro_rules! spellings {
+    ($type:ident, $setting:literal: $($name:literal = $choice:ident),*) => {
+        impl fmt::Display for $type {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(match self { $(Self::$choice => $name),* })
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                match text.trim().to_lowercase().replace('_', "-").as_str() {
+                    $($name => Ok(Self::$choice),)*
+                    _ => Err(Error::setting($setting, format!("'{text}' is not one of {}", [$($name),*].join(", ")))),
+                }
+            }
+        }
+    };
+}
+
+spellings!(Radiator, "radiator": "electron" = Electron, "positron" = Positron, "both" = Both);
+spellings!(Cutoff, "cutoff": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
+
+impl Radiator {
+    /// The places of the beams that radiate.
+    pub(crate) fn sides(self) -> &'static [usize] {
+        match self {
+            Self::Electron => &[0],
+            Self::Positron => &[1],
+            Self::Both => &[0, 1],
+        }
+    }
+
+    /// The one beam at this place.
+    pub(crate) fn at(side: usize) -> Self {
+        [Self::Electron, Self::Positron][side]
+    }
+}

@@ -1,0 +1,200 @@
+//! The kinds of setting: how each is read from text, checked, stored, recorded and compared.
+
+use std::marker::PhantomData;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use super::{Radiator, RunSettings, Shape};
+use crate::basics::limits::Limits;
+use crate::basics::{Error, Result, parse};
+use crate::events::{Binning, Cut, Filter};
+use crate::machine::Machine;
+
+/// How a setting with values of the type `T` is typed.
+pub(super) trait Kind<T> {
+    const SHAPE: Shape;
+
+    fn read(&self, name: &'static str, text: &str) -> Result<T>;
+
+    /// For a value that was not read from text.
+    fn check(&self, _name: &'static str, _value: &T) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Kind<f64> for Limits {
+    const SHAPE: Shape = Shape::Number;
+
+    fn read(&self, name: &'static str, text: &str) -> Result<f64> {
+        Limits::read(*self, text).map_err(|problem| Error::setting(name, problem))
+    }
+
+    fn check(&self, name: &'static str, value: &f64) -> Result<()> {
+        Limits::check(*self, name, *value).map(drop)
+    }
+}
+
+/// A whole number.
+impl<T: TryFrom<u64> + ToString + Default> Kind<T> for RangeInclusive<u64> {
+    const SHAPE: Shape = Shape::Number;
+
+    fn read(&self, name: &'static str, text: &str) -> Result<T> {
+        Ok(T::try_from(parse::count(name, text, self.clone())?).unwrap_or_default())
+    }
+
+    fn check(&self, name: &'static str, value: &T) -> Result<()> {
+        parse::count(name, &value.to_string(), self.clone()).map(drop)
+    }
+}
+
+pub(super) struct Switch;
+
+impl Kind<bool> for Switch {
+    const SHAPE: Shape = Shape::Switch;
+
+    fn read(&self, name: &'static str, text: &str) -> Result<bool> {
+        parse::flag(name, text)
+    }
+}
+
+pub(super) struct Choice;
+
+impl<T: FromStr<Err = Error>> Kind<T> for Choice {
+    const SHAPE: Shape = Shape::Word;
+
+    fn read(&self, _: &'static str, text: &str) -> Result<T> {
+        text.parse()
+    }
+}
+
+pub(super) struct Preset;
+
+impl Kind<Machine> for Preset {
+    const SHAPE: Shape = Shape::Path;
+
+    fn read(&self, _: &'static str, text: &str) -> Result<Machine> {
+        Machine::preset(text)
+    }
+}
+
+/// Text that can be read only together with the other settings.
+pub(super) struct Repeated;
+
+impl Kind<String> for Repeated {
+    const SHAPE: Shape = Shape::List;
+
+    fn read(&self, _: &'static str, text: &str) -> Result<String> {
+        Ok(text.into())
+    }
+}
+
+pub(super) fn shape_of<F: Field, K: Kind<F::Value>>(_: PhantomData<F>, _: &K) -> Shape {
+    K::SHAPE
+}
+
+/// Where [`Settings`](super::Settings) keeps what was given.
+pub(super) trait Field {
+    type Value;
+
+    fn put(&mut self, value: Self::Value);
+
+    fn given(&self) -> &[Self::Value];
+}
+
+impl<T> Field for Option<T> {
+    type Value = T;
+
+    fn put(&mut self, value: T) {
+        *self = Some(value);
+    }
+
+    fn given(&self) -> &[T] {
+        self.as_slice()
+    }
+}
+
+impl<T> Field for Vec<T> {
+    type Value = T;
+
+    fn put(&mut self, value: T) {
+        self.push(value);
+    }
+
+    fn given(&self) -> &[T] {
+        self
+    }
+}
+
+/// Whether a field asks for anything.
+pub(super) fn is_used<F: Field<Value: 'static>>(field: &F) -> bool {
+    field.given().iter().any(|value| (value as &dyn std::any::Any).downcast_ref() != Some(&false))
+}
+
+/// What [`RunSettings`] makes of a field of the type `F`.
+pub(super) trait Recorded<F> {
+    fn of(field: &F) -> Self;
+}
+
+impl<T: Clone> Recorded<Option<T>> for Option<T> {
+    fn of(field: &Option<T>) -> Self {
+        field.clone()
+    }
+}
+
+/// An argument of a run, which is not known yet.
+impl<T> Recorded<()> for Option<T> {
+    fn of((): &()) -> Self {
+        None
+    }
+}
+
+impl Recorded<Vec<String>> for Vec<String> {
+    fn of(field: &Vec<String>) -> Self {
+        field.iter().map(|text| text.trim().into()).collect()
+    }
+}
+
+impl Recorded<Vec<Filter>> for u64 {
+    fn of(field: &Vec<Filter>) -> Self {
+        field.len() as u64
+    }
+}
+
+macro_rules! recorded_with_default {
+    ($($type:ty = $default:expr),*) => {$(
+        impl Recorded<Option<$type>> for $type {
+            fn of(field: &Option<$type>) -> Self {
+                field.unwrap_or($default)
+            }
+        }
+    )*};
+}
+
+recorded_with_default!(bool = false, u64 = 0, Radiator = Radiator::Electron, super::Cutoff = super::Cutoff::None);
+
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+pub(super) fn be_equal<T: PartialEq>(a: &T, b: &T, _: &RunSettings) -> bool {
+    a == b
+}
+
+pub(super) fn have_the_same_numbers(a: &Option<Machine>, b: &Option<Machine>, _: &RunSettings) -> bool {
+    a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.has_the_numbers_of(b))
+}
+
+/// Whether two lists mean the same, whatever their order and spelling.
+fn mean_the_same<T: PartialEq>(a: &[String], b: &[String], read: impl Fn(&str) -> Result<T>) -> bool {
+    let read = |texts: &[String]| texts.iter().map(|text| read(text)).collect::<Result<Vec<_>>>().ok();
+    let is_within = |some: &[T], all: &[T]| some.iter().all(|one| all.contains(one));
+    a == b || read(a).zip(read(b)).is_some_and(|(a, b)| is_within(&a, &b) && is_within(&b, &a))
+}
+
+pub(super) fn cut_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {
+    mean_the_same(a, b, |text| Cut::parse(text, run.observables()).map(|cut| (cut.observable, cut.lo, cut.hi)))
+}
+
+pub(super) fn bin_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {
+    mean_the_same(a, b, |text| Binning::parse(text, run.observables()))
+}

@@ -1,0 +1,84 @@
+//! What a user asks for. The command, Python and C all fill in this one type, which `table` defines.
+
+mod choices;
+mod define;
+mod flag;
+mod kinds;
+mod table;
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+pub use choices::{Cutoff, Radiator};
+pub use flag::{Flag, Shape};
+pub(crate) use table::DEFAULT_KAPPA;
+pub use table::{RunSettings, Settings};
+
+use crate::basics::{Error, Progress, Result, did_you_mean};
+use crate::events::{Event, Table};
+use crate::machine::{LEPTONS, NominalBeam, NominalBeams};
+
+impl Settings {
+    /// All the defaults. [`Self::sqrt_s`] or [`Self::machine`] must follow.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds any cut at all. The sampler adapts to it as to the others. Its answer must depend on the
+    /// event alone, and not on the event's weight.
+    pub fn filter(mut self, passes: impl Fn(&Event) -> bool + Send + Sync + 'static) -> Self {
+        self.filter.push(Arc::new(passes));
+        self
+    }
+
+    /// Has `watcher` called often, on the thread that started the run. If it breaks, the run ends with
+    /// [`Error::Interrupted`].
+    pub fn on_progress(mut self, watcher: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        self.watcher = Some(Arc::new(watcher));
+        self
+    }
+
+    /// Sets one of [`Self::NAMES`] from text as a user types it, with units. `machine` takes a preset.
+    ///
+    /// ```
+    /// let mut settings = bbbrem::Settings::new();
+    /// settings.set("sqrt_s", "1020 MeV")?;
+    /// assert!(settings.set("kappa", "3 mm").is_err());
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        let spelt = name.trim().to_lowercase().replace('-', "_");
+        let unknown =
+            || Error::Input(format!("unknown setting '{name}'; {}", did_you_mean(name, Self::NAMES.iter().copied())));
+        self.read(&spelt, text).ok_or_else(unknown)?
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Settings");
+        fields.field("sqrt_s", &self.sqrt_s).field("machine", &self.machine).field("kappa", &self.kappa);
+        fields.field("radiator", &self.radiator).field("cutoff", &self.cutoff).field("cuts", &self.cut);
+        fields.field("seed", &self.seed).finish_non_exhaustive()
+    }
+}
+
+impl RunSettings {
+    /// The electron's beam and the positron's, as they collide in this run. A [`Scatterer`](crate::Scatterer) may have none.
+    pub fn beams(&self) -> Option<[NominalBeam; 2]> {
+        self.nominal().as_ref().map(NominalBeams::each)
+    }
+
+    pub(crate) fn nominal(&self) -> Option<NominalBeams> {
+        self.machine
+            .as_ref()
+            .map(NominalBeams::of)
+            .or(self.sqrt_s.map(|sqrt_s| NominalBeams::head_on([0.5 * sqrt_s; 2])))
+    }
+
+    /// What its cuts and histograms may name.
+    pub(crate) fn observables(&self) -> &'static Table {
+        Table::of(&self.nominal().map_or(LEPTONS, |nominal| nominal.species))
+    }
+}

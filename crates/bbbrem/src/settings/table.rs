@@ -1,0 +1,145 @@
+//! The one table of settings. The builder, text settings and so C, the command's flags, the summary and `merge`
+//! all follow from it; `define` explains a row. Python's keywords are held against it by a test.
+
+use serde::{Deserialize, Serialize};
+
+use super::define::{setter, settings, with_kind};
+use super::kinds::*;
+use super::{Cutoff, Flag, Radiator};
+use crate::basics::{Result, Watcher, limits};
+use crate::events::Filter;
+use crate::machine::Machine;
+
+pub(crate) const DEFAULT_KAPPA: f64 = 0.01;
+
+// Those that take a flag.
+const RUNS: &[&str] = &["generate", "xsec"];
+const RUNS_AND_PAIRS: &[&str] = &["generate", "xsec", "scatter"];
+const MODERN: &[&str] = &["generate", "xsec", "scatter", "lifetime"];
+const ALL: &[&str] = &["generate", "xsec", "scatter", "lifetime", "classic"];
+
+settings! {
+    /// Ideal equal beams, head on, with this centre-of-mass energy: 0.01 to 1e5 GeV.
+    sqrt_s(f64): Option<f64> {
+        text: limits::SQRT_S, flag(RUNS, "Physics", "E", "Ideal equal beams, head on: 0.01 GeV to 1e5 GeV");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] sqrt_s: Option<f64>, must be_equal;
+    }
+    /// Real beams, with events in the lab frame.
+    machine(Machine): Option<Machine> {
+        text: Preset, flag(MODERN, "Physics", "NAME|FILE", "Real beams: a preset (see bbbrem machines) or a TOML file");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] machine: Option<Machine>, must have_the_same_numbers;
+    }
+    /// The least photon energy, as a share of the beam energy: 1e-12 ≤ κ < 1. The default is 0.01.
+    kappa(f64): Option<f64> {
+        text: limits::KAPPA,
+            flag(RUNS_AND_PAIRS, "Physics", "K", "The least photon energy, as a share of the beam energy [default: 0.01]");
+        refused_by: ["lifetime"];
+        recorded
+            /// A lifetime has none: each beam's acceptance takes its place.
+            #[serde(skip_serializing_if = "Option::is_none")] kappa: Option<f64>, must be_equal;
+    }
+    /// The beam that radiates. The default is the electron's.
+    radiator(Radiator): Option<Radiator> {
+        text: Choice,
+            flag(RUNS_AND_PAIRS, "Physics", "BEAM", "The beam that radiates: electron, positron or both [default: electron]");
+        refused_by: ["lifetime"];
+        recorded radiator: Radiator, must be_equal;
+    }
+    /// The default is [`Cutoff::BeamSize`] if beam sizes are known, else [`Cutoff::None`].
+    cutoff(Cutoff): Option<Cutoff> {
+        text: Choice,
+            flag(ALL, "Cut-off", "KIND", "none, hard, soft or beam-size [default: beam-size if beam sizes are known, else none]");
+        recorded cutoff: Cutoff, must be_equal;
+    }
+    /// The scale of a hard or soft cut-off, as a distance. The default is the smaller beam's σ_y.
+    cutoff_distance(f64): Option<f64> {
+        text: limits::CUTOFF_DISTANCE,
+            flag(ALL, "Cut-off", "D", "The scale of hard and soft, such as 3.3um [default: the smaller beam's σ_y]");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] cutoff_distance: Option<f64>, must be_equal;
+    }
+    /// The scale of a hard or soft cut-off, as t_c in GeV².
+    cutoff_t(f64): Option<f64> {
+        text: limits::CUTOFF_T, flag(ALL, "Cut-off", "T", "The same scale as t_c, in GeV²");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] cutoff_t: Option<f64>, must be_equal;
+    }
+    /// The rms width of each beam, to go with [`Self::sqrt_s`].
+    sigma_x(f64): Option<f64> {
+        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "Physics", "S", "The rms width of each beam, to go with --sqrt-s");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] sigma_x: Option<f64>, must be_equal;
+    }
+    /// The rms height of each beam, to go with [`Self::sqrt_s`].
+    sigma_y(f64): Option<f64> {
+        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "Physics", "S", "The rms height of each beam, to go with --sqrt-s");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] sigma_y: Option<f64>, must be_equal;
+    }
+    /// For [`lifetime`](crate::lifetime()): the momentum acceptance, in place of the machine's.
+    acceptance(f64): Option<f64> {
+        text: limits::ACCEPTANCE,
+            flag(&["lifetime"], "Physics", "A", "The momentum acceptance, such as 1.3% [default: the machine's]");
+        recorded #[serde(skip_serializing_if = "Option::is_none")] acceptance: Option<f64>;
+    }
+    /// Adds a cut, such as `photon_angle<1mrad` or `0.25<electron_energy<0.45`. All cuts must hold.
+    cut(&str): Vec<String> {
+        text: Repeated, flag(RUNS, "Physics", "EXPR",
+            "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold (--help lists the names)");
+        refused_by: ["lifetime", "scatter"];
+        recorded cuts: Vec<String>, must cut_alike;
+    }
+    filter: Vec<Filter> {
+        refused_by: ["lifetime", "scatter"];
+        recorded
+            /// The number of closures that cut too, which no record can repeat.
+            #[serde(default, skip_serializing_if = "is_default")] filters: u64, must be_equal;
+    }
+    /// Adds a histogram, as `NAME:BINS:LO:HI` or `NAME:BINS:LO:HI:log`.
+    hist(&str): Vec<String> {
+        text: Repeated,
+            flag(RUNS, "Physics", "NAME:BINS:LO:HI", "A histogram of dσ/d(NAME); add :log for logarithmic bins; repeatable");
+        refused_by: ["lifetime", "scatter"];
+        recorded histograms: Vec<String>, must bin_alike;
+    }
+    /// Whether the sampler adapts to the cuts. It does by default; turn it off as a cross-check.
+    adapt(bool): Option<bool> {
+        recorded
+            /// Present only if it was turned off.
+            #[serde(skip_serializing_if = "Option::is_none")] adapt: Option<bool>, must be_equal;
+    }
+    /// Whether events are weighted. By default they are not.
+    weighted(bool): Option<bool> {
+        text: Switch,
+            flag(&["generate"], "", "", "Make weighted events. Either way, the mean weight is the cross section in mb");
+        refused_by: ["scatter"];
+        recorded
+            /// Present for a run of events.
+            #[serde(skip_serializing_if = "Option::is_none")] weighted: Option<bool>, must be_equal;
+    }
+    events: () {
+        recorded
+            /// Present for a run of events.
+            #[serde(skip_serializing_if = "Option::is_none")] events: Option<u64>;
+    }
+    precision: () {
+        recorded
+            /// Present for one integration.
+            #[serde(skip_serializing_if = "Option::is_none")] precision: Option<f64>;
+    }
+    /// By default a seed is drawn, and reported in the summary.
+    seed(u64): Option<u64> {
+        text: 0..=u64::MAX, flag(MODERN, "Run", "N", "Any 64-bit number [default: drawn, and reported]");
+        recorded
+            /// A merged summary has [`Summary::seeds`](crate::Summary::seeds) instead.
+            #[serde(skip_serializing_if = "Option::is_none")] seed: Option<u64>;
+    }
+    /// Resumes a seed's events at a place that [`Generator::next_candidate`](crate::Generator::next_candidate) gave.
+    first_candidate(u64): Option<u64> {
+        text: 0..=limits::MAX_EVENTS;
+        recorded #[serde(default, skip_serializing_if = "is_default")] first_candidate: u64;
+    }
+    /// The default is all cores. No result depends on it.
+    threads(usize): Option<usize> {
+        text: 1..=limits::MAX_THREADS, flag(MODERN, "Run", "N", "No result depends on it [default: all cores]");
+    }
+    /// Forces `portable`, `avx2`, `avx512` or `neon`, as `BBBREM_SIMD` does. No result depends on it.
+    simd(&str): Option<String> {}
+    watcher: Option<Watcher> {}
+}
