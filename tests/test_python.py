@@ -183,6 +183,6 @@ def test_xtrack_loses_the_particles_beyond_the_acceptance(particle, charge, ener
     ],
 )
 def test_keywords_are_those_of_the_table_of_settings(function, commands, arguments):
-    plural = {"cut": "cuts", "hist": "histograms"}
+    plural = {"cut": "cuts", "hist": "histograms", "set": "overrides"}
     table = {plural.get(name, name) for command in commands for name in bbbrem._core.setting_names(command)}
     assert set(inspect.signature(function).parameters) == table | arguments

@@ -9,6 +9,8 @@ use bbbrem::{Generator, Machine, Settings, classic};
 static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("BBBREM_FUZZ").expect("scripts/fuzz names the parser"));
 
+static PRESET: LazyLock<Machine> = LazyLock::new(|| Machine::preset("superkekb").unwrap());
+
 /// What is refused must name a setting.
 fn set(names: &[&str], text: &str) {
     for name in names {
@@ -31,5 +33,13 @@ libfuzzer_sys::fuzz_target!(|text: &str| match PARSER.as_str() {
     }
     "machine" =>
         drop(Machine::from_toml(text).and_then(|machine| Generator::new(&Settings::new().machine(machine).threads(1)))),
+    "set" => {
+        let changes: Vec<&str> = text.lines().collect();
+        for changed in [Machine::from_keys(&changes), PRESET.with(&changes)].into_iter().flatten() {
+            assert_eq!(Machine::from_toml(&changed.to_toml()).unwrap(), changed);
+            assert!(changed.geometric_luminosity().is_none_or(|luminosity| luminosity.is_finite() && luminosity > 0.0));
+            drop(Generator::new(&Settings::new().machine(changed).threads(1)));
+        }
+    }
     name => set(&[name], text),
 });

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use bbbrem::{Note, Run, RunSettings, Summary};
+use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary};
 
 use crate::failure::{Outcome, tell};
 
@@ -48,6 +48,19 @@ pub(crate) fn settings(settings: &RunSettings) -> String {
     bbbrem_io::describe(settings).iter().map(|(label, text)| line(label, text)).collect()
 }
 
+/// What the settings' own lines do not say of the luminosity.
+pub(crate) fn collision(settings: &RunSettings, collision: Option<CollisionSummary>) -> String {
+    let CollisionSummary { geometric_luminosity, overlap, .. } = collision.unwrap_or_default();
+    let stated = settings.machine.as_ref().and_then(|machine| machine.luminosity());
+    let both = stated.zip(geometric_luminosity).map(|(stated, geometric)| {
+        line("luminosity", format!("{} cm⁻² s⁻¹ as stated; the geometric one is {}", number(stated), number(geometric)))
+    });
+    let overlap = overlap.filter(|&overlap| overlap != 1.0).map(|overlap| {
+        line("overlap", format!("{}; σ is the rate over the luminosity of the centred beams", number(overlap)))
+    });
+    both.into_iter().chain(overlap).collect()
+}
+
 pub(crate) fn run(run: &Run) -> String {
     let threads = if run.threads == 1 { "1 thread".into() } else { format!("{} threads", run.threads) };
     line("time", format!("{:.2} s on {threads} ({})", run.seconds, run.simd))
@@ -78,7 +91,7 @@ fn events(summary: &Summary) -> String {
 }
 
 fn summary_text(summary: &Summary, files: &[&Path]) -> String {
-    let mut text = settings(&summary.settings);
+    let mut text = settings(&summary.settings) + &collision(&summary.settings, summary.collision);
     if !summary.seeds.is_empty() {
         text += &line("jobs", summary.seeds.len());
     }
@@ -89,6 +102,8 @@ fn summary_text(summary: &Summary, files: &[&Path]) -> String {
             .event_rate_per_s
             .map(|rate| line("event rate", format!("{} /s at each interaction point", number(rate)))),
     );
+    let in_a_crossing = summary.collision.and_then(|collision| collision.events_per_crossing);
+    text.extend(in_a_crossing.map(|events| line("in a crossing", format!("{} events", number(events)))));
     text += &events(summary);
     text.extend(
         summary

@@ -1,6 +1,6 @@
 //! Settings in words, for terminals and captions.
 
-use bbbrem::{Cutoff, Radiator, RunSettings};
+use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings};
 
 /// Users' text on one line, without the characters that would steer a terminal or break XML.
 pub fn printable(text: &str) -> String {
@@ -31,12 +31,25 @@ fn beams(settings: &RunSettings) -> String {
             sizes.iter().filter_map(|(name, size)| Some(format!(", {name} = {}", length((*size)?)))).collect();
         return format!("√s = {} GeV, head on{sizes}", rounded(settings.sqrt_s.unwrap_or_default(), 9));
     };
-    let [electron, positron] = machine.beam_energies().map(|energy| rounded(energy, 9));
     let name = machine.name().map(|name| format!("{name}: ")).unwrap_or_default();
-    format!(
-        "{name}{electron} GeV e⁻ on {positron} GeV e⁺, crossing at {} mrad",
-        rounded(1e3 * machine.crossing_angle(), 6)
-    )
+    let (beams, mrad) = (machine.beams(), |angle: f64| rounded(1e3 * angle, 6));
+    let course = match beams.map(|beam| beam.tilt) {
+        _ if settings.ideal_beams => "as ideal beams, head on".into(),
+        [first, second] if first == second => format!("crossing at {} mrad", mrad(machine.crossing_angle())),
+        [first, second] => format!("tilted by {} and {} mrad", mrad(first), mrad(second)),
+    };
+    let forward = if beams[0].name == "electron" && beams[0].is_forward {
+        String::new()
+    } else {
+        format!(", with the {} along +z", beams[usize::from(beams[1].is_forward)].name)
+    };
+    format!("{name}{}, {course}{forward}", name_beams(machine))
+}
+
+/// Such as "7 GeV e⁻ on 4 GeV e⁺".
+pub fn name_beams(machine: &Machine) -> String {
+    let named = |beam: NominalBeam| format!("{} GeV {}", rounded(beam.energy, 9), beam.symbol);
+    machine.beams().map(named).join(" on ")
 }
 
 fn cutoff(settings: &RunSettings) -> String {
@@ -55,6 +68,8 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     } else {
         format!("the {} beam", settings.radiator)
     };
+    let unstated = settings.machine.as_ref().filter(|machine| machine.luminosity().is_none());
+    let stand_in = unstated.and_then(Machine::geometric_luminosity);
     let lines = [
         ("beams", Some(beams(settings))),
         ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
@@ -63,6 +78,11 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
             settings.kappa.map(|kappa| format!("above κ = {} of the beam energy, from {radiator}", rounded(kappa, 15))),
         ),
         ("cut-off", Some(cutoff(settings))),
+        (
+            "luminosity",
+            stand_in
+                .map(|luminosity| format!("{} cm⁻² s⁻¹: the geometric one, as none is stated", rounded(luminosity, 4))),
+        ),
         ("cuts", (!settings.cuts.is_empty()).then(|| settings.cuts.join(", "))),
         ("seed", settings.seed.map(|seed| seed.to_string())),
     ];

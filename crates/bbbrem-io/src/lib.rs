@@ -22,6 +22,8 @@ pub mod plot;
 mod read;
 mod write;
 
+#[doc(hidden)]
+pub use describe::name_beams;
 pub use describe::{describe, printable};
 #[doc(hidden)]
 pub use destination::remove_leftovers;

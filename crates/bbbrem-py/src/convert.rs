@@ -16,7 +16,8 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 /// Bad input is a `ValueError`. An output that cannot be opened or written is an `OSError`.
 pub(crate) fn python_error(error: impl Into<bbbrem_io::Error>) -> PyErr {
     let error = error.into();
-    let message = error.to_string().replace("`cut`", "`cuts`").replace("`hist`", "`histograms`");
+    let message =
+        error.to_string().replace("`cut`", "`cuts`").replace("`hist`", "`histograms`").replace("`set`", "`overrides`");
     match error {
         bbbrem_io::Error::Write { cause, .. } => PyOSError::new_err((cause.raw_os_error(), message)),
         bbbrem_io::Error::Open { kind, .. } if message.starts_with("`output`") => {
@@ -28,6 +29,12 @@ pub(crate) fn python_error(error: impl Into<bbbrem_io::Error>) -> PyErr {
 
 pub(crate) fn json(value: &impl serde::Serialize) -> PyResult<String> {
     serde_json::to_string(value).map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
+/// By way of a value, so that no error names a line of JSON that the user has never seen.
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(name: &str, text: &str) -> PyResult<T> {
+    let read = serde_json::from_str(text).and_then(serde_json::from_value);
+    read.map_err(|error| python_error(bbbrem::Error::Input(format!("`{name}`: {error}"))))
 }
 
 /// Settings as (name, text), and the text of a machine file.

@@ -13,11 +13,12 @@ mod _core {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
+    use pyo3::exceptions::PyValueError;
     use pyo3::prelude::*;
 
     #[pymodule_export]
     use crate::classic::classic;
-    use crate::convert::{Request, json, python_error};
+    use crate::convert::{Request, from_json, json, python_error};
     #[pymodule_export]
     use crate::engines::{Generator, Scatterer};
 
@@ -29,6 +30,36 @@ mod _core {
     #[pyfunction]
     fn machine_text(name_or_path: PathBuf) -> PyResult<String> {
         bbbrem_io::load_machine_toml(name_or_path).map_err(python_error)
+    }
+
+    /// The same from a dictionary in JSON.
+    #[pyfunction]
+    fn machine_text_of(dictionary: &str) -> PyResult<String> {
+        let machine: bbbrem::Machine = from_json("machine", dictionary)?;
+        Ok(machine.to_toml())
+    }
+
+    #[pyfunction]
+    fn machine_json(request: Request) -> PyResult<String> {
+        let machine = request.settings()?.0.machine_as_used().map_err(python_error)?;
+        json(&machine.ok_or_else(|| PyValueError::new_err("give a preset, a file or `overrides`"))?)
+    }
+
+    #[pyfunction]
+    fn presets() -> Vec<&'static str> {
+        bbbrem::Machine::preset_names().collect()
+    }
+
+    #[pyfunction]
+    fn is_preset(name_or_path: PathBuf) -> bool {
+        bbbrem_io::is_preset(&name_or_path)
+    }
+
+    /// From a summary's settings: the nominal beams, and the luminosity that rates rest on.
+    #[pyfunction]
+    fn beams(settings: &str) -> PyResult<String> {
+        let settings: bbbrem::RunSettings = from_json("settings", settings)?;
+        json(&(settings.beams(), settings.machine.as_ref().and_then(bbbrem::Machine::effective_luminosity)))
     }
 
     /// The settings that a command takes, by the library's table.
@@ -50,7 +81,7 @@ mod _core {
     #[pyfunction]
     fn lifetime(py: Python<'_>, request: Request, precision: &str) -> PyResult<String> {
         let (settings, signals) = request.settings()?;
-        json(&signals.run(py, || Ok(bbbrem::lifetime(&settings, bbbrem::parse::precision(precision)?)?))?)
+        json(&signals.run(py, || Ok(bbbrem::losses(&settings, bbbrem::parse::precision(precision)?)?))?)
     }
 
     /// Each summary is a path, or else a name with its JSON.

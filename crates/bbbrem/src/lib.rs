@@ -19,7 +19,7 @@
 //! |---|---|
 //! | cross sections, events and histograms | [`Generator`], from [`Settings`] |
 //! | real beams | [`Machine`] |
-//! | beam lifetimes | [`lifetime()`] |
+//! | beam lifetimes | [`lifetime()`], or [`losses()`] for whatever follows from any machine |
 //! | an event for each pair from a tracking code | [`Scatterer`] |
 //! | one result from many jobs | [`merge()`] |
 //! | the spectrum in closed form | [`closed_form`] |
@@ -60,7 +60,9 @@ pub mod classic;
 #[cfg(test)]
 mod checks;
 
-pub use api::{BeamLifetime, Events, Generator, Lifetime, Loss, Scatterer, lifetime};
+pub use api::{
+    BeamLifetime, BeamLosses, Comparison, Events, Generator, Lifetime, Loss, Losses, Scatterer, lifetime, losses,
+};
 pub use basics::constants::ELECTRON_MASS;
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Observable};
@@ -69,4 +71,4 @@ pub use process::closed_form;
 pub use settings::{Cutoff, Radiator, RunSettings, Settings};
 #[doc(hidden)]
 pub use settings::{Flag, Shape};
-pub use summary::{CrossSection, Integration, Note, Run, Sample, Summary, merge};
+pub use summary::{CollisionSummary, CrossSection, Integration, Note, Run, Sample, Summary, merge};

@@ -43,7 +43,9 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
             "note: {format} holds no vertices, so the events in {path} start wherever the simulation puts them"
         ));
     }
-    if format == Format::Lhe && summary.settings.machine.as_ref().is_some_and(|machine| !machine.is_collinear()) {
+    if format == Format::Lhe
+        && summary.settings.beams().iter().flatten().any(|beam| beam.tilt != 0.0 || beam.has_divergence)
+    {
         tell(&format!(
             "note: with a crossing angle or divergence, Pythia reads all of {path} only with PartonLevel:all = off and \
              LesHouches:matchInOut = off; see docs/formats.md"

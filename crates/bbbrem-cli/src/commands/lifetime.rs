@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
-use bbbrem::{BeamLifetime, Lifetime, Loss};
+use bbbrem::{BeamLosses, Comparison, Losses, Machine};
 
-use crate::failure::Outcome;
+use crate::failure::{Outcome, tell};
 use crate::options::SettingFlags;
 use crate::plot_file::PlotFile;
 use crate::progress::Display;
@@ -11,7 +11,8 @@ use crate::report::{self, number, time};
 const EXAMPLES: &str = "\
 Examples:
   bbbrem lifetime --machine fcc-ee-z --plot lifetime.svg
-  bbbrem lifetime --machine superkekb --acceptance 0.6% --json";
+  bbbrem lifetime --machine superkekb --acceptance 0.6% --json
+  bbbrem lifetime --machine fcc-ee-z --set emittance_y=1pm --set luminosity=none";
 
 /// Compute each beam's losses and lifetime
 #[derive(clap::Args)]
@@ -30,37 +31,69 @@ pub(crate) struct Arguments {
     json: bool,
 }
 
-/// A lifetime has too few flags for a heading of physics, and needs a machine.
+/// A lifetime has too few flags for a heading of physics.
 fn with_the_options(argument: clap::Arg) -> clap::Arg {
     match (argument.get_id().as_str(), argument.get_help_heading()) {
-        ("machine", _) => {
-            argument.help_heading(None).required(true).help("A preset (see bbbrem machines) or a TOML file")
-        }
+        ("machine", _) => argument.help_heading(None).help("A preset (see bbbrem machines) or a TOML file"),
         (_, Some("Physics")) => argument.help_heading(None),
         _ => argument,
     }
 }
 
-fn table(result: &Lifetime) -> String {
-    let columns = |label: &str, electron: &str, positron: &str| format!("{label:<32}{electron:<26}{positron}\n");
-    let row = |label: &str, cell: &dyn Fn(&BeamLifetime) -> Option<String>| {
-        cell(&result.electron)
-            .zip(cell(&result.positron))
-            .map(|(electron, positron)| columns(label, &electron, &positron))
-            .unwrap_or_default()
+fn table(result: &Losses) -> String {
+    let both = [("electron beam", &result.electron), ("positron beam", &result.positron)];
+    let (titles, beams): (Vec<_>, Vec<_>) =
+        both.into_iter().filter_map(|(title, beam)| Some((title, beam.as_ref()?))).unzip();
+    let columns = |label: &str, cells: Vec<String>| {
+        let cells: String = cells.iter().map(|cell| format!("{cell:<25} ")).collect();
+        format!("{label:<32}{}\n", cells.trim_end())
     };
-    let comparison = |loss: Loss| format!("{} ({} mb)", time(loss.lifetime_s), number(loss.cross_section.value_mb));
-    [
-        columns("", "electron beam", "positron beam"),
-        row("acceptance", &|beam| Some(format!("{} %", number(100.0 * beam.acceptance)))),
-        row("loss cross section", &|beam| Some(beam.cross_section.to_string())),
-        row("loss rate, all points", &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s)))),
-        row("photon power, one point", &|beam| Some(format!("{} W", number(beam.photon_power_w)))),
-        row("lifetime", &|beam| Some(time(beam.lifetime_s))),
-        row("  with no cut-off", &|beam| Some(comparison(beam.no_cutoff))),
+    let row = |label: &str, cell: &dyn Fn(&BeamLosses) -> Option<String>| {
+        let cells: Vec<_> = beams.iter().copied().map(cell).collect();
+        match cells.iter().any(Option::is_some) {
+            true => columns(label, cells.into_iter().map(|cell| cell.unwrap_or("unknown".into())).collect()),
+            false => String::new(),
+        }
+    };
+    let comparison = |Comparison { cross_section, lifetime_s, .. }: Comparison| match lifetime_s {
+        Some(seconds) => format!("{} ({} mb)", time(seconds), number(cross_section.value_mb)),
+        None => format!("{} mb", number(cross_section.value_mb)),
+    };
+    let cross_section = row("loss cross section", &|beam| Some(beam.cross_section?.to_string()));
+    let rates = [
+        row("loss rate, all points", &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s?)))),
+        row("photon power, one point", &|beam| Some(format!("{} W", number(beam.photon_power_w?)))),
+    ];
+    let lifetime = row("lifetime", &|beam| beam.lifetime_s.map(time));
+    let comparisons = [
+        row("  with no cut-off", &|beam| beam.no_cutoff.map(comparison)),
         row("  with a hard cut-off at σ_y", &|beam| beam.hard_at_sigma_y.map(comparison)),
-    ]
-    .concat()
+    ];
+    // The comparisons stand under what they compare.
+    let body = match lifetime.is_empty() {
+        true => cross_section + &comparisons.concat() + &rates.concat(),
+        false => cross_section + &rates.concat() + &lifetime + &comparisons.concat(),
+    };
+    columns("", titles.into_iter().map(String::from).collect())
+        + &row("acceptance", &|beam| Some(format!("{} %", number(100.0 * beam.acceptance?))))
+        + &body
+}
+
+/// Why the table has gaps.
+fn gaps(result: &Losses) -> Option<String> {
+    let is_linear = result.settings.machine.as_ref().is_some_and(Machine::is_linear);
+    let mut reasons = Vec::from_iter(is_linear.then(|| "A linear collider has no lifetime.".to_owned()));
+    if !result.missing.is_empty() {
+        reasons.push(format!("The rest needs {}, in the machine file or with --set.", result.missing.join(", ")));
+    }
+    if result.missing.contains(&"luminosity") {
+        reasons.push(
+            "The geometric luminosity stands in, given bunches, bunch_population or current, the sizes, and a \
+             circumference or repetition_rate."
+                .into(),
+        );
+    }
+    (!reasons.is_empty()).then(|| reasons.join("\n"))
 }
 
 impl Arguments {
@@ -70,11 +103,17 @@ impl Arguments {
         let plot = PlotFile::open(self.plot.as_deref(), "plot", &self.flags.inputs())?;
 
         let (display, watched) = Display::watching(settings.clone());
-        let result = bbbrem::lifetime(&watched, precision)?;
+        let result = bbbrem::losses(&watched, precision)?;
         drop(display);
-        plot.draw(|| bbbrem_io::plot::lifetime_svg(&settings, &result))?;
-        let text = format!("{}\n{}\n{}", report::settings(&result.settings), table(&result), report::run(&result.run));
-        let printed = if self.json { report::print_json(&result, std::io::stdout()) } else { report::print(&text) };
+        plot.draw(|| bbbrem_io::plot::losses_svg(&settings, &result))?;
+        let printed = if self.json {
+            gaps(&result).filter(|_| !result.missing.is_empty()).inspect(|gaps| tell(gaps));
+            report::print_json(&result, std::io::stdout())
+        } else {
+            let head = report::settings(&result.settings) + &report::collision(&result.settings, result.collision);
+            let gaps = gaps(&result).map(|gaps| format!("\n{gaps}\n")).unwrap_or_default();
+            report::print(&format!("{head}\n{}{gaps}\n{}", table(&result), report::run(&result.run)))
+        };
         report::with_notes(printed, &result.notes)
     }
 }

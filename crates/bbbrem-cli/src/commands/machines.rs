@@ -1,33 +1,40 @@
+use std::path::PathBuf;
+
 use bbbrem::Machine;
 
 use crate::failure::Outcome;
+use crate::options::SettingFlags;
 use crate::report;
 
 const EXAMPLES: &str = "\
 Examples:
   bbbrem machines
-  bbbrem machines fcc-ee-z > my-ring.toml";
+  bbbrem machines fcc-ee-z > my-ring.toml
+  bbbrem machines fcc-ee-z --set positron.sigma_y=50nm";
 
 /// List the presets, or print one as a file to edit
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = |argument| argument.help_heading(None))]
 pub(crate) struct Arguments {
-    /// The preset to print
-    name: Option<String>,
+    /// The preset to print, or a machine file
+    name: Option<PathBuf>,
+    #[command(flatten)]
+    flags: SettingFlags,
 }
 
 fn entry(preset: &str) -> Outcome<String> {
     let machine = Machine::preset(preset)?;
-    let [electron, positron] = machine.beam_energies();
     let (name, source) = (machine.name().unwrap_or(preset), machine.source().unwrap_or_default());
-    Ok(report::line(preset, format!("{name}: {electron} GeV e⁻ on {positron} GeV e⁺"))
+    Ok(report::line(preset, format!("{name}: {}", bbbrem_io::name_beams(&machine)))
         + &report::line("", format!("source: {source}")))
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        report::print(&match self.name {
-            Some(name) => Machine::preset_toml(&name)?,
+        let named = self.name.map(bbbrem_io::load_machine).transpose()?;
+        let settings = named.into_iter().fold(self.flags.settings()?, bbbrem::Settings::machine);
+        report::print(&match settings.machine_as_used()? {
+            Some(machine) => machine.to_toml(),
             None => Machine::preset_names().map(entry).collect::<Outcome<_>>()?,
         })
     }

@@ -1,6 +1,6 @@
 //! Les Houches events, version 3.0, in GeV and pb. With IDWTUP = 4 the mean weight is σ.
 
-use bbbrem::{Events, Machine, Summary};
+use bbbrem::{Events, Summary};
 
 use super::text::Text;
 use super::{PB_PER_MB, Record, TextFormat, metadata, vertex_mm};
@@ -15,13 +15,12 @@ pub(super) struct Lhe {
 
 impl Lhe {
     pub fn new(summary: &Summary) -> Self {
-        let ideal = [0.5 * summary.settings.sqrt_s.unwrap_or_default(); 2];
+        let record = Record::new(summary);
+        let [first_code, second_code] = [0, 1].map(|place| record.beams[place].nominal.pdg);
         // Pythia drops an event whose incoming particle has more energy than its beam has here.
-        let [first, second] = summary.settings.machine.as_ref().map_or(ideal, Machine::highest_energies);
+        let [first, second] = [0, 1].map(|place| record.beams[place].nominal.highest_energy);
         let (sigma, error) = (summary.cross_section.value_mb * PB_PER_MB, summary.cross_section.error_mb * PB_PER_MB);
         let (metadata, version) = (metadata(summary), &summary.version);
-        let record = Record::new(summary);
-        let [first_code, second_code] = record.beam_codes();
         Self {
             record,
             head: format!(

@@ -131,9 +131,11 @@ fn metadata(summary: &Summary) -> String {
         "settings": summary.settings,
         "cross_section": summary.cross_section,
     });
-    // Without cuts, a note can only be about a histogram, and a file has none.
-    if !summary.notes.is_empty() && (!summary.settings.cuts.is_empty() || summary.settings.filters > 0) {
-        json["notes"] = serde_json::json!(summary.notes);
+    // Without cuts, only a histogram can reach below κ, and a file has none.
+    let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;
+    let notes: Vec<_> = summary.notes.iter().filter(|note| has_cuts || note.code != "below_kappa").collect();
+    if !notes.is_empty() {
+        json["notes"] = serde_json::json!(notes);
     }
     json.to_string().encode_utf16().fold(String::new(), |mut text, unit| {
         match char::from_u32(unit.into()).filter(|c| (' '..='~').contains(c) && !"<>&".contains(*c)) {

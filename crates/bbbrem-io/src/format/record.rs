@@ -1,6 +1,6 @@
 //! The five particles of an event record.
 
-use bbbrem::{Event, FourMomentum, Summary};
+use bbbrem::{Event, FourMomentum, NominalBeam, Summary};
 
 const PHOTON_PDG: i32 = 22;
 
@@ -13,28 +13,39 @@ pub(super) struct Particle<'a> {
     pub is_beam: bool,
 }
 
-/// What all records of a run share: each beam's PDG code and mass.
-pub(super) struct Record([(i32, String); 2]);
+/// What all records of a run share.
+pub(super) struct Record {
+    /// The forward one first, as readers expect.
+    pub beams: Vec<Beam>,
+}
+
+pub(super) struct Beam {
+    pub nominal: NominalBeam,
+    /// 0 for the electron's place in an event, and 1 for the positron's.
+    side: usize,
+    mass: String,
+}
 
 impl Record {
     pub fn new(summary: &Summary) -> Self {
-        let beams = summary.settings.beams().map(|beams| beams.map(|beam| (beam.pdg, format!(" {}", beam.mass))));
-        Self(beams.unwrap_or_default())
-    }
-
-    pub fn beam_codes(&self) -> [i32; 2] {
-        self.0.each_ref().map(|beam| beam.0)
+        let beam = |(side, nominal): (usize, NominalBeam)| Beam { nominal, side, mass: format!(" {}", nominal.mass) };
+        let mut beams: Vec<_> = summary.settings.beams().into_iter().flatten().enumerate().map(beam).collect();
+        beams.sort_by_key(|beam| !beam.nominal.is_forward);
+        Self { beams }
     }
 
     /// The two beams, what they have become, and the photon.
     pub fn particles(&self, event: &Event) -> [Particle<'_>; 5] {
-        let of_beam =
-            |side: usize, momentum, is_beam| Particle { pdg: self.0[side].0, momentum, mass: &self.0[side].1, is_beam };
+        let (incoming, outgoing) = ([event.electron_in, event.positron_in], [event.electron, event.positron]);
+        let of_beam = |place: usize, momenta: [FourMomentum; 2], is_beam| {
+            let Beam { nominal, side, mass } = &self.beams[place];
+            Particle { pdg: nominal.pdg, momentum: momenta[*side], mass, is_beam }
+        };
         [
-            of_beam(0, event.electron_in, true),
-            of_beam(1, event.positron_in, true),
-            of_beam(0, event.electron, false),
-            of_beam(1, event.positron, false),
+            of_beam(0, incoming, true),
+            of_beam(1, incoming, true),
+            of_beam(0, outgoing, false),
+            of_beam(1, outgoing, false),
             Particle { pdg: PHOTON_PDG, momentum: event.photon, mass: " 0", is_beam: false },
         ]
     }

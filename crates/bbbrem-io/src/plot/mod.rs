@@ -8,4 +8,4 @@ mod lifetime;
 
 pub use chart::text_chart;
 pub use histograms::histograms_svg;
-pub use lifetime::lifetime_svg;
+pub use lifetime::{lifetime_svg, losses_svg};

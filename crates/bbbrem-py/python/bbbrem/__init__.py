@@ -16,6 +16,7 @@ from ._classic import ClassicRun, classic
 from ._events import Events
 from ._generator import Generator
 from ._lifetime import BeamLifetime, Lifetime, Loss, lifetime
+from ._machine import machine, presets
 from ._notes import ResultWarning
 from ._results import CrossSection, Histogram, histograms, merge
 from ._scatter import Scatterer, scatter
@@ -37,6 +38,8 @@ __all__ = [
     "dask",
     "histograms",
     "lifetime",
+    "machine",
     "merge",
+    "presets",
     "scatter",
 ]

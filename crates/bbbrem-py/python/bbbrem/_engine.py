@@ -4,11 +4,12 @@ import hashlib
 import json
 import operator
 import os
+from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
 from . import _core
 from ._notes import ResultWarning, warn_caller
-from ._settings import Path, Request, path
+from ._settings import Path, Request
 
 Native = TypeVar("Native", _core.Generator, _core.Scatterer)
 Same = TypeVar("Same", bound="Engine[Any]")
@@ -24,14 +25,14 @@ class Engine(Generic[Native]):
 
     _native_type: type[Native]
 
-    def _start(self, request: Request, machine: Path | None = None) -> None:
+    def _start(self, request: Request, inputs: Iterable[Path] = ()) -> None:
         self._request = request
         self._native: Native = self._native_type(request)
         self._is_seeded = any(name == "seed" for name, _ in request[0])
         # None in a copy.
         self._process: int | None = os.getpid()
         self._spawned = 0
-        self._inputs: list[Path] = [] if machine is None else [os.path.abspath(path("machine", machine))]
+        self._inputs = list(inputs)
 
     def _at(self, seed: int, first_candidate: int) -> Request:
         pairs, machine = self._request
@@ -66,7 +67,7 @@ class Engine(Generic[Native]):
         self._drawing()
         seed, children = self.seed, [type(self).__new__(type(self)) for _ in range(count)]
         for number, child in enumerate(children, self._spawned):
-            child._start(self._at(derived_seed(seed, "spawn", number), 0), *self._inputs)
+            child._start(self._at(derived_seed(seed, "spawn", number), 0), self._inputs)
         self._spawned += count
         return children
 

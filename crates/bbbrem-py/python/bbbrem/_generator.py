@@ -6,7 +6,19 @@ from . import _core
 from ._engine import Engine
 from ._events import Events
 from ._results import CrossSection, read_summary
-from ._settings import Path, Quantity, Summary, event_count, one_or_more, path, request, several
+from ._settings import (
+    Machine,
+    Overrides,
+    Path,
+    Quantity,
+    Summary,
+    event_count,
+    machine_files,
+    one_or_more,
+    path,
+    request,
+    several,
+)
 
 
 class Generator(Engine[_core.Generator]):
@@ -17,8 +29,10 @@ class Generator(Engine[_core.Generator]):
 
     Args:
         sqrt_s: Ideal equal beams, head on. This or `machine` is required.
-        machine: A preset such as "fcc-ee-z", or a TOML file.
-        kappa: The least photon energy, as a share of the beam energy.
+        machine: A preset such as "fcc-ee-z", a TOML file, or a dictionary in the form of one.
+        overrides: Changes to its keys, such as {"positron.sigma_y": "50 nm"}; None removes one. Alone, a whole machine.
+        ideal_beams: Keeps its energies and cut-off, but collides head on, with no spread, divergence or vertex.
+        kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
         radiator: "electron", "positron" or "both".
         cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
         cutoff_distance: The scale of "hard" and "soft"; by default the smaller beam's sigma_y.
@@ -38,7 +52,9 @@ class Generator(Engine[_core.Generator]):
         self,
         *,
         sqrt_s: Quantity | None = None,
-        machine: Path | None = None,
+        machine: Machine | None = None,
+        overrides: Overrides | None = None,
+        ideal_beams: bool = False,
         kappa: Quantity = 0.01,
         radiator: str = "electron",
         cutoff: str | None = None,
@@ -55,6 +71,8 @@ class Generator(Engine[_core.Generator]):
         self._start(
             request(
                 machine,
+                overrides,
+                ideal_beams=ideal_beams,
                 sqrt_s=sqrt_s,
                 kappa=kappa,
                 radiator=radiator,
@@ -69,7 +87,7 @@ class Generator(Engine[_core.Generator]):
                 seed=seed,
                 threads=threads,
             ),
-            machine,
+            machine_files(machine),
         )
 
     def cross_section(self, precision: Quantity = 1e-4) -> CrossSection:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._engine import Engine
 from ._events import Events
-from ._settings import Path, Quantity, request
+from ._settings import Machine, Overrides, Quantity, machine_files, request
 
 
 def _momenta(name: str, given: ArrayLike) -> NDArray[np.float64]:
@@ -30,7 +30,8 @@ class Scatterer(Engine[_core.Scatterer]):
     def __init__(
         self,
         *,
-        machine: Path | None = None,
+        machine: Machine | None = None,
+        overrides: Overrides | None = None,
         kappa: Quantity = 0.01,
         radiator: str = "electron",
         cutoff: str | None = None,
@@ -43,8 +44,10 @@ class Scatterer(Engine[_core.Scatterer]):
     ) -> None:
         scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t, "sigma_x": sigma_x, "sigma_y": sigma_y}
         self._start(
-            request(machine, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale),
-            machine,
+            request(
+                machine, overrides, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale
+            ),
+            machine_files(machine),
         )
 
     def scatter(self, electrons: ArrayLike, positrons: ArrayLike) -> Events:

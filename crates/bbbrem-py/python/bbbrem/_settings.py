@@ -1,13 +1,16 @@
 """Keyword arguments as the text that the library reads and checks."""
 
+import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from . import _core
 
 Quantity: TypeAlias = float | str
 Path: TypeAlias = str | os.PathLike[str]
+Machine: TypeAlias = Path | Mapping[str, Any]
+Overrides: TypeAlias = Mapping[str, Any]
 Summary: TypeAlias = dict[str, Any]
 Request: TypeAlias = tuple[list[tuple[str, str]], str | None]
 
@@ -37,10 +40,45 @@ def event_count(events: float) -> int:
     return _core.event_count(str(events))
 
 
-def request(machine: Path | None = None, **settings: object) -> Request:
+def _as_text(table: Mapping[str, Any], depth: int = 1) -> dict[str, Any]:
+    """Each value as the library reads it, which takes numpy's numbers too."""
+    return {
+        str(key): _as_text(value, depth - 1) if isinstance(value, Mapping) and depth else str(value)
+        for key, value in table.items()
+        if value is not None
+    }
+
+
+def _machine_text(machine: Machine) -> str:
+    if isinstance(machine, Mapping):
+        return _core.machine_text_of(json.dumps(_as_text(machine)))
+    return _core.machine_text(path("machine", machine))
+
+
+def machine_files(machine: Machine | None) -> list[Path]:
+    """The file that it is read from, if any."""
+    if machine is None or isinstance(machine, Mapping) or _core.is_preset(path("machine", machine)):
+        return []
+    return [os.path.abspath(path("machine", machine))]
+
+
+def _changes(overrides: Overrides) -> list[str]:
+    """As --set takes them. A beam's keys may also be in a dictionary of their own."""
+    if not isinstance(overrides, Mapping):
+        raise TypeError(f"`overrides` must be a dictionary, such as {{'sigma_y': '50 nm'}}, not {overrides!r}")
+    changes = []
+    for name, given in overrides.items():
+        if isinstance(given, Mapping):
+            changes += [f"{name}.{key}={value}" for key, value in given.items()]
+        else:
+            changes.append(f"{name}={given}")
+    return changes
+
+
+def request(machine: Machine | None = None, overrides: Overrides | None = None, **settings: object) -> Request:
     """None leaves the default. `cut` and `hist` are lists, which repeat their setting."""
-    pairs = []
+    pairs = [] if overrides is None else [("set", change) for change in _changes(overrides)]
     for name, value in settings.items():
         repeats = value if isinstance(value, list) and name in ("cut", "hist") else [value]
         pairs += [(name, str(repeat)) for repeat in repeats if repeat is not None]
-    return pairs, None if machine is None else _core.machine_text(path("machine", machine))
+    return pairs, None if machine is None else _machine_text(machine)

@@ -1,39 +1,64 @@
 """From the lab frame to the coordinates of Xsuite."""
 
+import json
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import ELECTRON_MASS
+from . import _core
 from ._notes import warn_caller
 
 EV_PER_GEV = 1e9
 CM2_PER_MB = 1e-27
 LIGHT_M_PER_S = 299_792_458.0
-PDG = {"electron": 11, "positron": -11}
-CHARGE = {"electron": -1, "positron": 1}
 # A line's energy and mass may differ from the beam's by this share, which is far below any acceptance.
 TOLERANCE = 1e-4
 
 
-def _reference(line: Any, particle: str, energy: float | None) -> Any:
+@dataclass(frozen=True)
+class Beam:
+    """A nominal beam, in GeV and rad."""
+
+    name: str
+    pdg: int
+    charge: int
+    mass: float
+    energy: float
+    is_forward: bool
+    tilt: float
+
+    @property
+    def momentum(self) -> float:
+        return math.sqrt(self.energy**2 - self.mass**2)
+
+
+def _beams(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None]:
+    """By name, and the luminosity. Where the settings have no energy, the beams have 1 GeV."""
+    known = {name: settings[name] for name in ("sqrt_s", "machine", "ideal_beams") if name in settings}
+    others = {"sqrt_s": 2, "radiator": "both", "cutoff": "none", "cuts": [], "histograms": []}
+    beams, luminosity = json.loads(_core.beams(json.dumps(others | known)))
+    return {beam["name"]: Beam(**{key: beam[key] for key in Beam.__dataclass_fields__}) for beam in beams}, luminosity
+
+
+def _reference(line: Any, beam: Beam, has_energy: bool) -> Any:
     """The line's reference particle, which must be one of the beam's."""
     reference = getattr(line, "particle_ref", None)
     if reference is None:
         raise ValueError("`line` must be an xtrack.Line with its particle_ref set")
     mass, own_energy = reference.mass0 / EV_PER_GEV, float(reference.energy0[0]) / EV_PER_GEV
-    if abs(mass / ELECTRON_MASS - 1) > TOLERANCE or CHARGE[particle] != reference.q0:
+    if abs(mass / beam.mass - 1) > TOLERANCE or beam.charge != reference.q0:
         raise ValueError(
-            f"`line` is for another species than the {particle}: its particle_ref has the charge {reference.q0:+g} "
+            f"`line` is for another species than the {beam.name}: its particle_ref has the charge {reference.q0:+g} "
             f"and the mass {1e3 * mass:.6g} MeV. Hand over the other beam, or change particle_ref"
         )
-    if energy is not None and abs(own_energy / energy - 1) > TOLERANCE:
+    if has_energy and abs(own_energy / beam.energy - 1) > TOLERANCE:
         raise ValueError(
-            f"`line` is for another energy: {own_energy:.7g} GeV, while the {particle} beam has {energy:.7g} GeV. "
-            "Make the events with the line's energy"
+            f"`line` is for another energy: {own_energy:.7g} GeV, while the {beam.name} beam has "
+            f"{beam.energy:.7g} GeV. Make the events with the line's energy"
         )
     return reference
 
@@ -75,13 +100,11 @@ def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[s
     return shifted | turned | {"delta": coordinates["delta"] + momentum * orbit["delta"], "s": orbit["s"]}
 
 
-def _coordinates(
-    columns: Mapping[str, NDArray[Any]], particle: str, energy: float, crossing_angle: float
-) -> dict[str, Any]:
+def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam) -> dict[str, Any]:
     """The beam's frame is right-handed, with s along the beam and y up. The vertex gives x, y and zeta."""
-    p0 = math.sqrt(energy**2 - ELECTRON_MASS**2)
-    direction = 1 if particle == "electron" else -1
-    sin, cos = math.sin(crossing_angle / 2), math.cos(crossing_angle / 2)
+    particle, energy, p0 = beam.name, beam.energy, beam.momentum
+    direction = 1 if beam.is_forward else -1
+    sin, cos = math.sin(beam.tilt), math.cos(beam.tilt)
 
     def across_and_along(x: NDArray[Any], z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         return direction * cos * x - sin * z, sin * x + direction * cos * z
@@ -107,26 +130,26 @@ def to_particles(
     at: str | int | None,
 ) -> Any:
     """`shares_mb` is the cross section that each event stands for."""
-    if particle not in PDG:
-        raise ValueError(f"particle must be 'electron' or 'positron', not {particle!r}")
+    beams, own_luminosity = _beams(settings)
+    if particle not in beams:
+        raise ValueError(f"particle must be {' or '.join(map(repr, beams))}, not {particle!r}")
     if line is None and at is not None:
         raise ValueError("`at` names a place in a line; pass line= too")
-    machine = settings.get("machine", {})
-    energy = machine[particle]["energy"] if machine else settings["sqrt_s"] / 2 if "sqrt_s" in settings else None
-    if energy is None and (line is None or not settings):
+    nominal, has_energy = beams[particle], "machine" in settings or "sqrt_s" in settings
+    if not has_energy and (line is None or not settings):
         raise ValueError("these events have no nominal beams; make them with `machine`, or pass line= here")
-    luminosity = machine.get("luminosity") if luminosity is None else luminosity
+    luminosity = own_luminosity if luminosity is None else luminosity
     if luminosity is None or not 0 < luminosity < math.inf:
         raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
     import xtrack
 
-    beam: dict[str, Any] = {"mass0": xtrack.ELECTRON_MASS_EV, "q0": CHARGE[particle], "pdg_id": PDG[particle]}
+    mass = xtrack.ELECTRON_MASS_EV if nominal.mass == _core.ELECTRON_MASS else nominal.mass * EV_PER_GEV
+    beam: dict[str, Any] = {"mass0": mass, "q0": nominal.charge, "pdg_id": nominal.pdg}
     if line is not None:
-        reference, place = _reference(line, particle, energy), _place(line, at)
-        energy = energy or float(reference.energy0[0]) / EV_PER_GEV
-    assert energy is not None
-    coordinates = _coordinates(columns, particle, energy, machine.get("crossing_angle", 0))
-    beam["p0c"] = math.sqrt(energy**2 - ELECTRON_MASS**2) * EV_PER_GEV
+        reference, place = _reference(line, nominal, has_energy), _place(line, at)
+        nominal = nominal if has_energy else replace(nominal, energy=float(reference.energy0[0]) / EV_PER_GEV)
+    coordinates = _coordinates(columns, nominal)
+    beam["p0c"] = nominal.momentum * EV_PER_GEV
     if line is not None:
         coordinates = _on_orbit(coordinates, _closed_orbit(line, place))
         beam |= {"mass0": reference.mass0, "p0c": float(reference.p0c[0]), "at_element": place}

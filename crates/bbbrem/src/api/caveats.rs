@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
+use crate::basics::quantity::Dimension::{Angle, CrossSection, Energy, Luminosity, Ratio};
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
 use crate::engine::Plan;
@@ -121,7 +121,7 @@ pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
 /// For the integration that comes before events.
 pub(crate) fn unreliable_set_up(missed: f64) -> Note {
     let message =
-        format!("{}; so may the events. Cut more widely, and select among the events", doubt_on_total(missed));
+        format!("{}. The events have the same doubt. Cut more widely, and select among them", doubt_on_total(missed));
     Note::new(Code::UnreliableError, message)
 }
 
@@ -130,5 +130,44 @@ pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
     let machine = plan.choices.record.machine.as_ref()?;
     let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
                    vertex columns. Give the machine a bunch_length";
-    (machine.has_transverse_sizes() && !plan.kernel.layout.vertex).then(|| Note::new(Code::NoVertex, message.into()))
+    (machine.has_transverse_sizes() && plan.choices.crossing.is_none() && !plan.choices.record.ideal_beams)
+        .then(|| Note::new(Code::NoVertex, message.into()))
+}
+
+/// For a machine that is valid, but more likely a slip of units.
+pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
+    const WIDEST_DIVERGENCE: f64 = 3e-3;
+    const MOST_LUMINOSITY: f64 = 1e38;
+    const MOST_RATIO: f64 = 3.0;
+    const UNITS: &str = "A bare luminosity is in cm⁻² s⁻¹; for one in m⁻² s⁻¹, as Xsuite has it, add the unit m-2s-1";
+
+    let machine = plan.choices.record.machine.as_ref()?;
+    let shown = |luminosity| show_roughly(luminosity, 3, Luminosity);
+    let widest = machine.planes().max_by(|a, b| a.divergence().total_cmp(&b.divergence()));
+    let divergence = widest.filter(|plane| plane.divergence() > WIDEST_DIVERGENCE).map(|plane| {
+        let angle = show_roughly(plane.divergence(), 2, Angle);
+        format!(
+            "a beam's divergence σ/β* is {angle}, which is more than colliders have; check the units{}",
+            plane.if_normalised()
+        )
+    });
+    let luminosity = match (machine.luminosity(), machine.geometric_luminosity()) {
+        (Some(stated), Some(geometric)) if !(1.0 / MOST_RATIO..=MOST_RATIO).contains(&(stated / geometric)) => {
+            Some(format!(
+                "rates and lifetimes rest on the stated luminosity, {}, which is {} times the geometric one, {}; check the \
+             sizes and the populations, or `set` luminosity=none to use the geometric one. {UNITS}",
+                shown(stated),
+                show_roughly(stated / geometric, 2, Ratio),
+                shown(geometric),
+            ))
+        }
+        _ => machine.effective_luminosity().filter(|&luminosity| luminosity > MOST_LUMINOSITY).map(|luminosity| {
+            format!(
+                "rates and lifetimes rest on a luminosity of {}, which no collider reaches. {UNITS}",
+                shown(luminosity)
+            )
+        }),
+    };
+    let causes: Vec<String> = divergence.into_iter().chain(luminosity).collect();
+    (!causes.is_empty()).then(|| Note::new(Code::SuspectMachine, causes.join(". And ")))
 }

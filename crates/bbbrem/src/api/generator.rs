@@ -164,7 +164,8 @@ impl Generator {
         };
         let integral = integrate(strata, &plan.choices.crew, plan.choices.seed, integrand, &plan.binnings, precision)?;
         let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &strata[0].kernel))?;
-        self.notes = kappa_notes.iter().cloned().chain(caveats::unreliable_error(plan, &integral.doubts)).collect();
+        let more = [caveats::unreliable_error(plan, &integral.doubts), caveats::suspect_machine(plan)];
+        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         Ok(integral)
     }
 
@@ -180,12 +181,9 @@ impl Generator {
         let share = OVERWEIGHT_SHARE[usize::from(plan.wants_grid || plan.kernel.has_cuts())];
         let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
         let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
-        self.notes = kappa_notes
-            .iter()
-            .cloned()
-            .chain(known.doubt.map(caveats::unreliable_set_up))
-            .chain(caveats::no_vertex(plan))
-            .collect();
+        let more =
+            [known.doubt.map(caveats::unreliable_set_up), caveats::no_vertex(plan), caveats::suspect_machine(plan)];
+        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         let settings = RunSettings {
             events: Some(count),
             weighted: Some(self.weighted),

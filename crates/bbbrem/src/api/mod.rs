@@ -4,9 +4,11 @@ mod caveats;
 mod events;
 mod generator;
 mod lifetime;
+mod losses;
 mod scatter;
 
 pub use events::Events;
 pub use generator::Generator;
 pub use lifetime::{BeamLifetime, Lifetime, Loss, lifetime};
+pub use losses::{BeamLosses, Comparison, Losses, losses};
 pub use scatter::Scatterer;

@@ -14,3 +14,7 @@ pub(crate) const MB_GEV2: f64 = 0.389_379_372_171_9;
 pub(crate) const HBAR_C: f64 = 1.973_269_804_593e-16;
 pub(crate) const CM2_PER_MB: f64 = 1e-27;
 pub(crate) const JOULE_PER_GEV: f64 = 1.602_176_634e-10;
+/// In C.
+pub(crate) const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
+/// In m/s.
+pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;

@@ -10,6 +10,8 @@ pub(crate) enum Dimension {
     Ratio,
     Luminosity,
     CrossSection,
+    Current,
+    Frequency,
 }
 
 use Dimension::*;
@@ -18,14 +20,20 @@ use Dimension::*;
 type Unit = (&'static str, i32);
 
 /// Each dimension with its noun and its units, that of a bare number first.
-const UNITS: [(Dimension, &str, &[Unit]); 7] = [
+const UNITS: [(Dimension, &str, &[Unit]); 9] = [
     (Energy, "an energy", &[("GeV", 0), ("eV", -9), ("keV", -6), ("MeV", -3), ("TeV", 3)]),
     (EnergySquared, "an energy squared", &[("GeV2", 0), ("eV2", -18), ("keV2", -12), ("MeV2", -6), ("TeV2", 6)]),
-    (Length, "a length", &[("m", 0), ("cm", -2), ("mm", -3), ("um", -6), ("nm", -9), ("pm", -12), ("fm", -15)]),
+    (
+        Length,
+        "a length",
+        &[("m", 0), ("km", 3), ("cm", -2), ("mm", -3), ("um", -6), ("nm", -9), ("pm", -12), ("fm", -15)],
+    ),
     (Angle, "an angle", &[("rad", 0), ("mrad", -3), ("urad", -6), ("nrad", -9), ("deg", 0)]),
     (Ratio, "a plain number", &[("", 0), ("%", -2)]),
     (Luminosity, "a luminosity", &[("cm-2s-1", 0), ("/cm2/s", 0), ("m-2s-1", -4)]),
     (CrossSection, "a cross section", &[("mb", 0), ("b", 3), ("ub", -3), ("nb", -6), ("pb", -9), ("fb", -12)]),
+    (Current, "a current", &[("A", 0), ("mA", -3), ("uA", -6)]),
+    (Frequency, "a frequency", &[("Hz", 0), ("kHz", 3), ("MHz", 6)]),
 ];
 
 impl Dimension {

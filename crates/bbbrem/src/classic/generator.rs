@@ -103,7 +103,10 @@ impl Generator {
 
     /// Applies the hard or soft cut-off of `settings` to the weights. Their other settings are not read.
     pub fn with_cutoff(self, settings: &Settings) -> Result<Self> {
-        if settings.cutoff == Some(Cutoff::BeamSize) || settings.sigma_x.is_some() || settings.machine.is_some() {
+        if settings.cutoff == Some(Cutoff::BeamSize)
+            || settings.sigma_x.is_some()
+            || settings.machine_as_used()?.is_some()
+        {
             return Err(Error::setting("cutoff", "the classic engine has no beam sizes; choose none, hard or soft"));
         }
         Ok(Self { screening: screening_of(settings)?, ..self })

@@ -17,7 +17,9 @@ use crate::simd::{BLOCK, Column, Isa, Philox, Real, load, steps, vectorized};
 pub(crate) enum Incoming {
     /// Equal beams of this energy, head on.
     Ideal(f64),
-    Bunches(Bunches),
+    /// Those of the layout, with no spread.
+    Nominal,
+    Bunches(Box<Bunches>),
     /// The caller writes them into the block.
     Supplied,
 }
@@ -83,6 +85,17 @@ impl Kernel {
                 block.store_collision(&self.sampler.collision(Real::splat(isa, energy)), at);
             });
         }
+        if let Incoming::Nominal = self.incoming {
+            let momenta = self.layout.nominal.four_momenta();
+            block
+                .incoming
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(momenta.as_flattened())
+                .for_each(|(column, &value)| column.fill(value));
+            block.len = BLOCK;
+            self.collide(&mut block);
+        }
         block
     }
 
@@ -144,7 +157,7 @@ impl Kernel {
             return self.sample_mixture(mixture, block, philox);
         }
         self.choose_radiator_and_map(block);
-        if !matches!(self.incoming, Incoming::Ideal(_)) {
+        if matches!(self.incoming, Incoming::Bunches(_) | Incoming::Supplied) {
             self.collide(block);
         }
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {

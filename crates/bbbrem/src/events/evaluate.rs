@@ -37,12 +37,13 @@ fn value<I: Isa>(isa: I, formula: Formula, events: &EventColumns, row: usize) ->
         Formula::Theta(first) => (hypot(load!(first), load!(first + 1)), load!(first + 2)),
         Formula::BeamAngle(first) => {
             let (x, y, z) = (load!(first), load!(first + 1), load!(first + 2));
-            let forward = match first {
-                column::PHOTON => z.flip_sign(load!(column::RADIATOR).bits()),
-                _ if first == column::OUTGOING[0] => z,
-                _ => -z,
+            let is_first = match first {
+                column::PHOTON => load!(column::RADIATOR).gt(0.0),
+                _ => Real::splat(isa, f64::from(first == column::OUTGOING[0])).gt(0.0),
             };
-            (hypot(beams.cos * x - beams.sin * forward, y), beams.sin * x + beams.cos * forward)
+            let (sin, cos) = (is_first.select(beams.sin[0], beams.sin[1]), is_first.select(beams.cos[0], beams.cos[1]));
+            let forward = z * is_first.select(beams.direction(0), beams.direction(1));
+            (hypot(cos * x - sin * forward, y), sin * x + cos * forward)
         }
     };
     across.atan2(along)

@@ -27,7 +27,7 @@ impl Layout {
             Needs::Vertex => (
                 self.vertex,
                 "when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes, and with a \
-                 bunch_length if it has a crossing angle",
+                 bunch_length if it has a crossing angle; and leave out `ideal_beams`",
             ),
         };
         (!has).then_some(condition)

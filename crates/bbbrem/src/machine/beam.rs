@@ -11,17 +11,20 @@ const MAX_DIVERGENCE: f64 = 0.02;
 pub(crate) struct Beam {
     pub species: Species,
     pub energy: f64,
+    /// From the z axis towards +x. Its machine sets it.
+    pub tilt: f64,
     /// Its own section, over the one for both.
     pub stated: Values,
 }
 
 /// What is known of a beam in one transverse plane.
 #[derive(Clone, Copy)]
-pub(super) struct Plane {
+pub(crate) struct Plane {
     /// Of the next three.
     keys: [Key; 3],
     sigma: Option<f64>,
-    emittance: Option<f64>,
+    /// The geometric one.
+    pub emittance: Option<f64>,
     beta: Option<f64>,
 }
 
@@ -45,6 +48,16 @@ impl Plane {
         if self.emittance.is_some() { beta.into() } else { format!("{sigma} (or {emittance} and {beta})") }
     }
 
+    /// The likeliest cause of a large divergence.
+    pub fn if_normalised(self) -> String {
+        match self.keys[1] {
+            key @ (Key::EmittanceX | Key::EmittanceY) if self.emittance.is_some() => {
+                format!(". If {0} is βγ times the geometric one, its key is normalised_{0}", key.name())
+            }
+            _ => String::new(),
+        }
+    }
+
     fn check(self) -> Result<(), String> {
         let [_, emittance, beta] = self.keys.map(Key::name);
         if let Some(Err(problem)) = self.size().map(|size| limits::BEAM_SIZE.admit(size)) {
@@ -52,9 +65,10 @@ impl Plane {
         }
         match self.divergence() {
             ..=MAX_DIVERGENCE => Ok(()),
-            wide => {
-                Err(format!("{beta} gives a divergence of {wide:.2e} rad, above {MAX_DIVERGENCE}; check the units"))
-            }
+            wide => Err(format!(
+                "{beta} gives a divergence of {wide:.2e} rad, above {MAX_DIVERGENCE}; check the units{}",
+                self.if_normalised()
+            )),
         }
     }
 }
@@ -63,7 +77,7 @@ impl Beam {
     pub(super) fn new(species: Species, stated: Values) -> Result<Self> {
         let name = species.prefix;
         let no_energy = || Error::Input(format!("the {name} beam has no energy; add energy under [beams] or [{name}]"));
-        let beam = Self { species, energy: stated.number(Key::Energy).ok_or_else(no_energy)?, stated };
+        let beam = Self { species, energy: stated.number(Key::Energy).ok_or_else(no_energy)?, tilt: 0.0, stated };
         for plane in beam.planes() {
             plane.check().map_err(|problem| at_line(beam.stated.line(plane.keys[2]), problem))?;
         }
@@ -72,14 +86,22 @@ impl Beam {
 
     /// The horizontal and the vertical one.
     pub(super) fn planes(&self) -> [Plane; 2] {
-        [[Key::SigmaX, Key::EmittanceX, Key::BetaX], [Key::SigmaY, Key::EmittanceY, Key::BetaY]].map(|keys| {
-            let [sigma, emittance, beta] = keys.map(|key| self.stated.number(key));
-            Plane { keys, sigma, emittance, beta }
-        })
+        let (mass, number) = (self.species.mass, |key| self.stated.number(key));
+        let beta_gamma = (self.energy * self.energy - mass * mass).sqrt() / mass;
+        let plane = |[sigma, geometric, normalised, beta]: [Key; 4]| Plane {
+            keys: [sigma, if number(normalised).is_some() { normalised } else { geometric }, beta],
+            sigma: number(sigma),
+            emittance: number(geometric).or(number(normalised).map(|emittance| emittance / beta_gamma)),
+            beta: number(beta),
+        };
+        [
+            plane([Key::SigmaX, Key::EmittanceX, Key::NormalisedEmittanceX, Key::BetaX]),
+            plane([Key::SigmaY, Key::EmittanceY, Key::NormalisedEmittanceY, Key::BetaY]),
+        ]
     }
 
-    /// Where its keys go in a file.
-    pub fn place(&self) -> String {
-        format!("under [beams] or [{}]", self.species.prefix)
+    /// Where a key goes in a file, to be this beam's.
+    pub fn place_of(&self, key: Key) -> String {
+        if key.row().of_beam { format!("under [beams] or [{}]", self.species.prefix) } else { "at the top".into() }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Key, Machine, Momentum, NominalBeams};
 use crate::process::{RestFrame, Transverse};
 use crate::sampling::gaussian::FURTHEST;
-use crate::simd::{Isa, Real, scalar};
+use crate::simd::{Isa, Real};
 
 /// Beams with energy spread and divergence.
 #[derive(Clone, Debug)]
@@ -38,25 +38,25 @@ impl Bunches {
 
     /// No pair has more energy than this one.
     pub fn top(&self) -> RestFrame {
-        NominalBeams { energy: self.extreme_energies(1.0), sin: 0.0, cos: 1.0, ..self.nominal }.rest_frame()
+        NominalBeams { energy: self.extreme_energies(1.0), ..self.nominal }.tilted([0.0; 2]).rest_frame()
     }
 
     /// No photon's energies in the lab and in its pair's rest frame differ by a larger factor.
     pub fn largest_doppler_factor(&self) -> f64 {
-        let (sin, cos) = scalar::sin_cos(self.widest_half_angle);
-        let least_sqrt_s =
-            NominalBeams { energy: self.extreme_energies(-1.0), sin, cos, ..self.nominal }.rest_frame().sqrt_s();
+        let least_sqrt_s = NominalBeams { energy: self.extreme_energies(-1.0), ..self.nominal }
+            .tilted([self.widest_half_angle; 2])
+            .rest_frame()
+            .sqrt_s();
         let gamma = (self.extreme_energies(1.0).iter().sum::<f64>() / least_sqrt_s).max(1.0 + 1e-12);
         gamma + (gamma * gamma - 1.0).sqrt()
     }
 
     #[inline(always)]
     fn particle<I: Isa>(&self, side: usize, energy: Real<I>, slopes: Transverse<I>) -> Momentum<I> {
-        let NominalBeams { sin, cos, .. } = self.nominal;
+        let (sin, cos, sign) = (self.nominal.sin[side], self.nominal.cos[side], self.nominal.direction(side));
         let energy = energy.mul_add(self.energy_width[side], self.nominal.energy[side]);
         let Transverse { x, y } = self.across(side, slopes);
         let along = (energy.squared() - (self.nominal.masses2()[side] + x.squared() + y.squared())).sqrt();
-        let sign = if side == 0 { 1.0 } else { -1.0 };
         Momentum([sin * along + cos * x, y, sign * cos * along - sign * sin * x, energy])
     }
 

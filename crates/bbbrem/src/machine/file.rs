@@ -14,9 +14,9 @@ use crate::basics::quantity::show;
 
 const EXPLANATION: &str = "\
 # A machine file for bbbrem. Save it, edit it, and run it with --machine FILE.
-# Only the energies are required. A bare number is in GeV, m, rad or cm^-2 s^-1.
+# Only the energies are required. A bare number is in GeV, m, rad, A, Hz or cm^-2 s^-1.
 # Sizes and spreads are the rms values at the interaction point. Give each size as sigma_x
-# or as emittance_x with beta_x, and likewise in y. The divergence is sigma/beta.
+# or as an emittance with beta_x, and likewise in y. The divergence is sigma/beta.
 # acceptance is the relative loss of momentum beyond which a particle leaves the beam.
 ";
 
@@ -78,6 +78,7 @@ fn lines<'a>(entries: impl Iterator<Item = (&'a Key, &'a Entry)>) -> String {
             // Not every way to type a number is TOML.
             (_, Some(typed)) if DeValue::parse(typed).is_ok() => typed.clone(),
             (Value::Number(number), _) => show(*number),
+            (Value::Removed, _) => return String::new(),
         };
         match key.row().remark {
             "" => format!("{} = {literal}\n", key.name()),
@@ -91,11 +92,11 @@ impl Machine {
     /// Reads and checks the text of a machine file. See `docs/machines.md`.
     pub fn from_toml(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Statement::read(&items(&text, parse(&text)?.get_ref(), 1)?)?.machine()
+        Statement::read(&items(&text, parse(&text)?.get_ref(), 1)?)?.over(None)
     }
 
     /// A commented file that reads back as this machine.
-    pub(super) fn to_toml(&self) -> String {
+    pub fn to_toml(&self) -> String {
         let is_shared =
             |(key, entry): &(&Key, &Entry)| self.beams.iter().all(|beam| beam.stated.0.get(key) == Some(entry));
         let [first, second] = self.beams.each_ref().map(|beam| beam.species.prefix);

@@ -1,16 +1,20 @@
 //! The one table of machine keys. Files, summaries, ranges, suggestions and printed machines all read it.
 
 use crate::basics::limits::{self, Limits};
-use crate::basics::quantity::Dimension::{Angle, Energy, Length, Luminosity, Ratio};
+use crate::basics::quantity::Dimension::{self, Angle, Current, Energy, Frequency, Length, Luminosity, Ratio};
 
 /// What a key's value is. The ranges are wide enough for any collider, and narrow enough to catch a forgotten unit.
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     Text,
+    /// One of these, in any letter case.
+    Word(&'static [&'static str]),
     Quantity(Limits),
     /// A plain number that people often have as a percentage.
     Share(Limits),
     Whole(Limits),
+    /// A length, which tables also give in m rad or mm mrad.
+    Emittance(Limits),
 }
 
 pub(super) struct Row {
@@ -61,12 +65,13 @@ macro_rules! keys {
     };
 }
 
-const EMITTANCE: Kind = Kind::Quantity(Limits::new(Length, 1e-16, 1e-4));
+const EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-16, 1e-4));
+const NORMALISED_EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-13, 0.1));
 const BETA: Kind = Kind::Quantity(Limits::new(Length, 1e-6, 1e3));
 const SIZE: Kind = Kind::Quantity(limits::BEAM_SIZE);
 const ANGLE: Kind = Kind::Quantity(Limits::new(Angle, -1.0, 1.0));
 
-const fn within(dimension: crate::basics::quantity::Dimension, lo: f64, hi: f64) -> Kind {
+const fn within(dimension: Dimension, lo: f64, hi: f64) -> Kind {
     Kind::Quantity(Limits::new(dimension, lo, hi))
 }
 
@@ -81,18 +86,25 @@ keys! {
     CrossingAngle = top("crossing_angle", ANGLE, "full angle, horizontal").or(0.0);
     Luminosity = top("luminosity", within(Luminosity, 1e20, 1e40), "at each interaction point, cm^-2 s^-1");
     InteractionPoints = top("interaction_points", up_to(100.0), "");
+    Circumference = top("circumference", within(Length, 1.0, 1e7), "").gives("the rate of crossings");
+    RepetitionRate = top("repetition_rate", within(Frequency, 1e-2, 1e10), "trains a second").gives("the rate of crossings");
+    ForwardBeam = top("forward_beam", Kind::Word(&["electron", "positron"]), "the one along +z");
 
     Energy = beam("energy", within(Energy, 2e-3, 1e5), "");
+    Tilt = beam("tilt", ANGLE, "from the z axis towards +x");
     EnergySpread = beam("energy_spread", Kind::Share(Limits::new(Ratio, 0.0, 0.05)), "").or(0.0);
     SigmaX = beam("sigma_x", SIZE, "").gives("the width");
     SigmaY = beam("sigma_y", SIZE, "").gives("the height");
     EmittanceX = beam("emittance_x", EMITTANCE, "").gives("the width");
     EmittanceY = beam("emittance_y", EMITTANCE, "").gives("the height");
+    NormalisedEmittanceX = beam("normalised_emittance_x", NORMALISED_EMITTANCE, "").gives("the width");
+    NormalisedEmittanceY = beam("normalised_emittance_y", NORMALISED_EMITTANCE, "").gives("the height");
     BetaX = beam("beta_x", BETA, "");
     BetaY = beam("beta_y", BETA, "");
     BunchLength = beam("bunch_length", within(Length, 1e-9, 1.0), "");
     Bunches = beam("bunches", up_to(1e7), "");
-    BunchPopulation = beam("bunch_population", within(Ratio, 1e3, 1e15), "");
+    BunchPopulation = beam("bunch_population", within(Ratio, 1e3, 1e15), "").gives("the number of particles");
+    Current = beam("current", within(Current, 1e-12, 30.0), "of all the bunches").gives("the number of particles");
     Acceptance = beam("acceptance", Kind::Share(limits::ACCEPTANCE), "");
 }
 
@@ -102,6 +114,7 @@ impl Key {
     }
 
     pub(super) fn named(name: &str) -> Option<Self> {
+        let name = name.replace("normalized", "normalised");
         Self::ALL.iter().copied().find(|key| key.name() == name)
     }
 

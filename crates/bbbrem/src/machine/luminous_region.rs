@@ -1,36 +1,14 @@
-//! Where and when collisions happen: the product of two Gaussian bunches.
+//! Where and when collisions happen: the product of two rigid, centred bunches.
 
-use crate::process::{Screening, Transverse};
+use super::NominalBeams;
+use super::crossing::{Crossing, Orientation, sum_of_squares};
+use crate::process::Transverse;
 use crate::simd::{Isa, Real, scalar};
-
-/// The rms sizes of the two bunches in m, each along its own axes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct BeamSizes {
-    pub x: [f64; 2],
-    pub y: [f64; 2],
-    pub z: Option<[f64; 2]>,
-    pub crossing_angle: f64,
-}
-
-fn sum_of_squares([a, b]: [f64; 2]) -> f64 {
-    a * a + b * b
-}
-
-impl BeamSizes {
-    /// The beam-size effect, with Σ² = σ₁² + σ₂². A crossing angle θ adds Σz² tan²(θ/2) to Σx².
-    pub fn screening(&self) -> Screening {
-        let (sin, cos) = scalar::sin_cos(0.5 * self.crossing_angle);
-        let swept = self.z.map_or(0.0, |z| sum_of_squares(z.map(|length| length * sin / cos)));
-        Screening::BeamSize {
-            t_x: Screening::scale_of((sum_of_squares(self.x) + swept).sqrt()),
-            t_y: Screening::scale_of(sum_of_squares(self.y).sqrt()),
-        }
-    }
-}
 
 /// A Gaussian in y, and a correlated one in (x, z, ct).
 #[derive(Clone, Debug)]
 pub(crate) struct LuminousRegion {
+    orientation: Orientation,
     sigma_y: f64,
     /// (x, z, ct) is this upper triangular matrix times three unit Gaussian numbers.
     shape: [[f64; 3]; 3],
@@ -38,17 +16,22 @@ pub(crate) struct LuminousRegion {
 
 impl LuminousRegion {
     /// Bunches of unknown length meet at z = ct = 0.
-    pub fn new(sizes: &BeamSizes) -> Self {
+    pub fn new(crossing: &Crossing, beams: &NominalBeams) -> Self {
+        let (widths, heights, orientation) = (crossing.sizes(0), crossing.sizes(1), Orientation::of(beams));
         let overlap = |sigma: [f64; 2]| sigma[0] * sigma[1] / sum_of_squares(sigma).sqrt();
-        let Some(lengths) = sizes.z else {
-            return Self { sigma_y: overlap(sizes.y), shape: [[overlap(sizes.x), 0.0, 0.0], [0.0; 3], [0.0; 3]] };
+        let Some(lengths) = crossing.lengths else {
+            return Self {
+                orientation,
+                sigma_y: overlap(heights),
+                shape: [[overlap(widths), 0.0, 0.0], [0.0; 3], [0.0; 3]],
+            };
         };
         // The density is exp(−|Av|²/2) for v = (x, z, ct): each row of A is a distance from the centre
         // of one bunch, across or along it, in units of its size. With A = QR, v = R⁻¹ (Gaussians).
-        let (sin, cos) = scalar::sin_cos(0.5 * sizes.crossing_angle);
+        let (sin, cos) = scalar::sin_cos(0.5 * crossing.angle);
         let rows = [
-            ([cos, -sin, 0.0], sizes.x[0]),
-            ([cos, sin, 0.0], sizes.x[1]),
+            ([cos, -sin, 0.0], widths[0]),
+            ([cos, sin, 0.0], widths[1]),
             ([sin, cos, -1.0], lengths[0]),
             ([sin, -cos, -1.0], lengths[1]),
         ];
@@ -66,7 +49,7 @@ impl LuminousRegion {
             columns[i] = columns[i].map(|entry| entry / length);
             inverse.iter_mut().for_each(|row| row[i] /= length);
         }
-        Self { sigma_y: overlap(sizes.y), shape: inverse }
+        Self { orientation, sigma_y: overlap(heights), shape: inverse }
     }
 
     /// (x, y, z, ct) in m from four unit Gaussian numbers.
@@ -74,11 +57,11 @@ impl LuminousRegion {
     pub fn vertex<I: Isa>(&self, [first, second]: [Transverse<I>; 2]) -> [Real<I>; 4] {
         let [x, z, ct] = self.shape;
         // Adding zero turns −0 into 0.
-        [
+        self.orientation.to_lab([
             x[0] * first.x + x[1] * second.x + x[2] * second.y,
             self.sigma_y * first.y,
             z[1] * second.x + z[2] * second.y + 0.0,
             ct[2] * second.y + 0.0,
-        ]
+        ])
     }
 }

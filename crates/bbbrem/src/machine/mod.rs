@@ -1,35 +1,45 @@
 //! Colliders: their description, their two beams, and the lab frame.
 //!
-//! The first beam runs along +z and the second along −z, each tilted towards +x by half the crossing angle.
+//! The forward beam runs along +z and the other along −z, each tilted towards +x.
 
 mod beam;
 mod bunches;
+mod changes;
+mod comparison;
+mod crossing;
 mod file;
 mod frame;
 mod keys;
+mod luminosity;
 mod luminous_region;
 mod nominal;
+mod overlap;
 mod presets;
+mod rates;
 mod record;
 mod species;
 mod statement;
+mod tilts;
 mod values;
+mod vocabulary;
 
 pub(crate) use beam::Beam;
+use beam::Plane;
 pub(crate) use bunches::Bunches;
+pub(crate) use crossing::{Bunch, Crossing};
 pub(crate) use frame::{Frame, Momentum};
 pub(crate) use keys::Key;
-pub(crate) use luminous_region::{BeamSizes, LuminousRegion};
+use luminosity::PairLuminosity;
+pub(crate) use luminous_region::LuminousRegion;
 pub use nominal::NominalBeam;
 pub(crate) use nominal::NominalBeams;
+use overlap::Overlap;
 pub(crate) use species::{LEPTONS, Species, side_of};
-
-use beam::Plane;
 use values::Values;
 
-use crate::basics::{Error, Result};
+use crate::basics::{Error, Result, limits};
 
-/// A collider, from a preset or a machine file. Only the energies are sure to be known.
+/// A collider, from a preset, a machine file or single keys. Only the energies are sure to be known.
 ///
 /// ```
 /// let machine = bbbrem::Machine::from_toml("[beams]\nenergy = '510 MeV'")?;
@@ -40,24 +50,41 @@ use crate::basics::{Error, Result};
 pub struct Machine {
     pub(crate) top: Values,
     pub(crate) beams: [Beam; 2],
+    crossing_angle: f64,
+    /// The place of the beam that runs along +z.
+    forward: usize,
+    /// If the sizes are known.
+    pub(crate) pair_luminosity: Option<PairLuminosity>,
 }
 
 impl Default for Machine {
     /// Two beams of no energy, which no run takes.
     fn default() -> Self {
-        Self {
-            top: Values::default(),
-            beams: LEPTONS.map(|species| Beam { species, energy: 0.0, stated: Values::default() }),
-        }
+        let beams = LEPTONS.map(|species| Beam { species, energy: 0.0, tilt: 0.0, stated: Values::default() });
+        Self { top: Values::default(), beams, crossing_angle: 0.0, forward: 0, pair_luminosity: None }
     }
 }
 
 /// The error for a key that this run needs and the machine lacks.
 pub(crate) fn missing(key: &str, place: &str, needed_for: &str) -> Error {
-    Error::setting("machine", format!("{needed_for} needs {key}; add it to the machine file, {place}"))
+    Error::setting("machine", format!("{needed_for} needs {key}; add it to the machine file, {place}, or with `set`"))
 }
 
 impl Machine {
+    fn new(top: Values, mut beams: [Beam; 2]) -> Result<Self> {
+        let crossing_angle = tilts::share_angle(&top, &mut beams)?;
+        let forward = usize::from(top.text(Key::ForwardBeam) == Some(beams[1].species.prefix));
+        let mut machine = Self { top, beams, crossing_angle, forward, pair_luminosity: None };
+        // Rounding must not push beams of exactly 5 MeV or 50 TeV over a limit.
+        let sqrt_s = NominalBeams::of(&machine).rest_frame().sqrt_s();
+        let rounded = format!("{sqrt_s:.9e}").parse().unwrap_or(sqrt_s);
+        limits::SQRT_S
+            .admit(rounded)
+            .map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
+        machine.pair_luminosity = machine.crossing().ok().map(|crossing| PairLuminosity::of(&Overlap::new(&crossing)));
+        Ok(machine)
+    }
+
     /// The name that the file gives.
     pub fn name(&self) -> Option<&str> {
         self.top.text(Key::Name)
@@ -73,14 +100,14 @@ impl Machine {
         self.beams.each_ref().map(|beam| beam.energy)
     }
 
-    /// The full crossing angle, in rad.
-    pub fn crossing_angle(&self) -> f64 {
-        self.top.number(Key::CrossingAngle).unwrap_or_default()
+    /// Both beams without their spreads: the electron's, and then the positron's.
+    pub fn beams(&self) -> [NominalBeam; 2] {
+        NominalBeams::of(self).each(Some(self))
     }
 
-    /// The luminosity at each interaction point, in cm⁻² s⁻¹.
-    pub fn luminosity(&self) -> Option<f64> {
-        self.top.number(Key::Luminosity)
+    /// The full crossing angle, in rad.
+    pub fn crossing_angle(&self) -> f64 {
+        self.crossing_angle
     }
 
     /// No incoming electron, and no incoming positron, has more energy than this, in GeV.
@@ -88,22 +115,13 @@ impl Machine {
         Bunches::of(self).extreme_energies(1.0)
     }
 
-    /// Whether every incoming particle runs exactly along z: there is no crossing angle, and no divergence.
+    /// Whether every incoming particle runs exactly along z: there is no tilt, and no divergence.
     pub fn is_collinear(&self) -> bool {
-        self.crossing_angle() == 0.0 && self.planes().all(|plane| plane.divergence() == 0.0)
+        self.beams.iter().all(|beam| beam.tilt == 0.0) && self.planes().all(|plane| plane.divergence() == 0.0)
     }
 
-    fn planes(&self) -> impl Iterator<Item = Plane> {
+    pub(crate) fn planes(&self) -> impl Iterator<Item = Plane> {
         self.beams.iter().flat_map(Beam::planes)
-    }
-
-    /// Equal but for the name and the source.
-    pub(crate) fn has_the_numbers_of(&self, other: &Self) -> bool {
-        let numbers = |machine: &Self| {
-            let top = machine.top.spelt_out(false).filter(|(key, _)| ![Key::Name, Key::Source].contains(key));
-            top.chain(machine.beams.iter().flat_map(|beam| beam.stated.spelt_out(true))).collect::<Vec<_>>()
-        };
-        numbers(self) == numbers(other)
     }
 
     /// The smaller beam's height, if both are known.
@@ -122,19 +140,25 @@ impl Machine {
         self.planes().any(Plane::mentions_size)
     }
 
-    /// The sizes of both beams, or the key that is missing. Head on, the lengths may be unknown.
-    pub(crate) fn sizes(&self) -> Result<BeamSizes> {
+    /// Both bunches, or the key that is missing.
+    pub(crate) fn crossing(&self) -> Result<Crossing> {
         const NEED: &str = "the beam-size effect (the default `cutoff` when any size is given)";
-        let mut sizes = BeamSizes { x: [0.0; 2], y: [0.0; 2], z: None, crossing_angle: self.crossing_angle() };
         let lengths = self.beams.each_ref().map(|beam| beam.stated.number(Key::BunchLength));
-        for (side, beam) in self.beams.iter().enumerate() {
-            let size = |plane: Plane| plane.size().ok_or_else(|| missing(&plane.missing_key(), &beam.place(), NEED));
-            [sizes.x[side], sizes.y[side]] = [size(beam.planes()[0])?, size(beam.planes()[1])?];
-            if lengths[side].is_none() && sizes.crossing_angle != 0.0 {
-                return Err(missing(Key::BunchLength.name(), &beam.place(), &format!("with a crossing angle, {NEED}")));
+        let bunch = |side: usize| {
+            let (beam, place) = (&self.beams[side], self.beams[side].place_of(Key::BunchLength));
+            let [width, height] =
+                beam.planes().map(|plane| plane.size().ok_or_else(|| missing(&plane.missing_key(), &place, NEED)));
+            let sigma = [width?, height?];
+            if lengths[side].is_none() && self.crossing_angle != 0.0 {
+                return Err(missing(Key::BunchLength.name(), &place, &format!("with a crossing angle, {NEED}")));
             }
-        }
-        sizes.z = lengths[0].zip(lengths[1]).map(Into::into);
-        Ok(sizes)
+            Ok(Bunch { sigma, ..Bunch::default() })
+        };
+        Ok(Crossing {
+            bunches: [bunch(0)?, bunch(1)?],
+            lengths: lengths[0].zip(lengths[1]).map(Into::into),
+            angle: self.crossing_angle,
+            separation: [0.0; 2],
+        })
     }
 }

@@ -13,6 +13,8 @@ use crate::simd::scalar;
 pub struct NominalBeam {
     /// The prefix of its columns, such as `electron`.
     pub name: &'static str,
+    /// For people, such as e⁻.
+    pub symbol: &'static str,
     /// The PDG code of its particles.
     pub pdg: i32,
     /// In elementary charges.
@@ -21,6 +23,14 @@ pub struct NominalBeam {
     pub mass: f64,
     /// In GeV.
     pub energy: f64,
+    /// No incoming particle has more.
+    pub highest_energy: f64,
+    /// Whether it runs along +z, and not along −z.
+    pub is_forward: bool,
+    /// Its angle from the z axis towards +x.
+    pub tilt: f64,
+    /// Whether its particles' directions spread about that.
+    pub has_divergence: bool,
 }
 
 /// Both, as the engine has them.
@@ -28,25 +38,57 @@ pub struct NominalBeam {
 pub(crate) struct NominalBeams {
     pub species: [Species; 2],
     pub energy: [f64; 2],
-    /// The sine of half the crossing angle.
-    pub sin: f64,
-    pub cos: f64,
+    /// The place of the beam that runs along +z.
+    pub forward: usize,
+    pub tilt: [f64; 2],
+    /// Of each tilt.
+    pub sin: [f64; 2],
+    pub cos: [f64; 2],
 }
 
 impl NominalBeams {
     pub fn head_on(energy: [f64; 2]) -> Self {
-        Self { species: LEPTONS, energy, sin: 0.0, cos: 1.0 }
+        Self { species: LEPTONS, energy, forward: 0, tilt: [0.0; 2], sin: [0.0; 2], cos: [1.0; 2] }
     }
 
     pub fn of(machine: &Machine) -> Self {
-        let (sin, cos) = scalar::sin_cos(0.5 * machine.crossing_angle());
-        Self { species: machine.beams.each_ref().map(|beam| beam.species), energy: machine.beam_energies(), sin, cos }
+        let beams = machine.beams.each_ref();
+        Self {
+            species: beams.map(|beam| beam.species),
+            forward: machine.forward,
+            ..Self::head_on(machine.beam_energies())
+        }
+        .tilted(beams.map(|beam| beam.tilt))
     }
 
-    pub fn each(&self) -> [NominalBeam; 2] {
+    pub fn tilted(self, tilt: [f64; 2]) -> Self {
+        let [first, second] = tilt.map(scalar::sin_cos);
+        Self { tilt, sin: [first.0, second.0], cos: [first.1, second.1], ..self }
+    }
+
+    /// The sign of a beam's p_z.
+    pub fn direction(&self, side: usize) -> f64 {
+        if side == self.forward { 1.0 } else { -1.0 }
+    }
+
+    /// For users. `spreads` is the machine that has given them any.
+    pub fn each(&self, spreads: Option<&Machine>) -> [NominalBeam; 2] {
+        let highest = spreads.map_or(self.energy, Machine::highest_energies);
         [0, 1].map(|side| {
-            let Species { prefix, mass, charge, pdg } = self.species[side];
-            NominalBeam { name: prefix, pdg, charge, mass, energy: self.energy[side] }
+            let Species { prefix, symbol, mass, charge, pdg } = self.species[side];
+            let planes = spreads.into_iter().flat_map(|machine| machine.beams[side].planes());
+            NominalBeam {
+                name: prefix,
+                symbol,
+                pdg,
+                charge,
+                mass,
+                energy: self.energy[side],
+                highest_energy: highest[side],
+                is_forward: side == self.forward,
+                tilt: self.tilt[side],
+                has_divergence: planes.into_iter().any(|plane| plane.divergence() > 0.0),
+            }
         })
     }
 
@@ -66,13 +108,14 @@ impl NominalBeams {
     /// As (px, py, pz, E).
     pub fn four_momenta(&self) -> [[f64; 4]; 2] {
         let p = self.momentum();
-        [(0, 1.0), (1, -1.0)]
-            .map(|(side, sign)| [p[side] * self.sin, 0.0, sign * p[side] * self.cos, self.energy[side]])
+        [0, 1].map(|side| {
+            [p[side] * self.sin[side], 0.0, self.direction(side) * p[side] * self.cos[side], self.energy[side]]
+        })
     }
 
     pub fn rest_frame(&self) -> RestFrame {
         let p = self.momentum();
-        let facing = self.cos * self.cos - self.sin * self.sin;
+        let facing = self.cos[0] * self.cos[1] - self.sin[0] * self.sin[1];
         RestFrame::from_product(self.spectator_mass(), M2 + self.energy[0] * self.energy[1] + p[0] * p[1] * facing)
     }
 }

@@ -1,4 +1,6 @@
 //! A machine as summaries hold it: the keys of a file, in GeV, m and rad, with each beam spelt out.
+//!
+//! Any dictionary in the form of a file can be read in the same way.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +8,9 @@ use serde::de::Error as _;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Machine;
 use super::statement::Statement;
 use super::values::{Item, Typed, Value, Values};
+use super::{Key, Machine};
 use crate::basics::quantity::show;
 
 impl Serialize for Value {
@@ -16,6 +18,7 @@ impl Serialize for Value {
         match self {
             Self::Number(number) => number.serialize(serializer),
             Self::Text(text) => text.serialize(serializer),
+            Self::Removed => serializer.serialize_none(),
         }
     }
 }
@@ -31,7 +34,13 @@ impl Serialize for Section<'_> {
 impl Serialize for Machine {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        self.top.spelt_out(false).try_for_each(|(key, value)| map.serialize_entry(key.name(), &value))?;
+        for (key, value) in self.top.spelt_out(false) {
+            // The tilts may have given it.
+            map.serialize_entry(
+                key.name(),
+                &if key == Key::CrossingAngle { Value::Number(self.crossing_angle) } else { value },
+            )?;
+        }
         self.beams.iter().try_for_each(|beam| map.serialize_entry(beam.species.prefix, &Section(&beam.stated)))?;
         map.end()
     }
@@ -63,6 +72,6 @@ fn items(table: Table) -> Vec<Item> {
 impl<'de> Deserialize<'de> for Machine {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let items = items(Table::deserialize(deserializer)?);
-        Statement::read(&items).and_then(|statement| statement.machine()).map_err(D::Error::custom)
+        Statement::read(&items).and_then(|statement| statement.over(None)).map_err(D::Error::custom)
     }
 }

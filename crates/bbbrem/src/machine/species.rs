@@ -7,6 +7,8 @@ use crate::basics::constants::ELECTRON_MASS;
 pub(crate) struct Species {
     /// Of its columns, and the name of its section in a machine file.
     pub prefix: &'static str,
+    /// For people.
+    pub symbol: &'static str,
     /// In GeV.
     pub mass: f64,
     /// In elementary charges.
@@ -16,8 +18,8 @@ pub(crate) struct Species {
 
 /// Of the first beam and of the second.
 pub(crate) const LEPTONS: [Species; 2] = [
-    Species { prefix: "electron", mass: ELECTRON_MASS, charge: -1, pdg: 11 },
-    Species { prefix: "positron", mass: ELECTRON_MASS, charge: 1, pdg: -11 },
+    Species { prefix: "electron", symbol: "e⁻", mass: ELECTRON_MASS, charge: -1, pdg: 11 },
+    Species { prefix: "positron", symbol: "e⁺", mass: ELECTRON_MASS, charge: 1, pdg: -11 },
 ];
 
 /// The place of the beam whose lepton has this PDG code. Lanes read it from the sign, as this does.

@@ -4,18 +4,18 @@ use std::collections::BTreeMap;
 
 use super::keys::Key;
 use super::values::{Entry, Item, Typed, Value, Values, at_line};
-use super::{Beam, LEPTONS, Machine, NominalBeams};
+use super::{Beam, LEPTONS, Machine, vocabulary};
 use crate::basics::quantity::show;
-use crate::basics::{Error, Result, did_you_mean, limits};
+use crate::basics::{Error, Result, did_you_mean};
 
 pub(super) const FORMAT_VERSION: f64 = 1.0;
 /// The section for both beams.
 pub(super) const SHARED: &str = "beams";
-const SECTIONS: [&str; 3] = [SHARED, LEPTONS[0].prefix, LEPTONS[1].prefix];
+pub(super) const SECTIONS: [&str; 3] = [SHARED, LEPTONS[0].prefix, LEPTONS[1].prefix];
 /// In one table: far more than there are.
 const MAX_KEYS: usize = 100;
 
-/// What a file says of a machine.
+/// What a file, or all of `set`, says of a machine.
 #[derive(Default)]
 pub(super) struct Statement {
     top: Values,
@@ -36,7 +36,9 @@ fn key_of(item: &Item, of_beam: bool) -> Result<Key> {
         Some(_) if !of_beam => format!("{name} belongs under [beams], [electron] or [positron]"),
         None if !SECTIONS.contains(&name.as_str()) => {
             let known = Key::ALL.iter().map(|key| key.name()).chain(SECTIONS);
-            format!("unknown key '{name}'; {}", did_you_mean(name, known))
+            let hint =
+                vocabulary::ours(name).map_or_else(|| did_you_mean(name, known), |ours| format!("here that is {ours}"));
+            format!("unknown key '{}'; {hint}", name.chars().take(80).collect::<String>())
         }
         _ => format!("{name} belongs at the top, before the first [section]"),
     };
@@ -44,13 +46,14 @@ fn key_of(item: &Item, of_beam: bool) -> Result<Key> {
 }
 
 fn read_table<'a>(items: impl Iterator<Item = &'a Item>, of_beam: bool) -> Result<Values> {
-    let (mut values, mut lines) = (Values::default(), BTreeMap::new());
+    let mut values = Values::default();
     for item in items {
         let key = key_of(item, of_beam)?;
-        if let Some(line) = lines.insert(key, item.line) {
-            return Err(twice(item, line));
+        let entry = Entry::read(key, item)?;
+        match values.0.get(&key) {
+            Some(first) if *first != entry || item.line.is_some() => return Err(twice(item, first.line)),
+            _ => values.insert(key, entry)?,
         }
-        values.insert(key, Entry::read(key, item)?)?;
     }
     Ok(values)
 }
@@ -93,17 +96,23 @@ impl Statement {
         Ok(Self { top, sections })
     }
 
-    pub fn machine(&self) -> Result<Machine> {
-        let section = |name| self.sections.get(name).cloned().unwrap_or_default();
-        let [first, second] =
-            LEPTONS.map(|species| Beam::new(species, section(SHARED).under(&section(species.prefix))?));
-        let machine = Machine { top: self.top.clone(), beams: [first?, second?] };
-        // Rounding must not push beams of exactly 5 MeV or 50 TeV over a limit.
-        let sqrt_s = NominalBeams::of(&machine).rest_frame().sqrt_s();
-        let rounded = format!("{sqrt_s:.9e}").parse().unwrap_or(sqrt_s);
-        limits::SQRT_S
-            .admit(rounded)
-            .map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
-        Ok(machine)
+    /// The machine that this makes of `base`, or describes by itself.
+    pub fn over(&self, base: Option<&Machine>) -> Result<Machine> {
+        let mut top = base.map(|base| base.top.without_lines()).unwrap_or_default();
+        let mut beams = [0, 1].map(|side| base.map(|base| base.beams[side].stated.without_lines()).unwrap_or_default());
+        // The angle and the tilts tell the same, so the later of them replaces the earlier.
+        if self.top.0.get(&Key::CrossingAngle).is_some_and(|angle| angle.value != Value::Removed) {
+            beams.iter_mut().for_each(|beam| drop(beam.0.remove(&Key::Tilt)));
+        }
+        for (beam, species) in beams.iter_mut().zip(LEPTONS) {
+            let sections = [SHARED, species.prefix].into_iter().filter_map(|name| self.sections.get(name));
+            *beam = sections.fold(std::mem::take(beam), Values::under);
+        }
+        let sets_tilt = self.sections.values().any(|section| section.0.contains_key(&Key::Tilt));
+        if sets_tilt && beams.iter().all(|beam| beam.number(Key::Tilt).is_some()) {
+            top.0.remove(&Key::CrossingAngle);
+        }
+        let [first, second] = beams;
+        Machine::new(top.under(&self.top), [Beam::new(LEPTONS[0], first)?, Beam::new(LEPTONS[1], second)?])
     }
 }

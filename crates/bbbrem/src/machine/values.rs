@@ -16,11 +16,13 @@ pub(super) enum Typed {
     Bare(String),
     Quoted(String),
     Table(Vec<Item>),
+    /// Takes the key away.
+    Removed,
     /// Anything else, by the name of its type.
     Other(&'static str),
 }
 
-/// One key and its value, from a file or a summary.
+/// One key and its value, from a file, a summary or `set`.
 pub(super) struct Item {
     /// In lower case.
     pub name: String,
@@ -37,6 +39,8 @@ pub(super) fn at_line(line: Option<usize>, problem: impl Display) -> Error {
 pub(super) enum Value {
     Number(f64),
     Text(String),
+    /// Only until it has been laid over what it removes.
+    Removed,
 }
 
 /// Two are equal if their values are.
@@ -54,13 +58,30 @@ impl PartialEq for Entry {
     }
 }
 
+/// An emittance as a length: a radian is 1, so mm mrad is µm.
+fn without_radians(text: &str) -> String {
+    let text = text.trim().to_lowercase();
+    let trimmed = |text: &str| text.trim_end_matches([' ', '·', '⋅', '*', '.', '-']).to_owned();
+    let micrometres =
+        text.strip_suffix("mrad").and_then(|rest| Some(format!("{}um", trimmed(rest).strip_suffix("mm")?)));
+    micrometres.or_else(|| text.strip_suffix("rad").map(trimmed).filter(|rest| rest.ends_with('m'))).unwrap_or(text)
+}
+
 fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
     let (name, kind) = (key.name(), key.row().kind);
     let (limits, text) = match (kind, typed) {
+        (_, Typed::Removed) => return Ok(Value::Removed),
         (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
         (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
+        (Kind::Word(words), _) => {
+            let is_typed =
+                |word: &&&str| matches!(typed, Typed::Quoted(text) if text.trim().eq_ignore_ascii_case(word));
+            let word = words.iter().find(is_typed).map(|&word| Value::Text(word.into()));
+            return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
+        }
         (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
+        (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
         (
             Kind::Quantity(limits) | Kind::Share(limits) | Kind::Whole(limits),
             Typed::Bare(text) | Typed::Quoted(text),
@@ -122,7 +143,8 @@ impl Values {
 
     /// Refuses a second key that tells the same.
     pub(super) fn insert(&mut self, key: Key, entry: Entry) -> Result<()> {
-        if let Some(rival) = key.rivals().find(|rival| self.0.contains_key(rival)) {
+        let is_value = |entry: &Entry| entry.value != Value::Removed;
+        if let Some(rival) = key.rivals().find(|rival| self.0.get(rival).is_some_and(is_value) && is_value(&entry)) {
             let place = self.line(rival).map(|line| format!(" (line {line})")).unwrap_or_default();
             let (name, rival, what) = (key.name(), rival.name(), key.row().gives.unwrap_or_default());
             return Err(at_line(entry.line, format!("{name} and {rival}{place} both give {what}; keep one")));
@@ -131,10 +153,19 @@ impl Values {
         Ok(())
     }
 
-    /// With the `more_specific` values over its own.
-    pub(super) fn under(&self, more_specific: &Self) -> Result<Self> {
-        let mut values = self.clone();
-        more_specific.0.iter().try_for_each(|(&key, entry)| values.insert(key, entry.clone()))?;
-        Ok(values)
+    /// With the `more_specific` values in the place of its own, and of those that tell the same.
+    pub(super) fn under(mut self, more_specific: &Self) -> Self {
+        let given = more_specific.0.iter().filter(|(_, entry)| entry.value != Value::Removed);
+        for key in given.flat_map(|(key, _)| key.rivals()) {
+            self.0.remove(&key);
+        }
+        self.0.extend(more_specific.0.clone());
+        self.0.retain(|_, entry| entry.value != Value::Removed);
+        self
+    }
+
+    /// Once they are changed, they are no longer those of a file.
+    pub(super) fn without_lines(&self) -> Self {
+        Self(self.0.iter().map(|(&key, entry)| (key, Entry { line: None, ..entry.clone() })).collect())
     }
 }

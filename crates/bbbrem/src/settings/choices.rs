@@ -11,10 +11,10 @@ use crate::basics::{Error, Result};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Radiator {
-    /// The electron beam, which runs along +z.
+    /// The electron beam.
     #[default]
     Electron,
-    /// The positron beam, which runs along −z.
+    /// The positron beam.
     Positron,
     /// The sum of the two.
     Both,

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::{Radiator, RunSettings, Shape};
-use crate::basics::limits::Limits;
+use crate::basics::limits::{self, Limits};
+use crate::basics::quantity::{self, Dimension};
 use crate::basics::{Error, Result, parse};
 use crate::events::{Binning, Cut, Filter};
 use crate::machine::Machine;
@@ -44,6 +45,42 @@ impl<T: TryFrom<u64> + ToString + Default> Kind<T> for RangeInclusive<u64> {
 
     fn check(&self, name: &'static str, value: &T) -> Result<()> {
         parse::count(name, &value.to_string(), self.clone()).map(drop)
+    }
+}
+
+/// κ as it was given.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kappa {
+    Share(f64),
+    /// In GeV.
+    Energy(f64),
+}
+
+impl From<f64> for Kappa {
+    fn from(share: f64) -> Self {
+        Self::Share(share)
+    }
+}
+
+/// A bare number is a share.
+pub(super) struct ShareOrEnergy;
+
+impl Kind<Kappa> for ShareOrEnergy {
+    const SHAPE: Shape = Shape::Number;
+
+    fn read(&self, name: &'static str, text: &str) -> Result<Kappa> {
+        match text.trim().to_lowercase().ends_with("ev") {
+            true => quantity::parse(text, Dimension::Energy).map(Kappa::Energy),
+            false => limits::KAPPA
+                .read(text)
+                .map(Kappa::Share)
+                .map_err(|problem| problem + ". An energy needs its unit, as in 100MeV"),
+        }
+        .map_err(|problem| Error::setting(name, problem))
+    }
+
+    fn check(&self, name: &'static str, kappa: &Kappa) -> Result<()> {
+        if let Kappa::Share(share) = *kappa { limits::KAPPA.check(name, share).map(drop) } else { Ok(()) }
     }
 }
 
@@ -141,6 +178,13 @@ impl<T: Clone> Recorded<Option<T>> for Option<T> {
     }
 }
 
+/// An energy waits for the beams.
+impl Recorded<Option<Kappa>> for Option<f64> {
+    fn of(field: &Option<Kappa>) -> Self {
+        if let Kappa::Share(share) = (*field)? { Some(share) } else { None }
+    }
+}
+
 /// An argument of a run, which is not known yet.
 impl<T> Recorded<()> for Option<T> {
     fn of((): &()) -> Self {
@@ -181,7 +225,7 @@ pub(super) fn be_equal<T: PartialEq>(a: &T, b: &T, _: &RunSettings) -> bool {
 }
 
 pub(super) fn have_the_same_numbers(a: &Option<Machine>, b: &Option<Machine>, _: &RunSettings) -> bool {
-    a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.has_the_numbers_of(b))
+    a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.difference(b).is_none())
 }
 
 /// Whether two lists mean the same, whatever their order and spelling.

@@ -12,12 +12,13 @@ use std::sync::Arc;
 
 pub use choices::{Cutoff, Radiator};
 pub use flag::{Flag, Shape};
+pub(crate) use kinds::Kappa;
 pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 
 use crate::basics::{Error, Progress, Result, did_you_mean};
 use crate::events::{Event, Table};
-use crate::machine::{LEPTONS, NominalBeam, NominalBeams};
+use crate::machine::{LEPTONS, Machine, NominalBeam, NominalBeams};
 
 impl Settings {
     /// All the defaults. [`Self::sqrt_s`] or [`Self::machine`] must follow.
@@ -39,7 +40,8 @@ impl Settings {
         self
     }
 
-    /// Sets one of [`Self::NAMES`] from text as a user types it, with units. `machine` takes a preset.
+    /// Sets one of [`Self::NAMES`] from text as a user types it, with units. `machine` takes a preset,
+    /// and `set` a `KEY=VALUE` as [`Machine::with`] does.
     ///
     /// ```
     /// let mut settings = bbbrem::Settings::new();
@@ -52,6 +54,21 @@ impl Settings {
         let unknown =
             || Error::Input(format!("unknown setting '{name}'; {}", did_you_mean(name, Self::NAMES.iter().copied())));
         self.read(&spelt, text).ok_or_else(unknown)?
+    }
+
+    /// The machine with the keys of `set`, or the one that those describe.
+    #[doc(hidden)]
+    pub fn machine_as_used(&self) -> Result<Option<Machine>> {
+        match (&self.machine, self.sqrt_s, &self.set[..]) {
+            (Some(_), Some(_), _) => Err(Error::Input("`sqrt_s` and `machine` both give the energy; keep one".into())),
+            (machine, _, []) => Ok(machine.clone()),
+            (Some(machine), _, changes) => machine.with(changes).map(Some),
+            (None, None, keys) => Machine::from_keys(keys).map(Some),
+            (None, Some(_), _) => Err(Error::setting(
+                "set",
+                "this gives the keys of a machine, and `sqrt_s` has none; in its place, set each beam's energy",
+            )),
+        }
     }
 }
 
@@ -67,14 +84,15 @@ impl fmt::Debug for Settings {
 impl RunSettings {
     /// The electron's beam and the positron's, as they collide in this run. A [`Scatterer`](crate::Scatterer) may have none.
     pub fn beams(&self) -> Option<[NominalBeam; 2]> {
-        self.nominal().as_ref().map(NominalBeams::each)
+        Some(self.nominal()?.each(self.machine.as_ref().filter(|_| !self.ideal_beams)))
     }
 
     pub(crate) fn nominal(&self) -> Option<NominalBeams> {
-        self.machine
-            .as_ref()
-            .map(NominalBeams::of)
-            .or(self.sqrt_s.map(|sqrt_s| NominalBeams::head_on([0.5 * sqrt_s; 2])))
+        match self.machine.as_ref().map(NominalBeams::of) {
+            Some(beams) if self.ideal_beams => Some(beams.tilted([0.0; 2])),
+            Some(beams) => Some(beams),
+            None => Some(NominalBeams::head_on([0.5 * self.sqrt_s?; 2])),
+        }
     }
 
     /// What its cuts and histograms may name.

@@ -16,6 +16,7 @@ pub(crate) const DEFAULT_KAPPA: f64 = 0.01;
 const RUNS: &[&str] = &["generate", "xsec"];
 const RUNS_AND_PAIRS: &[&str] = &["generate", "xsec", "scatter"];
 const MODERN: &[&str] = &["generate", "xsec", "scatter", "lifetime"];
+const WITH_A_MACHINE: &[&str] = &["generate", "xsec", "scatter", "lifetime", "machines"];
 const ALL: &[&str] = &["generate", "xsec", "scatter", "lifetime", "classic"];
 
 settings! {
@@ -29,10 +30,22 @@ settings! {
         text: Preset, flag(MODERN, "Physics", "NAME|FILE", "Real beams: a preset (see bbbrem machines) or a TOML file");
         recorded #[serde(skip_serializing_if = "Option::is_none")] machine: Option<Machine>, must have_the_same_numbers;
     }
+    // Summaries have the machine that results.
+    set: Vec<String> {
+        text: Repeated, flag(WITH_A_MACHINE, "Physics", "KEY=VALUE",
+            "A key of the machine, as in sigma_y=50nm or positron.sigma_y=50nm; repeatable. Alone, they describe a machine");
+    }
+    /// Keeps the machine's energies and cut-off, but collides head on along z, with no spread, divergence or vertex.
+    ideal_beams(bool): Option<bool> {
+        text: Switch, flag(RUNS, "Physics", "",
+            "The machine's energies and cut-off, but head on, with no spread, divergence or vertex");
+        recorded #[serde(default, skip_serializing_if = "is_default")] ideal_beams: bool, must be_equal;
+    }
     /// The least photon energy, as a share of the beam energy: 1e-12 ≤ κ < 1. The default is 0.01.
-    kappa(f64): Option<f64> {
-        text: limits::KAPPA,
-            flag(RUNS_AND_PAIRS, "Physics", "K", "The least photon energy, as a share of the beam energy [default: 0.01]");
+    /// [`Self::set`] also takes it as an energy.
+    kappa(f64): Option<Kappa> {
+        text: ShareOrEnergy, flag(RUNS_AND_PAIRS, "Physics", "K",
+            "The least photon energy: a share of the beam energy, or an energy such as 100MeV [default: 0.01]");
         refused_by: ["lifetime"];
         recorded
             /// A lifetime has none: each beam's acceptance takes its place.

@@ -3,6 +3,7 @@
 use super::{CrossSection, Integration, Note, Sample, Stretch, Summary};
 use crate::basics::{Error, Result};
 use crate::events::{Binning, Cut, Histogram};
+use crate::machine::Key;
 use crate::settings::RunSettings;
 
 fn refuse(name: &str, problem: impl std::fmt::Display) -> Error {
@@ -52,7 +53,17 @@ impl<'a> Job<'a> {
         if a.events.is_some() != b.events.is_some() {
             return Some("kind (one has events, the other is an integration)".into());
         }
-        Some(a.differences(b).join(" and ")).filter(|names| !names.is_empty())
+        let key = a.machine.as_ref().zip(b.machine.as_ref()).and_then(|(a, b)| a.difference(b));
+        let named = |name| {
+            key.filter(|_| name == "machine").map_or(String::from(name), |key| format!("{name} ({})", key.name()))
+        };
+        Some(a.differences(b).into_iter().map(named).collect::<Vec<_>>().join(" and "))
+            .filter(|names| !names.is_empty())
+    }
+
+    /// A job that lacks it merges with any, so one that has it must speak for the rest.
+    fn has_circumference(&self) -> bool {
+        self.summary.settings.machine.as_ref().is_some_and(|machine| machine.top.number(Key::Circumference).is_some())
     }
 
     /// The parts of the random streams that it has used.
@@ -130,10 +141,11 @@ fn joined_stretches(jobs: &[Job]) -> Result<Vec<Stretch>> {
 /// so is a seed that is seen twice, unless its jobs are batches that share no event. Each note of any job is kept, once.
 pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let mut jobs = summaries.iter().map(|(name, summary)| Job::new(name, summary)).collect::<Result<Vec<_>>>()?;
-    if let Some((job, setting)) = jobs.iter().find_map(|job| Some((job, jobs[0].difference(job)?))) {
+    let model = jobs.iter().position(Job::has_circumference).unwrap_or(0);
+    if let Some((job, setting)) = jobs.iter().find_map(|job| Some((job, jobs[model].difference(job)?))) {
         return Err(Error::Input(format!(
             "{} and {} differ in {setting}; merge only jobs with the same settings",
-            jobs[0].name, job.name
+            jobs[model].name, job.name
         )));
     }
     let stretches = joined_stretches(&jobs)?;
@@ -143,7 +155,8 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         || jobs.iter().any(|job| job.summary.settings.first_candidate > 0 || !job.summary.stretches.is_empty());
     // The result must not depend on the order in which the jobs were named.
     jobs.sort_by_cached_key(|job| (job.summary.settings.seed, job.stretches().first().copied()));
-    let first = jobs.first().ok_or_else(|| Error::Input("there is no summary to merge".into()))?;
+    let first = jobs.iter().find(|job| job.has_circumference()).or(jobs.first());
+    let first = first.ok_or_else(|| Error::Input("there is no summary to merge".into()))?;
 
     let mut sample = Sample::default();
     jobs.iter().for_each(|job| sample.add(&job.summary.sample));

@@ -1,5 +1,6 @@
 //! The record of a run. Serialised, it is the JSON of `docs/summary.md`.
 
+mod collision;
 mod merge;
 mod notes;
 
@@ -8,6 +9,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use collision::CollisionSummary;
 pub use merge::merge;
 pub(crate) use notes::Code;
 pub use notes::Note;
@@ -141,12 +143,15 @@ pub struct Summary {
     pub cross_section: CrossSection,
     /// That integration.
     pub integration: Integration,
-    /// At one interaction point, if the luminosity is known.
+    /// At one interaction point, if the luminosity is stated or follows from the bunches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event_rate_per_s: Option<f64>,
     /// The time in which that point makes as many events as were delivered.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub running_time_s: Option<f64>,
+    /// What follows from the machine's bunches.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub collision: Option<CollisionSummary>,
     /// Sums over the events.
     pub sample: Sample,
     /// By the name of the observable.
@@ -172,13 +177,14 @@ impl Summary {
         integration: Integration,
         notes: Vec<Note>,
     ) -> Self {
-        let luminosity = settings.machine.as_ref().and_then(Machine::luminosity);
+        let luminosity = settings.machine.as_ref().and_then(Machine::effective_luminosity);
         let event_rate_per_s = luminosity.map(|luminosity| cross_section.rate_per_s(luminosity));
         Self {
             format: Self::FORMAT.into(),
             format_version: Self::FORMAT_VERSION,
             version: crate::basics::VERSION.into(),
             running_time_s: settings.events.zip(event_rate_per_s).map(|(events, rate)| events as f64 / rate),
+            collision: settings.machine.as_ref().and_then(|machine| CollisionSummary::of(machine, event_rate_per_s)),
             settings,
             seeds: Vec::new(),
             stretches: Vec::new(),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// A warning that goes with a result. Ordinary runs have none. `docs/summary.md` lists the codes.
+/// A warning that goes with a result. Ordinary runs have none. `docs/notes.md` lists the codes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Note {
@@ -21,6 +21,7 @@ pub(crate) enum Code {
     UnreliableError,
     ShortPeriod,
     NoVertex,
+    SuspectMachine,
 }
 
 impl Note {
@@ -30,6 +31,7 @@ impl Note {
             Code::UnreliableError => "unreliable_error",
             Code::ShortPeriod => "short_period",
             Code::NoVertex => "no_vertex",
+            Code::SuspectMachine => "suspect_machine",
         };
         Self { code: code.into(), message }
     }

@@ -7,6 +7,7 @@ mod events;
 mod histograms;
 mod identities;
 mod machine_files;
+mod machine_keys;
 mod machines;
 mod merge;
 mod notes;

@@ -1,4 +1,4 @@
-use bbbrem::{CrossSection, ELECTRON_MASS, Event, Events, FourMomentum, Generator, Machine, Settings};
+use bbbrem::{CrossSection, ELECTRON_MASS, Event, Events, FourMomentum, Generator, Machine, Settings, Summary};
 
 pub fn ideal(sqrt_s: f64) -> Settings {
     Settings::new().sqrt_s(sqrt_s).seed(1)
@@ -6,6 +6,20 @@ pub fn ideal(sqrt_s: f64) -> Settings {
 
 pub fn preset(name: &str) -> Settings {
     Settings::new().machine(Machine::preset(name).unwrap()).seed(1)
+}
+
+/// A preset with some keys changed, or with no name, the machine of these keys.
+pub fn machine(name: &str, keys: &str) -> Machine {
+    let keys: Vec<_> = keys.split_whitespace().collect();
+    if name.is_empty() { Machine::from_keys(&keys) } else { Machine::preset(name).unwrap().with(&keys) }.unwrap()
+}
+
+pub fn changed(name: &str, keys: &str) -> Settings {
+    Settings::new().machine(machine(name, keys)).seed(1)
+}
+
+pub fn summary(settings: &Settings, precision: f64) -> Summary {
+    Generator::new(settings).unwrap().integrate(precision).unwrap()
 }
 
 pub fn sigma(settings: &Settings, precision: f64) -> CrossSection {

@@ -1,5 +1,6 @@
 //! The one place where settings are checked against each other, and become a kernel.
 
+mod kappa;
 mod memory;
 mod narrowing;
 mod screening;
@@ -10,7 +11,7 @@ use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
 use crate::engine::{Adapted, Crew, Incoming, Kernel};
 use crate::events::{Binning, Cut, Layout};
-use crate::machine::{BeamSizes, Bunches, LuminousRegion, NominalBeams};
+use crate::machine::{Bunches, Crossing, LuminousRegion, NominalBeams};
 use crate::process::{RestFrame, Screening};
 use crate::sampling::{Region, Sampler};
 use crate::settings::{DEFAULT_KAPPA, RunSettings, Settings};
@@ -30,7 +31,7 @@ pub(crate) struct Choices {
     pub record: RunSettings,
     pub binnings: Vec<Binning>,
     pub screening: Screening,
-    pub sizes: Option<BeamSizes>,
+    pub crossing: Option<Crossing>,
     pub seed: u64,
     pub simd: Simd,
     pub crew: Crew,
@@ -38,9 +39,7 @@ pub(crate) struct Choices {
 
 impl Choices {
     pub fn new(settings: &Settings) -> Result<Self> {
-        if settings.sqrt_s.is_some() && settings.machine.is_some() {
-            return Err(Error::Input("`sqrt_s` and `machine` both give the energy; keep one".into()));
-        }
+        let settings = &Settings { machine: settings.machine_as_used()?, ..settings.clone() };
         if settings.acceptance.is_some() {
             return Err(Error::setting(
                 "acceptance",
@@ -52,8 +51,7 @@ impl Choices {
         // Below 2⁵³, so that it survives every reader of JSON.
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
         let resolved = screening::resolve(settings)?;
-        let record = RunSettings {
-            kappa: Some(settings.kappa.unwrap_or(DEFAULT_KAPPA)),
+        let mut record = RunSettings {
             cutoff: resolved.cutoff,
             cutoff_distance: resolved.distance,
             adapt: settings.adapt.filter(|adapt| !adapt),
@@ -63,6 +61,7 @@ impl Choices {
             first_candidate: 0,
             ..settings.record()
         };
+        record.kappa = Some(kappa::share(settings.kappa, &record)?);
         let binnings = memory::binnings(&settings.hist, record.observables())?;
         let threads = memory::threads_that_fit(threads, binnings.iter().map(Binning::cell_count).sum());
         let crew = Crew { threads, watcher: settings.watcher.clone() };
@@ -70,7 +69,7 @@ impl Choices {
             record,
             binnings,
             screening: resolved.screening,
-            sizes: resolved.sizes,
+            crossing: resolved.crossing,
             seed,
             simd: Simd::choose(settings.simd.as_deref())?,
             crew,
@@ -129,10 +128,16 @@ impl Plan {
         let mut choices = Choices::new(settings)?;
         let no_beams = || Error::Input("no beams were given; set `sqrt_s` (0.01 to 1e5 GeV) or `machine`".into());
         let nominal = choices.record.nominal().ok_or_else(no_beams)?;
-        let (usual, top, doppler, incoming) = match settings.machine.as_ref().map(Bunches::of) {
-            Some(bunches) => {
-                (nominal.rest_frame(), bunches.top(), bunches.largest_doppler_factor(), Incoming::Bunches(bunches))
+        let (usual, top, doppler, incoming) = match choices.record.machine.as_ref().map(Bunches::of) {
+            Some(bunches) if choices.record.ideal_beams => {
+                (nominal.rest_frame(), nominal.rest_frame(), bunches.largest_doppler_factor(), Incoming::Nominal)
             }
+            Some(bunches) => (
+                nominal.rest_frame(),
+                bunches.top(),
+                bunches.largest_doppler_factor(),
+                Incoming::Bunches(bunches.into()),
+            ),
             None => {
                 let frame = RestFrame { mu: nominal.spectator_mass(), energy: nominal.energy[0] };
                 (frame, frame, 1.0, Incoming::Ideal(frame.energy))
@@ -148,7 +153,10 @@ impl Plan {
             region = narrowing::narrowed(region, &cuts, &nominal, choices.record.radiator, doppler);
         }
         let mut kernel = Kernel { cuts, filters: settings.filter.clone(), ..choices.kernel(region, incoming, nominal) };
-        kernel.luminous_region = choices.sizes.as_ref().map(LuminousRegion::new);
+        kernel.luminous_region = choices
+            .crossing
+            .filter(|_| !choices.record.ideal_beams)
+            .map(|crossing| LuminousRegion::new(&crossing, &nominal));
         kernel.layout.vertex = kernel.luminous_region.is_some();
 
         for cut in &kernel.cuts {

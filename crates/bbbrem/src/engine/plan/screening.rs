@@ -1,7 +1,7 @@
 //! Which cut-off the settings mean, and at what scale.
 
 use crate::basics::{Error, Result};
-use crate::machine::{BeamSizes, Machine};
+use crate::machine::{Bunch, Crossing, Machine};
 use crate::process::Screening;
 use crate::settings::{Cutoff, Settings};
 
@@ -10,14 +10,16 @@ pub(super) struct Resolved {
     pub screening: Screening,
     /// The scale of a hard or soft cut-off, unless it was given as t_c.
     pub distance: Option<f64>,
-    pub sizes: Option<BeamSizes>,
+    pub crossing: Option<Crossing>,
 }
 
 /// `None` if no size is given, and an error if some are missing.
-fn sizes(settings: &Settings) -> Option<Result<BeamSizes>> {
+fn sizes(settings: &Settings) -> Option<Result<Crossing>> {
     match (&settings.machine, settings.sigma_x, settings.sigma_y) {
-        (Some(machine), ..) => machine.mentions_sizes().then(|| machine.sizes()),
-        (None, Some(x), Some(y)) => Some(Ok(BeamSizes { x: [x; 2], y: [y; 2], z: None, crossing_angle: 0.0 })),
+        (Some(machine), ..) => machine.mentions_sizes().then(|| machine.crossing()),
+        (None, Some(x), Some(y)) => {
+            Some(Ok(Crossing { bunches: [Bunch { sigma: [x, y], ..Bunch::default() }; 2], ..Crossing::default() }))
+        }
         (None, None, None) => None,
         (None, ..) => Some(Err(Error::Input("the beam-size effect needs both `sigma_x` and `sigma_y`".into()))),
     }
@@ -43,7 +45,10 @@ fn scale(settings: &Settings, cutoff: Cutoff) -> Result<(f64, Option<f64>)> {
 pub(super) fn resolve(settings: &Settings) -> Result<Resolved> {
     for (name, size) in [("sigma_x", settings.sigma_x), ("sigma_y", settings.sigma_y)] {
         if size.is_some() && settings.machine.is_some() {
-            return Err(Error::setting(name, "this goes with `sqrt_s`; a `machine` takes its sizes from its file"));
+            return Err(Error::setting(
+                name,
+                "this goes with `sqrt_s`; a `machine` takes its sizes from its file, or from `set`",
+            ));
         }
     }
     let sizes = sizes(settings);
@@ -58,10 +63,10 @@ pub(super) fn resolve(settings: &Settings) -> Result<Resolved> {
         Cutoff::Hard => scale(settings, cutoff).map(|(t_c, distance)| (Screening::Hard { t_c }, distance))?,
         Cutoff::Soft => scale(settings, cutoff).map(|(t_c, distance)| (Screening::Soft { t_c }, distance))?,
         Cutoff::BeamSize => {
-            let needed = sizes.clone().or_else(|| settings.machine.as_ref().map(Machine::sizes));
+            let needed = sizes.clone().or_else(|| settings.machine.as_ref().map(Machine::crossing));
             let problem = "beam-size needs beam sizes; give `sigma_x` and `sigma_y`, or a `machine`";
             (needed.ok_or_else(|| Error::setting("cutoff", problem))??.screening(), None)
         }
     };
-    Ok(Resolved { cutoff, screening, distance, sizes: sizes.and_then(Result::ok) })
+    Ok(Resolved { cutoff, screening, distance, crossing: sizes.and_then(Result::ok) })
 }

@@ -1,0 +1,37 @@
+//! Whether two machines are the same, however each was said.
+
+use super::{Beam, Key, Machine};
+
+/// Conversions, as from a current to a population, round differently.
+const TOLERANCE: f64 = 1e-12;
+
+impl Machine {
+    /// The number under `key` once all that can be derived has been, so that it does not depend on the wording.
+    fn derived(&self, key: Key, beam: &Beam) -> Option<f64> {
+        let [horizontal, vertical] = beam.planes();
+        match key {
+            Key::CrossingAngle => Some(self.crossing_angle),
+            Key::ForwardBeam => Some(self.forward as f64),
+            Key::Tilt => Some(beam.tilt),
+            Key::SigmaX => horizontal.size(),
+            Key::SigmaY => vertical.size(),
+            Key::EmittanceX => horizontal.emittance.filter(|_| horizontal.size().is_none()),
+            Key::EmittanceY => vertical.emittance.filter(|_| vertical.size().is_none()),
+            Key::NormalisedEmittanceX | Key::NormalisedEmittanceY => None,
+            Key::BunchPopulation => self.population(beam),
+            Key::Current => beam.stated.number(key).filter(|_| self.population(beam).is_none()),
+            _ if key.row().of_beam => beam.stated.number(key),
+            _ => self.top.number(key),
+        }
+    }
+
+    /// The first key in which the two differ. Text does not count, nor does a circumference that only one has: the
+    /// first summaries had none.
+    pub(crate) fn difference(&self, other: &Self) -> Option<Key> {
+        let agrees = |key: Key, (own, theirs)| match (self.derived(key, own), other.derived(key, theirs)) {
+            (Some(a), Some(b)) => (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()),
+            (a, b) => a == b || key == Key::Circumference,
+        };
+        Key::ALL.iter().copied().find(|&key| !self.beams.iter().zip(&other.beams).all(|beams| agrees(key, beams)))
+    }
+}

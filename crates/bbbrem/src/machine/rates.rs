@@ -1,0 +1,59 @@
+//! What follows from the particles in the bunches, and how often those cross. Beams are taken to move at c.
+
+use super::{Beam, Key, Machine};
+use crate::basics::constants::{ELEMENTARY_CHARGE, LIGHT_SPEED};
+
+const M2_PER_CM2: f64 = 1e-4;
+
+impl Machine {
+    /// Whether it is a linear collider, whose bunches cross only once.
+    pub fn is_linear(&self) -> bool {
+        self.top.number(Key::RepetitionRate).is_some()
+    }
+
+    /// Turns, or trains, a second.
+    fn frequency(&self) -> Option<f64> {
+        self.top.number(Key::RepetitionRate).or(self.top.number(Key::Circumference).map(|length| LIGHT_SPEED / length))
+    }
+
+    /// In all the bunches of a beam.
+    pub(crate) fn particles(&self, beam: &Beam) -> Option<f64> {
+        match beam.stated.number(Key::Current) {
+            Some(current) => {
+                Some(current / (f64::from(beam.species.charge.abs()) * ELEMENTARY_CHARGE * self.frequency()?))
+            }
+            None => Some(beam.stated.number(Key::Bunches)? * beam.stated.number(Key::BunchPopulation)?),
+        }
+    }
+
+    /// In one bunch.
+    pub(super) fn population(&self, beam: &Beam) -> Option<f64> {
+        beam.stated
+            .number(Key::BunchPopulation)
+            .or_else(|| Some(self.particles(beam)? / beam.stated.number(Key::Bunches)?))
+    }
+
+    /// At one interaction point. Bunches beyond the other beam's number meet none.
+    pub(crate) fn crossings_per_s(&self) -> Option<f64> {
+        let [first, second] = self.beams.each_ref().map(|beam| beam.stated.number(Key::Bunches));
+        Some(self.frequency()? * first?.min(second?))
+    }
+
+    /// The luminosity that the file states, at each interaction point, in cm⁻² s⁻¹.
+    pub fn luminosity(&self) -> Option<f64> {
+        self.top.number(Key::Luminosity)
+    }
+
+    /// That of centred Gaussian bunches, in cm⁻² s⁻¹. It needs the bunches, their populations and sizes, and a
+    /// circumference or a repetition rate. Rates rest on it if no luminosity is stated.
+    pub fn geometric_luminosity(&self) -> Option<f64> {
+        let [first, second] = self.beams.each_ref().map(|beam| self.population(beam));
+        Some(self.crossings_per_s()? * first? * second? * self.pair_luminosity?.centred * M2_PER_CM2)
+    }
+
+    /// The one that rates rest on.
+    #[doc(hidden)]
+    pub fn effective_luminosity(&self) -> Option<f64> {
+        self.luminosity().or_else(|| self.geometric_luminosity())
+    }
+}

@@ -1,0 +1,34 @@
+//! What a summary says of the bunches' collisions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::machine::Machine;
+
+/// Each number is there if the machine says enough for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CollisionSummary {
+    /// Of centred beams, in cm⁻² s⁻¹. It stands in for a luminosity that the machine does not state.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub geometric_luminosity: Option<f64>,
+    /// The luminosity of the separated beams over that of the centred ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overlap: Option<f64>,
+    /// The mean number of these events in one bunch crossing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub events_per_crossing: Option<f64>,
+}
+
+impl CollisionSummary {
+    /// None if nothing follows.
+    pub(crate) fn of(machine: &Machine, event_rate_per_s: Option<f64>) -> Option<Self> {
+        let summary = Self {
+            geometric_luminosity: machine.geometric_luminosity(),
+            overlap: machine.pair_luminosity.map(|pair| pair.overlap()),
+            events_per_crossing: event_rate_per_s
+                .zip(machine.crossings_per_s())
+                .map(|(events, crossings)| events / crossings),
+        };
+        (summary != Self::default()).then_some(summary)
+    }
+}
