@@ -22,6 +22,12 @@ def beam_size(v: mp.mpf) -> mp.mpf:
     return mp.fsum(density * mp.exp(-c * z * z) for z, density in PHOTONS) / w**2
 
 
+def reach(v: mp.mpf) -> mp.mpf:
+    """z^2 (K0^2 + K1^2) exp(2z)/(1 + pi z) for (1 + v)/2 = 1/(1 + 2 sqrt(z))."""
+    z = ((1 - v) / (1 + v) / 2) ** 2
+    return z**2 * (mp.besselk(0, z) ** 2 + mp.besselk(1, z) ** 2) * mp.exp(2 * z) / (1 + mp.pi * z)
+
+
 STEP = mp.mpf(1) / 8
 PHOTONS = [
     (z, STEP * z**4 * (mp.besselk(0, z) ** 2 + mp.besselk(1, z) ** 2))
@@ -35,3 +41,4 @@ if __name__ == "__main__":
     fit("COS", lambda z: (mp.cospi(mp.sqrt(z) / 2) - 1) / z, 0, 0.25, 7)
     fit("ATAN", lambda z: (mp.atan(mp.sqrt(z)) / mp.sqrt(z) - 1) / z, 0, 0.1716, 11)
     fit("SURVIVAL", beam_size, -1, 1, 22)
+    fit("REACH", reach, -1, 1, 16)

@@ -104,3 +104,13 @@ def test_ideal_beams_are_head_on_with_the_forward_one_first():
         for event in file:
             beams = [(p.pid, p.momentum.px, p.momentum.py, round(p.momentum.pz)) for p in event.particles[:2]]
             assert beams == [(-11, 0, 0, 4), (11, 0, 0, -7)]
+
+
+def test_impact_parameters_reach_every_file_that_has_attributes():
+    line = "generate --machine superkekb --set hourglass=true --impact-parameter -n 5 --seed 1"
+    run(line, "-o", "a.hepmc3", "-o", "a.lhe", "-o", "a.csv")
+    expected = np.genfromtxt("a.csv", delimiter=",", names=True)["impact_y"].tolist()
+    with pyhepmc.open("a.hepmc3") as file:
+        assert [event.attributes["impact_y"].astype(float) for event in file] == expected
+    lines = pathlib.Path("a.lhe").read_text().splitlines()
+    assert [float(line.split()[2]) for line in lines if line.startswith("#impact")] == expected

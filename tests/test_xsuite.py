@@ -113,3 +113,17 @@ def test_both_remedies_for_scattered_pairs_work():
         events["positron_energy"] / 4 - 1, abs=1e-6
     )
     assert len(bbbrem.scatter(*pairs, radiator="positron", machine="superkekb").to_xtrack("positron").x) == 5
+
+
+@pytest.mark.parametrize("forward", ["electron", "positron"])
+def test_hourglass_particles_are_drifted_back_to_their_nominal_beam(forward):
+    keys = {"energy": 5, "sigma_x": 1e-4, "sigma_y": 1e-5, "beta_y": 8e-3, "bunch_length": 0.01, "hourglass": True}
+    keys |= {"forward_beam": forward, "separation_x": "50 um"}
+    # The spectators keep their slopes. Only a beam that is far taller picks them without regard to their height.
+    keys |= {"electron.sigma_y": 1e-2, "electron.beta_y": None, "electron.sigma_x": 1e-2}
+    events = bbbrem.Generator(overrides=keys, impact_parameter=True, seed=1).events(40_000)
+    with pytest.warns(UserWarning, match="are spectators"):
+        particles = events[events["t"] > -1e-8].to_xtrack("positron", 1e34)
+    assert np.std(particles.y) == pytest.approx(1e-5, rel=0.02) and abs(np.mean(particles.x)) < 3e-6
+    assert np.std(particles.py) == pytest.approx(1e-5 / 8e-3, rel=0.02)
+    assert abs(np.corrcoef(particles.y, particles.py)[0, 1]) < 0.02

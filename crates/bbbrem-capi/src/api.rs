@@ -13,6 +13,8 @@ pub struct BbbremGenerator {
     settings: Settings,
     events: Option<Buffered>,
     scatterer: Option<Scatterer>,
+    /// Those of the latest events, if they have any.
+    impacts: Vec<[f64; 2]>,
     /// The texts that have been handed out.
     texts: BTreeSet<CString>,
 }
@@ -122,7 +124,13 @@ pub extern "C" fn bbbrem_version() -> *const c_char {
 /// A generator with the default settings. Give it "sqrt_s" or "machine", and end with bbbrem_free.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_new() -> Box<BbbremGenerator> {
-    Box::new(BbbremGenerator { settings: Settings::new(), events: None, scatterer: None, texts: BTreeSet::new() })
+    Box::new(BbbremGenerator {
+        settings: Settings::new(),
+        events: None,
+        scatterer: None,
+        impacts: Vec::new(),
+        texts: BTreeSet::new(),
+    })
 }
 
 /// Frees a generator. NULL is allowed.
@@ -202,10 +210,44 @@ pub unsafe extern "C" fn bbbrem_events(
 ) -> BbbremStatus {
     guarded(|| {
         check_array(events, count, "events")?;
-        let stream = given(generator, "generator")?.events()?;
+        let generator = given(generator, "generator")?;
+        let (mut impacts, stream) = (std::mem::take(&mut generator.impacts), generator.events()?);
+        impacts.clear();
         for place in 0..count {
+            let event = stream.next()?;
+            impacts.extend(event.impact);
             // SAFETY: the caller vouches for `count` places.
-            unsafe { events.add(place).write(stream.next()?.into()) };
+            unsafe { events.add(place).write(event.into()) };
+        }
+        generator.impacts = impacts;
+        Ok(())
+    })
+}
+
+/// With the setting "impact_parameter": (x, y) from the radiating particle to the spectator, for each of the `count`
+/// events that the latest call has given.
+///
+/// # Safety
+/// `impacts` has room for twice `count` numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_impact_parameters(
+    generator: Option<&BbbremGenerator>,
+    count: usize,
+    impacts: *mut f64,
+) -> BbbremStatus {
+    guarded(|| {
+        check_array(impacts, count, "impacts")?;
+        let own = &given(generator, "generator")?.impacts;
+        if own.len() != count {
+            let problem = format!(
+                "the latest events have {} impact parameters, not {count}; set `impact_parameter` first",
+                own.len()
+            );
+            return Err(BadInput(problem));
+        }
+        for (place, &value) in own.as_flattened().iter().enumerate() {
+            // SAFETY: there are twice `count` numbers, and the caller vouches for as many places.
+            unsafe { impacts.add(place).write(value) };
         }
         Ok(())
     })

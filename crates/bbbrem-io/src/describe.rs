@@ -72,6 +72,7 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     let stand_in = unstated.and_then(Machine::geometric_luminosity);
     let lines = [
         ("beams", Some(beams(settings))),
+        ("bunches", settings.machine.as_ref().and_then(Machine::shaping)),
         ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
         (
             "photons",

@@ -67,6 +67,16 @@ fn events() -> Result<()> {
             modern(&Settings::new().machine(Machine::preset("fcc-ee-z")?).threads(1), 200_000)?,
         ),
     ];
+    let real = Machine::preset("fcc-ee-z")?.with(&["hourglass=true", "crab_waist=1"])?;
+    contestants.push((
+        "unweighted, fcc-ee-z, hourglass and crab waist".into(),
+        modern(&Settings::new().machine(real).threads(1), 200_000)?,
+    ));
+    let hourglass = Machine::preset("fcc-ee-z")?.with(&["hourglass=true"])?;
+    contestants.push((
+        "unweighted, fcc-ee-z, hourglass".into(),
+        modern(&Settings::new().machine(hourglass).threads(1), 200_000)?,
+    ));
     for simd in ["avx512", "avx2", "neon", "portable"] {
         let count = if simd == "portable" { 50_000 } else { 500_000 };
         contestants.extend(
@@ -134,6 +144,16 @@ fn cuts() -> Result<()> {
     Ok(())
 }
 
+/// A row with the times for σ and for events, each with its set-up, on two threads.
+fn time_both(name: &str, settings: &Settings, precision: f64, count: u64) -> Result<()> {
+    let generator = || Generator::new(&settings.clone().threads(2));
+    let (integration, sigma) = seconds(|| generator()?.cross_section(precision))?;
+    let (events, summary) = seconds(|| generator()?.stream(count, |_, _| Ok(()), Ok))?;
+    let (sigma, overweight) = (sigma.to_string().replace(" mb", ""), summary.sample.overweight_share);
+    println!("| {name} | {integration:.2} | {sigma} | {events:.2} | {overweight:.0e} |");
+    Ok(())
+}
+
 /// Cuts that pass several separate regions, or a very thin one.
 fn hard_cuts() -> Result<()> {
     println!(
@@ -164,18 +184,31 @@ fn hard_cuts() -> Result<()> {
         with_cut("superkekb", preset("superkekb")?, "2<electron_energy<2.0001"),
         with_cut("fcc-ee-z", preset("fcc-ee-z")?, "photon_angle<1urad"),
     ] {
-        let generator = || Generator::new(&settings.clone().threads(2));
-        let (integration, sigma) = seconds(|| generator()?.cross_section(3e-3))?;
-        let (events, summary) = seconds(|| generator()?.stream(10_000, |_, _| Ok(()), Ok))?;
-        let (sigma, overweight) = (sigma.to_string().replace(" mb", ""), summary.sample.overweight_share);
-        println!("| {name} | {integration:.2} | {sigma} | {events:.2} | {overweight:.0e} |");
+        time_both(&name, &settings, 3e-3, 10_000)?;
     }
     Ok(())
 }
 
+/// Beams ten heights apart.
+fn separated_beams() -> Result<()> {
+    println!("\n| Beams ten heights apart, two threads | σ to 0.1 %, s | σ, mb | 1e5 events, s | overweight share |");
+    println!("|---|---|---|---|---|");
+    let head_on = Machine::from_keys(&["energy=45.6", "sigma_x=6um", "sigma_y=30nm", "separation_y=300nm"])?;
+    let rigid = Machine::preset("fcc-ee-z")?.with(&["separation_y=383nm"])?;
+    let real = rigid.with(&["hourglass=true", "crab_waist=1"])?;
+    for (name, machine) in
+        [("6 µm × 30 nm, head on", head_on), ("fcc-ee-z", rigid), ("with hourglass and crab waist", real)]
+    {
+        time_both(name, &Settings::new().machine(machine).seed(1), 1e-3, 100_000)?;
+    }
+    Ok(())
+}
+
+/// An argument, as in `cargo bench -- events`, picks the tables whose names have it.
 fn main() -> Result<()> {
-    events()?;
-    whole_runs()?;
-    cuts()?;
-    hard_cuts()
+    type Table = fn() -> Result<()>;
+    let tables: [(&str, Table); 5] =
+        [("events", events), ("runs", whole_runs), ("cuts", cuts), ("hard", hard_cuts), ("separated", separated_beams)];
+    let picked = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    tables.into_iter().filter(|table| table.0.contains(&picked)).try_for_each(|table| table.1())
 }

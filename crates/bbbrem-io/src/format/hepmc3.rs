@@ -46,6 +46,9 @@ impl TextFormat for Hepmc3 {
                 .double(event.weight * PB_PER_MB)
                 .push(&self.cross_section);
             text.push("\nA 0 delta1 ").double(event.delta1).push("\nA 0 delta2 ").double(event.delta2);
+            if let Some([x, y]) = event.impact {
+                text.push("\nA 0 impact_x ").double(x).push("\nA 0 impact_y ").double(y);
+            }
             text.push("\nA 0 radiator ").integer(event.radiator).push("\nA 0 t ").double(event.t).push("\n");
             for (particle, id) in self.record.particles(&event).iter().zip(1..) {
                 if id == 3 {

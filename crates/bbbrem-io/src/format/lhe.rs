@@ -57,6 +57,9 @@ impl TextFormat for Lhe {
             if let Some(vertex) = vertex_mm(&event) {
                 text.push("#vertex").doubles(&vertex).push("\n");
             }
+            if let Some(impact) = event.impact {
+                text.push("#impact").doubles(&impact).push("\n");
+            }
             text.push("</event>\n");
         }
         text.into_bytes()

@@ -39,6 +39,7 @@ class Generator(Engine[_core.Generator]):
         cutoff_t: The same scale as t_c in GeV^2.
         sigma_x: The rms width of each beam, to go with `sqrt_s`.
         sigma_y: Its rms height.
+        impact_parameter: Adds the columns impact_x and impact_y: from the radiating particle to the spectator, in m.
         cuts: Such as "photon_angle<1mrad". All must hold.
         histograms: Such as "photon_energy:50:0.5:45.6:log".
         weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
@@ -62,6 +63,7 @@ class Generator(Engine[_core.Generator]):
         cutoff_t: Quantity | None = None,
         sigma_x: Quantity | None = None,
         sigma_y: Quantity | None = None,
+        impact_parameter: bool = False,
         cuts: Iterable[str] | None = (),
         histograms: Iterable[str] | None = (),
         weighted: bool = False,
@@ -81,6 +83,7 @@ class Generator(Engine[_core.Generator]):
                 cutoff_t=cutoff_t,
                 sigma_x=sigma_x,
                 sigma_y=sigma_y,
+                impact_parameter=impact_parameter,
                 cut=several("cuts", cuts),
                 hist=several("histograms", histograms),
                 weighted=weighted,

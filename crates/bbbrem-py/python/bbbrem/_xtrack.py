@@ -30,6 +30,8 @@ class Beam:
     energy: float
     is_forward: bool
     tilt: float
+    has_hourglass: bool
+    centre: list[float]
 
     @property
     def momentum(self) -> float:
@@ -100,8 +102,8 @@ def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[s
     return shifted | turned | {"delta": coordinates["delta"] + momentum * orbit["delta"], "s": orbit["s"]}
 
 
-def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam) -> dict[str, Any]:
-    """The beam's frame is right-handed, with s along the beam and y up. The vertex gives x, y and zeta."""
+def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool) -> dict[str, Any]:
+    """The beam's frame is right-handed, with s along the beam and y up. Its origin is on the beam's centre."""
     particle, energy, p0 = beam.name, beam.energy, beam.momentum
     direction = 1 if beam.is_forward else -1
     sin, cos = math.sin(beam.tilt), math.cos(beam.tilt)
@@ -111,8 +113,19 @@ def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam) -> dict[str, A
 
     px, py, pz = (columns[f"{particle}_p{axis}"] for axis in "xyz")
     x, y, z, ct = (columns.get(f"vertex_{axis}", np.zeros_like(px)) for axis in ("x", "y", "z", "ct"))
+    x, y = x - beam.centre[0], y - beam.centre[1]
+    is_spectator = columns["radiator"] != beam.pdg if "radiator" in columns else np.zeros(len(px), bool)
+    if "impact_x" in columns and has_reach:
+        x, y = x + is_spectator * columns["impact_x"], y + is_spectator * columns["impact_y"]
+    elif any(beam.centre) and has_reach and is_spectator.any():
+        problem = f"the {particle}s that are spectators start in the other beam; pass impact_parameter=True"
+        warn_caller(UserWarning(problem))
     p_across, p_along = across_and_along(px, pz)
     across, along = across_and_along(x, z)
+    if beam.has_hourglass:
+        # Back to s = 0, where the beam has its nominal sizes.
+        way = np.divide(along, p_along, out=np.zeros_like(along), where=p_along > 0)
+        across, y = across - way * p_across, y - way * py
     delta = np.sqrt(px**2 + py**2 + pz**2) / p0 - 1
     # One that has all but stopped is lost at the first magnet, whichever way it goes.
     if backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99)):
@@ -148,7 +161,9 @@ def to_particles(
     if line is not None:
         reference, place = _reference(line, nominal, has_energy), _place(line, at)
         nominal = nominal if has_energy else replace(nominal, energy=float(reference.energy0[0]) / EV_PER_GEV)
-    coordinates = _coordinates(columns, nominal)
+    # Only under the beam-size effect does the spectator's bunch lie about the vertex plus the impact parameter.
+    has_reach = settings.get("cutoff") == "beam-size" and "vertex_x" in columns
+    coordinates = _coordinates(columns, nominal, has_reach)
     beam["p0c"] = nominal.momentum * EV_PER_GEV
     if line is not None:
         coordinates = _on_orbit(coordinates, _closed_orbit(line, place))

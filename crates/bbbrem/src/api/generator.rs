@@ -5,8 +5,11 @@ use std::time::Instant;
 use super::{Events, caveats};
 use crate::basics::{Error, Result, limits};
 use crate::engine::Plan;
-use crate::engine::{Integral, Integrand, Normalisation, Request, Stratum, Stream, integrate, normalise};
-use crate::events::{EventColumns, Histogram};
+use crate::engine::{
+    Adaptation, Doubts, Integral, Integrand, NO_CROSS_SECTION_MB, Normalisation, Request, Stratum, Stream, integrate,
+    normalise,
+};
+use crate::events::{Binning, EventColumns, Histogram};
 use crate::settings::{RunSettings, Settings};
 use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
 
@@ -22,8 +25,8 @@ pub struct Generator {
     weighted: bool,
     /// The set-up, each part of which waits until it is needed: for the total and the events,
     sampler: Option<Stratum>,
-    /// for integrating with histograms,
-    steered: Option<Vec<Stratum>>,
+    /// for integrals that need another one,
+    for_integrals: Option<Vec<Stratum>>,
     /// and the notes that follow from the settings alone.
     kappa_notes: Option<Vec<Note>>,
     normalisation: Option<Normalisation>,
@@ -40,7 +43,7 @@ impl Generator {
             plan: Plan::new(settings)?,
             weighted: settings.weighted.unwrap_or(false),
             sampler: None,
-            steered: None,
+            for_integrals: None,
             kappa_notes: None,
             normalisation: None,
             notes: Vec::new(),
@@ -157,12 +160,26 @@ impl Generator {
     pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
         limits::PRECISION.check("precision", precision)?;
         let plan = &self.plan;
-        let strata = if plan.adapt && !plan.binnings.is_empty() {
-            &set_up(&mut self.steered, || Stratum::for_histograms(&plan.kernel, &plan.binnings, &plan.choices.crew))?[..]
-        } else {
-            std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?)
+        if plan.beams_miss() {
+            self.notes = Vec::from_iter(caveats::suspect_machine(plan));
+            return Ok(no_integral(plan));
+        }
+        let (crew, bare) = (&plan.choices.crew, plan.without_bunches());
+        let strata = match &bare {
+            Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![Stratum::under_cuts(kernel, crew)?]))?,
+            None if plan.adaptation == Adaptation::Mixture && integrand == Integrand::PhotonEnergy => {
+                &[Stratum::for_photon_energy(&plan.kernel, crew)?][..]
+            }
+            None if plan.adapt && !plan.binnings.is_empty() => {
+                &set_up(&mut self.for_integrals, || Stratum::for_histograms(&plan.kernel, &plan.binnings, crew))?[..]
+            }
+            _ => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
         };
-        let integral = integrate(strata, &plan.choices.crew, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        let mut integral = integrate(strata, crew, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        if let Some((_, overlap)) = bare {
+            let CrossSection { value_mb, error_mb } = integral.cross_section;
+            integral.cross_section = CrossSection { value_mb: overlap * value_mb, error_mb: overlap * error_mb };
+        }
         let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &strata[0].kernel))?;
         let more = [caveats::unreliable_error(plan, &integral.doubts), caveats::suspect_machine(plan)];
         self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
@@ -177,8 +194,12 @@ impl Generator {
     fn announce(&mut self, count: u64) -> Result<(Normalisation, Summary)> {
         checked(count)?;
         let plan = &self.plan;
+        if plan.beams_miss() {
+            let problem = "the beams miss each other: σ is below 1e-80 mb, so there are no events. Check the unit of the separation";
+            return Err(Error::setting("machine", problem));
+        }
         let sampler = set_up(&mut self.sampler, || adapted(plan))?;
-        let share = OVERWEIGHT_SHARE[usize::from(plan.wants_grid || plan.kernel.has_cuts())];
+        let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
         let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
         let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
         let more =
@@ -240,11 +261,22 @@ fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<
     }
 }
 
-fn adapted(Plan { kernel, choices, adapt, wants_grid, .. }: &Plan) -> Result<Stratum> {
-    match (wants_grid, *adapt && kernel.has_cuts()) {
-        (true, _) => Stratum::with_grid(kernel, &choices.crew),
-        (_, true) => Stratum::under_cuts(kernel, &choices.crew),
-        _ => Ok(Stratum::unadapted(kernel.clone())),
+fn adapted(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Stratum> {
+    match adaptation {
+        Adaptation::None => Ok(Stratum::unadapted(kernel.clone())),
+        Adaptation::Grid => Stratum::with_grid(kernel, &choices.crew),
+        Adaptation::Mixture => Stratum::under_cuts(kernel, &choices.crew),
+    }
+}
+
+/// For beams that miss each other.
+fn no_integral(plan: &Plan) -> Integral {
+    let empty = |binning: &Binning| binning.histogram(std::iter::repeat_n((0.0, 0.0), binning.cell_count()));
+    Integral {
+        cross_section: CrossSection { value_mb: 0.0, error_mb: NO_CROSS_SECTION_MB },
+        histograms: plan.binnings.iter().map(empty).collect(),
+        points: 0,
+        doubts: Doubts::default(),
     }
 }
 

@@ -119,16 +119,17 @@ pub struct Scatterer {
 }
 
 impl Scatterer {
-    /// Checks the settings. Of a machine, only the sizes and the crossing angle count, for the cut-off.
+    /// Checks the settings. Of a machine, only the shapes of the bunches and their angle count, for the cut-off.
     pub fn new(settings: &Settings) -> Result<Self> {
         if let Some(name) = settings.refused_by("scatter") {
             return Err(Error::setting(name, "scatter makes one unweighted event for every pair; leave this out"));
         }
-        Ok(Self {
-            choices: Choices::new(settings)?,
-            octaves: BTreeMap::new(),
-            pairs_before: settings.first_candidate.unwrap_or(0),
-        })
+        let choices = Choices::new(settings)?;
+        if choices.crossing.is_some_and(|crossing| crossing.separation != [0.0; 2]) {
+            let problem = "scatter gives each pair its cross section in centred bunches; `set` separation_x and separation_y to 0";
+            return Err(Error::setting("machine", problem));
+        }
+        Ok(Self { choices, octaves: BTreeMap::new(), pairs_before: settings.first_candidate.unwrap_or(0) })
     }
 
     /// The settings with their defaults filled in, and the seed if it was drawn.

@@ -39,6 +39,17 @@ pub(crate) struct Block {
     pub values: Column,
     /// 1 for each of the block's events that is kept, and else 0.
     pub kept: Column,
+    /// (x, y, z, ct), where that comes before the unweighting.
+    pub vertex: [Column; 4],
+    /// This and the next four are for real bunches. The unit Gaussian numbers of the energies and the slopes.
+    pub beam_numbers: [Column; 6],
+    /// Those of [`Numbers`](crate::machine::Numbers).
+    pub encounter_numbers: [Column; 6],
+    /// The weight of the encounter.
+    pub overlap: Column,
+    pub impact: [Column; 2],
+    /// By beam and plane, in units of σ*/β*, with the hourglass effect.
+    pub slopes: [[Column; 2]; 2],
     /// Only under a mixture.
     pub(super) mixing: Option<Box<Mixing>>,
 }

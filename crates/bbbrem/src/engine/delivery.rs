@@ -6,7 +6,7 @@ use crate::events::{column, evaluate};
 use crate::machine::{Frame, Momentum};
 use crate::process::{Kinematics, LightCone, Transverse};
 use crate::sampling::gaussian::gaussians;
-use crate::simd::{Isa, Philox, Real, steps, store, vectorized};
+use crate::simd::{Isa, Philox, Real, load, steps, store, vectorized};
 
 /// Which candidates become events, and with what weight.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ impl Kernel {
         }
         let first = batch.events.len;
         // Cuts only remove events, so unweighting may come first, and spares them the work.
-        block.len = self.build::<false>(block, selection, batch) - first;
+        block.len = self.build::<false>(block, selection, self.encounter.is_some(), batch) - first;
         if let Some(region) = &self.luminous_region {
             vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
                 let [a, b, c, d] = vertex_numbers(philox, Real::load(isa, &batch.indices, first + at));
@@ -49,8 +49,14 @@ impl Kernel {
     }
 
     /// Writes the selected candidates after the batch's last event, and returns the row after them. With `ALL`,
-    /// every candidate is selected, even one that is no event.
-    pub(super) fn build<const ALL: bool>(&self, block: &mut Block, selection: Selection, batch: &mut Batch) -> usize {
+    /// every candidate is selected, even one that is no event. `has_met` says whether the block has the vertices.
+    pub(super) fn build<const ALL: bool>(
+        &self,
+        block: &mut Block,
+        selection: Selection,
+        has_met: bool,
+        batch: &mut Batch,
+    ) -> usize {
         batch.reserve();
         block.volume[block.len..].fill(0.0);
         let (columns, mut row) = (&mut batch.events.columns, batch.events.len);
@@ -87,6 +93,12 @@ impl Kernel {
             store_chosen(k.0, chosen, &mut columns[column::PHOTON..], row);
             store_chosen(first.0, chosen, &mut columns[column::OUTGOING[0]..], row);
             store_chosen(second.0, chosen, &mut columns[column::OUTGOING[1]..], row);
+            if has_met && self.layout.vertex {
+                store_chosen(load::<_, 4>(isa, &block.vertex, at), chosen, &mut columns[column::VERTEX..], row);
+            }
+            if self.layout.impact {
+                store_chosen(load::<_, 2>(isa, &block.impact, at), chosen, &mut columns[column::IMPACT..], row);
+            }
             row += Real::load(isa, &block.index, at).store_chosen(chosen, &mut batch.indices, row);
         });
         row

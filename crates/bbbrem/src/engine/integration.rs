@@ -166,7 +166,10 @@ impl<'a> Integrator<'a> {
         let kernel = &stratum.kernel;
         let (replica, first) =
             (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * TASK);
-        let needs_events = kernel.has_cuts() || !self.binnings.is_empty() || self.integrand != Integrand::One;
+        let needs_events = kernel.has_cuts()
+            || kernel.mixture().is_some()
+            || !self.binnings.is_empty()
+            || self.integrand != Integrand::One;
         let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
         for first in (first..first + TASK).step_by(BLOCK) {
             block.start_at(replica as u64 * REPLICA_STRIDE + first);
@@ -182,13 +185,12 @@ impl<'a> Integrator<'a> {
                 kernel.weigh(block);
                 &block.weight[..BLOCK]
             };
-            tally.sum += match self.integrand {
-                Integrand::One => sum_of(weights, |weight| weight),
-                Integrand::PhotonEnergy => {
-                    weights.iter().zip(&batch.events.columns[column::PHOTON_ENERGY]).map(|(w, k)| w * k).sum()
-                }
+            let terms = weights.iter().zip(&batch.events.columns[column::PHOTON_ENERGY]).map(|(w, k)| w * k);
+            let (sum, squares) = match self.integrand {
+                Integrand::One => (sum_of(weights, |weight| weight), sum_of(weights, |weight| weight * weight)),
+                Integrand::PhotonEnergy => (terms.clone().sum(), terms.map(|term| term * term).sum()),
             };
-            tally.squares += sum_of(weights, |weight| weight * weight);
+            (tally.sum, tally.squares) = (tally.sum + sum, tally.squares + squares);
             for (binning, entries) in self.binnings.iter().zip(&mut tally.entries) {
                 entries.append(&mut binning.entries(kernel.layout.simd, &batch.events));
             }

@@ -3,14 +3,14 @@
 use super::block::Block;
 use super::lens::Lens;
 use crate::events::{Cut, Filter, Layout, Windows};
-use crate::machine::{Bunches, LuminousRegion, side_of};
+use crate::machine::{Bunches, Encounter, LuminousRegion, side_of};
 use crate::process::{Kinematics, differential_cross_section};
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::grid::Grid;
 use crate::sampling::mixture::Mixture;
 use crate::sampling::{Sampled, Sampler, axis};
 use crate::settings::Radiator;
-use crate::simd::{BLOCK, Column, Isa, Philox, Real, load, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Philox, Real, load, steps, store, vectorized};
 
 /// Where the incoming pairs come from.
 #[derive(Clone)]
@@ -39,7 +39,10 @@ pub(crate) struct Kernel {
     pub sampler: Sampler,
     pub radiator: Radiator,
     pub incoming: Incoming,
+    /// For the vertex of rigid, centred bunches.
     pub luminous_region: Option<LuminousRegion>,
+    /// For all other bunches, and for impact parameters.
+    pub encounter: Option<Encounter>,
     pub cuts: Vec<Cut>,
     pub filters: Vec<Filter>,
     /// A further cut, by which an integration is split in two.
@@ -52,7 +55,8 @@ pub(crate) struct Kernel {
 impl Kernel {
     pub fn axes(&self) -> usize {
         match (&self.incoming, self.radiator) {
-            (Incoming::Bunches(_), _) => axis::COUNT,
+            _ if self.encounter.is_some() => axis::COUNT,
+            (Incoming::Bunches(_), _) => axis::ENCOUNTER,
             (_, Radiator::Both) => axis::RADIATOR + 1,
             _ if self.mixture().is_some() => axis::RADIATOR + 1,
             _ => axis::RADIATOR,
@@ -113,13 +117,16 @@ impl Kernel {
                 }
             }
         });
-        let Block { cube: [_, rapidity, angle, _, azimuth, radiator, beams @ ..], verdict, index, len, .. } = block;
+        let Block { cube: [_, rapidity, angle, _, azimuth, radiator, rest @ ..], verdict, index, len, .. } = block;
         let index = &index[..];
         self.draw_into([(0, rapidity), (1, angle), (2, azimuth), (3, verdict)], philox, (index, *len), 1);
-        if let Incoming::Bunches(_) = self.incoming {
-            let [a, b, c, d, e, f] = beams;
-            self.draw_into([(0, a), (1, b), (2, c), (3, d)], philox, (index, *len), 2);
-            self.draw_into([(1, e), (3, f)], philox, (index, *len), 3);
+        // Draw 4 is for the vertex of rigid bunches.
+        for (six, [first, second]) in
+            rest.as_chunks_mut().0.iter_mut().zip([[2, 3], [6, 7]]).take(self.axes().saturating_sub(axis::BEAMS) / 6)
+        {
+            let [a, b, c, d, e, f] = six;
+            self.draw_into([(0, a), (1, b), (2, c), (3, d)], philox, (index, *len), first);
+            self.draw_into([(1, e), (3, f)], philox, (index, *len), second);
         }
         if self.mixture().is_some() {
             // The channel needs more bits than the radiator.
@@ -167,6 +174,9 @@ impl Kernel {
             azimuth.store(&mut block.azimuth, at);
             (volume * Real::load(isa, &block.choice_weight, at)).store(&mut block.volume, at);
         });
+        if let Some(encounter) = &self.encounter {
+            self.meet(encounter, block);
+        }
     }
 
     /// A sampled point's weight before cuts, which is zero if it is no event, and its kinematics.
@@ -218,7 +228,11 @@ impl Kernel {
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             let pair = if let Incoming::Bunches(bunches) = &self.incoming {
                 let u = load::<_, 6>(isa, &block.cube[axis::BEAMS..], at);
-                bunches.pair([gaussians(u[0], u[1]), gaussians(u[2], u[3]), gaussians(u[4], u[5])])
+                let [a, b, c] = [gaussians(u[0], u[1]), gaussians(u[2], u[3]), gaussians(u[4], u[5])];
+                if self.encounter.is_some() {
+                    store([a.x, a.y, b.x, b.y, c.x, c.y], &mut block.beam_numbers, at);
+                }
+                bunches.pair([a, b, c])
             } else {
                 block.load_incoming(isa, at)
             };

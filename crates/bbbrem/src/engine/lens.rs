@@ -62,8 +62,8 @@ impl Kernel {
             if has_slopes {
                 self.collide_sites(block, moved);
             }
-            block.point.clone_from(&moved.point);
-            self.build::<true>(block, Selection::weighted(1.0), batch);
+            self.meet_sites(block, moved);
+            self.build::<true>(block, Selection::weighted(1.0), true, batch);
             let first = batch.events.len;
             evaluate(simd, window.observable.formula, &batch.events, first..first + sites.len, values);
         };

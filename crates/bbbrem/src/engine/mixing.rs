@@ -1,14 +1,18 @@
 //! The kernel's stages under a mixture. Its density is the dearest step, so that comes after the cuts.
 
+use std::ops::Range;
+
 use super::block::{Batch, Block};
 use super::delivery::vertex_numbers;
 use super::lens::Roots;
 use super::{Incoming, Kernel, Selection};
 use crate::events::column;
+use crate::machine::Bunches;
+use crate::process::Transverse;
 use crate::sampling::axis;
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::mixture::{COORDINATES, Draft, Located, Mixture, Sites, pair};
-use crate::simd::{Column, Philox, Real, steps, store, vectorized};
+use crate::simd::{Column, Isa, Philox, Real, steps, store, vectorized};
 
 /// What a block needs beside its own columns.
 #[derive(Default)]
@@ -16,7 +20,6 @@ pub(super) struct Mixing {
     pub sites: Sites,
     draft: Draft,
     vertex_numbers: [Column; 4],
-    vertices: [Column; 4],
     /// The rows of the sites that have passed the cuts.
     pub passed: Vec<usize>,
     located: Located,
@@ -33,10 +36,13 @@ impl Mixing {
 
 impl Kernel {
     /// The pairs of Gaussian numbers that its events have.
-    pub(super) fn pairs(&self) -> Vec<usize> {
-        let has =
-            |pair| if pair < pair::VERTEX { matches!(self.incoming, Incoming::Bunches(_)) } else { self.layout.vertex };
-        (0..pair::COUNT).filter(|&pair| has(pair)).collect()
+    pub(super) fn pairs(&self) -> Range<usize> {
+        let first = if matches!(self.incoming, Incoming::Bunches(_)) { pair::ENERGIES } else { pair::VERTEX };
+        match (&self.encounter, &self.luminous_region) {
+            (Some(_), _) => first..pair::COUNT,
+            (None, Some(_)) => first..pair::REACH,
+            (None, None) => first..pair::VERTEX,
+        }
     }
 
     /// From the cube to sites. The axis of the radiator chooses the channel.
@@ -45,19 +51,32 @@ impl Kernel {
         let mut mixing = block.mixing.take().unwrap_or_default();
         let Mixing { sites, draft, vertex_numbers: numbers, .. } = &mut *mixing;
         sites.len = block.len;
-        if self.layout.vertex {
+        let is_rigid = self.luminous_region.is_some();
+        if is_rigid {
             vectorized!(simd, isa => for at in steps(isa, block.count()) {
                 store(vertex_numbers(philox, Real::load(isa, &block.index, at)), numbers, at);
             });
         }
         let uniform = std::array::from_fn(|axis| match axis.checked_sub(COORDINATES) {
             None => &block.cube[axis],
-            Some(beam) if beam < 2 * pair::VERTEX => &block.cube[axis::BEAMS + beam],
-            Some(vertex) => &numbers[vertex - 2 * pair::VERTEX],
+            Some(vertex) if is_rigid && (pair::VERTEX..pair::REACH).contains(&(vertex / 2)) => {
+                &numbers[vertex - 2 * pair::VERTEX]
+            }
+            Some(number) => &block.cube[axis::BEAMS + number],
         });
-        mixture.choose(simd, &self.pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
+        mixture.choose(simd, self.pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
         self.collide_sites(block, sites);
         mixture.place(simd, &self.sampler, draft, sites);
+        if let (true, Incoming::Bunches(bunches)) = (self.has_hourglass(), &self.incoming) {
+            // The slopes follow from the transfer, which does not depend on them; the lab's charts do.
+            self.meet_sites(block, sites);
+            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+                store_beam_momentum(bunches, block.load_slopes(isa, at), sites, at);
+            });
+            if mixture.looks_from_the_lab() {
+                mixture.place(simd, &self.sampler, draft, sites);
+            }
+        }
         block.mixing = Some(mixing);
     }
 
@@ -67,9 +86,7 @@ impl Kernel {
             vectorized!(self.layout.simd, isa => for at in steps(isa, sites.count()) {
                 let slopes = [sites.load_pair(isa, pair::SLOPES, at), sites.load_pair(isa, pair::SLOPES + 1, at)];
                 block.collide(&bunches.pair([sites.load_pair(isa, pair::ENERGIES, at), slopes[0], slopes[1]]), at);
-                let (first, second) = (bunches.across(0, slopes[0]), bunches.across(1, slopes[1]));
-                let is_first = Real::load(isa, &sites.radiator, at).gt(0.0);
-                store([is_first.select(first.x, second.x), is_first.select(first.y, second.y)], &mut sites.beam_momentum, at);
+                store_beam_momentum(bunches, slopes, sites, at);
             });
         }
         sites.energy.copy_from_slice(&block.collision[0]);
@@ -77,9 +94,13 @@ impl Kernel {
 
     /// Adds the events at the block's sites that pass the cuts to `batch`, each with dσ in the place of its weight.
     pub(super) fn sift(&self, block: &mut Block, mixing: &mut Mixing, batch: &mut Batch) {
-        let Mixing { sites, vertices, passed, roots, .. } = mixing;
-        block.azimuth.copy_from_slice(&sites.azimuth);
-        block.radiator.copy_from_slice(&sites.radiator);
+        let Mixing { sites, passed, roots, .. } = mixing;
+        if let Some(region) = &self.luminous_region {
+            vectorized!(self.layout.simd, isa => for at in steps(isa, sites.count()) {
+                let gaussians = [sites.load_pair(isa, pair::VERTEX, at), sites.load_pair(isa, pair::VERTEX + 1, at)];
+                store(region.vertex(gaussians), &mut block.vertex, at);
+            });
+        }
         let sites = match &self.lens {
             Some(lens) => {
                 self.magnify(lens, sites, roots, block, batch);
@@ -90,37 +111,26 @@ impl Kernel {
                 &*sites
             }
         };
-        block.point.clone_from(&sites.point);
-        let pairs = self.pairs();
+        self.meet_sites(block, sites);
         vectorized!(self.layout.simd, isa => for at in steps(isa, sites.count()) {
             let point = block.load_point(isa, at);
             let mut is_open = point.x.lt(1.0);
-            for &pair in &pairs {
+            for pair in self.pairs() {
                 let gaussians = sites.load_pair(isa, pair, at);
                 is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
             }
-            let survival = self.sampler.survival(point.tau, Real::load(isa, &sites.azimuth, at));
-            is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);
-            if let Some(region) = &self.luminous_region {
-                let gaussians = [sites.load_pair(isa, pair::VERTEX, at), sites.load_pair(isa, pair::VERTEX + 1, at)];
-                store(region.vertex(gaussians), vertices, at);
+            let mut survival = self.sampler.survival(point.tau, Real::load(isa, &sites.azimuth, at));
+            if self.encounter.is_some() {
+                survival = survival * Real::load(isa, &block.overlap, at);
             }
+            is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);
         });
 
         let (first, first_index) = (batch.events.len, block.index[0]);
-        let rows_of = |indices: &[f64], rows: &mut Vec<usize>| {
-            rows.clear();
-            rows.extend(indices.iter().map(|index| (index - first_index) as u32 as usize));
-        };
-        block.len = self.build::<false>(block, Selection::weighted(1.0), batch) - first;
-        if self.layout.vertex {
-            rows_of(&batch.indices[first..first + block.len], passed);
-            for (column, source) in batch.events.columns[column::VERTEX..].iter_mut().zip(vertices) {
-                column[first..].iter_mut().zip(passed.iter()).for_each(|(value, &row)| *value = source[row]);
-            }
-        }
+        block.len = self.build::<false>(block, Selection::weighted(1.0), true, batch) - first;
         self.cut(block, batch);
-        rows_of(&batch.indices[first..batch.events.len], passed);
+        passed.clear();
+        passed.extend(batch.indices[first..batch.events.len].iter().map(|index| (index - first_index) as u32 as usize));
     }
 
     /// Ends a block as [`Self::deliver`] does.
@@ -155,4 +165,11 @@ impl Kernel {
         }
         block.mixing = Some(mixing);
     }
+}
+
+#[inline(always)]
+fn store_beam_momentum<I: Isa>(bunches: &Bunches, slopes: [Transverse<I>; 2], sites: &mut Sites, at: usize) {
+    let (first, second) = (bunches.across(0, slopes[0]), bunches.across(1, slopes[1]));
+    let is_first = Real::load(first.x.isa(), &sites.radiator, at).gt(0.0);
+    store([is_first.select(first.x, second.x), is_first.select(first.y, second.y)], &mut sites.beam_momentum, at);
 }

@@ -35,6 +35,8 @@ pub struct Event {
     pub delta2: f64,
     /// (x, y, z, ct) in m, when beam sizes are known.
     pub vertex: Option<[f64; 4]>,
+    /// (x, y) in m from the radiating particle to the spectator, if it was asked for.
+    pub impact: Option<[f64; 2]>,
 }
 
 /// A cut that a caller supplies.
@@ -99,6 +101,7 @@ impl EventColumns {
             delta1: self.columns[column::DELTA1][row],
             delta2: self.columns[column::DELTA2][row],
             vertex: self.layout.vertex.then(|| four(column::VERTEX)),
+            impact: self.layout.impact.then(|| [0, 1].map(|i| self.columns[column::IMPACT + i][row])),
         }
     }
 }

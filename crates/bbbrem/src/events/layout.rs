@@ -11,12 +11,13 @@ pub(crate) struct Layout {
     pub nominal: NominalBeams,
     pub incoming: bool,
     pub vertex: bool,
+    pub impact: bool,
 }
 
 impl Layout {
     /// With the columns that every run has.
     pub fn new(simd: Simd, nominal: NominalBeams) -> Self {
-        Self { simd, nominal, incoming: false, vertex: false }
+        Self { simd, nominal, incoming: false, vertex: false, impact: false }
     }
 
     /// What a run must have to meet these needs, unless this one has it.
@@ -29,6 +30,7 @@ impl Layout {
                 "when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes, and with a \
                  bunch_length if it has a crossing angle; and leave out `ideal_beams`",
             ),
+            Needs::Impact => (self.impact, "with `impact_parameter`"),
         };
         (!has).then_some(condition)
     }

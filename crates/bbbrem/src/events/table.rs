@@ -19,7 +19,8 @@ pub(crate) mod column {
     pub const DELTA2: usize = 16;
     pub const INCOMING: [usize; 2] = [17, 21];
     pub const VERTEX: usize = 25;
-    pub const COUNT: usize = 29;
+    pub const IMPACT: usize = 29;
+    pub const COUNT: usize = 31;
 }
 
 /// What a run must have for a column to exist.
@@ -28,6 +29,7 @@ pub(super) enum Needs {
     Nothing,
     Incoming,
     Vertex,
+    Impact,
 }
 
 fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
@@ -62,6 +64,7 @@ fn rows(beams: [&str; 2]) -> Vec<Observable> {
         rows.extend(vector(&format!("{name}_in"), MOMENTUM, Energy, first, Needs::Incoming));
     }
     rows.extend(vector("vertex", &["x", "y", "z", "ct"], Length, VERTEX, Needs::Vertex));
+    rows.extend(vector("impact", &["x", "y"], Length, IMPACT, Needs::Impact));
 
     for (name, first) in particles {
         rows.extend([

@@ -25,7 +25,7 @@ pub(crate) struct Plane {
     sigma: Option<f64>,
     /// The geometric one.
     pub emittance: Option<f64>,
-    beta: Option<f64>,
+    pub beta: Option<f64>,
 }
 
 impl Plane {

@@ -43,6 +43,12 @@ impl Crossing {
         self.bunches.iter().any(|bunch| bunch.inverse_beta != [0.0; 2])
     }
 
+    /// Whether a closed form gives the beam-size effect, and one Gaussian the vertex.
+    pub fn is_rigid_and_centred(&self) -> bool {
+        let is_sheared = self.angle != 0.0 && self.bunches.iter().any(|bunch| bunch.crab_cavity != 0.0);
+        !self.has_hourglass() && !is_sheared && self.separation == [0.0; 2]
+    }
+
     /// The beam-size effect of rigid, centred bunches, with Σ² = σ₁² + σ₂². A crossing angle θ adds Σz² tan²(θ/2) to Σx².
     pub fn screening(&self) -> Screening {
         let (sin, cos) = scalar::sin_cos(0.5 * self.angle);

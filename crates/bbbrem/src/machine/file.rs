@@ -47,6 +47,7 @@ fn items(text: &str, table: &DeTable, depth: usize) -> Result<Vec<Item>> {
             DeValue::String(text) => Typed::Quoted(text.to_string()),
             DeValue::Integer(integer) => Typed::Bare(integer.to_string()),
             DeValue::Float(float) => Typed::Bare(float.to_string()),
+            DeValue::Boolean(flag) => Typed::Bare(flag.to_string()),
             DeValue::Table(table) if depth > 0 => Typed::Table(items(text, table, depth - 1)?),
             other => Typed::Other(other.type_str()),
         };
@@ -74,6 +75,7 @@ fn lines<'a>(entries: impl Iterator<Item = (&'a Key, &'a Entry)>) -> String {
     let line = |(key, Entry { value, spelling, .. }): (&Key, &Entry)| {
         let literal = match (value, spelling) {
             (Value::Text(text), _) => quoted(text),
+            (Value::Flag(flag), _) => flag.to_string(),
             (_, Some(typed)) if typed.parse::<f64>().is_err() => quoted(typed),
             // Not every way to type a number is TOML.
             (_, Some(typed)) if DeValue::parse(typed).is_ok() => typed.clone(),

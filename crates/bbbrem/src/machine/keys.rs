@@ -7,6 +7,8 @@ use crate::basics::quantity::Dimension::{self, Angle, Current, Energy, Frequency
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     Text,
+    /// True or false.
+    Flag,
     /// One of these, in any letter case.
     Word(&'static [&'static str]),
     Quantity(Limits),
@@ -24,14 +26,16 @@ pub(super) struct Row {
     pub kind: Kind,
     /// The comment beside it in a printed machine.
     pub remark: &'static str,
-    /// The value if it is absent, which summaries spell out.
+    /// The value if it is absent.
     pub default: Option<f64>,
+    /// Whether summaries have even that.
+    pub is_spelt_out: bool,
     /// What it tells, if other keys tell that too. A table takes only one of those.
     pub gives: Option<&'static str>,
 }
 
 const fn top(name: &'static str, kind: Kind, remark: &'static str) -> Row {
-    Row { name, of_beam: false, kind, remark, default: None, gives: None }
+    Row { name, of_beam: false, kind, remark, default: None, is_spelt_out: false, gives: None }
 }
 
 const fn beam(name: &'static str, kind: Kind, remark: &'static str) -> Row {
@@ -41,6 +45,10 @@ const fn beam(name: &'static str, kind: Kind, remark: &'static str) -> Row {
 impl Row {
     const fn or(self, default: f64) -> Self {
         Self { default: Some(default), ..self }
+    }
+
+    const fn spelt_out(self) -> Self {
+        Self { is_spelt_out: true, ..self }
     }
 
     const fn gives(self, what: &'static str) -> Self {
@@ -69,6 +77,8 @@ const EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-16, 1e-4));
 const NORMALISED_EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-13, 0.1));
 const BETA: Kind = Kind::Quantity(Limits::new(Length, 1e-6, 1e3));
 const SIZE: Kind = Kind::Quantity(limits::BEAM_SIZE);
+const SEPARATION: Kind = within(Length, -0.1, 0.1);
+const STRENGTH: Kind = Kind::Share(Limits::new(Ratio, 0.0, 1.0));
 const ANGLE: Kind = Kind::Quantity(Limits::new(Angle, -1.0, 1.0));
 
 const fn within(dimension: Dimension, lo: f64, hi: f64) -> Kind {
@@ -83,16 +93,19 @@ keys! {
     FormatVersion = top("format_version", up_to(1e9), "");
     Name = top("name", Kind::Text, "");
     Source = top("source", Kind::Text, "");
-    CrossingAngle = top("crossing_angle", ANGLE, "full angle, horizontal").or(0.0);
+    CrossingAngle = top("crossing_angle", ANGLE, "full angle, horizontal").or(0.0).spelt_out();
     Luminosity = top("luminosity", within(Luminosity, 1e20, 1e40), "at each interaction point, cm^-2 s^-1");
     InteractionPoints = top("interaction_points", up_to(100.0), "");
     Circumference = top("circumference", within(Length, 1.0, 1e7), "").gives("the rate of crossings");
     RepetitionRate = top("repetition_rate", within(Frequency, 1e-2, 1e10), "trains a second").gives("the rate of crossings");
     ForwardBeam = top("forward_beam", Kind::Word(&["electron", "positron"]), "the one along +z");
+    Hourglass = top("hourglass", Kind::Flag, "").or(0.0);
+    SeparationX = top("separation_x", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
+    SeparationY = top("separation_y", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
 
     Energy = beam("energy", within(Energy, 2e-3, 1e5), "");
     Tilt = beam("tilt", ANGLE, "from the z axis towards +x");
-    EnergySpread = beam("energy_spread", Kind::Share(Limits::new(Ratio, 0.0, 0.05)), "").or(0.0);
+    EnergySpread = beam("energy_spread", Kind::Share(Limits::new(Ratio, 0.0, 0.05)), "").or(0.0).spelt_out();
     SigmaX = beam("sigma_x", SIZE, "").gives("the width");
     SigmaY = beam("sigma_y", SIZE, "").gives("the height");
     EmittanceX = beam("emittance_x", EMITTANCE, "").gives("the width");
@@ -102,6 +115,8 @@ keys! {
     BetaX = beam("beta_x", BETA, "");
     BetaY = beam("beta_y", BETA, "");
     BunchLength = beam("bunch_length", within(Length, 1e-9, 1.0), "");
+    CrabWaist = beam("crab_waist", STRENGTH, "").or(0.0);
+    CrabCavity = beam("crab_cavity", STRENGTH, "").or(0.0);
     Bunches = beam("bunches", up_to(1e7), "");
     BunchPopulation = beam("bunch_population", within(Ratio, 1e3, 1e15), "").gives("the number of particles");
     Current = beam("current", within(Current, 1e-12, 30.0), "of all the bunches").gives("the number of particles");

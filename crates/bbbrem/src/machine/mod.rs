@@ -7,6 +7,7 @@ mod bunches;
 mod changes;
 mod comparison;
 mod crossing;
+mod encounter;
 mod file;
 mod frame;
 mod keys;
@@ -17,6 +18,7 @@ mod overlap;
 mod presets;
 mod rates;
 mod record;
+mod shapes;
 mod species;
 mod statement;
 mod tilts;
@@ -27,6 +29,7 @@ pub(crate) use beam::Beam;
 use beam::Plane;
 pub(crate) use bunches::Bunches;
 pub(crate) use crossing::{Bunch, Crossing};
+pub(crate) use encounter::{Encounter, Numbers};
 pub(crate) use frame::{Frame, Momentum};
 pub(crate) use keys::Key;
 use luminosity::PairLuminosity;
@@ -122,43 +125,5 @@ impl Machine {
 
     pub(crate) fn planes(&self) -> impl Iterator<Item = Plane> {
         self.beams.iter().flat_map(Beam::planes)
-    }
-
-    /// The smaller beam's height, if both are known.
-    pub(crate) fn least_sigma_y(&self) -> Option<f64> {
-        let [first, second] = self.beams.each_ref().map(|beam| beam.planes()[1].size());
-        Some(first?.min(second?))
-    }
-
-    /// Whether both beams have their widths and heights, so that a vertex can be expected.
-    pub(crate) fn has_transverse_sizes(&self) -> bool {
-        self.planes().all(|plane| plane.size().is_some())
-    }
-
-    /// Whether the file says anything about the transverse sizes.
-    pub(crate) fn mentions_sizes(&self) -> bool {
-        self.planes().any(Plane::mentions_size)
-    }
-
-    /// Both bunches, or the key that is missing.
-    pub(crate) fn crossing(&self) -> Result<Crossing> {
-        const NEED: &str = "the beam-size effect (the default `cutoff` when any size is given)";
-        let lengths = self.beams.each_ref().map(|beam| beam.stated.number(Key::BunchLength));
-        let bunch = |side: usize| {
-            let (beam, place) = (&self.beams[side], self.beams[side].place_of(Key::BunchLength));
-            let [width, height] =
-                beam.planes().map(|plane| plane.size().ok_or_else(|| missing(&plane.missing_key(), &place, NEED)));
-            let sigma = [width?, height?];
-            if lengths[side].is_none() && self.crossing_angle != 0.0 {
-                return Err(missing(Key::BunchLength.name(), &place, &format!("with a crossing angle, {NEED}")));
-            }
-            Ok(Bunch { sigma, ..Bunch::default() })
-        };
-        Ok(Crossing {
-            bunches: [bunch(0)?, bunch(1)?],
-            lengths: lengths[0].zip(lengths[1]).map(Into::into),
-            angle: self.crossing_angle,
-            separation: [0.0; 2],
-        })
     }
 }

@@ -31,6 +31,10 @@ pub struct NominalBeam {
     pub tilt: f64,
     /// Whether its particles' directions spread about that.
     pub has_divergence: bool,
+    /// Whether their slopes depend on the vertex, by the hourglass effect.
+    pub has_hourglass: bool,
+    /// Its centre's x and y in m: half of the separation.
+    pub centre: [f64; 2],
 }
 
 /// Both, as the engine has them.
@@ -88,6 +92,9 @@ impl NominalBeams {
                 is_forward: side == self.forward,
                 tilt: self.tilt[side],
                 has_divergence: planes.into_iter().any(|plane| plane.divergence() > 0.0),
+                has_hourglass: spreads.is_some_and(Machine::has_hourglass),
+                centre: spreads
+                    .map_or([0.0; 2], |machine| machine.separation().map(|apart| (side as f64 - 0.5) * apart + 0.0)),
             }
         })
     }

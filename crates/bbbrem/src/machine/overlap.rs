@@ -6,8 +6,8 @@
 
 use std::f64::consts::PI;
 
-use super::Crossing;
 use super::crossing::sum_of_squares;
+use super::{Bunch, Crossing};
 use crate::process::Transverse;
 use crate::simd::{Isa, Real, scalar};
 
@@ -48,6 +48,22 @@ pub(crate) struct Place<I: Isa> {
     pub across: [Real<I>; 2],
     /// Its distance past its waist, over β*.
     pub phase: [Real<I>; 2],
+}
+
+impl<I: Isa> Place<I> {
+    /// Its slopes in units of σ*/β*, from unit Gaussian numbers. Away from the waist they follow its position, so that
+    /// its beam is the nominal one when it is drifted back.
+    #[inline(always)]
+    pub fn slopes(&self, bunch: &Bunch, drawn: Transverse<I>) -> Transverse<I> {
+        Transverse { x: self.slope(0, bunch, drawn.x), y: self.slope(1, bunch, drawn.y) }
+    }
+
+    #[inline(always)]
+    fn slope(&self, plane: usize, bunch: &Bunch, drawn: Real<I>) -> Real<I> {
+        let phase = self.phase[plane];
+        let growth2 = phase.mul_add(phase, 1.0);
+        drawn.mul_add(growth2.sqrt(), self.across[plane] * phase * (1.0 / bunch.sigma[plane])) / growth2
+    }
 }
 
 /// Two particles that meet.
@@ -104,6 +120,12 @@ impl Overlap {
 
     fn waist_width2(&self) -> f64 {
         sum_of_squares(self.crossing.sizes(0)) + self.shear * self.shear * self.lag2()
+    }
+
+    /// The dx at which the luminosity of rigid bunches has fallen by one standard deviation.
+    pub fn rigid_width(&self) -> f64 {
+        let (n, miss) = (self.n, self.miss());
+        (self.length2 * self.waist_width2()).sqrt() / (self.z_width * (n.0 * miss.1 - n.1 * miss.0).abs())
     }
 
     /// From four unit Gaussian numbers, with the second bunch moved by `shift` from the first.

@@ -17,6 +17,7 @@ impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Self::Number(number) => number.serialize(serializer),
+            Self::Flag(flag) => flag.serialize(serializer),
             Self::Text(text) => text.serialize(serializer),
             Self::Removed => serializer.serialize_none(),
         }
@@ -50,6 +51,7 @@ impl Serialize for Machine {
 #[serde(untagged, expecting = "a machine's values must be numbers, text or tables")]
 enum Stored {
     Number(f64),
+    Flag(bool),
     Text(String),
     Table(Table),
 }
@@ -61,6 +63,7 @@ fn items(table: Table) -> Vec<Item> {
     let item = |(name, stored): (String, Option<Stored>)| {
         let typed = match stored? {
             Stored::Number(number) => Typed::Bare(show(number)),
+            Stored::Flag(flag) => Typed::Bare(flag.to_string()),
             Stored::Text(text) => Typed::Quoted(text),
             Stored::Table(table) => Typed::Table(items(table)),
         };

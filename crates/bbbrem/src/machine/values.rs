@@ -5,14 +5,14 @@ use std::fmt::Display;
 
 use super::keys::{Key, Kind};
 use crate::basics::quantity::Dimension::Ratio;
-use crate::basics::{Error, Result};
+use crate::basics::{Error, Result, parse};
 
 /// The name and the source go into one line of an event file, and some readers limit its length.
 const MAX_TEXT_BYTES: usize = 10_000;
 
 /// A value before it is read.
 pub(super) enum Typed {
-    /// A number without quotes.
+    /// A number, true or false, without quotes.
     Bare(String),
     Quoted(String),
     Table(Vec<Item>),
@@ -38,6 +38,7 @@ pub(super) fn at_line(line: Option<usize>, problem: impl Display) -> Error {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Value {
     Number(f64),
+    Flag(bool),
     Text(String),
     /// Only until it has been laid over what it removes.
     Removed,
@@ -73,6 +74,10 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
         (_, Typed::Removed) => return Ok(Value::Removed),
         (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
         (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
+        (Kind::Flag, _) => {
+            let text = if let Typed::Bare(text) | Typed::Quoted(text) = typed { text.as_str() } else { "" };
+            return parse::flag(name, text).map(Value::Flag).map_err(|_| format!("{name} must be true or false"));
+        }
         (Kind::Word(words), _) => {
             let is_typed =
                 |word: &&&str| matches!(typed, Typed::Quoted(text) if text.trim().eq_ignore_ascii_case(word));
@@ -118,10 +123,11 @@ impl Entry {
 pub(crate) struct Values(pub(super) BTreeMap<Key, Entry>);
 
 impl Values {
-    /// The stated one, or else the key's default.
+    /// The stated one, or else the key's default. True is 1.
     pub fn number(&self, key: Key) -> Option<f64> {
         match self.0.get(&key) {
             Some(Entry { value: Value::Number(number), .. }) => Some(*number),
+            Some(Entry { value: Value::Flag(flag), .. }) => Some(f64::from(*flag)),
             _ => key.row().default,
         }
     }
@@ -134,10 +140,15 @@ impl Values {
         self.0.get(&key)?.line
     }
 
-    /// Each key of the top, or of a beam, that has a value or a default.
+    /// Each key of the top, or of a beam, that summaries have.
     pub(super) fn spelt_out(&self, of_beam: bool) -> impl Iterator<Item = (Key, Value)> {
-        let value =
-            |key: Key| self.0.get(&key).map(|entry| entry.value.clone()).or(key.row().default.map(Value::Number));
+        let value = |key: Key| {
+            self.0.get(&key).map(|entry| entry.value.clone()).or(key
+                .row()
+                .default
+                .filter(|_| key.row().is_spelt_out)
+                .map(Value::Number))
+        };
         Key::ALL.iter().filter(move |key| key.row().of_beam == of_beam).filter_map(move |&key| Some((key, value(key)?)))
     }
 

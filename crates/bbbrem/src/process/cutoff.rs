@@ -21,6 +21,13 @@ pub(crate) enum Screening {
         t_x: f64,
         t_y: f64,
     },
+    /// Real bunches, whose own weight comes later. The sampler follows a Gaussian that covers it, and that leaves the
+    /// directions within `cone` of the horizontal open as far as that.
+    Envelope {
+        t_x: f64,
+        t_y: f64,
+        cone: f64,
+    },
 }
 
 impl Screening {
@@ -45,10 +52,19 @@ impl Screening {
         match self {
             Self::None | Self::Hard { .. } => None,
             Self::Soft { t_c } => Some(Real::splat(azimuth.isa(), 2.0 * t_c)),
-            Self::BeamSize { t_x, t_y } => {
-                let direction = Transverse::unit(azimuth);
-                Some(t_x * direction.x.squared() + t_y * direction.y.squared())
+            Self::BeamSize { .. } | Self::Envelope { .. } => Some(self.knee_towards(Transverse::unit(azimuth))),
+        }
+    }
+
+    /// The same for beams, from a unit vector.
+    #[inline(always)]
+    pub fn knee_towards<I: Isa>(self, direction: Transverse<I>) -> Real<I> {
+        match self {
+            Self::BeamSize { t_x, t_y } => t_x * direction.x.squared() + t_y * direction.y.squared(),
+            Self::Envelope { t_x, t_y, cone } => {
+                t_x * direction.x.squared() + t_y * (direction.y.abs() - cone).max(0.0).squared()
             }
+            _ => Real::splat(direction.x.isa(), 0.0),
         }
     }
 
@@ -57,6 +73,7 @@ impl Screening {
     pub fn survival<I: Isa>(self, knee_over_tau: Real<I>) -> Real<I> {
         match self {
             Self::BeamSize { .. } => beam_size::survival(knee_over_tau),
+            Self::Envelope { .. } => Real::splat(knee_over_tau.isa(), 1.0),
             _ => 1.0 / (1.0 + 0.5 * knee_over_tau).squared(),
         }
     }

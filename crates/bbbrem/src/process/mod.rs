@@ -11,6 +11,7 @@ mod cutoff;
 mod kinematics;
 mod matrix_element;
 
+pub(crate) use beam_size::reach_density;
 pub(crate) use collision::{Collision, RestFrame};
 pub(crate) use cutoff::Screening;
 pub(crate) use kinematics::{Kinematics, LightCone, Point, Transverse};

@@ -21,7 +21,9 @@ pub(super) struct AzimuthMap {
 
 impl AzimuthMap {
     pub fn new(screening: Screening) -> Self {
-        let Screening::BeamSize { t_x, t_y } = screening else { return Self { slope: None } };
+        let (Screening::BeamSize { t_x, t_y } | Screening::Envelope { t_x, t_y, .. }) = screening else {
+            return Self { slope: None };
+        };
         let [horizontal, vertical] = [t_x, t_y].map(|knee| 0.5 * scalar::ln(1.0 + 16.0 * M2 / knee));
         Self { slope: Some(vertical / horizontal.clamp(vertical, vertical + MOST_EXTRA_E_FOLDS)) }
     }

@@ -6,6 +6,7 @@ mod fraction;
 pub(crate) mod gaussian;
 pub(crate) mod grid;
 pub(crate) mod mixture;
+pub(crate) mod reach;
 pub(crate) mod sobol;
 mod transfer;
 pub(crate) mod unweighting;
@@ -20,7 +21,7 @@ use transfer::{Transfer, TransferMap};
 /// Step 4 is skipped where it would move the peak by less than about this share of its width.
 const LEAST_SHIFT: f64 = 0.02;
 
-/// The axes of the unit cube. A run uses the first five, six or all twelve.
+/// The axes of the unit cube. A run uses the first five, six, twelve or all.
 pub(crate) mod axis {
     pub const TRANSFER: usize = 0;
     pub const DIPOLE_RAPIDITY: usize = 1;
@@ -30,7 +31,9 @@ pub(crate) mod axis {
     pub const RADIATOR: usize = 5;
     /// The first of six for the incoming pair.
     pub const BEAMS: usize = 6;
-    pub const COUNT: usize = 12;
+    /// The first of six for real bunches: four for the vertex, and two for the reach.
+    pub const ENCOUNTER: usize = 12;
+    pub const COUNT: usize = 18;
 }
 
 /// The part of phase space to sample, in the pair's rest frame.

@@ -24,6 +24,12 @@ const JOE_KUO: [(u64, &[u64]); axis::COUNT - 1] = [
     (7, &[1, 1, 7, 11, 19]),
     (11, &[1, 1, 5, 1, 1]),
     (13, &[1, 1, 1, 3, 11]),
+    (14, &[1, 3, 5, 5, 31]),
+    (1, &[1, 3, 3, 9, 7, 49]),
+    (13, &[1, 1, 1, 15, 21, 21]),
+    (16, &[1, 3, 1, 13, 27, 49]),
+    (19, &[1, 1, 1, 15, 7, 5]),
+    (22, &[1, 3, 1, 15, 13, 25]),
 ];
 
 fn directions(axis: usize) -> [u64; BITS] {
@@ -87,8 +93,8 @@ mod tests {
 
     #[test]
     fn unscrambled_points_are_those_of_scipy() {
-        // scipy.stats.qmc.Sobol(12, scramble=False), point 1000, times 1024. It counts in Gray code.
-        let expected = [225, 99, 531, 693, 287, 929, 47, 921, 513, 71, 87, 261];
+        // scipy.stats.qmc.Sobol(18, scramble=False), point 1000, times 1024. It counts in Gray code.
+        let expected = [225, 99, 531, 693, 287, 929, 47, 921, 513, 71, 87, 261, 165, 393, 147, 379, 737, 353];
         let point: Vec<_> = (0..axis::COUNT).map(|axis| combine(&directions(axis), 1000 ^ 500) >> 42).collect();
         assert_eq!(point, expected);
     }

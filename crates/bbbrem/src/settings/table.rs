@@ -85,6 +85,12 @@ settings! {
         text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "Physics", "S", "The rms height of each beam, to go with --sqrt-s");
         recorded #[serde(skip_serializing_if = "Option::is_none")] sigma_y: Option<f64>, must be_equal;
     }
+    /// Gives the events the columns `impact_x` and `impact_y`.
+    impact_parameter(bool): Option<bool> {
+        text: Switch, flag(RUNS, "Physics", "", "Add impact_x and impact_y: from the radiating particle to the spectator, in m");
+        refused_by: ["scatter"];
+        recorded #[serde(default, skip_serializing_if = "is_default")] impact_parameter: bool;
+    }
     /// For [`lifetime`](crate::lifetime()): the momentum acceptance, in place of the machine's.
     acceptance(f64): Option<f64> {
         text: limits::ACCEPTANCE,

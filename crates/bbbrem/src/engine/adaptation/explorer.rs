@@ -3,6 +3,8 @@
 
 use crate::basics::constants::M;
 use crate::engine::{Incoming, Kernel};
+use crate::machine::side_of;
+use crate::process::Screening;
 use crate::sampling::mixture::{AXES, COORDINATES, Channel, Chart, Peak, pair, sharing};
 use crate::simd::scalar::ln;
 
@@ -55,7 +57,23 @@ pub(super) fn explorer(kernel: &Kernel, radiator: f64, pairs: &[usize]) -> Vec<C
             peaks.extend(peak(chart, [transfer, fraction, v, UNIFORM, UNIFORM], &[], 0.0));
         }
     }
-    let tails = pairs.chunk_by(|&a, _| a == pair::VERTEX);
+    // Between beams that are far apart, few directions lead from one to the other.
+    let way = kernel.encounter.as_ref().and_then(|encounter| encounter.way_across(side_of(radiator)));
+    if let Some((distance, azimuth, width)) = way {
+        let transfer = (logit(Screening::scale_of(distance).clamp(least_tau, most_tau)), 2.0);
+        // Those beside the middle are for a chart's seam, and for taller bunches.
+        for (offset, scale) in [(0.0, 1.5), (-1.5, 1.0), (1.5, 1.0), (0.0, 10.0)] {
+            let (centre, slope) = Chart::azimuth_coordinate(azimuth + offset * width.min(0.1));
+            let turn = (centre, (scale * width * slope).min(UNIFORM.1));
+            peaks.extend(peak(
+                Chart::Outgoing,
+                [transfer, (softest + 1.0, 3.0), (ln(M), 2.0), UNIFORM, turn],
+                &[],
+                0.0,
+            ));
+        }
+    }
+    let tails = pairs.chunk_by(|&a, _| a >= pair::VERTEX);
     peaks.extend(tails.filter_map(|pairs| peak(Chart::Cube, [UNIFORM; COORDINATES], pairs, 6.0)));
     if !pairs.is_empty() {
         peaks.extend(peak(Chart::Incoming, [large_transfers, wide.0, wide.1, UNIFORM, UNIFORM], pairs, 4.0));

@@ -26,7 +26,7 @@ use trials::{is_loose, lens_for};
 use super::audit::Audit;
 use super::{Adapted, Crew, Kernel, normalise};
 use crate::basics::{Error, Result};
-use crate::events::Binning;
+use crate::events::{Binning, Formula, column};
 use crate::sampling::mixture::{Channel, Mixture, sharing};
 
 /// Neither radiator gets less of the candidates than this.
@@ -62,6 +62,21 @@ impl Stratum {
             return Ok(Self::unadapted(kernel.clone()));
         }
         adapt(kernel, &Steering::default(), &mut scout)?.or_refuse(kernel, &mut scout)
+    }
+
+    /// For integrating the photon's energy over the cross section.
+    pub fn for_photon_energy(kernel: &Kernel, crew: &Crew) -> Result<Self> {
+        let (mut scout, steering) =
+            (Scout::new(crew), Steering::for_integral_of(Formula::Column(column::PHOTON_ENERGY)));
+        if is_loose(kernel, &mut scout)? {
+            return Ok(Self::unadapted(kernel.clone()));
+        }
+        let mut stratum = adapt(kernel, &steering, &mut scout)?.or_refuse(kernel, &mut scout)?;
+        let Audit { masses, weights, values } = &mut stratum.audit;
+        for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
+            (*mass, *weight) = (*mass * energy, *weight * energy);
+        }
+        Ok(stratum)
     }
 
     /// For an integration that gives each bin enough points. The strata add up to the whole.

@@ -173,7 +173,7 @@ impl<'a> Scout<'a> {
     }
 
     fn locate(&self, kernel: &Kernel, sites: &[Box<Sites>]) -> Result<Vec<Box<Located>>> {
-        let pairs = kernel.pairs();
+        let pairs = Vec::from_iter(kernel.pairs());
         self.map(sites.len(), |chunk| {
             let mut located = Box::<Located>::default();
             located.sites.clone_from(&sites[chunk]);

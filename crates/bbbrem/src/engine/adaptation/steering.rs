@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::scout::{Effort, Scout};
 use crate::basics::Result;
+use crate::engine::sums::dot;
 use crate::engine::{Batch, Crew, Kernel, Selection};
 use crate::events::{Binning, Cut, Formula, Windows, column};
 use crate::sampling::mixture::Channel;
@@ -63,27 +64,35 @@ impl<'a> Groups<'a> {
 
 /// What an integration is after, beside the total. By default, nothing.
 #[derive(Default)]
-pub(super) struct Steering<'a>(Vec<Groups<'a>>);
+pub(super) struct Steering<'a> {
+    histograms: Vec<Groups<'a>>,
+    /// In the place of the total: the integral of this observable, which is positive.
+    integrand: Option<Formula>,
+}
 
 impl<'a> Steering<'a> {
     pub fn new(binnings: &'a [Binning]) -> Self {
-        Self(binnings.iter().map(|binning| Groups::new(binning, 0)).collect())
+        Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), integrand: None }
     }
 
-    /// One for each histogram.
+    pub fn for_integral_of(formula: Formula) -> Self {
+        Self { histograms: Vec::new(), integrand: Some(formula) }
+    }
+
+    /// One for each histogram, and then the integrand.
     pub fn formulas(&self) -> Vec<Formula> {
-        self.0.iter().map(|groups| groups.binning.observable.formula).collect()
+        self.histograms.iter().map(|groups| groups.binning.observable.formula).chain(self.integrand).collect()
     }
 
     /// The whole range of each histogram.
     pub fn ranges(&self) -> Vec<Cut> {
-        self.0.iter().map(|groups| groups.binning.window(1..groups.binning.cell_count() - 1)).collect()
+        self.histograms.iter().map(|groups| groups.binning.window(1..groups.binning.cell_count() - 1)).collect()
     }
 
     /// The events inside the steered groups, or the others.
     pub fn windows(&self, inside: bool) -> Windows {
         Windows {
-            ranges: self.0.iter().flat_map(|groups| groups.runs(|group| groups.is_steered[group])).collect(),
+            ranges: self.histograms.iter().flat_map(|groups| groups.runs(|group| groups.is_steered[group])).collect(),
             inside,
         }
     }
@@ -92,7 +101,8 @@ impl<'a> Steering<'a> {
     pub fn only_rare(mut self, kernel: &Kernel, crew: &Crew) -> Result<Self> {
         const TASK: u64 = 1 << 13;
         let philox = Philox::new(1, Purpose::Training);
-        let mut sums: Vec<Vec<f64>> = self.0.iter().map(|groups| vec![0.0; groups.binning.cell_count()]).collect();
+        let mut sums: Vec<Vec<f64>> =
+            self.histograms.iter().map(|groups| vec![0.0; groups.binning.cell_count()]).collect();
         let mut events = 0;
         crew.map_in_order(
             PILOT / TASK,
@@ -104,7 +114,7 @@ impl<'a> Steering<'a> {
                     kernel.deliver(block, &philox, Selection::weighted(1.0), batch);
                 }
                 let entries = |groups: &Groups| groups.binning.entries(kernel.layout.simd, &batch.events);
-                (batch.events.len, self.0.iter().map(entries).collect::<Vec<_>>())
+                (batch.events.len, self.histograms.iter().map(entries).collect::<Vec<_>>())
             },
             |_, (count, entries)| {
                 events += count;
@@ -114,7 +124,7 @@ impl<'a> Steering<'a> {
             },
             |_| Ok(()),
         )?;
-        for (groups, sums) in self.0.iter_mut().zip(sums) {
+        for (groups, sums) in self.histograms.iter_mut().zip(sums) {
             *groups =
                 Groups::new(groups.binning, (0..sums.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0));
             // Events count by their weight: a tail can have many of next to none, and hang on a few others.
@@ -132,7 +142,7 @@ impl<'a> Steering<'a> {
 
     /// The cuts for the runs of steered bins that these channels hardly reach.
     pub fn gaps(&self, kernel: &Kernel, channels: &[Channel], scout: &mut Scout) -> Result<Vec<Cut>> {
-        if self.0.is_empty() {
+        if self.histograms.is_empty() {
             return Ok(Vec::new());
         }
         let catch = scout.catch(kernel, channels, &self.formulas(), Effort { events: 20_000, candidates: 1 << 17 })?;
@@ -143,15 +153,19 @@ impl<'a> Steering<'a> {
                 |group: usize| groups.is_steered[group] && counts[group] < 3 && (1..counts.len() - 1).contains(&group);
             groups.runs(is_gap).into_iter().take(MOST_GAPS)
         };
-        Ok(self.0.iter().zip(&catch.values).flat_map(gaps).collect())
+        Ok(self.histograms.iter().zip(&catch.values).flat_map(gaps).collect())
     }
 
     /// How much each of these events matters for each mb, in 1/mb: half goes to the total, and half evenly to
     /// the steered groups. Times the `masses`, it adds up to 1. `values` are those of the formulas.
     pub fn importance(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
+        if let Some(factors) = self.integrand.and(values.last()) {
+            let integral = dot(masses, factors);
+            return factors.iter().map(|factor| factor / integral).collect();
+        }
         let mut importance = vec![1.0 / masses.iter().sum::<f64>(); masses.len()];
         let mut whole = 1.0;
-        for (groups, values) in self.0.iter().zip(values) {
+        for (groups, values) in self.histograms.iter().zip(values) {
             let places: Vec<usize> = values.iter().map(|&value| groups.of_value(value)).collect();
             let mut sums = vec![0.0; groups.is_steered.len()];
             places
@@ -161,9 +175,9 @@ impl<'a> Steering<'a> {
                 .for_each(|(&group, mass)| sums[group] += mass);
             let filled = sums.iter().filter(|&&sum| sum > 0.0).count();
             for (importance, group) in importance.iter_mut().zip(places).filter(|(_, group)| sums[*group] > 0.0) {
-                *importance += 1.0 / (sums[group] * (filled * self.0.len()) as f64);
+                *importance += 1.0 / (sums[group] * (filled * self.histograms.len()) as f64);
             }
-            whole += f64::from(filled > 0) / self.0.len() as f64;
+            whole += f64::from(filled > 0) / self.histograms.len() as f64;
         }
         importance.into_iter().map(|importance| importance / whole).collect()
     }

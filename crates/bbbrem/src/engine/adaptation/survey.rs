@@ -14,11 +14,12 @@ const SURVEY: Effort = Effort { events: 300, candidates: 1 << 15 };
 /// For the bins of one radiator that no point has reached.
 const MOST_GAP_SEARCHES: usize = 16;
 
-/// The pairs of Gaussian numbers on which the cuts or the histograms may depend.
+/// The pairs of Gaussian numbers on which the weight, the cuts or the histograms may depend.
 pub(super) fn pairs_that_matter(kernel: &Kernel, steering: &Steering) -> Vec<usize> {
     let mut formulas = kernel.cuts.iter().map(|cut| cut.observable.formula).chain(steering.formulas());
-    let needs_vertex = !kernel.filters.is_empty() || formulas.any(|formula| formula.needs_vertex());
-    kernel.pairs().into_iter().filter(|&pair| pair < pair::VERTEX || needs_vertex).collect()
+    let needs_vertex =
+        kernel.encounter.is_some() || !kernel.filters.is_empty() || formulas.any(|formula| formula.needs_vertex());
+    kernel.pairs().filter(|&pair| pair < pair::VERTEX || needs_vertex).collect()
 }
 
 /// The channels that reach the events of one radiator.

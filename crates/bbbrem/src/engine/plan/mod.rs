@@ -7,18 +7,24 @@ mod screening;
 
 use std::hash::{BuildHasher, RandomState};
 
+use crate::basics::constants::HBAR_C;
 use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
 use crate::engine::{Adapted, Crew, Incoming, Kernel};
 use crate::events::{Binning, Cut, Layout};
-use crate::machine::{Bunches, Crossing, LuminousRegion, NominalBeams};
+use crate::machine::{Bunches, Crossing, Encounter, LuminousRegion, NominalBeams};
 use crate::process::{RestFrame, Screening};
 use crate::sampling::{Region, Sampler};
-use crate::settings::{DEFAULT_KAPPA, RunSettings, Settings};
+use crate::settings::{Cutoff, DEFAULT_KAPPA, RunSettings, Settings};
 use crate::simd::Simd;
 
 /// A larger κ is a tight cut in its own right.
 const END_POINT_KAPPA: f64 = 0.95;
+
+/// At this many times ħc/√τ, the field of the exchanged photon has fallen to 1e-100.
+const FURTHEST_REACH: f64 = 120.0;
+/// Beams that miss each other have less.
+pub(crate) const NO_CROSS_SECTION_MB: f64 = 1e-80;
 
 /// The cut-off alone, for the classic engine.
 pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
@@ -97,12 +103,17 @@ impl Choices {
 
     /// A kernel without cuts or vertices.
     pub fn kernel(&self, region: Region, incoming: Incoming, nominal: NominalBeams) -> Kernel {
+        let RunSettings { cutoff, impact_parameter, .. } = self.record;
+        let encounter = (impact_parameter || self.crossing.is_some_and(|crossing| !crossing.is_rigid_and_centred()))
+            .then(|| Encounter::new(self.crossing.as_ref(), &nominal, cutoff == Cutoff::BeamSize, impact_parameter));
+        let has_incoming = !matches!(incoming, Incoming::Ideal(_));
         Kernel {
-            layout: Layout { incoming: !matches!(incoming, Incoming::Ideal(_)), ..Layout::new(self.simd, nominal) },
-            sampler: Sampler::new(region, self.screening),
+            layout: Layout { incoming: has_incoming, impact: impact_parameter, ..Layout::new(self.simd, nominal) },
+            sampler: Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.screening)),
             radiator: self.record.radiator,
             incoming,
             luminous_region: None,
+            encounter,
             cuts: Vec::new(),
             filters: Vec::new(),
             windows: None,
@@ -119,8 +130,17 @@ pub(crate) struct Plan {
     pub binnings: Vec<Binning>,
     /// Whether the sampler may adapt to cuts and histograms.
     pub adapt: bool,
-    /// Whether there are no cuts, but κ or the cut-off leave so little that the sampler needs a grid.
-    pub wants_grid: bool,
+    pub adaptation: Adaptation,
+}
+
+/// What the sampler for the total and for the events needs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Adaptation {
+    None,
+    /// There are no cuts, but κ or the cut-off leave very little.
+    Grid,
+    /// For cuts and for separated beams.
+    Mixture,
 }
 
 impl Plan {
@@ -153,11 +173,9 @@ impl Plan {
             region = narrowing::narrowed(region, &cuts, &nominal, choices.record.radiator, doppler);
         }
         let mut kernel = Kernel { cuts, filters: settings.filter.clone(), ..choices.kernel(region, incoming, nominal) };
-        kernel.luminous_region = choices
-            .crossing
-            .filter(|_| !choices.record.ideal_beams)
-            .map(|crossing| LuminousRegion::new(&crossing, &nominal));
-        kernel.layout.vertex = kernel.luminous_region.is_some();
+        kernel.layout.vertex = choices.crossing.is_some() && !choices.record.ideal_beams;
+        let rigid = choices.crossing.filter(|_| kernel.layout.vertex && kernel.encounter.is_none());
+        kernel.luminous_region = rigid.map(|crossing| LuminousRegion::new(&crossing, &nominal));
 
         for cut in &kernel.cuts {
             kernel.layout.offers(cut.observable).map_err(|problem| Error::setting("cut", problem))?;
@@ -173,7 +191,26 @@ impl Plan {
             }
         }
         let is_narrow = choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
-        let wants_grid = adapt && is_narrow && !kernel.has_cuts();
-        Ok(Self { choices, kernel, binnings, adapt, wants_grid })
+        let adaptation = match kernel.has_cuts() || kernel.encounter.as_ref().is_some_and(Encounter::is_separated) {
+            true if adapt => Adaptation::Mixture,
+            false if adapt && is_narrow => Adaptation::Grid,
+            _ => Adaptation::None,
+        };
+        Ok(Self { choices, kernel, binnings, adapt, adaptation })
+    }
+
+    /// Whether the beams are so far apart that σ is below [`NO_CROSS_SECTION_MB`].
+    pub fn beams_miss(&self) -> bool {
+        let Some(encounter) = &self.kernel.encounter else { return false };
+        let furthest = FURTHEST_REACH * HBAR_C / self.kernel.sampler.region.open_tau().0.sqrt();
+        encounter.overlap() < Encounter::LEAST_OVERLAP && encounter.gap().is_none_or(|gap| gap > furthest)
+    }
+
+    /// Where no cut-off and no cut depends on the bunches, they only scale σ: the kernel without them, and that factor.
+    pub fn without_bunches(&self) -> Option<(Kernel, f64)> {
+        let encounter = self.kernel.encounter.as_ref().filter(|encounter| encounter.envelope().is_none())?;
+        let mut kernel = Kernel { encounter: None, ..self.kernel.clone() };
+        (kernel.layout.vertex, kernel.layout.impact) = (false, false);
+        (self.adapt && !kernel.has_cuts() && self.binnings.is_empty()).then(|| (kernel, encounter.overlap()))
     }
 }

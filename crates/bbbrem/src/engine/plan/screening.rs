@@ -51,6 +51,9 @@ pub(super) fn resolve(settings: &Settings) -> Result<Resolved> {
             ));
         }
     }
+    if let Some(machine) = settings.machine.as_ref().filter(|machine| machine.shaping_key().is_some()) {
+        machine.crossing()?;
+    }
     let sizes = sizes(settings);
     let cutoff = settings.cutoff.unwrap_or(if sizes.is_some() { Cutoff::BeamSize } else { Cutoff::None });
     for (name, scale) in [("cutoff_t", settings.cutoff_t), ("cutoff_distance", settings.cutoff_distance)] {

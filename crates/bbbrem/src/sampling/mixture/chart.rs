@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use super::sites::{Sites, pair};
 use crate::process::{Collision, Point, Transverse};
 use crate::sampling::{Sampler, shrinkage};
-use crate::simd::{Column, Isa, Mask, Real, Simd, load, steps, store, vectorized};
+use crate::simd::{Column, Isa, Mask, Real, Scalar, Simd, load, steps, store, vectorized};
 
 /// The coordinates of a chart.
 pub(crate) const COORDINATES: usize = 5;
@@ -38,6 +38,12 @@ impl Chart {
 
     pub fn number(self) -> f64 {
         f64::from(self as u8)
+    }
+
+    /// The last coordinate of all but the cube, for an azimuth in turns, and its derivative.
+    pub fn azimuth_coordinate(azimuth: f64) -> (f64, f64) {
+        let (coordinate, slope) = logit(wrapped(Real::splat(Scalar, azimuth - SEAM)));
+        (coordinate.value(), 1.0 / slope.value())
     }
 }
 

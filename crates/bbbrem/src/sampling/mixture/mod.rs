@@ -74,6 +74,11 @@ impl Mixture {
         }
     }
 
+    /// Whether any point depends on its sites' `beam_momentum`.
+    pub fn looks_from_the_lab(&self) -> bool {
+        self.charts.iter().any(|chart| matches!(chart, Chart::Photon | Chart::Lepton))
+    }
+
     pub fn channels(&self) -> &[Channel] {
         &self.channels
     }
@@ -83,12 +88,12 @@ impl Mixture {
     pub fn choose(
         &self,
         simd: Simd,
-        pairs: &[usize],
+        pairs: std::ops::Range<usize>,
         (choice, uniform): (&Column, [&Column; AXES]),
         draft: &mut Draft,
         sites: &mut Sites,
     ) {
-        for &pair in pairs {
+        for pair in pairs {
             let [radius, angle] = [0, 1].map(|i| uniform[COORDINATES + 2 * pair + i]);
             vectorized!(simd, isa => for at in steps(isa, sites.count()) {
                 sites.store_pair(gaussians(Real::load(isa, radius, at), Real::load(isa, angle, at)), pair, at);

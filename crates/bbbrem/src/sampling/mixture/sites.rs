@@ -11,7 +11,9 @@ pub(crate) mod pair {
     pub const SLOPES: usize = 1;
     /// The first of two pairs.
     pub const VERTEX: usize = 3;
-    pub const COUNT: usize = 5;
+    /// For the impact parameter.
+    pub const REACH: usize = 5;
+    pub const COUNT: usize = 6;
 }
 
 /// Up to a block of points, as columns. Densities refer to dx dτ d²κ̃ dφ/2π, times the Gaussians' own.
