@@ -154,3 +154,12 @@ def test_the_installation_has_a_soname_and_serves_cmake(prefix):
         result = subprocess.run(line.split(), capture_output=True, text=True)
         assert (result.returncode, result.stderr) == (0, "")
     assert numbers(result.stdout, "cross_section")[0][0] == pytest.approx(171.77, abs=0.05)
+
+
+@pytest.mark.parametrize("linking", ["static"], indirect=True)
+def test_c_gives_the_crossings_and_impact_parameters_of_python(build):
+    build("cc", "tests/crossings.c", "-std=c99", *STRICT)
+    settings = {"machine": "eic-5x41", "overrides": {"ion.energy": 50}, "impact_parameter": True, "seed": 1}
+    events = bbbrem.Generator(**settings).crossings(300)
+    expected = np.transpose([events[name] for name in ("crossing", "photon_energy", "impact_y")])
+    assert np.array_equal(numbers(output(), "event"), expected) and len(expected) > 200

@@ -116,3 +116,18 @@ def test_geant4_makes_its_primaries():
     assert found.shape == (EVENTS, 3, 4)
     for place, (particle, pdg) in enumerate([("electron", 11), ("positron", -11), ("photon", 22)]):
         assert found[:, place] == pytest.approx(np.c_[[pdg] * EVENTS, momenta(events, particle, PARTS[:3])], rel=1e-9)
+
+
+def test_hepmc3_reads_a_vertex_for_each_event_of_a_crossing():
+    code = """
+from pyHepMC3 import HepMC3
+reader, record, result = HepMC3.ReaderAscii("events.hepmc3"), HepMC3.GenEvent(), []
+while reader.read_event(record) and not reader.failed():
+    for vertex in record.vertices():
+        codes = [particle.pid() for particle in (*vertex.particles_in(), *vertex.particles_out())]
+        result.append([record.event_number(), vertex.particles_out()[2].momentum().e(), *codes])
+"""
+    run("generate --machine eic-18x275 --crossings 40 --seed 1 -o events.hepmc3")
+    events = bbbrem.Generator(machine="eic-18x275", seed=1).crossings(40)
+    rows = zip(events["crossing"], events["photon_energy"], strict=True)
+    assert read_with("pyHepMC3", code) == [[*row, 2212, 11, 2212, 11, 22] for row in rows]

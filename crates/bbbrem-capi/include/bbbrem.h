@@ -35,6 +35,7 @@ typedef struct Registers Registers;
 
 /**
  * One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
+ * An ion is in the place of the lepton that its machine lacks.
  */
 typedef struct BbbremEvent {
   /**
@@ -152,6 +153,25 @@ enum BbbremStatus bbbrem_events(struct BbbremGenerator *generator,
                                 struct BbbremEvent *events);
 
 /**
+ * The events of the next bunch crossing, which may be none: those that the command gives for the same seed.
+ * They last until the next call of this function, or until the generator is freed.
+ */
+enum BbbremStatus bbbrem_crossing(struct BbbremGenerator *generator,
+                                  size_t *count,
+                                  const struct BbbremEvent **events);
+
+/**
+ * With the setting "impact_parameter": (x, y) from the radiating particle to the spectator, for each of the `count`
+ * events that the latest call has given.
+ *
+ * # Safety
+ * `impacts` has room for twice `count` numbers.
+ */
+enum BbbremStatus bbbrem_impact_parameters(const struct BbbremGenerator *generator,
+                                           size_t count,
+                                           double *impacts);
+
+/**
  * The number of notes on the latest cross section or events. A result with a note is not what it seems.
  */
 enum BbbremStatus bbbrem_note_count(const struct BbbremGenerator *generator,
@@ -168,6 +188,7 @@ enum BbbremStatus bbbrem_note(struct BbbremGenerator *generator,
 
 /**
  * One event for each pair of an electron and a positron, with that pair's cross section as its weight.
+ * A machine's ion is given in the place of the lepton that it lacks.
  * The settings need no energy. Later calls get fresh random numbers.
  *
  * # Safety

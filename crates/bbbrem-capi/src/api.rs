@@ -15,11 +15,14 @@ pub struct BbbremGenerator {
     scatterer: Option<Scatterer>,
     /// Those of the latest events, if they have any.
     impacts: Vec<[f64; 2]>,
+    /// The events of the latest crossing.
+    crossing: Vec<BbbremEvent>,
     /// The texts that have been handed out.
     texts: BTreeSet<CString>,
 }
 
 /// One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
+/// An ion is in the place of the lepton that its machine lacks.
 #[repr(C)]
 pub struct BbbremEvent {
     /// In mb. The mean over the events estimates the cross section.
@@ -129,6 +132,7 @@ pub extern "C" fn bbbrem_new() -> Box<BbbremGenerator> {
         events: None,
         scatterer: None,
         impacts: Vec::new(),
+        crossing: Vec::new(),
         texts: BTreeSet::new(),
     })
 }
@@ -224,6 +228,25 @@ pub unsafe extern "C" fn bbbrem_events(
     })
 }
 
+/// The events of the next bunch crossing, which may be none: those that the command gives for the same seed.
+/// They last until the next call of this function, or until the generator is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_crossing(
+    generator: Option<&mut BbbremGenerator>,
+    count: Option<&mut usize>,
+    events: Option<&mut *const BbbremEvent>,
+) -> BbbremStatus {
+    guarded(|| {
+        let (generator, count, events) =
+            (given(generator, "generator")?, given(count, "count")?, given(events, "events")?);
+        let crossing = generator.events()?.next_crossing()?;
+        generator.impacts = crossing.iter().filter_map(|event| event.impact).collect();
+        generator.crossing = crossing.into_iter().map(Into::into).collect();
+        (*count, *events) = (generator.crossing.len(), generator.crossing.as_ptr());
+        Ok(())
+    })
+}
+
 /// With the setting "impact_parameter": (x, y) from the radiating particle to the spectator, for each of the `count`
 /// events that the latest call has given.
 ///
@@ -283,6 +306,7 @@ pub extern "C" fn bbbrem_note(
 }
 
 /// One event for each pair of an electron and a positron, with that pair's cross section as its weight.
+/// A machine's ion is given in the place of the lepton that it lacks.
 /// The settings need no energy. Later calls get fresh random numbers.
 ///
 /// # Safety

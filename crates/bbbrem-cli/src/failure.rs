@@ -13,7 +13,7 @@ pub(crate) enum Failure {
 
 /// The libraries put settings in backticks; here they are flags.
 fn with_flags(message: &str) -> String {
-    let names = bbbrem::Settings::NAMES.iter().chain(&["precision", "output", "format", "plot", "json"]);
+    let names = bbbrem::Settings::NAMES.iter().chain(&["precision", "crossings", "output", "format", "plot", "json"]);
     let message = message.replace("`events`", "-n/--events");
     names.fold(message, |message, name| message.replace(&format!("`{name}`"), &format!("--{}", name.replace('_', "-"))))
 }

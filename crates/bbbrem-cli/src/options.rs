@@ -12,7 +12,8 @@ use crate::failure::{Failure, Outcome};
 fn cut_help() -> String {
     let names: Vec<_> = Observable::all().iter().map(Observable::name).collect();
     format!(
-        "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold\n\nCuts and histograms take: {}",
+        "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold\n\nCuts and histograms take: {}. \
+         An ion has ion_… for the lepton that it replaces, and --impact-parameter adds impact_x and impact_y",
         names.join(", ")
     )
 }

@@ -75,7 +75,9 @@ fn events(summary: &Summary) -> String {
         "events",
         format!("{} {kind}, from {} candidates ({} %)", sample.events, sample.candidates, number(efficiency)),
     );
-    if weighted {
+    if let Some(crossings) = summary.settings.crossings {
+        text += &line("crossings", crossings);
+    } else if weighted {
         let mean = sample.sum_weights / sample.events.max(1) as f64;
         text += &line("weights", format!("mean {} mb, largest {} mb", number(mean), number(sample.max_weight)));
     } else if sample.overweight_events == 0 {

@@ -32,7 +32,8 @@ fn beams(settings: &RunSettings) -> String {
         return format!("√s = {} GeV, head on{sizes}", rounded(settings.sqrt_s.unwrap_or_default(), 9));
     };
     let name = machine.name().map(|name| format!("{name}: ")).unwrap_or_default();
-    let (beams, mrad) = (machine.beams(), |angle: f64| rounded(1e3 * angle, 6));
+    let (mut beams, mrad) = (machine.beams(), |angle: f64| rounded(1e3 * angle, 6));
+    beams.sort_by_key(|beam| beam.nucleons);
     let course = match beams.map(|beam| beam.tilt) {
         _ if settings.ideal_beams => "as ideal beams, head on".into(),
         [first, second] if first == second => format!("crossing at {} mrad", mrad(machine.crossing_angle())),
@@ -48,8 +49,15 @@ fn beams(settings: &RunSettings) -> String {
 
 /// Such as "7 GeV e⁻ on 4 GeV e⁺".
 pub fn name_beams(machine: &Machine) -> String {
-    let named = |beam: NominalBeam| format!("{} GeV {}", rounded(beam.energy, 9), beam.symbol);
-    machine.beams().map(named).join(" on ")
+    let named = |beam: NominalBeam| match beam.nucleons {
+        0 | 1 => format!("{} GeV {}", rounded(beam.energy, 9), beam.symbol),
+        nucleons => {
+            format!("{}-{nucleons} at {} GeV a nucleon", beam.symbol, rounded(beam.energy / f64::from(nucleons), 9))
+        }
+    };
+    let mut beams = machine.beams();
+    beams.sort_by_key(|beam| beam.nucleons);
+    beams.map(named).join(" on ")
 }
 
 fn cutoff(settings: &RunSettings) -> String {

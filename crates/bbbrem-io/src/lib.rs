@@ -34,4 +34,6 @@ pub use output::Output;
 #[doc(hidden)]
 pub use read::{is_preset, set};
 pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
-pub use write::{write_events, write_events_and};
+#[doc(hidden)]
+pub use write::write_amount;
+pub use write::{write_crossings, write_events, write_events_and};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bbbrem::Generator;
+use bbbrem::{Amount, Generator, Summary};
 
 use crate::compression::Compression;
 use crate::destination::{is_standard_output, is_stream, resolved};
@@ -60,16 +60,41 @@ impl Output {
     }
 
     /// Refuses events that this file cannot hold.
-    pub(crate) fn check(&self, generator: &Generator, count: u64) -> Result<()> {
+    pub(crate) fn check(&self, generator: &Generator, amount: Amount) -> Result<()> {
         let (path, format) = (self.path.display(), self.format);
         if generator.is_weighted() && !format.holds_weights() {
             return Err(Error::Input(format!(
                 "{path}: {format} holds no weights; leave out `weighted`, or choose another format"
             )));
         }
+        match amount {
+            Amount::Events(count) => self.check_count("events", count as f64, "events"),
+            Amount::Crossings(count) if format == Format::Hepmc3 => {
+                self.check_count("crossings", generator.next_crossing() as f64 + count as f64, "crossings")
+            }
+            Amount::Crossings(_) if matches!(format, Format::Csv | Format::Parquet) => Ok(()),
+            Amount::Crossings(_) => Err(Error::Input(format!(
+                "`crossings`: {path}: {format} cannot mark a crossing; choose hepmc3, csv or parquet"
+            ))),
+        }
+    }
+
+    /// Refuses more rows than this file can hold, once it is known how many events a crossing has.
+    pub(crate) fn check_pile_up(&self, preview: &Summary) -> Result<()> {
+        let each = preview.collision.and_then(|collision| collision.events_per_crossing);
+        match preview.settings.crossings.zip(each).filter(|_| self.format != Format::Hepmc3) {
+            Some((crossings, each)) => {
+                self.check_count("crossings", (1.001 * crossings as f64 * each).round(), "events")
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn check_count(&self, setting: &str, count: f64, things: &str) -> Result<()> {
+        let (path, format) = (self.path.display(), self.format);
         match format.most_events() {
-            Some(most) if count > most => Err(Error::Input(format!(
-                "`events`: {path} can hold {most} events as {format}, not {count}; split the run into jobs with different seeds"
+            Some(most) if count > most as f64 => Err(Error::Input(format!(
+                "`{setting}`: {path} can hold {most} {things} as {format}, not {count}; split the run into jobs with different seeds"
             ))),
             _ => Ok(()),
         }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use bbbrem::{Events, Generator, Summary};
+use bbbrem::{Amount, Events, Generator, Summary};
 
 use crate::compression::{Compression, Piece, TextSink};
 use crate::format::{TextFormat, parquet};
@@ -40,10 +40,10 @@ impl Sink {
     fn begin(
         output: &Output,
         destination: Destination,
-        generator: &Generator,
+        (generator, amount): (&Generator, Amount),
         summary: &Summary,
     ) -> io::Result<(Encoder, Self)> {
-        let columns = generator.column_names();
+        let columns = generator.column_names_of(amount);
         let Some(format) = output.format.as_text(summary, &columns) else {
             return Ok((
                 Encoder::Parquet,
@@ -88,8 +88,23 @@ pub fn write_events_and(
     outputs: &[Output],
     last_step: impl FnOnce(&Summary) -> Result<()>,
 ) -> Result<Summary> {
+    write_amount(generator, Amount::Events(count), outputs, last_step)
+}
+
+/// As [`write_events`], for the events of the next `count` bunch crossings. CSV, Parquet and HepMC3 can hold those.
+pub fn write_crossings(generator: &mut Generator, count: u64, outputs: &[Output]) -> Result<Summary> {
+    write_amount(generator, Amount::Crossings(count), outputs, |_| Ok(()))
+}
+
+/// Either kind of run, with a last step.
+pub fn write_amount(
+    generator: &mut Generator,
+    amount: Amount,
+    outputs: &[Output],
+    last_step: impl FnOnce(&Summary) -> Result<()>,
+) -> Result<Summary> {
     for (place, output) in outputs.iter().enumerate() {
-        output.check(generator, count)?;
+        output.check(generator, amount)?;
         if let Some(twin) = outputs[..place].iter().find(|earlier| earlier.is_at(&output.path)) {
             let (first, second) = (twin.path.display(), output.path.display());
             return Err(Error::Input(format!(
@@ -99,14 +114,15 @@ pub fn write_events_and(
     }
     let destinations =
         outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
-    let preview = generator.preview(count)?;
+    let preview = generator.preview_of(amount)?;
+    outputs.iter().try_for_each(|output| output.check_pile_up(&preview))?;
     let begin = |(output, destination): (&Output, _)| {
-        Sink::begin(output, destination, generator, &preview).map_err(Error::writing(&output.path))
+        Sink::begin(output, destination, (generator, amount), &preview).map_err(Error::writing(&output.path))
     };
     let (encoders, mut sinks): (Vec<_>, Vec<_>) = outputs.iter().zip(destinations).map(begin).collect::<Result<_>>()?;
 
-    let summary = generator.stream(
-        count,
+    let summary = generator.stream_of(
+        amount,
         |events, events_before| {
             let encode = |(output, encoder): (&Output, &Encoder)| {
                 encoder.encode(events, events_before).map_err(Error::writing(&output.path))

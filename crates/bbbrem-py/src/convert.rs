@@ -85,6 +85,9 @@ pub(crate) fn columns<'py>(py: Python<'py>, events: Events, observables: &[Strin
             ColumnType::Int32 => {
                 columns.set_item(name, values.iter().map(|&code| code as i32).collect::<Vec<_>>().into_pyarray(py))?
             }
+            ColumnType::Int64 => {
+                columns.set_item(name, values.iter().map(|&count| count as i64).collect::<Vec<_>>().into_pyarray(py))?
+            }
             _ => columns.set_item(name, values.into_pyarray(py))?,
         }
     }

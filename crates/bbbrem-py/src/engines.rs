@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 
+use bbbrem::Amount;
 use bbbrem_io::Output;
 use numpy::{PyArrayMethods, PyReadonlyArray2};
 use pyo3::exceptions::PyRuntimeError;
@@ -11,6 +12,19 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::convert::{Request, Signals, columns, json, python_error};
+
+/// "events" or "crossings", and their number as text.
+#[derive(FromPyObject)]
+struct Length(String, String);
+
+impl Length {
+    fn amount(&self) -> bbbrem::Result<Amount> {
+        match self.0.as_str() {
+            "crossings" => bbbrem::parse::crossings(&self.1).map(Amount::Crossings),
+            _ => bbbrem::parse::events(&self.1).map(Amount::Events),
+        }
+    }
+}
 
 struct Locked<T> {
     engine: Mutex<T>,
@@ -68,8 +82,11 @@ impl Generator {
         json(&self.0.run(py, |generator| Ok(generator.settings().clone()))?)
     }
 
-    fn next_candidate(&self, py: Python<'_>) -> PyResult<u64> {
-        self.0.run(py, |generator| Ok(generator.next_candidate()))
+    /// The settings that resume its streams.
+    fn place(&self, py: Python<'_>) -> PyResult<Vec<(&'static str, u64)>> {
+        self.0.run(py, |generator| {
+            Ok(vec![("first_candidate", generator.next_candidate()), ("first_crossing", generator.next_crossing())])
+        })
     }
 
     fn integrate(&self, py: Python<'_>, precision: &str) -> PyResult<String> {
@@ -79,13 +96,17 @@ impl Generator {
     fn events<'py>(
         &self,
         py: Python<'py>,
-        count: u64,
+        length: Length,
         observables: Vec<String>,
     ) -> PyResult<(Bound<'py, PyDict>, String)> {
         let events = self.0.run(py, |generator| {
             // A misspelt name must not cost the events, or move the stream on.
-            observables.iter().try_for_each(|name| generator.events(0)?.observable(name).map(drop))?;
-            Ok(generator.events(count)?)
+            let (make, count): (fn(&mut bbbrem::Generator, u64) -> _, _) = match length.amount()? {
+                Amount::Events(count) => (bbbrem::Generator::events, count),
+                Amount::Crossings(count) => (bbbrem::Generator::crossings, count),
+            };
+            observables.iter().try_for_each(|name| make(generator, 0)?.observable(name).map(drop))?;
+            Ok(make(generator, count)?)
         })?;
         let summary = json(&events.summary())?;
         Ok((columns(py, events, &observables)?, summary))
@@ -95,7 +116,7 @@ impl Generator {
         &self,
         py: Python<'_>,
         paths: Vec<PathBuf>,
-        count: u64,
+        length: Length,
         format: Option<&str>,
         inputs: Vec<PathBuf>,
     ) -> PyResult<String> {
@@ -103,7 +124,7 @@ impl Generator {
             paths.iter().try_for_each(|path| bbbrem_io::refuse_to_overwrite(&inputs, path, "output"))?;
             let format = format.map(str::parse).transpose()?;
             let outputs = paths.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
-            bbbrem_io::write_events(generator, count, &outputs)
+            bbbrem_io::write_amount(generator, length.amount()?, &outputs, |_| Ok(()))
         })?)
     }
 }
@@ -122,8 +143,8 @@ impl Scatterer {
         json(&self.0.run(py, |scatterer| Ok(scatterer.settings().clone()))?)
     }
 
-    fn next_candidate(&self, py: Python<'_>) -> PyResult<u64> {
-        self.0.run(py, |scatterer| Ok(scatterer.next_candidate()))
+    fn place(&self, py: Python<'_>) -> PyResult<Vec<(&'static str, u64)>> {
+        self.0.run(py, |scatterer| Ok(vec![("first_candidate", scatterer.next_candidate())]))
     }
 
     fn scatter<'py>(

@@ -77,6 +77,10 @@ fn events() -> Result<()> {
         "unweighted, fcc-ee-z, hourglass".into(),
         modern(&Settings::new().machine(hourglass).threads(1), 200_000)?,
     ));
+    contestants.push((
+        "unweighted, eic-18x275".into(),
+        modern(&Settings::new().machine(Machine::preset("eic-18x275")?).threads(1), 200_000)?,
+    ));
     for simd in ["avx512", "avx2", "neon", "portable"] {
         let count = if simd == "portable" { 50_000 } else { 500_000 };
         contestants.extend(

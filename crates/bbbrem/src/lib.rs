@@ -1,4 +1,5 @@
-//! A Monte Carlo generator for radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle.
+//! A Monte Carlo generator for radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, and for the same
+//! radiation on protons and nuclei.
 //!
 //! ```
 //! use bbbrem::{Generator, Settings};
@@ -60,6 +61,8 @@ pub mod classic;
 #[cfg(test)]
 mod checks;
 
+#[doc(hidden)]
+pub use api::Amount;
 pub use api::{
     BeamLifetime, BeamLosses, Comparison, Events, Generator, Lifetime, Loss, Losses, Scatterer, lifetime, losses,
 };

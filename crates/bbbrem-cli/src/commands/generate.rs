@@ -1,8 +1,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use bbbrem::{Generator, Summary};
-use bbbrem_io::{Format, Output, refuse_to_overwrite, write_events_and};
+use bbbrem::{Amount, Generator, Summary};
+use bbbrem_io::{Format, Output, refuse_to_overwrite, write_amount};
 
 use crate::failure::{Failure, Outcome, tell};
 use crate::options::{ResultFlags, SettingFlags};
@@ -14,7 +14,8 @@ const EXAMPLES: &str = "\
 Examples:
   bbbrem generate --sqrt-s 91.2 --kappa 0.01 -n 1e6 -o events.csv
   bbbrem generate --machine superkekb --radiator both --seed 7 -o events.hepmc3.gz -o events.parquet
-  bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log";
+  bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log
+  bbbrem generate --machine eic-18x275 --crossings 1000 -o pile-up.hepmc3";
 
 /// Make events
 #[derive(clap::Args)]
@@ -23,6 +24,9 @@ pub(crate) struct Arguments {
     /// The number of events to deliver, exactly; 1e6 is fine
     #[arg(short = 'n', long, value_name = "N", default_value = "10000", allow_hyphen_values = true)]
     events: String,
+    /// In its place: the events of N bunch crossings, with the column crossing
+    #[arg(long, value_name = "N", conflicts_with = "events", allow_hyphen_values = true)]
+    crossings: Option<String>,
     #[command(flatten)]
     flags: SettingFlags,
     /// .csv, .parquet, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
@@ -62,7 +66,10 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let (display, settings) = Display::watching(self.flags.settings()?);
-        let count = bbbrem::parse::events(&self.events)?;
+        let amount = match &self.crossings {
+            Some(count) => Amount::Crossings(bbbrem::parse::crossings(count)?),
+            None => Amount::Events(bbbrem::parse::events(&self.events)?),
+        };
         let mut generator = Generator::new(&settings)?;
         let format = self.format.as_deref().map(str::parse).transpose()?;
         let outputs = self.output.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
@@ -77,7 +84,7 @@ impl Arguments {
         outputs.iter().try_for_each(|output| refuse_to_overwrite(&inputs, output.path(), "output"))?;
         let plot = PlotFile::open(plot_path, "plot", &inputs)?;
 
-        let written = write_events_and(&mut generator, count, &outputs, |summary| plot.draw_histograms(summary));
+        let written = write_amount(&mut generator, amount, &outputs, |summary| plot.draw_histograms(summary));
         let summary = written.map_err(|error| match Failure::from(error) {
             Failure::ClosedPipe if outputs.len() > 1 || plot_path.is_some() => {
                 Failure::Other("a pipe was closed early, so no file was written".into())

@@ -26,6 +26,7 @@ pub(super) const MOST_ROWS: u64 = i16::MAX as u64 * GROUP_ROWS as u64;
 fn physical(column: &str) -> Physical {
     match ColumnType::of(column) {
         ColumnType::Int32 => Physical::INT32,
+        ColumnType::Int64 => Physical::INT64,
         _ => Physical::DOUBLE,
     }
 }
@@ -76,6 +77,9 @@ impl Pages {
             let plain = match physical(name) {
                 Physical::INT32 => {
                     values.iter().map(|&value| (value as i32).to_le_bytes()).collect::<Vec<_>>().into_flattened()
+                }
+                Physical::INT64 => {
+                    values.iter().map(|&value| (value as i64).to_le_bytes()).collect::<Vec<_>>().into_flattened()
                 }
                 _ => values.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>().into_flattened(),
             };

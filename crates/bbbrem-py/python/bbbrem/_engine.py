@@ -34,14 +34,14 @@ class Engine(Generic[Native]):
         self._spawned = 0
         self._inputs = list(inputs)
 
-    def _at(self, seed: int, first_candidate: int) -> Request:
+    def _at(self, seed: int, firsts: Iterable[tuple[str, int]]) -> Request:
         pairs, machine = self._request
-        place = {"seed": str(seed), "first_candidate": str(first_candidate)}
+        place = {"seed": str(seed)} | {name: str(first) for name, first in firsts}
         return [pair for pair in pairs if pair[0] not in place] + list(place.items()), machine
 
     def __getstate__(self) -> tuple[Any, ...]:
         kept = {name: getattr(self, name) for name in ("_is_seeded", "_spawned", "_inputs")}
-        return *self._at(self.seed, self._native.next_candidate()), kept
+        return *self._at(self.seed, self._native.place()), kept
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._start((state[0], state[1]))
@@ -66,8 +66,9 @@ class Engine(Generic[Native]):
             raise ValueError(f"`count` must be a whole number from 0 to 1000000, not {count!r}")
         self._drawing()
         seed, children = self.seed, [type(self).__new__(type(self)) for _ in range(count)]
+        starts = [(name, 0) for name, _ in self._native.place()]
         for number, child in enumerate(children, self._spawned):
-            child._start(self._at(derived_seed(seed, "spawn", number), 0), self._inputs)
+            child._start(self._at(derived_seed(seed, "spawn", number), starts), self._inputs)
         self._spawned += count
         return children
 

@@ -74,13 +74,13 @@ class Events(dict[str, NDArray[Any]]):
     def to_xtrack(
         self, particle: str, luminosity: float | None = None, *, line: Any = None, at: str | int | None = None
     ) -> Any:
-        """The outgoing "electron" or "positron" of each event as `xtrack.Particles`, in its beam's frame.
+        """The outgoing "electron", "positron" or "ion" of each event as `xtrack.Particles`, in its beam's frame.
 
         Each weight is a rate: the particles a second, from one interaction point, that this one stands
         for. The rates of selections and of batches add up to that of the whole run.
 
         Args:
-            particle: "electron" or "positron".
+            particle: One of the two beams.
             luminosity: In cm^-2 s^-1; by default the machine's.
             line: A ring for that beam. The particles start on its closed orbit, and it is left as it was.
             at: The name or the index of its interaction point; by default its first element.

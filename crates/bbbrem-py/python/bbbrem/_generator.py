@@ -33,7 +33,7 @@ class Generator(Engine[_core.Generator]):
         overrides: Changes to its keys, such as {"positron.sigma_y": "50 nm"}; None removes one. Alone, a whole machine.
         ideal_beams: Keeps its energies and cut-off, but collides head on, with no spread, divergence or vertex.
         kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
-        radiator: "electron", "positron" or "both".
+        radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
         cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
         cutoff_distance: The scale of "hard" and "soft"; by default the smaller beam's sigma_y.
         cutoff_t: The same scale as t_c in GeV^2.
@@ -57,7 +57,7 @@ class Generator(Engine[_core.Generator]):
         overrides: Overrides | None = None,
         ideal_beams: bool = False,
         kappa: Quantity = 0.01,
-        radiator: str = "electron",
+        radiator: str | None = None,
         cutoff: str | None = None,
         cutoff_distance: Quantity | None = None,
         cutoff_t: Quantity | None = None,
@@ -100,7 +100,14 @@ class Generator(Engine[_core.Generator]):
 
     def events(self, events: float = 10_000, *, observables: Iterable[str] | None = ()) -> Events:
         """The next events, with a further column for each of `observables`, such as "photon_angle"."""
-        columns, summary = self._drawing().events(event_count(events), several("observables", observables))
+        return self._make(("events", str(events)), observables)
+
+    def crossings(self, crossings: float, *, observables: Iterable[str] | None = ()) -> Events:
+        """The events of the next bunch crossings, with the column "crossing". Each has a Poisson number of them."""
+        return self._make(("crossings", str(crossings)), observables)
+
+    def _make(self, length: tuple[str, str], observables: Iterable[str] | None) -> Events:
+        columns, summary = self._drawing().events(length, several("observables", observables))
         return Events(columns, read_summary(summary))
 
     def batches(
@@ -116,10 +123,24 @@ class Generator(Engine[_core.Generator]):
         batches = (self.events(min(size, total - done), observables=names) for done in range(0, total, size))
         return (Events(batch, batch.summary | {"whole_size": total}) for batch in batches)
 
-    def write(self, output: Path | Iterable[Path], events: float = 10_000, *, format: str | None = None) -> Summary:
-        """Writes the next events to one file or several, and returns their summary.
+    def write(
+        self,
+        output: Path | Iterable[Path],
+        events: float | None = None,
+        *,
+        crossings: float | None = None,
+        format: str | None = None,
+    ) -> Summary:
+        """Writes the next `events` (by default 10,000) or `crossings` to one file or several; returns their summary.
 
         The extension gives the format unless `format` does. A file appears only when it is whole.
         """
+        if events is not None and crossings is not None:
+            raise ValueError("`events` and `crossings` both give the length of the run; keep one")
+        length = (
+            ("events", str(10_000 if events is None else events))
+            if crossings is None
+            else ("crossings", str(crossings))
+        )
         paths = [path("output", given) for given in one_or_more(output)]
-        return read_summary(self._drawing().write(paths, event_count(events), format, self._inputs))
+        return read_summary(self._drawing().write(paths, length, format, self._inputs))

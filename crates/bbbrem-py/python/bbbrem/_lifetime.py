@@ -35,7 +35,9 @@ class BeamLifetime:
 
 @dataclass(frozen=True)
 class Lifetime:
-    """The lifetimes of both beams. `settings` is all that is needed to repeat the run.
+    """The lifetimes of the lepton beams; one that the machine lacks is None.
+
+    `settings` is all that is needed to repeat the run.
 
     `missing` has the keys of the machine that the absent numbers need, and `collision` its geometric luminosity.
     """

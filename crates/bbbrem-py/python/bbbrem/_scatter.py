@@ -22,7 +22,7 @@ class Scatterer(Engine[_core.Scatterer]):
     """`scatter` for use turn after turn: it sets up once, and each call gets fresh random numbers.
 
     The keywords are those of `Generator`. A machine gives only the beam sizes for the cut-off, and the
-    nominal beams for `Events.to_xtrack`.
+    nominal beams for `Events.to_xtrack`. If it has an ion, give those in the place of the lepton that it lacks.
     """
 
     _native_type = _core.Scatterer
@@ -33,7 +33,7 @@ class Scatterer(Engine[_core.Scatterer]):
         machine: Machine | None = None,
         overrides: Overrides | None = None,
         kappa: Quantity = 0.01,
-        radiator: str = "electron",
+        radiator: str | None = None,
         cutoff: str | None = None,
         cutoff_distance: Quantity | None = None,
         cutoff_t: Quantity | None = None,

@@ -172,7 +172,7 @@ def to_particles(
         beam["start_tracking_at_element"] = place or -1
         # The time of a turn, in which particles must agree to be merged.
         beam["t_sim"] = reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S)
-    if settings.get("radiator", "both") not in (particle, "both"):
+    if settings.get("radiator", "both") not in (particle, "both") and particle != "ion":
         spectators = f"these {particle}s are spectators, as the {settings['radiator']}s radiate"
         warn_caller(UserWarning(f"{spectators}; for the {particle} beam's losses, pass radiator={particle!r}"))
     return xtrack.Particles(**beam, **coordinates, weight=shares_mb * CM2_PER_MB * luminosity)

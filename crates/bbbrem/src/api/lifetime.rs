@@ -83,7 +83,7 @@ fn whole(beam: BeamLosses) -> Option<BeamLifetime> {
 /// ```
 pub fn lifetime(settings: &Settings, precision: f64) -> Result<Lifetime> {
     let machine = machine_of(settings)?;
-    for side in 0..2 {
+    for side in (0..2).filter(|&side| machine.beams[side].species.is_lepton()) {
         if let Some(&key) = Known::new(&machine, side, settings.acceptance).missing.first() {
             return Err(missing(key.name(), &machine.beams[side].place_of(key), "a lifetime"));
         }

@@ -167,7 +167,8 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
 
 /// All that follows from the settings' machine of each beam's losses, to a relative error of `precision`.
 ///
-/// Unlike [`lifetime`](crate::lifetime()), it takes a machine that lacks keys, and a linear collider.
+/// Unlike [`lifetime`](crate::lifetime()), it takes a machine that lacks keys, a linear collider, and
+/// one with an ion, of which it gives the lepton beam.
 ///
 /// ```
 /// let machine = bbbrem::Machine::from_keys(&["energy=45.6 GeV", "acceptance=1%"])?;
@@ -179,7 +180,8 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
 pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
     let start = Instant::now();
     let (machine, acceptance) = (machine_of(settings)?, settings.acceptance);
-    let beams = [0, 1].map(|side| Some(Known::new(&machine, side, acceptance)));
+    let beams =
+        [0, 1].map(|side| machine.beams[side].species.is_lepton().then(|| Known::new(&machine, side, acceptance)));
     let mut missing: Vec<Key> = beams.iter().flatten().flat_map(|beam| beam.missing.clone()).collect();
     missing.sort_unstable();
     missing.dedup();
@@ -206,7 +208,7 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
         version: VERSION,
         settings: RunSettings {
             kappa: None,
-            radiator: Radiator::Both,
+            radiator: machine.lepton().map_or(Radiator::Both, Radiator::at),
             acceptance,
             precision: Some(precision),
             ..checked.settings().clone()

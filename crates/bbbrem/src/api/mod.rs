@@ -8,7 +8,7 @@ mod losses;
 mod scatter;
 
 pub use events::Events;
-pub use generator::Generator;
+pub use generator::{Amount, Generator};
 pub use lifetime::{BeamLifetime, Lifetime, Loss, lifetime};
 pub use losses::{BeamLosses, Comparison, Losses, losses};
 pub use scatter::Scatterer;

@@ -5,8 +5,8 @@ use std::collections::btree_map::Entry;
 use std::ops::Range;
 
 use super::Events;
-use crate::basics::constants::{M, M2};
-use crate::basics::{Error, Result, Stage, limits};
+use crate::basics::constants::M2;
+use crate::basics::{Error, Result, Stage};
 use crate::engine::Choices;
 use crate::engine::{Batch, Incoming, Kernel, Selection, Stratum, normalise};
 use crate::events::{EventColumns, FourMomentum, Layout, column};
@@ -24,7 +24,7 @@ const NODES: [f64; 5] = [1.024, 1.206, 1.5, 1.794, 1.976];
 /// Far above the plateau of the weight, so that hardly any event lies above the bound.
 const HEADROOM: f64 = 1.25;
 
-/// What the pairs in one octave of s share.
+/// What the pairs in one octave of s share. On an ion, s stands for s − μ² + m² throughout.
 struct Octave {
     least_s: f64,
     kernel: Kernel,
@@ -34,21 +34,21 @@ struct Octave {
 
 impl Octave {
     fn new(choices: &Choices, least_s: f64) -> Result<Self> {
-        let energy_at = |factor: f64| 0.5 * (factor * least_s).sqrt();
-        let region =
-            choices.region(RestFrame { mu: M, energy: energy_at(1.0) }, RestFrame { mu: M, energy: energy_at(2.0) })?;
-        let kernel = |incoming| choices.kernel(region, incoming, NominalBeams::head_on([energy_at(1.5); 2]));
+        let beams = choices.record.nominal().unwrap_or(NominalBeams::head_on([1.0; 2]));
+        let frame_at = |factor: f64| RestFrame::from_product(beams.spectator().mass, 0.5 * factor * least_s);
+        let region = choices.region(frame_at(1.0), frame_at(2.0))?;
+        let kernel = |incoming| choices.kernel(region, incoming, beams);
         let mut octave =
             Self { least_s, kernel: kernel(Incoming::Supplied), bound: 0.0, cross_sections: [0.0; NODES.len()] };
         for (node, cross_section) in NODES.iter().zip(&mut octave.cross_sections) {
             let normalisation =
-                normalise(&Stratum::unadapted(kernel(Incoming::Ideal(energy_at(*node)))), &choices.crew, 1e-7)?;
+                normalise(&Stratum::unadapted(kernel(Incoming::Ideal(frame_at(*node).energy))), &choices.crew, 1e-7)?;
             *cross_section = normalisation.cross_section.value_mb;
             octave.bound = octave.bound.max(HEADROOM * normalisation.bound);
         }
         let [lowest, .., highest] = octave.cross_sections;
         if lowest < 0.25 * highest || lowest < 1e-4 * octave.bound {
-            let sqrt_s = 2.0 * energy_at(1.0);
+            let sqrt_s = frame_at(1.0).sqrt_s();
             return Err(Error::Input(format!(
                 "√s = {sqrt_s:.3e} GeV is too near the threshold; lower `kappa` or loosen the `cutoff`"
             )));
@@ -66,16 +66,17 @@ impl Octave {
     }
 }
 
-/// An incoming electron and positron on their mass shell.
+/// Two incoming particles on their mass shell.
 struct Pair {
     momenta: [FourMomentum; 2],
     s: f64,
 }
 
 impl Pair {
-    fn new(index: usize, electron: FourMomentum, positron: FourMomentum) -> Result<Self> {
-        let on_shell = |name: &str, [x, y, z, given]: FourMomentum| {
-            let energy = (x * x + y * y + z * z + M2).sqrt();
+    fn new(index: usize, beams: &NominalBeams, given: [FourMomentum; 2]) -> Result<Self> {
+        let on_shell = |side: usize| {
+            let (name, [x, y, z, given]) = (beams.species[side].prefix, given[side]);
+            let energy = (x * x + y * y + z * z + beams.masses2()[side]).sqrt();
             match (given / energy - 1.0).abs() {
                 // Within rounding, the caller's own number is as good as ours.
                 miss if miss <= 4.0 * f64::EPSILON => Ok([x, y, z, given]),
@@ -85,12 +86,12 @@ impl Pair {
                 ))),
             }
         };
-        let (p, q) = (on_shell("electron", electron)?, on_shell("positron", positron)?);
+        let (p, q) = (on_shell(0)?, on_shell(1)?);
         let s = 2.0 * (M2 + p[3] * q[3] - p[0] * q[0] - p[1] * q[1] - p[2] * q[2]);
-        let sqrt_s = s.max(0.0).sqrt();
-        // Rounding must not push a pair at a limit over it.
-        let admitted = limits::SQRT_S.admit(sqrt_s * (1.0 + 1e-12)).or(limits::SQRT_S.admit(sqrt_s * (1.0 - 1e-12)));
-        admitted.map_err(|problem| Error::Input(format!("√s of pair {index}: {problem}. Do the two meet head on?")))?;
+        let frame = RestFrame::from_product(beams.spectator().mass, 0.5 * s.max(2.0 * M2));
+        frame
+            .check()
+            .map_err(|problem| Error::Input(format!("√s of pair {index}: {problem}. Do the two meet head on?")))?;
         Ok(Self { momenta: [p, q], s })
     }
 
@@ -142,7 +143,8 @@ impl Scatterer {
         self.pairs_before
     }
 
-    /// One event for each electron and the positron at the same place, in that order.
+    /// One event for each electron and the positron at the same place, in that order. If the machine has an ion, those
+    /// are given in the place of the lepton that it lacks.
     ///
     /// An energy within 1e-6 of its mass shell is moved onto it; the events carry the pair as it was used.
     pub fn scatter(&mut self, electrons: &[FourMomentum], positrons: &[FourMomentum]) -> Result<Events> {
@@ -152,9 +154,10 @@ impl Scatterer {
                 "there are {electrons} electrons but {positrons} positrons; give as many of each"
             )));
         }
+        let beams = self.choices.record.nominal().unwrap_or(NominalBeams::head_on([1.0; 2]));
         let given = electrons.iter().zip(positrons).enumerate();
         let pairs = given
-            .map(|(index, (&electron, &positron))| Pair::new(index, electron, positron))
+            .map(|(index, (&electron, &positron))| Pair::new(index, &beams, [electron, positron]))
             .collect::<Result<Vec<_>>>()?;
         for pair in &pairs {
             if let Entry::Vacant(entry) = self.octaves.entry(pair.octave()) {

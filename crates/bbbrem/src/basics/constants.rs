@@ -18,3 +18,9 @@ pub(crate) const JOULE_PER_GEV: f64 = 1.602_176_634e-10;
 pub(crate) const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
 /// In m/s.
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
+/// In GeV.
+pub(crate) const PROTON_MASS: f64 = 0.938_272_089_43;
+/// In nuclear magnetons.
+pub(crate) const PROTON_MOMENT: f64 = 2.792_847_344_63;
+/// In GeV.
+pub(crate) const ATOMIC_MASS_UNIT: f64 = 0.931_494_103_72;

@@ -9,6 +9,11 @@ pub fn events(text: &str) -> Result<u64> {
     count("events", text, 0..=limits::MAX_EVENTS)
 }
 
+/// A number of bunch crossings.
+pub fn crossings(text: &str) -> Result<u64> {
+    count("crossings", text, 0..=limits::MAX_EVENTS)
+}
+
 /// A relative error, such as `1e-5` or `0.1%`.
 pub fn precision(text: &str) -> Result<f64> {
     limits::PRECISION.read(text).map_err(|problem| Error::setting("precision", problem))

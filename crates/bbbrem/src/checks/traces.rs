@@ -8,7 +8,7 @@ use num_complex::Complex64 as Complex;
 use crate::api::Generator;
 use crate::basics::constants::{ALPHA, M, M2, MB_GEV2};
 use crate::events::FourMomentum;
-use crate::process::{Collision, Kinematics, LightCone, Point, Transverse, differential_cross_section};
+use crate::process::{Collision, Kinematics, LightCone, Point, Structure, Transverse, differential_cross_section};
 use crate::settings::Settings;
 use crate::simd::{Philox, Purpose, Real, Scalar};
 
@@ -49,8 +49,51 @@ fn beams(energy: f64, mu: f64) -> [FourMomentum; 2] {
     [[0.0, 0.0, momentum, energy], [0.0, 0.0, -momentum, momentum.hypot(mu)]]
 }
 
+#[derive(Clone, Copy)]
+enum Spectator {
+    /// Of this mass.
+    Dirac(f64),
+    Proton,
+    Helium,
+}
+
+impl Spectator {
+    fn mass_and_structure(self) -> (f64, Structure) {
+        match self {
+            Self::Dirac(mass) => (mass, Structure::Point),
+            Self::Proton => (0.938_272_089_43, Structure::Proton),
+            Self::Helium => (3.727, Structure::new(2, 4)),
+        }
+    }
+
+    /// The product of its currents, summed over final spins, and twice the mean over initial ones.
+    fn tensor(self, [q1, q2]: [FourMomentum; 2], gamma: &[Matrix; 4], (mu, nu): (usize, usize)) -> Complex {
+        let (mass, q) = (self.mass_and_structure().0, plus(q1, -1.0, q2));
+        // `gamma` has its index down.
+        let (tau, sum) = (-dot(q, q), |index: usize| METRIC[index] * (q1[index] + q2[index]));
+        let (magnetic, pauli) = match self {
+            Self::Dirac(_) => (1.0, 0.0),
+            Self::Proton => {
+                let electric = (1.0 + tau / 0.71).powi(-2);
+                let magnetic = 2.792_847_344_63 * electric;
+                (magnetic, (magnetic - electric) / (1.0 + tau / (4.0 * mass * mass)))
+            }
+            Self::Helium => {
+                let radius = (0.82 * 4_f64.cbrt() + 0.58) / 0.197_326_980_459_3;
+                return (8.0 * (-tau * radius * radius / 3.0).exp() * sum(mu) * sum(nu)).into();
+            }
+        };
+        // By Gordon's identity, the vertex is G_M γ − F2 (q1 + q2)/2μ.
+        let vertex = |index: usize| -> Matrix {
+            let diagonal = |i, j| f64::from(i == j) * pauli * sum(index) / (2.0 * mass);
+            std::array::from_fn(|i| std::array::from_fn(|j| magnetic * gamma[index][i][j] - diagonal(i, j)))
+        };
+        trace_of_product(&product(&slash(q2, mass), &product(&vertex(mu), &slash(q1, mass))), &vertex(nu))
+    }
+}
+
 /// M: the two diagrams squared, summed over final and averaged over initial spins, over e⁶.
-fn dirac_matrix_element(spectator_mass: f64, [p1, q1]: [FourMomentum; 2], [p2, q2, k]: [FourMomentum; 3]) -> f64 {
+fn dirac_matrix_element(spectator: Spectator, [p1, q1]: [FourMomentum; 2], [p2, q2, k]: [FourMomentum; 3]) -> f64 {
     let gamma: [Matrix; 4] = std::array::from_fn(|mu| slash(std::array::from_fn(|i| f64::from(i == mu)), 0.0));
     let propagator = |p: FourMomentum, denominator: f64| slash(p, M).map(|row| row.map(|entry| entry / denominator));
     let (after, before) =
@@ -63,11 +106,11 @@ fn dirac_matrix_element(spectator_mass: f64, [p1, q1]: [FourMomentum; 2], [p2, q
     let chains: [[Matrix; 4]; 4] = std::array::from_fn(|a| std::array::from_fn(|b| chain(a, b)));
     let mut sum = 0.0;
     for mu in 0..4 {
-        let spectator = product(&slash(q2, spectator_mass), &product(&gamma[mu], &slash(q1, spectator_mass)));
+        let tensor: [Complex; 4] = std::array::from_fn(|nu| spectator.tensor([q1, q2], &gamma, (mu, nu)));
         for photon in 0..4 {
             let lepton = product(&slash(p2, M), &product(&chains[photon][mu], &slash(p1, M)));
             for nu in 0..4 {
-                let both = trace_of_product(&lepton, &chains[nu][photon]) * trace_of_product(&spectator, &gamma[nu]);
+                let both = trace_of_product(&lepton, &chains[nu][photon]) * tensor[nu];
                 sum -= METRIC[photon] * METRIC[mu] * METRIC[nu] * both.re;
             }
         }
@@ -85,9 +128,17 @@ fn uniform<const N: usize>(index: u64) -> [f64; N] {
 fn the_matrix_element_equals_the_traces() {
     let lane = |value| Real::splat(Scalar, value);
     // In double precision the traces cancel at small angles, so there the mass must be large instead.
-    for (energy, mu, scale) in
-        [(0.0015, M, M), (0.005, M, 3.0 * M), (0.51, M, 0.3), (45.6, M, 30.0), (0.005, 0.004, 2.0 * M)]
-    {
+    let electron = Spectator::Dirac(M);
+    for (energy, spectator, scale) in [
+        (0.0015, electron, M),
+        (0.005, electron, 3.0 * M),
+        (0.51, electron, 0.3),
+        (45.6, electron, 30.0),
+        (0.005, Spectator::Dirac(0.004), 2.0 * M),
+        (1.5, Spectator::Proton, 0.6),
+        (0.4, Spectator::Helium, 0.12),
+    ] {
+        let (mu, structure) = spectator.mass_and_structure();
         let (collision, incoming) = (Collision::new(mu, lane(energy)), beams(energy, mu));
         let sqrt_s = incoming[0][3] + incoming[1][3];
         let mut compared = 0;
@@ -102,13 +153,13 @@ fn the_matrix_element_equals_the_traces() {
                 [p.transverse.x, p.transverse.y, 0.5 * (p.plus - p.minus), p.energy()].map(Real::value)
             };
             let traces = dirac_matrix_element(
-                mu,
+                spectator,
                 incoming,
                 [kinematics.lepton, kinematics.spectator, kinematics.photon].map(cartesian),
             );
             let (d, x) = (2.0 * sqrt_s * incoming[0][2], point.x.value());
             let expected = MB_GEV2 * ALPHA.powi(3) / (4.0 * PI * d * d) * traces * x / (1.0 - x);
-            let ours = differential_cross_section(&collision, &point, &kinematics).value();
+            let ours = differential_cross_section(&structure, &collision, &point, &kinematics).value();
             assert!((ours / expected - 1.0).abs() < 1e-9, "√s = {sqrt_s}: {ours:e}, but the traces give {expected:e}");
             compared += 1;
         }
@@ -147,7 +198,11 @@ fn flat_weight(sqrt_s: f64, kappa: f64, u: [f64; 5]) -> f64 {
     }
     let volume = k_max * k[3] / (4.0 * PI * PI) * momentum / (4.0 * PI * mass);
     let flux = 2.0 * sqrt_s * (sqrt_s * sqrt_s - 4.0 * M2).sqrt();
-    MB_GEV2 * (4.0 * PI * ALPHA).powi(3) * dirac_matrix_element(M, beams(0.5 * sqrt_s, M), outgoing) * volume / flux
+    MB_GEV2
+        * (4.0 * PI * ALPHA).powi(3)
+        * dirac_matrix_element(Spectator::Dirac(M), beams(0.5 * sqrt_s, M), outgoing)
+        * volume
+        / flux
 }
 
 #[test]

@@ -9,8 +9,6 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::basics::{Error, Progress, Result, Stage, Watcher};
 
-/// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
-const SLACK: u64 = 8;
 /// A thread keeps the workspace of each task that it has ever held at once.
 const MOST_HELD: usize = 3;
 
@@ -18,6 +16,8 @@ const MOST_HELD: usize = 3;
 #[derive(Clone)]
 pub(crate) struct Crew {
     pub threads: usize,
+    /// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
+    pub slack: u64,
     pub watcher: Option<Watcher>,
 }
 
@@ -70,6 +70,10 @@ impl<F: Fn()> Drop for Alarm<F> {
 }
 
 impl Crew {
+    pub fn new(threads: usize, watcher: Option<Watcher>) -> Self {
+        Self { threads, slack: 8, watcher }
+    }
+
     pub fn report(&self, stage: Stage, done: u64, total: u64) -> Result<()> {
         match self.watcher.as_ref().map(|watcher| watcher(&Progress { stage, done, total })) {
             Some(ControlFlow::Break(())) => Err(Error::Interrupted),
@@ -133,7 +137,7 @@ impl Crew {
                     board.results.insert(number, result);
                 } else if board.is_last_placed {
                     break;
-                } else if board.issued - board.delivered < threads + SLACK && held.len() < MOST_HELD {
+                } else if board.issued - board.delivered < threads + self.slack && held.len() < MOST_HELD {
                     let number = board.issued;
                     board.issued += 1;
                     drop(board);

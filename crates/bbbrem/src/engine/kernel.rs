@@ -4,7 +4,7 @@ use super::block::Block;
 use super::lens::Lens;
 use crate::events::{Cut, Filter, Layout, Windows};
 use crate::machine::{Bunches, Encounter, LuminousRegion, side_of};
-use crate::process::{Kinematics, differential_cross_section};
+use crate::process::{Kinematics, Structure, differential_cross_section};
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::grid::Grid;
 use crate::sampling::mixture::Mixture;
@@ -37,6 +37,8 @@ pub(crate) enum Adapted {
 pub(crate) struct Kernel {
     pub layout: Layout,
     pub sampler: Sampler,
+    /// The spectator's.
+    pub structure: Structure,
     pub radiator: Radiator,
     pub incoming: Incoming,
     /// For the vertex of rigid, centred bunches.
@@ -184,7 +186,8 @@ impl Kernel {
     pub(super) fn weighed<I: Isa>(&self, isa: I, block: &Block, at: usize) -> (Real<I>, Kinematics<I>) {
         let (collision, point) = (block.load_collision(isa, at), block.load_point(isa, at));
         let kinematics = Kinematics::new(&collision, &point);
-        let weight = Real::load(isa, &block.volume, at) * differential_cross_section(&collision, &point, &kinematics);
+        let weight = Real::load(isa, &block.volume, at)
+            * differential_cross_section(&self.structure, &collision, &point, &kinematics);
         let hard_enough = kinematics.photon.energy().ge(self.sampler.least_photon_energy(&collision));
         let is_event = kinematics.physical & hard_enough & weight.gt(0.0) & weight.lt(f64::INFINITY);
         (is_event.select(weight, 0.0), kinematics)

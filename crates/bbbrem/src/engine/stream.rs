@@ -3,19 +3,19 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::crew::Steps;
-use super::sums::{fold_eightfold, sum_of};
+use super::totals::{Part, Totals};
 use super::{Batch, Block, Crew, Kernel, Normalisation, Selection};
 use crate::basics::{Error, Stage};
-use crate::events::{Binning, Entries, EventColumns, Histogram};
+use crate::events::{Binning, EventColumns, Histogram};
 use crate::simd::{BLOCK, Philox, Purpose};
 use crate::summary::Sample;
 
 /// Events that a thread makes at a time: few enough to stay in the second-level cache.
-const BATCH: f64 = 2048.0;
+pub(super) const BATCH: f64 = 2048.0;
 /// Under tight cuts a batch ends here, so that the run stays responsive.
-const MOST_CANDIDATES: f64 = (1 << 20) as f64;
+pub(super) const MOST_CANDIDATES: f64 = (1 << 20) as f64;
 /// Candidates are numbered in doubles.
-const LAST_CANDIDATE: f64 = (1u64 << 51) as f64;
+pub(super) const LAST_CANDIDATE: f64 = (1u64 << 51) as f64;
 
 /// Which events to make.
 pub(crate) struct Request {
@@ -35,36 +35,12 @@ pub(crate) struct Stream<'a> {
     expected_batches: u64,
 }
 
-/// Sums over the events so far.
-struct Totals {
-    sample: Sample,
-    excess: f64,
-    /// Σw and Σw², by histogram and cell.
-    cells: Vec<Vec<(f64, f64)>>,
-    next_candidate: u64,
-}
-
-/// The same over one batch.
-struct Part {
-    sample: Sample,
-    excess: f64,
-    entries: Vec<Entries>,
-    next_candidate: u64,
-}
-
-impl Totals {
-    fn add(&mut self, part: Part) {
-        self.sample.add(&part.sample);
-        self.excess += part.excess;
-        self.next_candidate = part.next_candidate;
-        for (cells, entries) in self.cells.iter_mut().zip(part.entries) {
-            for (cell, weight) in entries {
-                let (sum, squares) = &mut cells[cell as usize];
-                *sum += weight;
-                *squares += weight * weight;
-            }
-        }
-    }
+/// What becomes of each batch: it goes through `claim` (in order, with its length), `prepare` (on any thread, with the
+/// number of events before it and its claim) and `deliver` (in order).
+pub(crate) struct Handlers<Claim, Prepare, Deliver> {
+    pub claim: Claim,
+    pub prepare: Prepare,
+    pub deliver: Deliver,
 }
 
 impl<'a> Stream<'a> {
@@ -106,43 +82,18 @@ impl<'a> Stream<'a> {
         batch.events.len
     }
 
-    /// The batch is not empty.
-    fn measure(&self, Batch { events, indices }: &Batch) -> Part {
-        let weights = events.weights();
-        let max_weight = fold_eightfold(weights, |most, weight| if weight > most { weight } else { most })
-            .into_iter()
-            .fold(0.0, f64::max);
-        let unit = self.selection.floor;
-        let overweight = weights.iter().filter(|&&weight| weight > unit);
-        let (overweight_events, excess) = match !self.request.weighted && max_weight > unit {
-            true => overweight.fold((0, 0.0), |(count, excess), weight| (count + 1, excess + (weight - unit))),
-            false => (0, 0.0),
-        };
-        let sample = Sample {
-            events: weights.len() as u64,
-            sum_weights: sum_of(weights, |weight| weight),
-            sum_weights_squared: sum_of(weights, |weight| weight * weight),
-            max_weight,
-            overweight_events,
-            ..Sample::default()
-        };
-        let entries = self.binnings.iter().map(|binning| binning.entries(self.kernel.layout.simd, events)).collect();
-        Part { sample, excess, entries, next_candidate: indices[events.len - 1] as u64 + 1 }
-    }
-
-    /// Each batch goes through `claim` (in order, with its length), `prepare` (on any thread, with the
-    /// number of events before it and its claim) and `deliver` (in order).
     pub fn run<C: Send, T: Send, E: From<Error> + Send>(
         &self,
         crew: &Crew,
-        mut claim: impl FnMut(usize) -> C + Send,
-        prepare: impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
-        mut deliver: impl FnMut(T) -> Result<(), E> + Send,
+        handlers: Handlers<
+            impl FnMut(usize) -> C + Send,
+            impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
+            impl FnMut(T) -> Result<(), E> + Send,
+        >,
     ) -> Result<(Sample, Vec<Histogram>), E> {
-        let wanted = self.request.events;
-        let cells = self.binnings.iter().map(|binning| vec![(0.0, 0.0); binning.cell_count()]).collect();
-        let mut totals =
-            Totals { sample: Sample::default(), excess: 0.0, cells, next_candidate: self.request.first_candidate };
+        let Handlers { mut claim, prepare, mut deliver } = handlers;
+        let (wanted, unit) = (self.request.events, (!self.request.weighted).then_some(self.selection.floor));
+        let (mut totals, mut next_candidate) = (Totals::new(self.binnings), self.request.first_candidate);
         let counted = AtomicU64::new(0);
         let steps = Steps {
             produce: |(block, batch): &mut (Box<Block>, Batch), number| self.produce(block, batch, number),
@@ -152,33 +103,20 @@ impl<'a> Stream<'a> {
                 counted.store(before + kept, Ordering::Relaxed);
                 ((before, kept as usize, claim(kept as usize)), before + kept == wanted)
             },
-            prepare: |(_, batch): &mut (Box<Block>, Batch), (before, kept, claimed)| {
-                batch.events.len = kept;
-                (kept > 0).then(|| Ok((self.measure(batch), prepare(&mut batch.events, before, claimed)?))).transpose()
+            prepare: |(_, Batch { events, indices }): &mut (Box<Block>, Batch), (before, kept, claimed)| {
+                events.len = kept;
+                let part = (kept > 0).then(|| Part::of(events, unit, self.binnings));
+                part.map(|part| Ok((part, indices[kept - 1] as u64, prepare(events, before, claimed)?))).transpose()
             },
-            deliver: |prepared: Option<(Part, T)>| {
-                let Some((part, prepared)) = prepared else { return Ok(()) };
+            deliver: |prepared: Option<(Part, u64, T)>| {
+                let Some((part, last_candidate, prepared)) = prepared else { return Ok(()) };
                 totals.add(part);
+                next_candidate = last_candidate + 1;
                 deliver(prepared)
             },
         };
         let watch = |_| Ok(crew.report(Stage::Events, counted.load(Ordering::Relaxed), wanted)?);
         crew.run(self.expected_batches, || (self.kernel.block(), Batch::new(self.kernel.layout)), steps, watch)?;
-
-        let Totals { mut sample, excess, cells, next_candidate } = totals;
-        sample.candidates = next_candidate - self.request.first_candidate;
-        sample.overweight_share = if excess > 0.0 { excess / sample.sum_weights } else { 0.0 };
-        Ok((sample, self.binnings.iter().zip(cells).map(|(binning, cells)| self.histogram(binning, cells)).collect()))
-    }
-
-    /// The error of a bin is that of the sample, and that of the σ to which all weights are scaled.
-    fn histogram(&self, binning: &Binning, cells: Vec<(f64, f64)>) -> Histogram {
-        let (events, scale_error) =
-            (self.request.events.max(1) as f64, self.normalisation.cross_section.relative_error());
-        binning.histogram(cells.into_iter().map(|(sum, squares)| {
-            let mean = sum / events;
-            let variance = (squares / events - mean * mean).max(0.0) / events;
-            (mean, (variance + (mean * scale_error) * (mean * scale_error)).sqrt())
-        }))
+        Ok(totals.finish(next_candidate - self.request.first_candidate, self.normalisation.cross_section))
     }
 }

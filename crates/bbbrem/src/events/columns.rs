@@ -9,7 +9,7 @@ use crate::simd::MAX_LANES;
 /// A four-momentum in the lab frame: (px, py, pz, E) in GeV.
 pub type FourMomentum = [f64; 4];
 
-/// One event.
+/// One event. An ion is in the place of the lepton that its machine lacks; [`Self::ion`] finds it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -37,6 +37,21 @@ pub struct Event {
     pub vertex: Option<[f64; 4]>,
     /// (x, y) in m from the radiating particle to the spectator, if it was asked for.
     pub impact: Option<[f64; 2]>,
+    /// The number of its bunch crossing, if it is from [`Generator::crossings`](crate::Generator::crossings).
+    pub crossing: Option<u64>,
+    has_ion: bool,
+}
+
+impl Event {
+    /// The outgoing ion, if there is one.
+    pub fn ion(&self) -> Option<FourMomentum> {
+        self.has_ion.then_some(if self.radiator > 0 { self.positron } else { self.electron })
+    }
+
+    /// The incoming ion, if there is one.
+    pub fn ion_in(&self) -> Option<FourMomentum> {
+        self.has_ion.then_some(if self.radiator > 0 { self.positron_in } else { self.electron_in })
+    }
 }
 
 /// A cut that a caller supplies.
@@ -63,7 +78,7 @@ impl EventColumns {
         // `vec!` aborts where this only fails, but it gets its zeros from the system untouched.
         if !usize::try_from(bytes).is_ok_and(|bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_ok()) {
             let problem = format!("{len} events need {:.1e} bytes of memory; take them in batches", bytes as f64);
-            return Err(Error::setting("events", problem));
+            return Err(Error::setting(if layout.crossing { "crossings" } else { "events" }, problem));
         }
         let len = len as usize;
         let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { len + MAX_LANES } else { 0 }]);
@@ -76,6 +91,18 @@ impl EventColumns {
         if self.columns[column::WEIGHT].len() < needed {
             self.layout.places().for_each(|place| self.columns[place].resize(needed, 0.0));
         }
+    }
+
+    /// Keeps these rows, which are in order, and may repeat.
+    pub fn gather(&mut self, rows: &[usize]) {
+        self.reserve(rows.len().saturating_sub(self.len));
+        if rows.iter().enumerate().any(|(place, &row)| place != row) {
+            for column in self.columns.iter_mut().filter(|column| !column.is_empty()) {
+                let gathered: Vec<f64> = rows.iter().map(|&row| column[row]).collect();
+                column[..rows.len()].copy_from_slice(&gathered);
+            }
+        }
+        self.len = rows.len();
     }
 
     pub fn weights(&self) -> &[f64] {
@@ -102,6 +129,8 @@ impl EventColumns {
             delta2: self.columns[column::DELTA2][row],
             vertex: self.layout.vertex.then(|| four(column::VERTEX)),
             impact: self.layout.impact.then(|| [0, 1].map(|i| self.columns[column::IMPACT + i][row])),
+            crossing: self.layout.crossing.then(|| self.columns[column::CROSSING][row] as u64),
+            has_ion: !self.layout.nominal.spectator().is_lepton(),
         }
     }
 }

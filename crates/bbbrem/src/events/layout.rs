@@ -12,12 +12,13 @@ pub(crate) struct Layout {
     pub incoming: bool,
     pub vertex: bool,
     pub impact: bool,
+    pub crossing: bool,
 }
 
 impl Layout {
     /// With the columns that every run has.
     pub fn new(simd: Simd, nominal: NominalBeams) -> Self {
-        Self { simd, nominal, incoming: false, vertex: false, impact: false }
+        Self { simd, nominal, incoming: false, vertex: false, impact: false, crossing: false }
     }
 
     /// What a run must have to meet these needs, unless this one has it.
@@ -31,6 +32,9 @@ impl Layout {
                  bunch_length if it has a crossing angle; and leave out `ideal_beams`",
             ),
             Needs::Impact => (self.impact, "with `impact_parameter`"),
+            Needs::Crossing => {
+                (self.crossing, "in the events of `crossings`, once they are made; select on it afterwards")
+            }
         };
         (!has).then_some(condition)
     }

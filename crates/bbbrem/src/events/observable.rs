@@ -1,6 +1,6 @@
 //! One row of the table of columns and observables.
 
-use super::table::Needs;
+use super::table::{Needs, USUAL};
 use super::{Table, column};
 use crate::basics::quantity::Dimension;
 use crate::machine::LEPTONS;
@@ -20,7 +20,7 @@ pub(crate) enum Formula {
 
 impl Formula {
     pub fn needs_vertex(self) -> bool {
-        matches!(self, Self::Column(column::VERTEX..))
+        matches!(self, Self::Column(column::VERTEX..column::CROSSING))
     }
 
     /// Whether it is an outgoing particle's energy, or as good as that for one that goes forwards.
@@ -45,6 +45,8 @@ pub enum ColumnType {
     Float64,
     /// A whole number of 32 bits.
     Int32,
+    /// A whole number of 64 bits.
+    Int64,
 }
 
 impl ColumnType {
@@ -65,9 +67,10 @@ pub struct Observable {
 }
 
 impl Observable {
-    /// Everything that cuts and histograms take. `docs/events.md` defines each.
+    /// What cuts and histograms take with any machine of electrons and positrons whose sizes are known.
+    /// `docs/events.md` defines these, and those of ions and of impact parameters.
     pub fn all() -> &'static [Self] {
-        Table::of(&LEPTONS).rows()
+        &USUAL
     }
 
     /// As cuts, histograms and files spell it.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::{ColumnType, Formula, Observable};
 use crate::basics::did_you_mean;
 use crate::basics::quantity::Dimension::{self, Angle, CrossSection, Energy, EnergySquared, Length, Ratio};
-use crate::machine::{LEPTONS, Species};
+use crate::machine::{ION, LEPTONS, Species};
 
 /// The places of the stored columns. A four-vector takes four in a row, and each beam has its own.
 pub(crate) mod column {
@@ -20,7 +20,8 @@ pub(crate) mod column {
     pub const INCOMING: [usize; 2] = [17, 21];
     pub const VERTEX: usize = 25;
     pub const IMPACT: usize = 29;
-    pub const COUNT: usize = 31;
+    pub const CROSSING: usize = 31;
+    pub const COUNT: usize = 32;
 }
 
 /// What a run must have for a column to exist.
@@ -30,6 +31,7 @@ pub(super) enum Needs {
     Incoming,
     Vertex,
     Impact,
+    Crossing,
 }
 
 fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
@@ -65,6 +67,11 @@ fn rows(beams: [&str; 2]) -> Vec<Observable> {
     }
     rows.extend(vector("vertex", &["x", "y", "z", "ct"], Length, VERTEX, Needs::Vertex));
     rows.extend(vector("impact", &["x", "y"], Length, IMPACT, Needs::Impact));
+    rows.push(Observable {
+        column_type: ColumnType::Int64,
+        needs: Needs::Crossing,
+        ..row("crossing", Ratio, Column(CROSSING))
+    });
 
     for (name, first) in particles {
         rows.extend([
@@ -88,8 +95,16 @@ pub(crate) struct Table {
 }
 
 /// One for each pair of beams that there can be.
-static TABLES: LazyLock<[Table; 1]> =
-    LazyLock::new(|| [LEPTONS.map(|species| species.prefix)].map(|beams| Table { beams, rows: rows(beams) }));
+static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
+    let [first, second] = LEPTONS.map(|species| species.prefix);
+    [[first, second], [first, ION], [ION, second]].map(|beams| Table { beams, rows: rows(beams) })
+});
+
+/// Those that any machine of electrons and positrons has, if its sizes are known.
+pub(super) static USUAL: LazyLock<Vec<Observable>> = LazyLock::new(|| {
+    let is_usual = |row: &&Observable| matches!(row.needs, Needs::Nothing | Needs::Incoming | Needs::Vertex);
+    TABLES[0].rows.iter().filter(is_usual).map(|row| Observable { ..*row }).collect()
+});
 
 impl Table {
     pub fn of(species: &[Species; 2]) -> &'static Self {
@@ -105,8 +120,14 @@ impl Table {
     }
 
     pub fn named(&self, name: &str) -> Result<&Observable, String> {
-        let hint = || did_you_mean(name, self.rows.iter().map(Observable::name));
-        self.find(name).ok_or_else(|| format!("unknown observable '{name}'; {}", hint()))
+        self.find(name).ok_or_else(|| match TABLES.iter().find_map(|table| table.find(name)) {
+            Some(row) => {
+                format!("{} is of a particle that this run lacks; its beams are {}", row.name, self.beams.join(" and "))
+            }
+            None => {
+                format!("unknown observable '{name}'; {}", did_you_mean(name, self.rows.iter().map(Observable::name)))
+            }
+        })
     }
 }
 

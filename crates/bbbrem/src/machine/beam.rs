@@ -2,8 +2,12 @@
 
 use super::values::{Values, at_line};
 use super::{Key, Species};
-use crate::basics::{Error, Result, limits};
+use crate::basics::limits::{self, Limits};
+use crate::basics::quantity::{Dimension, show_roughly};
+use crate::basics::{Error, Result};
+use crate::sampling::gaussian::FURTHEST;
 
+const LEPTON_ENERGY: Limits = Limits::new(Dimension::Energy, 2e-3, 1e5);
 /// In rad. Beams are taken to be paraxial.
 const MAX_DIVERGENCE: f64 = 0.02;
 
@@ -77,11 +81,50 @@ impl Beam {
     pub(super) fn new(species: Species, stated: Values) -> Result<Self> {
         let name = species.prefix;
         let no_energy = || Error::Input(format!("the {name} beam has no energy; add energy under [beams] or [{name}]"));
-        let beam = Self { species, energy: stated.number(Key::Energy).ok_or_else(no_energy)?, tilt: 0.0, stated };
+        let of_nucleons = stated.number(Key::EnergyPerNucleon).map(|energy| energy * f64::from(species.nucleons));
+        let beam = Self {
+            species,
+            energy: stated.number(Key::Energy).or(of_nucleons).ok_or_else(no_energy)?,
+            tilt: 0.0,
+            stated,
+        };
+        let line = beam.stated.line(Key::Energy).or(beam.stated.line(Key::EnergyPerNucleon));
+        beam.check_energy().map_err(|problem| at_line(line, problem))?;
         for plane in beam.planes() {
             plane.check().map_err(|problem| at_line(beam.stated.line(plane.keys[2]), problem))?;
         }
         Ok(beam)
+    }
+
+    fn check_energy(&self) -> Result<(), String> {
+        let (Species { prefix, mass, .. }, energy) = (self.species, self.energy);
+        let shown = |energy| show_roughly(energy, 5, Dimension::Energy);
+        if self.species.is_lepton() {
+            return LEPTON_ENERGY
+                .admit(energy)
+                .map(drop)
+                .map_err(|problem| format!("the {prefix}'s energy: {problem}"));
+        }
+        if energy <= mass {
+            let remedy = match self.stated.number(Key::Energy) {
+                Some(_) if self.species.nucleons > 1 => {
+                    "energy is that of the whole ion; for that of a nucleon write energy_per_nucleon"
+                }
+                _ => "Give the total energy, not the kinetic one",
+            };
+            return Err(format!(
+                "the ion's energy, {}, is not above its mass, {}. {remedy}",
+                shown(energy),
+                shown(mass)
+            ));
+        }
+        // The slowest particle, at the widest angle, must still go forwards.
+        let least = energy * (1.0 - FURTHEST * self.stated.number(Key::EnergySpread).unwrap_or_default());
+        let across2: f64 = self.planes().iter().map(|plane| (FURTHEST * plane.divergence()).powi(2)).sum();
+        match least * least > mass * mass + across2 * (energy * energy - mass * mass) {
+            true => Ok(()),
+            false => Err(format!("at {}, the energy_spread reaches down to ions at rest; lower it", shown(energy))),
+        }
     }
 
     /// The horizontal and the vertical one.

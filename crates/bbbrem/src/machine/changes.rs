@@ -1,9 +1,9 @@
 //! Keys given as `KEY=VALUE`, which change a machine or describe one.
 
-use super::Machine;
 use super::keys::Key;
 use super::statement::{SECTIONS, SHARED, Statement, refuse_too_many};
 use super::values::{Item, Typed};
+use super::{ION, Machine};
 use crate::basics::{Error, Result, did_you_mean};
 
 /// Quotes that the shell has left are no part of a value.
@@ -33,6 +33,7 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
                 .find(|&section| section == prefix)
                 .ok_or_else(|| refuse(format!("names no beam that there is; {}", did_you_mean(prefix, SECTIONS))))?,
         ),
+        (None, Some(true)) if Key::named(name).is_some_and(|key| key.row().of_ion) => Some(ION),
         (None, Some(true)) => Some(SHARED),
         (None, _) => None,
     };

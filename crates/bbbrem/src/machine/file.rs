@@ -107,7 +107,7 @@ impl Machine {
         let _ = write!(text, "\n[{SHARED}]  # [{first}] and [{second}] override these\n{shared}");
         for beam in &self.beams {
             let own = lines(beam.stated.0.iter().filter(|entry| !is_shared(entry)));
-            if !own.is_empty() {
+            if !own.is_empty() || self.lepton().is_some() {
                 let _ = write!(text, "\n[{}]\n{own}", beam.species.prefix);
             }
         }

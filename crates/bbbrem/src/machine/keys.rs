@@ -23,6 +23,8 @@ pub(super) struct Row {
     pub name: &'static str,
     /// Whether it is a key of a beam, and not of the top.
     pub of_beam: bool,
+    /// Whether only an ion has it.
+    pub of_ion: bool,
     pub kind: Kind,
     /// The comment beside it in a printed machine.
     pub remark: &'static str,
@@ -35,11 +37,15 @@ pub(super) struct Row {
 }
 
 const fn top(name: &'static str, kind: Kind, remark: &'static str) -> Row {
-    Row { name, of_beam: false, kind, remark, default: None, is_spelt_out: false, gives: None }
+    Row { name, of_beam: false, of_ion: false, kind, remark, default: None, is_spelt_out: false, gives: None }
 }
 
 const fn beam(name: &'static str, kind: Kind, remark: &'static str) -> Row {
     Row { of_beam: true, ..top(name, kind, remark) }
+}
+
+const fn ion(name: &'static str, kind: Kind, remark: &'static str) -> Row {
+    Row { of_ion: true, ..beam(name, kind, remark) }
 }
 
 impl Row {
@@ -98,12 +104,15 @@ keys! {
     InteractionPoints = top("interaction_points", up_to(100.0), "");
     Circumference = top("circumference", within(Length, 1.0, 1e7), "").gives("the rate of crossings");
     RepetitionRate = top("repetition_rate", within(Frequency, 1e-2, 1e10), "trains a second").gives("the rate of crossings");
-    ForwardBeam = top("forward_beam", Kind::Word(&["electron", "positron"]), "the one along +z");
+    ForwardBeam = top("forward_beam", Kind::Word(&["electron", "positron", "ion"]), "the one along +z");
     Hourglass = top("hourglass", Kind::Flag, "").or(0.0);
     SeparationX = top("separation_x", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
     SeparationY = top("separation_y", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
 
-    Energy = beam("energy", within(Energy, 2e-3, 1e5), "");
+    Species = ion("species", Kind::Text, "");
+    Mass = ion("mass", within(Energy, 0.5, 400.0), "of the nucleus");
+    Energy = beam("energy", within(Energy, 2e-3, 1e8), "").gives("the energy");
+    EnergyPerNucleon = ion("energy_per_nucleon", within(Energy, 0.5, 1e6), "").gives("the energy");
     Tilt = beam("tilt", ANGLE, "from the z axis towards +x");
     EnergySpread = beam("energy_spread", Kind::Share(Limits::new(Ratio, 0.0, 0.05)), "").or(0.0).spelt_out();
     SigmaX = beam("sigma_x", SIZE, "").gives("the width");

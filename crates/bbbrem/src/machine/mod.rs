@@ -10,6 +10,7 @@ mod crossing;
 mod encounter;
 mod file;
 mod frame;
+mod isotopes;
 mod keys;
 mod luminosity;
 mod luminous_region;
@@ -37,10 +38,10 @@ pub(crate) use luminous_region::LuminousRegion;
 pub use nominal::NominalBeam;
 pub(crate) use nominal::NominalBeams;
 use overlap::Overlap;
-pub(crate) use species::{LEPTONS, Species, side_of};
+pub(crate) use species::{ION, LEPTONS, Species, side_of};
 use values::Values;
 
-use crate::basics::{Error, Result, limits};
+use crate::basics::{Error, Result};
 
 /// A collider, from a preset, a machine file or single keys. Only the energies are sure to be known.
 ///
@@ -76,14 +77,19 @@ pub(crate) fn missing(key: &str, place: &str, needed_for: &str) -> Error {
 impl Machine {
     fn new(top: Values, mut beams: [Beam; 2]) -> Result<Self> {
         let crossing_angle = tilts::share_angle(&top, &mut beams)?;
-        let forward = usize::from(top.text(Key::ForwardBeam) == Some(beams[1].species.prefix));
+        let forward = match top.text(Key::ForwardBeam) {
+            None => usize::from(!beams[0].species.is_lepton()),
+            Some(name) => beams.iter().position(|beam| beam.species.prefix == name).ok_or_else(|| {
+                let [first, second] = beams.each_ref().map(|beam| beam.species.prefix);
+                values::at_line(
+                    top.line(Key::ForwardBeam),
+                    format!("forward_beam is the {name}, but the beams are {first} and {second}"),
+                )
+            })?,
+        };
         let mut machine = Self { top, beams, crossing_angle, forward, pair_luminosity: None };
-        // Rounding must not push beams of exactly 5 MeV or 50 TeV over a limit.
-        let sqrt_s = NominalBeams::of(&machine).rest_frame().sqrt_s();
-        let rounded = format!("{sqrt_s:.9e}").parse().unwrap_or(sqrt_s);
-        limits::SQRT_S
-            .admit(rounded)
-            .map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
+        let frame = NominalBeams::of(&machine).rest_frame();
+        frame.check().map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
         machine.pair_luminosity = machine.crossing().ok().map(|crossing| PairLuminosity::of(&Overlap::new(&crossing)));
         Ok(machine)
     }
@@ -98,7 +104,8 @@ impl Machine {
         self.top.text(Key::Source)
     }
 
-    /// The nominal energies of the electron and the positron beam, in GeV.
+    /// The nominal energies of the electron and the positron beam, in GeV. An ion is in the place of the lepton
+    /// that its machine lacks, here and wherever beams come in pairs.
     pub fn beam_energies(&self) -> [f64; 2] {
         self.beams.each_ref().map(|beam| beam.energy)
     }
@@ -121,6 +128,11 @@ impl Machine {
     /// Whether every incoming particle runs exactly along z: there is no tilt, and no divergence.
     pub fn is_collinear(&self) -> bool {
         self.beams.iter().all(|beam| beam.tilt == 0.0) && self.planes().all(|plane| plane.divergence() == 0.0)
+    }
+
+    /// The place of the lepton, if the other beam is an ion.
+    pub(crate) fn lepton(&self) -> Option<usize> {
+        self.beams.iter().position(|beam| !beam.species.is_lepton()).map(|ion| 1 - ion)
     }
 
     pub(crate) fn planes(&self) -> impl Iterator<Item = Plane> {

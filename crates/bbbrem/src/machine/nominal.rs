@@ -13,12 +13,14 @@ use crate::simd::scalar;
 pub struct NominalBeam {
     /// The prefix of its columns, such as `electron`.
     pub name: &'static str,
-    /// For people, such as e⁻.
+    /// For people, such as e⁻, p or Au.
     pub symbol: &'static str,
     /// The PDG code of its particles.
     pub pdg: i32,
     /// In elementary charges.
     pub charge: i32,
+    /// None in a lepton.
+    pub nucleons: u32,
     /// In GeV.
     pub mass: f64,
     /// In GeV.
@@ -79,13 +81,14 @@ impl NominalBeams {
     pub fn each(&self, spreads: Option<&Machine>) -> [NominalBeam; 2] {
         let highest = spreads.map_or(self.energy, Machine::highest_energies);
         [0, 1].map(|side| {
-            let Species { prefix, symbol, mass, charge, pdg } = self.species[side];
+            let Species { prefix, symbol, mass, charge, nucleons, pdg } = self.species[side];
             let planes = spreads.into_iter().flat_map(|machine| machine.beams[side].planes());
             NominalBeam {
                 name: prefix,
                 symbol,
                 pdg,
                 charge,
+                nucleons,
                 mass,
                 energy: self.energy[side],
                 highest_energy: highest[side],
@@ -99,9 +102,9 @@ impl NominalBeams {
         })
     }
 
-    /// μ. Only a lepton radiates, so the heavier beam is always the spectator.
-    pub fn spectator_mass(&self) -> f64 {
-        self.species[0].mass.max(self.species[1].mass)
+    /// Only a lepton radiates, so an ion is always the spectator.
+    pub fn spectator(&self) -> Species {
+        self.species[usize::from(self.species[0].is_lepton())]
     }
 
     pub fn masses2(&self) -> [f64; 2] {
@@ -123,6 +126,6 @@ impl NominalBeams {
     pub fn rest_frame(&self) -> RestFrame {
         let p = self.momentum();
         let facing = self.cos[0] * self.cos[1] - self.sin[0] * self.sin[1];
-        RestFrame::from_product(self.spectator_mass(), M2 + self.energy[0] * self.energy[1] + p[0] * p[1] * facing)
+        RestFrame::from_product(self.spectator().mass, M2 + self.energy[0] * self.energy[1] + p[0] * p[1] * facing)
     }
 }

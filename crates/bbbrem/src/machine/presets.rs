@@ -16,7 +16,11 @@ const PRESETS: &[(&str, &str)] = &presets![
     "fcc-ee-z-cdr",
     "fcc-ee-tt-cdr",
     "lep1",
-    "superkekb"
+    "superkekb",
+    "eic-18x275",
+    "eic-10x100",
+    "eic-5x41",
+    "eic-au-18x110"
 ];
 
 impl Machine {

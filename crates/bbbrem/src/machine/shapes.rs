@@ -51,7 +51,9 @@ impl Machine {
 
     /// The second beam's centre minus the first's.
     pub(super) fn separation(&self) -> [f64; 2] {
-        [Key::SeparationX, Key::SeparationY].map(|key| self.top.number(key).unwrap_or_default())
+        // The keys count from the electron, or else from the one lepton.
+        let sign = if self.lepton() == Some(1) { -1.0 } else { 1.0 };
+        [Key::SeparationX, Key::SeparationY].map(|key| sign * self.top.number(key).unwrap_or_default())
     }
 
     pub(super) fn has_hourglass(&self) -> bool {

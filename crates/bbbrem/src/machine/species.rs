@@ -7,20 +7,30 @@ use crate::basics::constants::ELECTRON_MASS;
 pub(crate) struct Species {
     /// Of its columns, and the name of its section in a machine file.
     pub prefix: &'static str,
-    /// For people.
+    /// For people: of the particle, or of the element.
     pub symbol: &'static str,
     /// In GeV.
     pub mass: f64,
     /// In elementary charges.
     pub charge: i32,
+    pub nucleons: u32,
     pub pdg: i32,
 }
 
+/// The prefix of a proton or a nucleus. It takes the place of the lepton that its machine lacks.
+pub(crate) const ION: &str = "ion";
+
 /// Of the first beam and of the second.
 pub(crate) const LEPTONS: [Species; 2] = [
-    Species { prefix: "electron", symbol: "e⁻", mass: ELECTRON_MASS, charge: -1, pdg: 11 },
-    Species { prefix: "positron", symbol: "e⁺", mass: ELECTRON_MASS, charge: 1, pdg: -11 },
+    Species { prefix: "electron", symbol: "e⁻", mass: ELECTRON_MASS, charge: -1, nucleons: 0, pdg: 11 },
+    Species { prefix: "positron", symbol: "e⁺", mass: ELECTRON_MASS, charge: 1, nucleons: 0, pdg: -11 },
 ];
+
+impl Species {
+    pub fn is_lepton(&self) -> bool {
+        self.nucleons == 0
+    }
+}
 
 /// The place of the beam whose lepton has this PDG code. Lanes read it from the sign, as this does.
 pub(crate) fn side_of(radiator: f64) -> usize {

@@ -19,6 +19,10 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["p0c", "pc"], "energy, the total one (Xsuite's p0c is in eV, so add that unit)"),
     (&["n_b", "n_bunches", "num_bunches", "num_colliding_bunches", "n_colliding_bunches", "kbunch"], "bunches"),
     (&["offset_*"], "separation_*, which is the whole distance between the beams (GUINEA-PIG's is each beam's, in nm)"),
+    (
+        &["proton", "protons", "hadron", "nucleus", "ions", "ion1", "ion2"],
+        "the section [ion], with a species. Only one beam can be an ion",
+    ),
     (&["f_rep"], "repetition_rate"),
     (&["f_rev", "frev", "revolution_frequency"], "circumference, which is 299792458 m/s over this"),
     (&["line_length", "length", "circ"], "circumference"),

@@ -1,6 +1,7 @@
 //! The incoming pair in its own rest frame: a lepton of the mass m, and a spectator of the mass μ.
 
 use crate::basics::constants::{M, M2};
+use crate::basics::limits;
 use crate::simd::{Isa, Real, Scalar};
 
 /// A prime marks the spectator.
@@ -98,6 +99,21 @@ impl RestFrame {
 
     pub fn sqrt_s(self) -> f64 {
         self.energy + if self.mu == M { self.energy } else { (self.momentum2() + self.mu * self.mu).sqrt() }
+    }
+
+    /// Holds √s against its limits, and a lepton on a heavier spectator against the lower one too.
+    pub fn check(self) -> Result<(), String> {
+        // Rounding must not push beams of exactly 5 MeV or 50 TeV over a limit.
+        let admit = |value: f64| {
+            limits::SQRT_S
+                .admit(value * (1.0 + 1e-9))
+                .or(limits::SQRT_S.admit(value * (1.0 - 1e-9)))
+                .or(limits::SQRT_S.admit(value))
+        };
+        admit(self.sqrt_s())?;
+        admit(2.0 * self.energy)
+            .map(drop)
+            .map_err(|problem| format!("twice the lepton's energy in their rest frame: {problem}"))
     }
 
     pub fn d(self) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Collision, Kinematics, Point};
+use super::{Collision, Kinematics, Point, Structure};
 use crate::basics::constants::{ALPHA, M2, MB_GEV2};
 use crate::simd::{Isa, Real};
 
@@ -14,8 +14,17 @@ use crate::simd::{Isa, Real};
 /// τ²M = [τ (8(A² + B²) + N) − 4μ²N + 8m²τ(Δ1 − Δ2)] / (Δ1Δ2)
 ///       − m² [16Z² − 4(m² + μ²)τ(Δ1 − Δ2)² + τ²(Δ1 + Δ2)²] / (Δ1Δ2)²
 /// ```
+///
+/// That is for a spectator with no structure. Of it, the spectator's magnetic moment gives
+///
+/// ```text
+/// τ [2N + 8m²(Δ1 − Δ2)] / (Δ1Δ2) + τm² [4m²(Δ1 − Δ2)² − 2τ(Δ1² + Δ2²)] / (Δ1Δ2)²
+/// ```
+///
+/// and its charge the rest. Each part has its own form factor.
 #[inline(always)]
 pub(crate) fn differential_cross_section<I: Isa>(
+    structure: &Structure,
     collision: &Collision<I>,
     point: &Point<I>,
     kinematics: &Kinematics<I>,
@@ -42,7 +51,14 @@ pub(crate) fn differential_cross_section<I: Isa>(
         tau * (2.0 * (two_a.squared() + two_b.squared()) + n) - 4.0 * mu2 * n + 8.0 * M2 * tau * difference;
     let double_pole =
         4.0 * two_z.squared() - 4.0 * (M2 + mu2) * tau * difference * difference + (tau * (delta1 + delta2)).squared();
-    let matrix_element = (single_pole * product - M2 * double_pole) / (tau * product).squared();
+    let mut numerator = single_pole * product - M2 * double_pole;
+    if let Some((electric_factor, magnetic_factor)) = structure.factors(tau) {
+        let single_pole = 2.0 * n + 8.0 * M2 * difference;
+        let double_pole = 4.0 * M2 * difference.squared() - 2.0 * tau * (delta1.squared() + delta2.squared());
+        let magnetic = tau * (single_pole * product + M2 * double_pole);
+        numerator = electric_factor * (numerator - magnetic) + magnetic_factor * magnetic;
+    }
+    let matrix_element = numerator / (tau * product).squared();
 
     MB_GEV2 * ALPHA * ALPHA * ALPHA / (4.0 * PI) * collision.inverse_d.squared() * odds * matrix_element
 }

@@ -10,9 +10,11 @@ mod collision;
 mod cutoff;
 mod kinematics;
 mod matrix_element;
+mod structure;
 
 pub(crate) use beam_size::reach_density;
 pub(crate) use collision::{Collision, RestFrame};
 pub(crate) use cutoff::Screening;
 pub(crate) use kinematics::{Kinematics, LightCone, Point, Transverse};
 pub(crate) use matrix_element::differential_cross_section;
+pub(crate) use structure::Structure;

@@ -37,7 +37,7 @@ pub enum Cutoff {
 
 /// Each choice with its one spelling.
 macro_rules! spellings {
-    ($type:ident, $setting:literal: $($name:literal = $choice:ident),*) => {
+    ($type:ident, $setting:literal, $remark:literal: $($name:literal = $choice:ident),*) => {
         impl fmt::Display for $type {
             fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
                 formatter.pad(match self { $(Self::$choice => $name),* })
@@ -50,15 +50,15 @@ macro_rules! spellings {
             fn from_str(text: &str) -> Result<Self> {
                 match text.trim().to_lowercase().replace('_', "-").as_str() {
                     $($name => Ok(Self::$choice),)*
-                    _ => Err(Error::setting($setting, format!("'{text}' is not one of {}", [$($name),*].join(", ")))),
+                    _ => Err(Error::setting($setting, format!("'{text}' is not one of {}{}", [$($name),*].join(", "), $remark))),
                 }
             }
         }
     };
 }
 
-spellings!(Radiator, "radiator": "electron" = Electron, "positron" = Positron, "both" = Both);
-spellings!(Cutoff, "cutoff": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
+spellings!(Radiator, "radiator", "; only a lepton radiates, and an ion is always the spectator": "electron" = Electron, "positron" = Positron, "both" = Both);
+spellings!(Cutoff, "cutoff", "": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
 
 impl Radiator {
     /// The places of the beams that radiate.

@@ -51,7 +51,7 @@ settings! {
             /// A lifetime has none: each beam's acceptance takes its place.
             #[serde(skip_serializing_if = "Option::is_none")] kappa: Option<f64>, must be_equal;
     }
-    /// The beam that radiates. The default is the electron's.
+    /// The beam that radiates. The default is the electron's, or on an ion the lepton's.
     radiator(Radiator): Option<Radiator> {
         text: Choice,
             flag(RUNS_AND_PAIRS, "Physics", "BEAM", "The beam that radiates: electron, positron or both [default: electron]");
@@ -137,6 +137,11 @@ settings! {
             /// Present for a run of events.
             #[serde(skip_serializing_if = "Option::is_none")] events: Option<u64>;
     }
+    crossings: () {
+        recorded
+            /// Present for a run of bunch crossings.
+            #[serde(skip_serializing_if = "Option::is_none")] crossings: Option<u64>;
+    }
     precision: () {
         recorded
             /// Present for one integration.
@@ -153,6 +158,11 @@ settings! {
     first_candidate(u64): Option<u64> {
         text: 0..=limits::MAX_EVENTS;
         recorded #[serde(default, skip_serializing_if = "is_default")] first_candidate: u64;
+    }
+    /// The same for a seed's crossings, from [`Generator::next_crossing`](crate::Generator::next_crossing).
+    first_crossing(u64): Option<u64> {
+        text: 0..=limits::MAX_EVENTS;
+        recorded #[serde(default, skip_serializing_if = "is_default")] first_crossing: u64;
     }
     /// The default is all cores. No result depends on it.
     threads(usize): Option<usize> {

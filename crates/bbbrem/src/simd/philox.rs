@@ -13,6 +13,8 @@ pub(crate) enum Purpose {
     Integration,
     SetUp,
     Training,
+    /// The events of bunch crossings.
+    Crossings,
     /// One stream for each attempt at an event of `scatter`.
     Scatter(u32),
 }
@@ -35,6 +37,7 @@ impl Philox {
             Purpose::Integration => 1,
             Purpose::SetUp => 2,
             Purpose::Training => 3,
+            Purpose::Crossings => u32::MAX.into(),
             Purpose::Scatter(attempt) => 4 + u64::from(attempt),
         };
         Self { round_keys, stream }

@@ -53,6 +53,9 @@ impl<'a> Job<'a> {
         if a.events.is_some() != b.events.is_some() {
             return Some("kind (one has events, the other is an integration)".into());
         }
+        if a.crossings.is_some() != b.crossings.is_some() {
+            return Some("kind (one has whole crossings, the other has not)".into());
+        }
         let key = a.machine.as_ref().zip(b.machine.as_ref()).and_then(|(a, b)| a.difference(b));
         let named = |name| {
             key.filter(|_| name == "machine").map_or(String::from(name), |key| format!("{name} ({})", key.name()))
@@ -72,8 +75,9 @@ impl<'a> Job<'a> {
         let whole = |&seed: &u64| Stretch { seed, first_candidate: 0, end: u64::MAX };
         match settings.seed {
             Some(seed) if settings.events.is_some() => {
-                let first_candidate = settings.first_candidate;
-                vec![Stretch { seed, first_candidate, end: first_candidate.saturating_add(sample.candidates) }]
+                let crossings = settings.crossings.map(|count| (settings.first_crossing, count));
+                let (first_candidate, count) = crossings.unwrap_or((settings.first_candidate, sample.candidates));
+                vec![Stretch { seed, first_candidate, end: first_candidate.saturating_add(count) }]
             }
             Some(seed) => vec![whole(&seed)],
             None if stretches.is_empty() => seeds.iter().map(whole).collect(),
@@ -152,7 +156,10 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let mut seeds: Vec<u64> = stretches.iter().map(|stretch| stretch.seed).collect();
     seeds.dedup();
     let has_batches = jobs.iter().map(|job| job.summary.seeds.len().max(1)).sum::<usize>() > seeds.len()
-        || jobs.iter().any(|job| job.summary.settings.first_candidate > 0 || !job.summary.stretches.is_empty());
+        || jobs.iter().any(|job| {
+            job.summary.settings.first_candidate.max(job.summary.settings.first_crossing) > 0
+                || !job.summary.stretches.is_empty()
+        });
     // The result must not depend on the order in which the jobs were named.
     jobs.sort_by_cached_key(|job| (job.summary.settings.seed, job.stretches().first().copied()));
     let first = jobs.iter().find(|job| job.has_circumference()).or(jobs.first());
@@ -174,9 +181,17 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         let name = binning.observable.name();
         (name.into(), binning.histogram(combine(&jobs, |job| job.summary.histograms[name].cells()).into_iter()))
     };
+    let crossings = jobs.iter().filter_map(|job| job.summary.settings.crossings).reduce(u64::saturating_add);
     let events = first.summary.settings.events.map(|_| sample.events);
-    let settings =
-        RunSettings { seed: None, precision: None, first_candidate: 0, events, ..first.summary.settings.clone() };
+    let settings = RunSettings {
+        seed: None,
+        precision: None,
+        first_candidate: 0,
+        first_crossing: 0,
+        events,
+        crossings,
+        ..first.summary.settings.clone()
+    };
     Ok(Summary {
         seeds,
         stretches: if has_batches { stretches } else { Vec::new() },

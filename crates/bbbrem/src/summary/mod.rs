@@ -113,7 +113,7 @@ pub struct Run {
     pub simd: String,
 }
 
-/// The candidates of one seed, from the first up to before `end`.
+/// The candidates of one seed, or its crossings, from the first up to before `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Stretch {
     pub seed: u64,
@@ -146,7 +146,7 @@ pub struct Summary {
     /// At one interaction point, if the luminosity is stated or follows from the bunches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event_rate_per_s: Option<f64>,
-    /// The time in which that point makes as many events as were delivered.
+    /// The time in which that point makes as many events, or crossings, as were delivered.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub running_time_s: Option<f64>,
     /// What follows from the machine's bunches.
@@ -179,11 +179,15 @@ impl Summary {
     ) -> Self {
         let luminosity = settings.machine.as_ref().and_then(Machine::effective_luminosity);
         let event_rate_per_s = luminosity.map(|luminosity| cross_section.rate_per_s(luminosity));
+        let (count, rate) = match settings.crossings {
+            Some(_) => (settings.crossings, settings.machine.as_ref().and_then(Machine::crossings_per_s)),
+            None => (settings.events, event_rate_per_s),
+        };
         Self {
             format: Self::FORMAT.into(),
             format_version: Self::FORMAT_VERSION,
             version: crate::basics::VERSION.into(),
-            running_time_s: settings.events.zip(event_rate_per_s).map(|(events, rate)| events as f64 / rate),
+            running_time_s: count.zip(rate).map(|(count, rate)| count as f64 / rate),
             collision: settings.machine.as_ref().and_then(|machine| CollisionSummary::of(machine, event_rate_per_s)),
             settings,
             seeds: Vec::new(),

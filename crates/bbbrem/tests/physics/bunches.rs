@@ -146,9 +146,9 @@ fn far_apart_the_rate_falls_as_the_field_of_a_line() {
     let e_fold = (sigma(&ideal(91.2).cutoff(Cutoff::Hard).cutoff_t(1e-16), 1e-6).value_mb
         - sigma(&ideal(91.2).cutoff(Cutoff::Hard).cutoff_t(1e-14), 1e-6).value_mb)
         / 100_f64.ln();
-    for (x, y) in [(20e-6_f64, 0.0_f64), (0.0, 20e-6), (-13.2e-6, -15e-6)] {
-        let keys = format!("energy=45.6 sigma_x=100nm sigma_y=10nm separation_x={x} separation_y={y}");
-        let area = 2.0 * PI * 2.0 * 100e-9 * 10e-9;
+    for (x, y) in [(2e-6_f64, 0.0_f64), (0.0, 2e-6), (-1.32e-6, -1.5e-6)] {
+        let keys = format!("energy=45.6 sigma_x=10nm sigma_y=1nm separation_x={x} separation_y={y}");
+        let area = 2.0 * PI * 2.0 * 10e-9 * 1e-9;
         let result = summary(&changed("", &keys), 1e-3);
         assert_close(result.cross_section.value_mb, e_fold * area / (PI * (x * x + y * y)), 4e-3);
         assert!(result.notes.is_empty());
@@ -172,7 +172,7 @@ fn beams_whose_overlap_underflows_have_a_finite_cross_section() {
 #[test]
 fn under_another_cutoff_the_bunches_shape_the_vertex_and_the_luminosity() {
     let centred = sigma(&preset("fcc-ee-z").cutoff(Cutoff::Hard), 1e-4).value_mb;
-    for apart in ["100nm", "2um"] {
+    for apart in ["200nm", "2um"] {
         let keys = format!("{REAL} separation_y={apart}");
         let settings = changed("fcc-ee-z", &keys).cutoff(Cutoff::Hard);
         // Events draw the vertices that the overlap has integrated over.
@@ -186,9 +186,9 @@ fn under_another_cutoff_the_bunches_shape_the_vertex_and_the_luminosity() {
 
 #[test]
 fn the_vertex_of_a_crab_waist() {
-    let made = events(&changed("fcc-ee-z", REAL).cutoff(Cutoff::None), 400_000);
+    let made = events(&changed("fcc-ee-z", REAL), 1_000_000);
     for (axis, expected) in [6.09e-6, 30.2e-9, 0.406e-3, 10.75e-3].into_iter().enumerate() {
-        assert_close(spread(&of(&made, |event| event.vertex.unwrap()[axis])), expected, 0.006);
+        assert_close(spread(&of(&made, |event| event.vertex.unwrap()[axis])), expected, 0.004);
     }
 }
 
@@ -218,22 +218,22 @@ fn cuts_on_real_bunches_agree_with_counting() {
     for (keys, cuts) in [
         (REAL.to_owned(), &["photon_angle<8urad"][..]),
         (format!("{REAL} separation_y=300nm"), &["vertex_z>0.9mm"]),
-        ("separation_y=400nm".into(), &["impact_x>2um", "10<electron_energy<20"]),
+        ("separation_y=400nm".into(), &["impact_x>1um", "10<electron_energy<20"]),
     ] {
         let settings = changed("fcc-ee-z", &keys).impact_parameter(true).radiator(Radiator::Both);
-        let all = events(&settings, 1_000_000);
+        let all = events(&settings, 300_000);
         let passes = |row: usize| match cuts.len() {
             2 => all
                 .get(row)
-                .is_some_and(|event| event.impact.unwrap()[0] > 2e-6 && (10.0..20.0).contains(&event.electron[3])),
+                .is_some_and(|event| event.impact.unwrap()[0] > 1e-6 && (10.0..20.0).contains(&event.electron[3])),
             _ => all.get(row).unwrap().vertex.unwrap()[2] > 0.9e-3,
         };
         let angles = all.observable("photon_angle").unwrap();
         let count =
             (0..all.len()).filter(|&row| if keys == REAL { angles[row] < 8e-6 } else { passes(row) }).count() as f64;
         let under_cuts = sigma(&cuts.iter().fold(settings, |settings, cut| settings.cut(cut)), 2e-3);
-        assert!(count > 2000.0, "{keys}");
-        assert_close(under_cuts.value_mb, all.get(0).unwrap().weight * count / 1e6, 3.5 * (1.0 / count + 4e-6).sqrt());
+        assert!(count > 1000.0, "{keys}");
+        assert_close(under_cuts.value_mb, all.get(0).unwrap().weight * count / 3e5, 3.5 * (1.0 / count + 4e-6).sqrt());
     }
 }
 

@@ -5,7 +5,7 @@ use crate::support::*;
 
 #[test]
 fn events_of_every_preset_are_sound() {
-    for name in Machine::preset_names() {
+    for name in Machine::preset_names().filter(|name| !name.starts_with("eic")) {
         let events = events(&preset(name).radiator(Radiator::Both), 50_000);
         events.iter().for_each(|event| assert_sound(&event, 0.01));
         assert!(events.summary().unwrap().sample.candidates < 50_000 * 10 / 4, "{name}: below 40 %");

@@ -4,7 +4,7 @@ use bbbrem::{Cutoff, Events, Generator, Radiator, Settings, Summary};
 
 use crate::support::*;
 
-fn cases() -> [Settings; 7] {
+fn cases() -> [Settings; 9] {
     [
         ideal(91.2),
         ideal(0.01).weighted(true).cutoff(Cutoff::Soft).cutoff_t(1e-14).radiator(Radiator::Positron),
@@ -13,6 +13,10 @@ fn cases() -> [Settings; 7] {
         ideal(10.58).cutoff(Cutoff::Hard).cutoff_t(1.0),
         ideal(1.02).cut("photon_angle>5mrad"),
         preset("dafne").cut("0.3<electron_energy<0.30001").cut("vertex_z>1cm"),
+        preset("eic-au-18x110"),
+        changed("superkekb", "hourglass=true crab_waist=1 separation_y=100nm")
+            .radiator(Radiator::Both)
+            .impact_parameter(true),
     ]
 }
 
@@ -47,13 +51,14 @@ fn threads_and_instruction_sets_change_no_bit() {
 #[test]
 fn the_events_of_a_seed_are_pinned() {
     let fingerprints = cases().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000))));
-    let (without_cuts, with_cuts) = fingerprints.split_at(5);
+    let (without_cuts, with_cuts, real_bunches) = (&fingerprints[..5], &fingerprints[5..7], &fingerprints[7..]);
     assert_eq!(
         without_cuts,
         ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "c56bd94bb9c91e21", "8f59bcd7c01f4133"]
     );
     // These follow the adaptation, and may change with it.
     assert_eq!(with_cuts, ["d6cc255d57c0843b", "cb5503298cee49ba"]);
+    assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
 }
 
 #[test]

@@ -60,6 +60,12 @@ pub fn dot(a: FourMomentum, b: FourMomentum) -> f64 {
 /// Finite, on shell, conserved to rounding, above κ in the pair's rest frame, and of positive weight.
 #[track_caller]
 pub fn assert_sound(event: &Event, kappa: f64) {
+    assert_sound_with(event, kappa, [ELECTRON_MASS; 2]);
+}
+
+/// The same for beams of these masses.
+#[track_caller]
+pub fn assert_sound_with(event: &Event, kappa: f64, [first, second]: [f64; 2]) {
     let Event { photon, electron, positron, electron_in, positron_in, .. } = *event;
     let total: FourMomentum = std::array::from_fn(|i| electron_in[i] + positron_in[i]);
     for i in 0..4 {
@@ -68,11 +74,14 @@ pub fn assert_sound(event: &Event, kappa: f64) {
             "not conserved: {event:?}"
         );
     }
-    let masses = [(photon, 0.0), (electron, 1.0), (positron, 1.0), (electron_in, 1.0), (positron_in, 1.0)];
+    let masses = [(photon, 0.0), (electron, first), (positron, second), (electron_in, first), (positron_in, second)];
     for (p, mass) in masses {
-        assert!((dot(p, p) - mass * ELECTRON_MASS.powi(2)).abs() <= 4e-15 * p[3] * p[3], "off shell: {event:?}");
+        assert!((dot(p, p) - mass * mass).abs() <= 4e-15 * p[3] * p[3], "off shell: {event:?}");
     }
-    assert!(2.0 * dot(photon, total) >= kappa * dot(total, total) * (1.0 - 1e-14), "too soft: {event:?}");
+    // The energies in the rest frame, times √s.
+    let (own, lepton) =
+        (dot(photon, electron_in) + dot(photon, positron_in), dot(electron_in, positron_in) + ELECTRON_MASS.powi(2));
+    assert!(own >= kappa * lepton * (1.0 - 1e-14), "too soft: {event:?}");
     assert!(
         [event.weight, -event.t, event.delta1, event.delta2].iter().all(|&value| value > 0.0 && value.is_finite()),
         "{event:?}"

@@ -12,10 +12,10 @@ use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
 use crate::engine::{Adapted, Crew, Incoming, Kernel};
 use crate::events::{Binning, Cut, Layout};
-use crate::machine::{Bunches, Crossing, Encounter, LuminousRegion, NominalBeams};
-use crate::process::{RestFrame, Screening};
+use crate::machine::{Bunches, Crossing, Encounter, LuminousRegion, Machine, NominalBeams};
+use crate::process::{RestFrame, Screening, Structure};
 use crate::sampling::{Region, Sampler};
-use crate::settings::{Cutoff, DEFAULT_KAPPA, RunSettings, Settings};
+use crate::settings::{Cutoff, DEFAULT_KAPPA, Radiator, RunSettings, Settings};
 use crate::simd::Simd;
 
 /// A larger κ is a tight cut in its own right.
@@ -30,6 +30,18 @@ pub(crate) const NO_CROSS_SECTION_MB: f64 = 1e-80;
 pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
     settings.check()?;
     Ok(screening::resolve(settings)?.screening)
+}
+
+/// On an ion, only the lepton radiates.
+fn radiator(settings: &Settings) -> Result<Radiator> {
+    let lepton = settings.machine.as_ref().and_then(Machine::lepton).map(Radiator::at);
+    match (settings.radiator, lepton) {
+        (Some(given), Some(lepton)) if given != lepton => Err(Error::setting(
+            "radiator",
+            format!("{given} is not possible here: radiation by the ion is left out. Give {lepton}, or leave this out"),
+        )),
+        (given, lepton) => Ok(given.or(lepton).unwrap_or_default()),
+    }
 }
 
 /// Checked settings, but for what depends on the beam energies.
@@ -58,6 +70,7 @@ impl Choices {
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
         let resolved = screening::resolve(settings)?;
         let mut record = RunSettings {
+            radiator: radiator(settings)?,
             cutoff: resolved.cutoff,
             cutoff_distance: resolved.distance,
             adapt: settings.adapt.filter(|adapt| !adapt),
@@ -65,12 +78,13 @@ impl Choices {
             // Each run of events has its own.
             weighted: None,
             first_candidate: 0,
+            first_crossing: 0,
             ..settings.record()
         };
         record.kappa = Some(kappa::share(settings.kappa, &record)?);
         let binnings = memory::binnings(&settings.hist, record.observables())?;
         let threads = memory::threads_that_fit(threads, binnings.iter().map(Binning::cell_count).sum());
-        let crew = Crew { threads, watcher: settings.watcher.clone() };
+        let crew = Crew::new(threads, settings.watcher.clone());
         Ok(Self {
             record,
             binnings,
@@ -110,6 +124,7 @@ impl Choices {
         Kernel {
             layout: Layout { incoming: has_incoming, impact: impact_parameter, ..Layout::new(self.simd, nominal) },
             sampler: Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.screening)),
+            structure: Structure::new(nominal.spectator().charge, nominal.spectator().nucleons),
             radiator: self.record.radiator,
             incoming,
             luminous_region: None,
@@ -159,7 +174,7 @@ impl Plan {
                 Incoming::Bunches(bunches.into()),
             ),
             None => {
-                let frame = RestFrame { mu: nominal.spectator_mass(), energy: nominal.energy[0] };
+                let frame = RestFrame { mu: nominal.spectator().mass, energy: nominal.energy[0] };
                 (frame, frame, 1.0, Incoming::Ideal(frame.energy))
             }
         };

@@ -1,20 +1,18 @@
 //! The modern engine, as its users see it.
 
+mod runs;
+
 use std::time::Instant;
 
-use super::{Events, caveats};
-use crate::basics::{Error, Result, limits};
+pub use runs::Amount;
+
+use super::caveats;
+use crate::basics::{Result, limits};
 use crate::engine::Plan;
-use crate::engine::{
-    Adaptation, Doubts, Integral, Integrand, NO_CROSS_SECTION_MB, Normalisation, Request, Stratum, Stream, integrate,
-    normalise,
-};
-use crate::events::{Binning, EventColumns, Histogram};
+use crate::engine::{Adaptation, Doubts, Integral, Integrand, NO_CROSS_SECTION_MB, Normalisation, Stratum, integrate};
+use crate::events::{Binning, Histogram};
 use crate::settings::{RunSettings, Settings};
 use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
-
-/// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or a grid.
-const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
 
 /// Cross sections and events for one set of [`Settings`].
 ///
@@ -32,6 +30,7 @@ pub struct Generator {
     normalisation: Option<Normalisation>,
     notes: Vec<Note>,
     next_candidate: u64,
+    next_crossing: u64,
     /// Spent on set-up that no summary has reported yet.
     unreported_seconds: f64,
 }
@@ -48,6 +47,7 @@ impl Generator {
             normalisation: None,
             notes: Vec::new(),
             next_candidate: settings.first_candidate.unwrap_or(0),
+            next_crossing: settings.first_crossing.unwrap_or(0),
             unreported_seconds: 0.0,
         })
     }
@@ -70,6 +70,11 @@ impl Generator {
     /// Where the stream of events stands, for [`Settings::first_candidate`].
     pub fn next_candidate(&self) -> u64 {
         self.next_candidate
+    }
+
+    /// The number of its next bunch crossing, for [`Settings::first_crossing`].
+    pub fn next_crossing(&self) -> u64 {
+        self.next_crossing
     }
 
     /// The notes on its latest result, as that result's [`Summary`] has them.
@@ -98,63 +103,6 @@ impl Generator {
         let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
         let summary = Summary::new(settings, cross_section, Integration { points, shared: false }, self.notes.clone());
         Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
-    }
-
-    /// The next `count` events, in memory.
-    pub fn events(&mut self, count: u64) -> Result<Events> {
-        let mut all = EventColumns::zeroed(self.plan.kernel.layout, checked(count)?)?;
-        let mut unclaimed: Vec<&mut [f64]> =
-            all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
-        // Each thread copies its own batches, and so shares the cost of touching fresh memory.
-        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
-        let copy = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
-            let columns = events.columns.iter().filter(|column| !column.is_empty());
-            places.into_iter().zip(columns).for_each(|(place, column)| place.copy_from_slice(&column[..events.len]));
-            Ok::<_, Error>(())
-        };
-        let summary = self.run(count, claim, copy, Ok)?;
-        Ok(Events::new(all, Some(summary)))
-    }
-
-    /// The next `count` events in batches of a few thousand, in constant memory.
-    ///
-    /// `prepare` gets each batch and the number of this call's events before it. It runs on all threads
-    /// at once, so do the heavy work there. `deliver` gets its results one at a time, in order.
-    ///
-    /// ```
-    /// # use bbbrem::{Generator, Settings};
-    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).seed(1))?;
-    /// let mut hard_photons = 0;
-    /// generator.stream(
-    ///     100_000,
-    ///     |events, _| Ok(events.iter().filter(|event| event.photon[3] > 40.0).count()),
-    ///     |count| Ok::<_, bbbrem::Error>(hard_photons += count),
-    /// )?;
-    /// assert!((1500..2500).contains(&hard_photons));
-    /// # Ok::<(), bbbrem::Error>(())
-    /// ```
-    pub fn stream<T: Send, E: From<Error> + Send>(
-        &mut self,
-        count: u64,
-        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
-        deliver: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<Summary, E> {
-        self.run(count, |_| (), |events, before, ()| Events::lend(events, |events| prepare(events, before)), deliver)
-    }
-
-    /// What the summary of the next `count` events will say of the settings and the cross section, for
-    /// the head of a file. Its sample is still empty.
-    pub fn preview(&mut self, count: u64) -> Result<Summary> {
-        let start = Instant::now();
-        let (_, summary) = self.announce(count)?;
-        self.unreported_seconds += start.elapsed().as_secs_f64();
-        Ok(summary)
-    }
-
-    /// The names of the events' columns, in order.
-    pub fn column_names(&self) -> Vec<&'static str> {
-        let layout = self.plan.kernel.layout;
-        layout.places().map(|place| layout.name(place)).collect()
     }
 
     pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
@@ -189,53 +137,6 @@ impl Generator {
     pub(crate) fn run_since(&self, start: Instant) -> Run {
         let seconds = self.unreported_seconds + start.elapsed().as_secs_f64();
         Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
-    }
-
-    fn announce(&mut self, count: u64) -> Result<(Normalisation, Summary)> {
-        checked(count)?;
-        let plan = &self.plan;
-        if plan.beams_miss() {
-            let problem = "the beams miss each other: σ is below 1e-80 mb, so there are no events. Check the unit of the separation";
-            return Err(Error::setting("machine", problem));
-        }
-        let sampler = set_up(&mut self.sampler, || adapted(plan))?;
-        let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
-        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
-        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
-        let more =
-            [known.doubt.map(caveats::unreliable_set_up), caveats::no_vertex(plan), caveats::suspect_machine(plan)];
-        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
-        let settings = RunSettings {
-            events: Some(count),
-            weighted: Some(self.weighted),
-            first_candidate: self.next_candidate,
-            ..self.settings().clone()
-        };
-        let integration = Integration { points: known.points, shared: true };
-        Ok((known, Summary::new(settings, known.cross_section, integration, self.notes.clone())))
-    }
-
-    fn run<C: Send, T: Send, E: From<Error> + Send>(
-        &mut self,
-        count: u64,
-        claim: impl FnMut(usize) -> C + Send,
-        prepare: impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
-        deliver: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<Summary, E> {
-        let start = Instant::now();
-        let (normalisation, summary) = self.announce(count)?;
-        let Plan { choices, binnings, .. } = &self.plan;
-        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
-        let request = Request {
-            seed: choices.seed,
-            first_candidate: self.next_candidate,
-            events: count,
-            weighted: self.weighted,
-        };
-        let (sample, histograms) =
-            Stream::new(kernel, binnings, normalisation, request)?.run(&choices.crew, claim, prepare, deliver)?;
-        self.next_candidate += sample.candidates;
-        Ok(self.conclude(summary, sample, histograms, start))
     }
 
     fn conclude(
@@ -278,16 +179,6 @@ fn no_integral(plan: &Plan) -> Integral {
         points: 0,
         doubts: Doubts::default(),
     }
-}
-
-fn checked(count: u64) -> Result<u64> {
-    let too_many = || {
-        Error::setting(
-            "events",
-            format!("{count} is not allowed; give a whole number from 0 to {}", limits::MAX_EVENTS),
-        )
-    };
-    Some(count).filter(|&count| count <= limits::MAX_EVENTS).ok_or_else(too_many)
 }
 
 impl std::fmt::Debug for Generator {

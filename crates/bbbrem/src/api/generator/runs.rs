@@ -1,0 +1,218 @@
+//! A generator's events: so many of them, or those of so many bunch crossings.
+
+use std::time::Instant;
+
+use super::{Generator, adapted, set_up};
+use crate::api::{Events, caveats};
+use crate::basics::{Error, Result, parse};
+use crate::engine::{Adaptation, Handlers, Normalisation, PileUp, Request, Stream, most_events, normalise};
+use crate::events::{EventColumns, Layout};
+use crate::settings::RunSettings;
+use crate::summary::{Integration, Summary};
+
+/// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or any adaptation.
+const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
+
+/// How long a run is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Amount {
+    /// Exactly so many events.
+    Events(u64),
+    /// The events of so many bunch crossings.
+    Crossings(u64),
+}
+
+fn events_per_crossing(summary: &Summary) -> f64 {
+    summary.collision.and_then(|collision| collision.events_per_crossing).unwrap_or_default()
+}
+
+impl Generator {
+    /// The next `count` events, in memory.
+    pub fn events(&mut self, count: u64) -> Result<Events> {
+        self.check(Amount::Events(count))?;
+        self.collect(Amount::Events(count), count)
+    }
+
+    /// The events of the next `count` bunch crossings, in memory, with the column `crossing`.
+    ///
+    /// A crossing has a Poisson number of events, with the summary's `events_per_crossing` as its mean. All have the same
+    /// weight. They come from another random stream than those of [`Self::events`].
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Machine, Settings};
+    /// let mut generator = Generator::new(&Settings::new().machine(Machine::preset("eic-18x275")?).seed(1))?;
+    /// assert!((1300..1700).contains(&generator.crossings(100)?.len()));
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn crossings(&mut self, count: u64) -> Result<Events> {
+        let mean = count as f64 * events_per_crossing(&self.preview_of(Amount::Crossings(count))?);
+        self.collect(Amount::Crossings(count), most_events(mean).min(1e16) as u64)
+    }
+
+    /// The next `count` events in batches of a few thousand, in constant memory.
+    ///
+    /// `prepare` gets each batch and the number of this call's events before it. It runs on all threads
+    /// at once, so do the heavy work there. `deliver` gets its results one at a time, in order.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).seed(1))?;
+    /// let mut hard_photons = 0;
+    /// generator.stream(
+    ///     100_000,
+    ///     |events, _| Ok(events.iter().filter(|event| event.photon[3] > 40.0).count()),
+    ///     |count| Ok::<_, bbbrem::Error>(hard_photons += count),
+    /// )?;
+    /// assert!((1500..2500).contains(&hard_photons));
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn stream<T: Send, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<Summary, E> {
+        self.stream_of(Amount::Events(count), prepare, deliver)
+    }
+
+    /// As [`Self::stream`], for the events of the next `count` [crossings](Self::crossings). A batch has whole ones.
+    pub fn stream_crossings<T: Send, E: From<Error> + Send>(
+        &mut self,
+        count: u64,
+        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<Summary, E> {
+        self.stream_of(Amount::Crossings(count), prepare, deliver)
+    }
+
+    #[doc(hidden)]
+    pub fn stream_of<T: Send, E: From<Error> + Send>(
+        &mut self,
+        amount: Amount,
+        prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
+        deliver: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<Summary, E> {
+        let prepare = |events: &mut EventColumns, before, ()| Events::lend(events, |events| prepare(events, before));
+        self.run(amount, Handlers { claim: |_| (), prepare, deliver })
+    }
+
+    /// What the summary of the next `count` events will say of the settings and the cross section, for
+    /// the head of a file. Its sample is still empty.
+    pub fn preview(&mut self, count: u64) -> Result<Summary> {
+        self.preview_of(Amount::Events(count))
+    }
+
+    #[doc(hidden)]
+    pub fn preview_of(&mut self, amount: Amount) -> Result<Summary> {
+        let start = Instant::now();
+        let (_, summary) = self.announce(amount)?;
+        self.unreported_seconds += start.elapsed().as_secs_f64();
+        Ok(summary)
+    }
+
+    /// The names of the events' columns, in order.
+    pub fn column_names(&self) -> Vec<&'static str> {
+        self.column_names_of(Amount::Events(0))
+    }
+
+    #[doc(hidden)]
+    pub fn column_names_of(&self, amount: Amount) -> Vec<&'static str> {
+        let layout = self.layout(amount);
+        layout.places().map(|place| layout.name(place)).collect()
+    }
+
+    fn layout(&self, amount: Amount) -> Layout {
+        Layout { crossing: matches!(amount, Amount::Crossings(_)), ..self.plan.kernel.layout }
+    }
+
+    /// There are no more events than `room`.
+    fn collect(&mut self, amount: Amount, room: u64) -> Result<Events> {
+        let mut all = EventColumns::zeroed(self.layout(amount), room)?;
+        let mut unclaimed: Vec<&mut [f64]> =
+            all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
+        // Each thread copies its own batches, and so shares the cost of touching fresh memory.
+        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
+        let prepare = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
+            let columns = events.columns.iter().filter(|column| !column.is_empty());
+            places.into_iter().zip(columns).for_each(|(place, column)| place.copy_from_slice(&column[..events.len]));
+            Ok::<_, Error>(())
+        };
+        let summary = self.run(amount, Handlers { claim, prepare, deliver: Ok })?;
+        all.len = summary.sample.events as usize;
+        Ok(Events::new(all, Some(summary)))
+    }
+
+    /// All that can be refused before the set-up.
+    fn check(&self, amount: Amount) -> Result<()> {
+        if self.plan.beams_miss() {
+            let problem = "the beams miss each other: σ is below 1e-80 mb, so there are no events. Check the unit of the separation";
+            return Err(Error::setting("machine", problem));
+        }
+        let count = match amount {
+            Amount::Events(count) => return parse::events(&count.to_string()).map(drop),
+            Amount::Crossings(count) => count,
+        };
+        parse::crossings(&count.to_string())?;
+        let problem = match &self.settings().machine {
+            _ if self.weighted => "the events of a crossing are counted, so they cannot be `weighted`; leave that out",
+            Some(machine) if machine.crossings_per_s().and(machine.effective_luminosity()).is_some() => return Ok(()),
+            _ => {
+                "that needs a `machine` with bunches, a circumference or a repetition_rate, and a luminosity or the \
+                 populations and sizes that give one"
+            }
+        };
+        Err(Error::setting("crossings", problem))
+    }
+
+    fn announce(&mut self, amount: Amount) -> Result<(Normalisation, Summary)> {
+        self.check(amount)?;
+        let plan = &self.plan;
+        let sampler = set_up(&mut self.sampler, || adapted(plan))?;
+        let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
+        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
+        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
+        let more =
+            [known.doubt.map(caveats::unreliable_set_up), caveats::no_vertex(plan), caveats::suspect_machine(plan)];
+        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        let mut settings = RunSettings { weighted: Some(self.weighted), ..self.settings().clone() };
+        match amount {
+            Amount::Events(count) => (settings.events, settings.first_candidate) = (Some(count), self.next_candidate),
+            Amount::Crossings(count) => {
+                (settings.crossings, settings.first_crossing) = (Some(count), self.next_crossing)
+            }
+        }
+        let integration = Integration { points: known.points, shared: true };
+        Ok((known, Summary::new(settings, known.cross_section, integration, self.notes.clone())))
+    }
+
+    fn run<C: Send, T: Send, E: From<Error> + Send>(
+        &mut self,
+        amount: Amount,
+        handlers: Handlers<
+            impl FnMut(usize) -> C + Send,
+            impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
+            impl FnMut(T) -> Result<(), E> + Send,
+        >,
+    ) -> Result<Summary, E> {
+        let start = Instant::now();
+        let (normalisation, mut summary) = self.announce(amount)?;
+        let (seed, crew, binnings) = (self.plan.choices.seed, &self.plan.choices.crew, &self.plan.binnings);
+        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
+        let (sample, histograms) = match amount {
+            Amount::Events(events) => {
+                let request = Request { seed, first_candidate: self.next_candidate, events, weighted: self.weighted };
+                let result = Stream::new(kernel, binnings, normalisation, request)?.run(crew, handlers)?;
+                self.next_candidate += result.0.candidates;
+                result
+            }
+            Amount::Crossings(count) => {
+                let request = (seed, self.next_crossing..self.next_crossing + count, events_per_crossing(&summary));
+                let result = PileUp::new(kernel, binnings, normalisation, request)?.run(crew, handlers)?;
+                self.next_crossing += count;
+                result
+            }
+        };
+        summary.settings.events = Some(sample.events);
+        Ok(self.conclude(summary, sample, histograms, start))
+    }
+}
