@@ -1,6 +1,7 @@
 import json
 import os
 import pathlib
+import signal
 import subprocess
 
 import pytest
@@ -9,6 +10,9 @@ ROOT = pathlib.Path(__file__).parent.parent
 RELEASE = ROOT / "target" / "release"
 COMMAND = str(RELEASE / "bbbrem")
 TEST_RUN = (ROOT / "crates/bbbrem/tests/physics/classic_test_run.txt").read_text()
+
+# A shell's background jobs ignore Ctrl-C, and the runs that tests stop with it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

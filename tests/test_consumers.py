@@ -67,6 +67,8 @@ def read_with(module, code, *arguments, **environment):
     code = f"import json, os, sys\n{code}\nwith open('result.json', 'w') as file: json.dump(result, file)\nos._exit(0)"
     # Where CI is set, Geant4's package downloads its data sets.
     environment = {name: value for name, value in os.environ.items() if name != "CI"} | environment
+    # HepMC3's wheel does not find its own library.
+    environment["LD_LIBRARY_PATH"] = os.pathsep.join(f"{sys.prefix}/{folder}" for folder in ("lib64", "lib"))
     line = [sys.executable, "-c", code, *map(str, arguments)]
     result = subprocess.run(
         line, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120
@@ -100,8 +102,7 @@ def test_pythia_takes_every_event_with_the_settings_that_the_command_names(machi
 @pytest.mark.parametrize("skipped", [0, 1, 7])
 def test_hepmc3_reads_and_skips(skipped):
     events, _ = written("events.hepmc3", "superkekb")
-    libraries = os.pathsep.join(f"{sys.prefix}/{folder}" for folder in ("lib64", "lib"))
-    found = read_with("pyHepMC3", HEPMC3, skipped, LD_LIBRARY_PATH=libraries)
+    found = read_with("pyHepMC3", HEPMC3, skipped)
     assert np.array_equal(found["rows"], np.c_[1 : EVENTS + 1, momenta(events, "photon")][skipped:])
     assert found["sigma_pb"] == pytest.approx(1e9 * events.summary["cross_section"]["value_mb"], rel=1e-12)
     assert found["names"] == ["bbbrem"] and json.loads(found["json"])["settings"] == events.summary["settings"]

@@ -94,7 +94,9 @@ def test_to_xtrack_follows_the_tilts(beam, forward):
     # A mirror keeps the lab's x, and so reverses that of a right-handed frame.
     mirror = 1 if forward == "electron" else -1
     for name, sign in {"x": mirror, "px": mirror, "y": 1, "py": 1, "zeta": 1, "delta": 1}.items():
-        assert getattr(turned, name) == pytest.approx(sign * getattr(plain, name), abs=1e-9)
+        # The zero of the azimuth turns by the slope times the tilt, some 1e-6, and kicks reach 2 mrad.
+        margin = 2e-8 if name in ("px", "py") else 1e-9
+        assert getattr(turned, name) == pytest.approx(sign * getattr(plain, name), abs=margin)
 
 
 def test_ideal_beams_are_head_on_with_the_forward_one_first():

@@ -12,7 +12,9 @@ use crate::failure::{Failure, Outcome};
 fn cut_help() -> String {
     let names: Vec<_> = Observable::all().iter().map(Observable::name).collect();
     format!(
-        "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold\n\nCuts and histograms take: {}. \
+        "'a<b' or 'lo<a<hi', joined by and, or, not; in quotes; repeat it, and all must hold\n\nCuts and histograms take \
+         + - * /, brackets, abs, sqrt, hypot, min, max and log10, over: {}; photon_x(D) and photon_y(D) on the plane at \
+         the distance D, and likewise for each particle; angle(electron, photon) and mass(electron, photon), of any two. \
          An ion has ion_… for the lepton that it replaces, and --impact-parameter adds impact_x and impact_y",
         names.join(", ")
     )

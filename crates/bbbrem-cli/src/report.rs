@@ -118,6 +118,7 @@ fn summary_text(summary: &Summary, files: &[&Path]) -> String {
         text += "\n";
         text += &bbbrem_io::plot::text_chart(name, histogram);
     }
+    text.extend(summary.maps.values().map(|map| format!("\n{}", bbbrem_io::plot::text_map(map))));
     text
 }
 

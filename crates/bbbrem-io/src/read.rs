@@ -135,17 +135,22 @@ pub fn parse_summary(json: &str, name: &str) -> Result<Summary> {
     }
     let summary: Summary = serde_json::from_value(value)
         .map_err(|error| refuse(format!("the summary is damaged: {error}; run that job again")))?;
-    for (name, histogram) in &summary.histograms {
-        let bins = histogram.values_mb.len();
-        if bins == 0
-            || histogram.errors_mb.len() != bins
-            || histogram.edges.len() != bins + 1
-            || !histogram.edges.is_sorted_by(|a, b| a < b)
-        {
-            return Err(refuse(format!("the histogram of {name} is damaged; run that job again")));
+    let fits = |edges: &[f64], bins: usize| bins > 0 && edges.len() == bins + 1 && edges.is_sorted_by(|a, b| a < b);
+    let histograms = summary.histograms.iter().map(|(name, histogram)| {
+        (name, [&histogram.values_mb, &histogram.errors_mb].iter().all(|bins| fits(&histogram.edges, bins.len())))
+    });
+    let maps = summary.maps.iter().map(|(name, map)| {
+        let is_whole = |bins: &Vec<Vec<f64>>| {
+            fits(&map.x_edges, bins.len()) && bins.iter().all(|column| fits(&map.y_edges, column.len()))
+        };
+        (name, is_whole(&map.values_mb) && is_whole(&map.errors_mb))
+    });
+    match histograms.chain(maps).find(|(_, is_whole)| !is_whole) {
+        Some((name, _)) => {
+            Err(refuse(format!("the histogram of {} is damaged; run that job again", crate::printable(name))))
         }
+        None => Ok(summary),
     }
-    Ok(summary)
 }
 
 /// A summary from a file.

@@ -208,11 +208,33 @@ fn separated_beams() -> Result<()> {
     Ok(())
 }
 
+/// Spot widths are about 0.9 cm by 0.5 cm there.
+fn apertures() -> Result<()> {
+    println!("\n| fcc-ee-z, at 100 m, two threads | σ to 1 %, s | σ, mb | 1e4 events, s | overweight share |");
+    println!("|---|---|---|---|---|");
+    let square = |x: u32, y: u32| format!("abs(photon_x(100m)-{x}cm)<0.5mm and abs(photon_y(100m)-{y}cm)<0.5mm");
+    for (name, cut) in [
+        ("1 mm², on the axis", square(0, 0)),
+        ("1 mm², 9 cm to the side", square(9, 0)),
+        ("1 mm², 5 cm above", square(0, 5)),
+        ("either of the last two", format!("{} or {}", square(9, 0), square(0, 5))),
+    ] {
+        time_both(name, &Settings::new().machine(Machine::preset("fcc-ee-z")?).seed(1).cut(&cut), 1e-2, 10_000)?;
+    }
+    Ok(())
+}
+
 /// An argument, as in `cargo bench -- events`, picks the tables whose names have it.
 fn main() -> Result<()> {
     type Table = fn() -> Result<()>;
-    let tables: [(&str, Table); 5] =
-        [("events", events), ("runs", whole_runs), ("cuts", cuts), ("hard", hard_cuts), ("separated", separated_beams)];
+    let tables: [(&str, Table); 6] = [
+        ("events", events),
+        ("runs", whole_runs),
+        ("cuts", cuts),
+        ("hard", hard_cuts),
+        ("apertures", apertures),
+        ("separated", separated_beams),
+    ];
     let picked = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     tables.into_iter().filter(|table| table.0.contains(&picked)).try_for_each(|table| table.1())
 }

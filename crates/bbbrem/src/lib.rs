@@ -68,7 +68,9 @@ pub use api::{
 };
 pub use basics::constants::ELECTRON_MASS;
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
-pub use events::{ColumnType, Event, FourMomentum, Histogram, Observable};
+#[doc(hidden)]
+pub use events::AxisLabel;
+pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
 pub use machine::{Machine, NominalBeam};
 pub use process::closed_form;
 pub use settings::{Cutoff, Radiator, RunSettings, Settings};

@@ -1,10 +1,12 @@
-//! A histogram as a few lines of text.
+//! A histogram or a map as a few lines of text.
 
 use std::fmt::Write;
 
-use bbbrem::Histogram;
+use bbbrem::{Histogram, Map};
 
 use super::bins::{densities, density_label, range, wants_log};
+use super::figure::axis_title;
+use super::grid::{self, Grid};
 use crate::describe::{digits_to_resolve, rounded};
 
 const MOST_ROWS: usize = 20;
@@ -43,4 +45,35 @@ pub fn text_chart(name: &str, histogram: &Histogram) -> String {
         rounded(histogram.overflow_mb, 4)
     );
     text.replace(" \n", "\n")
+}
+
+/// A character for each bin, darker for a larger density, with neighbours joined beyond 60 by 20.
+pub fn text_map(map: &Map) -> String {
+    const SHADES: [char; 5] = ['·', '░', '▒', '▓', '█'];
+    const MOST_COLUMNS: usize = 60;
+
+    let grid = Grid::new(map, [MOST_COLUMNS, MOST_ROWS], [1.0; 2]);
+    let (scale, label) = (grid.scale(), grid::density_label([&map.x_unit, &map.y_unit]));
+    let (least, most, kind) =
+        (rounded(scale.least, 2), rounded(scale.most, 4), if scale.log { "logarithmic " } else { "" });
+    let mut text = format!("{label} in {kind}shades {}, from {least} to {most}\n", String::from_iter(SHADES));
+    for (way, name, unit, edges) in
+        [("across", &map.x_name, &map.x_unit, &map.x_edges), ("up", &map.y_name, &map.y_unit, &map.y_edges)]
+    {
+        let (lo, hi) = (edges[0], edges[edges.len() - 1]);
+        let digits = digits_to_resolve(lo.abs().max(hi.abs()), hi - lo).max(4);
+        let title = crate::printable(&axis_title(name, unit));
+        let _ = writeln!(text, "  {way}: {title} from {} to {}", rounded(lo, digits), rounded(hi, digits));
+    }
+    let shade = |density: f64| match density > 0.0 {
+        true => SHADES[((scale.place(density) * SHADES.len() as f64) as usize).min(SHADES.len() - 1)],
+        false => ' ',
+    };
+    let width = MOST_COLUMNS / grid.densities.len();
+    for row in (0..grid.edges[1].len() - 1).rev() {
+        let line: String =
+            grid.densities.iter().flat_map(|column| std::iter::repeat_n(shade(column[row]), width)).collect();
+        let _ = writeln!(text, "  │{line}│");
+    }
+    text + &format!("  outside {} mb\n", rounded(map.outside_mb, 4))
 }

@@ -10,13 +10,13 @@ use crate::printable;
 
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
 pub(super) const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
-const PANEL: (f64, f64) = (760.0, 500.0);
+pub(super) const PANEL: (f64, f64) = (760.0, 500.0);
 /// With a label each, on a logarithmic axis.
 const MOST_DECADES: f64 = 9.0;
 const CAPTION_SIZE: f64 = 15.0;
 const CAPTION_LEADING: f64 = 21.0;
 const MARGIN: f64 = 24.0;
-const FONT: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
+pub(super) const FONT: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
 
 pub(super) struct Axis {
     pub label: String,
@@ -32,6 +32,11 @@ impl Axis {
         let size = if log { lo } else { hi - lo };
         let scale = 10f64.powf(size.log10().floor().clamp(-300.0, 300.0));
         Self { label, range: (lo / scale, hi / scale), log, scale }
+    }
+
+    /// For bins that may be logarithmic. Less than a factor of 3 has no two ticks on such an axis.
+    pub fn of_bins(label: String, (lo, hi): (f64, f64), log: bool) -> Self {
+        Self::scaled(label, (lo, hi), log && lo > 0.0 && hi > 3.0 * lo)
     }
 
     fn ticks(&self) -> TickFormat {
@@ -81,8 +86,16 @@ pub(super) fn verbatim(text: &str) -> String {
     printable(text).replace('$', "\\$")
 }
 
+pub(super) fn escaped(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+pub(super) fn axis_title(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.into() } else { format!("{name} [{unit}]") }
+}
+
 impl Panel {
-    fn layout(&self) -> Layout {
+    pub fn layout(&self) -> Layout {
         let Self { x, y, .. } = self;
         let legends = self
             .plots
@@ -129,15 +142,16 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
-/// The panels two abreast, above one paragraph for each entry of `caption`.
-pub(super) fn render(panels: Vec<Panel>, caption: &[String]) -> String {
-    let columns = panels.len().min(2);
+/// The panels two abreast and then those that are `drawn` already, above one paragraph for each entry of `caption`.
+pub(super) fn render(panels: Vec<Panel>, drawn: &[String], caption: &[String]) -> String {
+    let (count, columns) = (panels.len(), (panels.len() + drawn.len()).min(2));
+    let rows = (count + drawn.len()).div_ceil(columns);
     let layouts = panels.iter().map(Panel::layout).collect();
-    let figure =
-        Figure::new(panels.len().div_ceil(columns), columns).with_cell_size(PANEL.0, PANEL.1).with_keep_panel_legends();
-    let figure = figure.with_structure((0..panels.len()).map(|cell| vec![cell]).collect());
+    let figure = Figure::new(rows, columns).with_cell_size(PANEL.0, PANEL.1).with_keep_panel_legends();
+    let figure = figure.with_structure((0..count).map(|cell| vec![cell]).collect());
     let mut scene =
         figure.with_plots(panels.into_iter().map(|panel| panel.plots).collect()).with_layouts(layouts).render();
+    let pitch = (scene.width / columns as f64, scene.height / rows as f64);
 
     let width = ((scene.width - 2.0 * MARGIN) / (0.56 * CAPTION_SIZE)) as usize;
     let lines: Vec<String> = caption.iter().flat_map(|paragraph| wrapped(paragraph, width)).collect();
@@ -146,8 +160,12 @@ pub(super) fn render(panels: Vec<Panel>, caption: &[String]) -> String {
 
     let svg = SvgBackend.render_scene(&scene);
     let mut svg = svg.trim_end().trim_end_matches("</svg>").to_owned();
-    for (row, line) in lines.iter().enumerate() {
-        let line = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    for (cell, panel) in (count..).zip(drawn) {
+        let x = ((cell % columns) as f64 + 0.5) * pitch.0 - 0.5 * PANEL.0;
+        let y = ((cell / columns) as f64 + 0.5) * pitch.1 - 0.5 * PANEL.1;
+        let _ = writeln!(svg, r#"<g transform="translate({x:.2} {y:.2})">{panel}</g>"#);
+    }
+    for (row, line) in lines.iter().map(|line| escaped(line)).enumerate() {
         let y = top + CAPTION_LEADING * (row as f64 + 0.6);
         let _ = writeln!(
             svg,

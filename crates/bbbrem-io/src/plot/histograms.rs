@@ -1,10 +1,10 @@
-//! dσ/d(observable), with one panel for each histogram.
+//! dσ/d(observable), with one panel for each histogram, and then the maps.
 
-use bbbrem::{Histogram, Summary};
+use bbbrem::{AxisLabel, Histogram, Summary};
 use kuva::prelude::{LinePlot, Plot};
 
 use super::bins::{Bin, densities, density_label, range, wants_log};
-use super::figure::{Axis, Panel, caption, render, styled, verbatim};
+use super::figure::{Axis, Panel, axis_title, caption, render, styled, verbatim};
 use crate::{Error, Result};
 
 /// More bins than this are joined.
@@ -33,23 +33,10 @@ fn plots(bins: &[Bin], x: &Axis, y: &Axis, curve: &Curve) -> Vec<Plot> {
     [staircase].into_iter().chain(bars).map(Plot::Line).collect()
 }
 
-/// The unit in which an end of the histogram `name` was typed, and its size in the histogram's own.
-fn typed_unit(name: &str, summary: &Summary) -> Option<(String, f64)> {
-    let mut typed = summary.settings.histograms.iter().map(|hist| hist.split(':').map(str::trim).collect::<Vec<_>>());
-    let fields = typed.find(|fields| fields[0].eq_ignore_ascii_case(name))?;
-    let edges = &summary.histograms.get(name)?.edges;
-    [(fields.get(3)?, edges.last()?), (fields.get(2)?, edges.first()?)].into_iter().find_map(|(text, edge)| {
-        let number = |end: usize| text.get(..end)?.replace('−', "-").replace(['d', 'D'], "e").parse::<f64>().ok();
-        let (end, number) = (1..=text.len().min(40)).rev().find_map(|end| Some((end, number(end)?)))?;
-        let (unit, size) = (text[end..].trim(), edge / number);
-        (!unit.is_empty() && size.is_normal()).then(|| (unit.replace('u', "µ"), size))
-    })
-}
-
 /// There is at least one curve.
-fn panel(name: &str, curves: &[Curve], typed_unit: Option<(String, f64)>) -> Panel {
+fn panel(name: &str, curves: &[Curve], label: Option<&AxisLabel>) -> Panel {
     let first = curves[0].histogram;
-    let (unit, size) = typed_unit.unwrap_or((first.unit.clone(), 1.0));
+    let (unit, size) = label.map_or((&first.unit, 1.0), |label| (&label.unit, label.size));
     let in_unit =
         |bin: Bin| Bin { lo: bin.lo / size, hi: bin.hi / size, density: bin.density * size, error: bin.error * size };
     let all: Vec<Vec<Bin>> =
@@ -57,18 +44,13 @@ fn panel(name: &str, curves: &[Curve], typed_unit: Option<(String, f64)>) -> Pan
     let (least, most) = range(all.iter().flatten()).unwrap_or((1.0, 1.0));
     let top = all.iter().flatten().map(|bin| bin.density + bin.error).fold(most, f64::max);
     let log_y = wants_log((least, most));
-    let y = Axis::scaled(
-        density_label(name, &unit),
-        if log_y { (0.5 * least, 2.0 * top) } else { (0.0, 1.1 * top) },
-        log_y,
-    );
+    let y =
+        Axis::scaled(density_label(name, unit), if log_y { (0.5 * least, 2.0 * top) } else { (0.0, 1.1 * top) }, log_y);
     let x_range = all
         .iter()
         .flatten()
         .fold((f64::INFINITY, f64::NEG_INFINITY), |range, bin| (range.0.min(bin.lo), range.1.max(bin.hi)));
-    let label = if unit.is_empty() { name.into() } else { format!("{name} [{unit}]") };
-    // Less than a factor of 3 has no two ticks on a logarithmic axis.
-    let x = Axis::scaled(label, x_range, first.log && x_range.0 > 0.0 && x_range.1 > 3.0 * x_range.0);
+    let x = Axis::of_bins(axis_title(name, unit), x_range, first.log);
     Panel {
         plots: curves.iter().zip(&all).flat_map(|(curve, bins)| plots(bins, &x, &y, curve)).collect(),
         x,
@@ -77,19 +59,21 @@ fn panel(name: &str, curves: &[Curve], typed_unit: Option<(String, f64)>) -> Pan
     }
 }
 
-/// Draws the histograms of one summary, or of several over each other with their labels in a legend.
+/// Draws the histograms of one summary, or of several over each other with their labels in a legend. Each map of each
+/// summary has a panel of its own.
 pub fn histograms_svg(summaries: &[(String, Summary)]) -> Result<String> {
-    // In the order in which they were asked for.
-    let mut names: Vec<&String> = Vec::new();
-    for (_, summary) in summaries {
-        let asked_at = |name: &&String| {
-            summary.settings.histograms.iter().position(|hist| hist.to_lowercase().starts_with(name.as_str()))
-        };
-        let mut new: Vec<_> = summary.histograms.keys().filter(|name| !names.contains(name)).collect();
-        new.sort_by_key(asked_at);
-        names.append(&mut new);
-    }
-    if names.is_empty() {
+    let asked: Vec<_> = summaries.iter().flat_map(|(_, summary)| summary.settings.axis_labels()).collect();
+    let asked_at = |name: &&String| asked.iter().position(|(key, _)| key == *name);
+    let labels = |name: &String| asked_at(&name).map(|place| &asked[place].1[..]);
+    let in_order = |keys: fn(&Summary) -> Vec<&String>| {
+        let mut names: Vec<&String> = summaries.iter().flat_map(|(_, summary)| keys(summary)).collect();
+        names.sort_by_key(|name| (asked_at(name), *name));
+        names.dedup();
+        names
+    };
+    let (names, maps) =
+        (in_order(|summary| summary.histograms.keys().collect()), in_order(|summary| summary.maps.keys().collect()));
+    if names.is_empty() && maps.is_empty() {
         return Err(Error::Input("there is no histogram to draw; run with `hist`".into()));
     }
     let is_overlay = summaries.len() > 1;
@@ -101,7 +85,12 @@ pub fn histograms_svg(summaries: &[(String, Summary)]) -> Result<String> {
                 histogram: summary.histograms.get(name)?,
             })
         });
-        panel(name, &curves.collect::<Vec<_>>(), summaries.iter().find_map(|(_, summary)| typed_unit(name, summary)))
+        panel(name, &curves.collect::<Vec<_>>(), labels(name).and_then(<[_]>::first))
+    });
+    let maps = maps.into_iter().flat_map(|name| {
+        summaries.iter().filter_map(move |(label, summary)| {
+            Some(super::maps::panel(summary.maps.get(name)?, labels(name), is_overlay.then(|| verbatim(label))))
+        })
     });
     let captions = summaries.iter().flat_map(|(label, summary)| {
         let mut lines = caption(&summary.settings);
@@ -109,5 +98,5 @@ pub fn histograms_svg(summaries: &[(String, Summary)]) -> Result<String> {
         lines[0] = format!("{lead}: {}; σ = {}", lines[0], summary.cross_section);
         lines
     });
-    Ok(render(panels.collect(), &captions.collect::<Vec<_>>()))
+    Ok(render(panels.collect(), &maps.collect::<Vec<_>>(), &captions.collect::<Vec<_>>()))
 }

@@ -70,7 +70,7 @@ fn scan(settings: &Settings, record: &RunSettings, own: &[(f64, f64)]) -> Result
     };
     let mut lines = caption(record);
     lines[0] = format!("bbbrem {}: {}. The dot marks this run's acceptance.", bbbrem::VERSION, lines[0]);
-    Ok(render(own.iter().enumerate().map(panel).collect(), &lines))
+    Ok(render(own.iter().enumerate().map(panel).collect(), &[], &lines))
 }
 
 /// Scans the acceptance around that of `result`, which came from `settings`, and draws the lifetimes.

@@ -12,13 +12,14 @@ Bad input raises ValueError, and a result that is not what it seems comes with a
 """
 
 from . import _core, dask
+from ._binned import Histogram, Map, histograms, maps
 from ._classic import ClassicRun, classic
 from ._events import Events
 from ._generator import Generator
 from ._lifetime import BeamLifetime, Lifetime, Loss, lifetime
 from ._machine import machine, presets
 from ._notes import ResultWarning
-from ._results import CrossSection, Histogram, histograms, merge
+from ._results import CrossSection, merge
 from ._scatter import Scatterer, scatter
 
 __version__: str = _core.VERSION
@@ -32,6 +33,7 @@ __all__ = [
     "Histogram",
     "Lifetime",
     "Loss",
+    "Map",
     "ResultWarning",
     "Scatterer",
     "classic",
@@ -39,6 +41,7 @@ __all__ = [
     "histograms",
     "lifetime",
     "machine",
+    "maps",
     "merge",
     "presets",
     "scatter",

@@ -5,8 +5,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from ._binned import Histogram, Map, histograms, maps
+from ._display import table
 from ._notes import Note
-from ._results import Histogram, histograms
+from ._results import rows_of
 from ._settings import Summary
 from ._xtrack import to_particles
 
@@ -18,7 +20,7 @@ class Events(dict[str, NDArray[Any]]):
     A selection or a batch keeps its weights, and knows the size of the whole that it is a part of.
 
     `summary` is what `bbbrem generate --json` prints for these events. For the events of `scatter` it
-    holds the settings alone, and for a selection it lacks the sample and the histograms.
+    holds the settings alone, and for a selection it lacks the sample, the histograms and the maps.
     """
 
     summary: Summary
@@ -35,7 +37,7 @@ class Events(dict[str, NDArray[Any]]):
         if isinstance(key, str):
             return super().__getitem__(key)
         rows = key if isinstance(key, slice) else self._rows(key)
-        summary = {name: value for name, value in self.summary.items() if name not in ("sample", "histograms")}
+        summary = {name: value for name, value in self.summary.items() if name not in ("sample", "histograms", "maps")}
         return Events({name: column[rows] for name, column in self.items()}, summary | {"whole_size": self.whole_size})
 
     def _rows(self, key: Any) -> NDArray[Any]:
@@ -67,6 +69,11 @@ class Events(dict[str, NDArray[Any]]):
         return histograms(self.summary)
 
     @property
+    def maps(self) -> dict[str, Map]:
+        """Those that the generator was asked for, filled in the same way."""
+        return maps(self.summary)
+
+    @property
     def notes(self) -> list[Note]:
         """Why they are not what they seem, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
@@ -90,3 +97,10 @@ class Events(dict[str, NDArray[Any]]):
 
     def __repr__(self) -> str:
         return f"<Events: {self.size} rows of {', '.join(self)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [("events", f"{self.size} of {self.whole_size}" if self.size < self.whole_size else str(self.size))]
+        rows += [("they stand for", f"{self.cross_section_mb:.5g} mb")] if "weight" in self else []
+        # The rate is that of the whole run.
+        rows += [row for row in rows_of(self.summary) if self.size == self.whole_size or row[0] != "event rate"]
+        return table("Events", [*rows, ("columns", ", ".join(self))], self.notes)

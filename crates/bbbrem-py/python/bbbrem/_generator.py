@@ -40,8 +40,8 @@ class Generator(Engine[_core.Generator]):
         sigma_x: The rms width of each beam, to go with `sqrt_s`.
         sigma_y: Its rms height.
         impact_parameter: Adds the columns impact_x and impact_y: from the radiating particle to the spectator, in m.
-        cuts: Such as "photon_angle<1mrad". All must hold.
-        histograms: Such as "photon_energy:50:0.5:45.6:log".
+        cuts: Such as "photon_angle<1mrad" or "abs(photon_x(100m))<2cm or photon_energy>1GeV". All must hold.
+        histograms: Such as "photon_energy:50:0.5:45.6:log". Two with a comma between them make a map.
         weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
         seed: By default one is drawn.
         threads: By default all cores. No result depends on it.
@@ -99,7 +99,7 @@ class Generator(Engine[_core.Generator]):
         return CrossSection(**summary["cross_section"], summary=summary)
 
     def events(self, events: float = 10_000, *, observables: Iterable[str] | None = ()) -> Events:
-        """The next events, with a further column for each of `observables`, such as "photon_angle"."""
+        """The next events, with a further column for each of `observables`, such as "photon_x(100m)/1mm"."""
         return self._make(("events", str(events)), observables)
 
     def crossings(self, crossings: float, *, observables: Iterable[str] | None = ()) -> Events:

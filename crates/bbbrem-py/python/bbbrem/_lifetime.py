@@ -1,9 +1,13 @@
 """Beam lifetimes."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from . import _core
+from ._display import axes, table, with_error
 from ._notes import Note
 from ._results import CrossSection, read_summary
 from ._settings import Machine, Overrides, Quantity, request
@@ -48,6 +52,50 @@ class Lifetime:
     notes: list[Note] = field(default_factory=list, repr=False)
     missing: list[str] = field(default_factory=list)
     collision: dict[str, float] = field(default_factory=dict, repr=False)
+
+    def _beams(self) -> dict[str, BeamLifetime]:
+        return {name: beam for name, beam in [("electron", self.electron), ("positron", self.positron)] if beam}
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws each beam's lifetime against the momentum acceptance, which it scans, with a dot for this result.
+
+        It draws onto matplotlib's axes, by default new ones, and returns them.
+        """
+        own = {name: (beam.acceptance or 0.0, beam.lifetime_s or 0.0) for name, beam in self._beams().items()}
+        if not all(all(point) for point in own.values()):
+            needs = (
+                f"which needs a ring with {', '.join(self.missing)}" if self.missing else "and this machine has none"
+            )
+            raise ValueError(f"this draws the lifetime, {needs}")
+        ax, ends = axes(ax), [1e-3, 0.1, *(acceptance for acceptance, _ in own.values())]
+        acceptances = np.geomspace(min(ends), max(ends), 9)
+        kept = {key: self.settings.get(key) for key in ("cutoff", "cutoff_distance", "cutoff_t", "seed")}
+        asked = [request(self.settings["machine"], acceptance=acceptance, **kept) for acceptance in acceptances]
+        scan = [json.loads(_core.lifetime(point, "1e-3")) for point in asked]
+        for (name, (acceptance, lifetime_s)), style in zip(own.items(), ["-", "--"], strict=False):
+            minutes = [point[name]["lifetime_s"] / 60 for point in scan]
+            [line] = ax.plot(100 * acceptances, minutes, style, label=f"{name} beam")
+            ax.plot(100 * acceptance, lifetime_s / 60, "o", color=line.get_color())
+        ax.set(xscale="log", xlabel="momentum acceptance [%]", ylabel="lifetime [min]")
+        ax.legend()
+        return ax
+
+    def _repr_html_(self) -> str:
+        def column(beam: BeamLifetime) -> dict[str, object]:
+            sigma = beam.cross_section
+            return {
+                "lifetime": beam.lifetime_s and f"{beam.lifetime_s / 60:.4g} min",
+                "acceptance": beam.acceptance and f"{100 * beam.acceptance:.4g} %",
+                "loss cross section": sigma and with_error(sigma.value_mb, sigma.error_mb, "mb"),
+                "loss rate": beam.loss_rate_per_s and f"{beam.loss_rate_per_s:.4g} /s",
+                "photon power": beam.photon_power_w and f"{beam.photon_power_w:.4g} W",
+            }
+
+        columns = [column(beam) for beam in self._beams().values()]
+        known = [label for label in columns[0] if any(cells[label] for cells in columns)]
+        rows = [["beam", *self._beams()], *([label, *(cells[label] or "" for cells in columns)] for label in known)]
+        rows += [["the rest needs", ", ".join(self.missing)]] if self.missing else []
+        return table("Lifetime", rows, self.notes)
 
 
 def _beam(stored: dict[str, Any]) -> BeamLifetime:

@@ -1,14 +1,12 @@
-"""Cross sections, histograms and summaries."""
+"""Cross sections and summaries."""
 
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
+from ._binned import Histogram, Map, histograms, maps
+from ._display import table, with_error
 from ._notes import Note, warn_of
 from ._settings import Path, Summary, one_or_more, path
 
@@ -20,43 +18,19 @@ def read_summary(text: str) -> Summary:
     return summary
 
 
-@dataclass(frozen=True, eq=False)
-class Histogram:
-    """The cross section in each bin, in mb. A bin holds its lower edge."""
-
-    name: str
-    unit: str
-    log: bool
-    edges: NDArray[np.float64] = field(repr=False)
-    values_mb: NDArray[np.float64] = field(repr=False)
-    errors_mb: NDArray[np.float64] = field(repr=False)
-    underflow_mb: float
-    overflow_mb: float
-    underflow_error_mb: float = field(repr=False)
-    overflow_error_mb: float = field(repr=False)
-
-    def to_hist(self) -> Any:
-        """The same as a `hist.Hist`, with variances, underflow and overflow."""
-        import hist
-
-        label = f"{self.name} [{self.unit}]" if self.unit else self.name
-        axis = hist.axis.Variable(self.edges, name=self.name, label=label)
-        result = hist.Hist(axis, storage=hist.storage.Weight(), label="cross section [mb]")
-        values = np.r_[self.underflow_mb, self.values_mb, self.overflow_mb]
-        errors = np.r_[self.underflow_error_mb, self.errors_mb, self.overflow_error_mb]
-        result[...] = np.stack([values, errors**2], axis=-1)
-        return result
-
-
-def histograms(summary: Summary) -> dict[str, Histogram]:
-    """The histograms of a summary, by the name of their observable."""
-
-    def build(name: str, stored: dict[str, Any]) -> Histogram:
-        arrays = {key: np.array(stored[key]) for key in ("edges", "values_mb", "errors_mb")}
-        fields: dict[str, Any] = stored | arrays | {"name": name}
-        return Histogram(**{key: fields[key] for key in Histogram.__dataclass_fields__})
-
-    return {name: build(name, stored) for name, stored in summary.get("histograms", {}).items()}
+def rows_of(summary: Summary) -> list[tuple[str, str]]:
+    """What a table says of a run, beside its cross section."""
+    settings, rate = summary.get("settings", {}), summary.get("event_rate_per_s")
+    rows = {
+        "event rate": rate and f"{rate:.4g} /s at each interaction point",
+        "beams": settings.get("machine", {}).get("name") or "sqrt_s" in settings and f"√s = {settings['sqrt_s']} GeV",
+        "kappa": settings.get("kappa"),
+        "cut-off": settings.get("cutoff"),
+        "cuts": "; ".join(settings.get("cuts", [])),
+        "histograms": "; ".join(summary.get("histograms", [])),
+        "maps": "; ".join(summary.get("maps", [])),
+    }
+    return [(label, str(text)) for label, text in rows.items() if text]
 
 
 @dataclass(frozen=True)
@@ -76,9 +50,18 @@ class CrossSection:
         return histograms(self.summary)
 
     @property
+    def maps(self) -> dict[str, Map]:
+        """Those that the generator was asked for, by their two expressions with a comma between."""
+        return maps(self.summary)
+
+    @property
     def notes(self) -> list[Note]:
         """Why it is not what it seems, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
+
+    def _repr_html_(self) -> str:
+        rows = [("σ", with_error(self.value_mb, self.error_mb, "mb")), *rows_of(self.summary)]
+        return table("Cross section", rows, self.notes)
 
 
 def merge(summaries: Iterable[Summary | Path] | Summary | Path) -> Summary:

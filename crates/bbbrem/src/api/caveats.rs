@@ -7,7 +7,7 @@ use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
 use crate::engine::Plan;
 use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
-use crate::events::Binning;
+use crate::events::{Axis, Binning};
 use crate::machine::side_of;
 use crate::summary::{Code, Note};
 
@@ -21,11 +21,11 @@ fn percent(share: f64) -> String {
 }
 
 /// Some neighbouring cells, by their edges.
-fn name_cells(binning: &Binning, cells: Range<usize>) -> String {
-    let (lo, hi) = binning.range(cells);
+fn name_cells(axis: &Axis, cells: Range<usize>) -> String {
+    let (lo, hi) = axis.range(cells);
     // Enough digits to tell the two edges apart.
     let digits = 3 + (lo.abs().max(hi.abs()) / (hi - lo)).log10().max(0.0) as usize;
-    let edge = |edge: f64| show_roughly(edge, digits.min(17), binning.observable.dimension);
+    let edge = |edge: f64| axis.observable.show(edge, digits.min(17));
     match (lo.is_finite(), hi.is_finite()) {
         (true, true) => format!("from {} to {}", edge(lo), edge(hi)),
         (true, false) => format!("above {}", edge(lo)),
@@ -61,7 +61,8 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
 
 /// One note for all the cuts and bins that reach below κ. `kernel` is the plan's, adapted.
 pub(crate) fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
-    let found = softer_photons(kernel, &plan.binnings, &plan.choices.crew)?;
+    let projections: Vec<Binning> = plan.binnings.iter().flat_map(Binning::projections).collect();
+    let found = softer_photons(kernel, &projections, &plan.choices.crew)?;
     let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {
         return Ok(Vec::new());
     };
@@ -71,8 +72,8 @@ pub(crate) fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
             Taker::Cut(cut) => kernel.cuts[*cut].text.clone(),
             Taker::Filter => "the filter".into(),
             Taker::Bins { histogram, cells } => {
-                let binning = &plan.binnings[*histogram];
-                format!("the histogram of {} {}", binning.observable.name(), name_cells(binning, cells.clone()))
+                let axis = &projections[*histogram].axes[0];
+                format!("the histogram of {} {}", axis.label.name, name_cells(axis, cells.clone()))
             }
         });
         if effect.is_empty() {
@@ -101,17 +102,40 @@ fn doubt_on_total(missed: f64) -> String {
     format!("the error of the cross section rests on too few points{size}")
 }
 
+/// Some cells of a histogram, in order.
+fn name_bins(axis: &Axis, cells: &[usize]) -> Option<String> {
+    let runs: Vec<_> = cells.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
+    let named: Vec<_> = runs.iter().take(MOST_NAMED).map(|run| name_cells(axis, run.clone())).collect();
+    let last = runs.last()?.end;
+    let rest = runs.get(MOST_NAMED).map(|next| format!(", and others {}", name_cells(axis, next.start..last)));
+    Some(format!("the bins {}{}", named.join(", "), rest.unwrap_or_default()))
+}
+
+/// Some cells of a map, by the rectangle about them.
+fn name_area([x, y]: [&Axis; 2], cells: &[usize]) -> Option<String> {
+    let bins: Vec<usize> =
+        cells.iter().filter(|cell| (1..=x.bins() * y.bins()).contains(cell)).map(|cell| cell - 1).collect();
+    let span = |axis: &Axis, place: &dyn Fn(&usize) -> usize| {
+        let (first, last) = bins.iter().map(place).min().zip(bins.iter().map(place).max())?;
+        Some(format!("{} {}", axis.label.name, name_cells(axis, first + 1..last + 2)))
+    };
+    let area = span(x, &|bin| bin / y.bins()).zip(span(y, &|bin| bin % y.bins()));
+    let area = area.map(|(across, up)| format!("{} of the bins with {across} and {up}", bins.len()));
+    let parts: Vec<String> =
+        area.into_iter().chain((bins.len() < cells.len()).then(|| "the part outside".into())).collect();
+    (!parts.is_empty()).then(|| parts.join(", and in "))
+}
+
 /// For an integration.
 pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
-    let name_bins = |(binning, cells): (&Binning, &Vec<usize>)| {
-        let runs: Vec<_> = cells.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
-        let named: Vec<_> = runs.iter().take(MOST_NAMED).map(|run| name_cells(binning, run.clone())).collect();
-        let last = runs.last()?.end;
-        let rest = runs.get(MOST_NAMED).map(|next| format!(", and others {}", name_cells(binning, next.start..last)));
-        let (name, named, rest) = (binning.observable.name(), named.join(", "), rest.unwrap_or_default());
-        Some(format!("the errors of {name} rest on too few points in the bins {named}{rest}"))
+    let doubt_on_bins = |(binning, cells): (&Binning, &Vec<usize>)| {
+        let place = match &binning.axes[..] {
+            [x, y] => name_area([x, y], cells),
+            axes => name_bins(&axes[0], cells),
+        };
+        Some(format!("the errors of {} rest on too few points in {}", binning.name(), place?))
     };
-    let bins: Vec<String> = plan.binnings.iter().zip(&doubts.cells).filter_map(name_bins).collect();
+    let bins: Vec<String> = plan.binnings.iter().zip(&doubts.cells).filter_map(doubt_on_bins).collect();
     let remedy = if bins.is_empty() { "cut more widely" } else { "use wider bins, or cut on their range" };
     let causes: Vec<String> = doubts.total.map(doubt_on_total).into_iter().chain(bins).collect();
     let message = format!("{}. Ask for a finer `precision`, or {remedy}", causes.join("; "));

@@ -1,7 +1,7 @@
 //! Events, as users get them.
 
 use crate::basics::{Error, Result};
-use crate::events::{Event, EventColumns, evaluate};
+use crate::events::{Event, EventColumns, Expression, Probe};
 use crate::simd::MAX_LANES;
 use crate::summary::Summary;
 
@@ -61,13 +61,13 @@ impl Events {
         self.columns().find_map(|(own, values)| (own == name).then_some(values))
     }
 
-    /// Computes any [`Observable`](crate::Observable) for each event.
+    /// Computes any [`Observable`](crate::Observable), or an expression such as `photon_x(100m)/1mm`, for each event.
     pub fn observable(&self, name: &str) -> Result<Vec<f64>> {
         let layout = &self.stored.layout;
-        let observable = layout.table().named(name).map_err(Error::Input)?;
-        layout.offers(observable).map_err(Error::Input)?;
+        let observable = Expression::parse(name, layout.table()).map_err(Error::Input)?;
+        layout.offers(observable.formulas()).map_err(Error::Input)?;
         let mut values = vec![0.0; self.len() + MAX_LANES];
-        evaluate(layout.simd, observable.formula, &self.stored, 0..self.len(), &mut values);
+        observable.evaluate(layout.simd, &self.stored, 0..self.len(), &mut values);
         values.truncate(self.len());
         Ok(values)
     }

@@ -54,8 +54,10 @@ impl Error {
 /// "did you mean 'x'?", with the known name that is closest to a misspelt one.
 pub(crate) fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let typed: String = typed.to_lowercase().chars().take(64).collect();
-    let likeness =
-        |name: &str| strsim::normalized_damerau_levenshtein(&typed, name) + strsim::jaro_winkler(&typed, name);
+    let likeness = |name: &str| {
+        let name = name.to_lowercase();
+        strsim::normalized_damerau_levenshtein(&typed, &name) + strsim::jaro_winkler(&typed, &name)
+    };
     let nearest = known.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
     format!("did you mean '{}'?", nearest.unwrap_or_default())
 }

@@ -24,9 +24,15 @@ pub(crate) const BEAM_SIZE: Limits = Limits::new(Dimension::Length, 1e-12, 0.1);
 /// Candidates are numbered in doubles, which leaves room for this many events in a stream.
 pub(crate) const MAX_EVENTS: u64 = 1_000_000_000_000_000;
 pub(crate) const MAX_THREADS: u64 = 1024;
+/// In a histogram or a map.
 pub(crate) const MAX_BINS: u64 = 1_000_000;
 /// In all the histograms of a run.
 pub(crate) const MAX_TOTAL_BINS: usize = 4_000_000;
+/// Of a cut, a histogram or an expression: its characters, and how deep its brackets nest.
+pub(crate) const MAX_EXPRESSION_LENGTH: usize = 2000;
+pub(crate) const MAX_EXPRESSION_DEPTH: usize = 32;
+/// The ways to pass all the cuts of a run.
+pub(crate) const MAX_BRANCHES: usize = 256;
 
 impl Limits {
     pub const fn new(dimension: Dimension, lo: f64, hi: f64) -> Self {

@@ -46,10 +46,23 @@ impl Dimension {
         }
     }
 
-    fn expectation(self) -> String {
-        let (_, noun, units) = UNITS[self as usize];
-        let names: Vec<_> = units.iter().map(|unit| unit.0).filter(|name| !name.is_empty()).collect();
-        format!("give {noun}, bare or in {}", names.join(", "))
+    /// Such as "an energy".
+    pub fn noun(self) -> &'static str {
+        UNITS[self as usize].1
+    }
+
+    pub fn unit_names(self) -> impl Iterator<Item = &'static str> {
+        UNITS[self as usize].2.iter().map(|unit| unit.0).filter(|name| !name.is_empty())
+    }
+
+    /// That of a unit, however it is spelt.
+    pub fn of_unit(unit: &str) -> Option<Self> {
+        let unit = plain_spelling(unit);
+        UNITS.iter().map(|row| row.0).find(|row| row.unit_names().any(|name| name.eq_ignore_ascii_case(&unit)))
+    }
+
+    pub fn expectation(self) -> String {
+        format!("give {}, bare or in {}", self.noun(), self.unit_names().collect::<Vec<_>>().join(", "))
     }
 }
 

@@ -1,8 +1,6 @@
 //! Whether an error can be trusted. It is taken from the points that were drawn, so it knows nothing of the
 //! cross section where the sampler hardly goes. An audit, from other channels, does.
 
-use crate::events::Binning;
-
 /// The error of a bin needs this many effective points, (Σw)²/Σw². That of a total needs four times as many.
 pub(super) const LEAST_POINTS: f64 = 25.0;
 
@@ -13,7 +11,7 @@ pub(super) struct Audit {
     pub masses: Vec<f64>,
     /// The weight that the sampler would give it, in mb.
     pub weights: Vec<f64>,
-    /// By histogram: its observable.
+    /// By histogram: its cell.
     pub values: Vec<Vec<f64>>,
 }
 
@@ -53,8 +51,8 @@ impl Audit {
     }
 
     /// The same for each cell of a histogram in which the audit has events.
-    pub fn unseen_by_cell(&self, histogram: usize, binning: &Binning, points: u64) -> Vec<(usize, f64)> {
-        let cells = self.values.get(histogram).into_iter().flatten().map(|&value| binning.cell(value));
+    pub fn unseen_by_cell(&self, histogram: usize, points: u64) -> Vec<(usize, f64)> {
+        let cells = self.values.get(histogram).into_iter().flatten().map(|&cell| cell as usize);
         let mut events: Vec<_> = cells.zip(self.events()).collect();
         events.sort_by_key(|event| event.0);
         let of_cell =

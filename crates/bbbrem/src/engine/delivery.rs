@@ -2,7 +2,7 @@
 
 use super::Kernel;
 use super::block::{Batch, Block, store_chosen};
-use crate::events::{column, evaluate};
+use crate::events::column;
 use crate::machine::{Frame, Momentum};
 use crate::process::{Kinematics, LightCone, Transverse};
 use crate::sampling::gaussian::gaussians;
@@ -116,14 +116,8 @@ impl Kernel {
             Some(windows) => windows.judge(simd, &batch.events, rows.clone(), values, kept),
             None => kept.fill(1.0),
         }
-        for cut in &self.cuts {
-            evaluate(simd, cut.observable.formula, &batch.events, rows.clone(), values);
-            kept.iter_mut()
-                .zip(values.iter())
-                .for_each(|(kept, &value)| *kept = if cut.passes(value) { *kept } else { 0.0 });
-            if kept.iter().all(|&kept| kept == 0.0) {
-                return;
-            }
+        if !self.cuts.iter().all(|cut| cut.condition.keep(simd, &batch.events, rows.clone(), values, kept)) {
+            return;
         }
         for filter in &self.filters {
             for (row, kept) in rows.clone().zip(kept.iter_mut()).filter(|(_, kept)| **kept > 0.0) {

@@ -5,7 +5,7 @@ use super::sums::sum_of;
 use super::{Batch, Block, Crew, Selection, Stratum};
 use crate::basics::quantity::show;
 use crate::basics::{Error, Result, Stage};
-use crate::events::{Binning, Entries, Histogram, column};
+use crate::events::{Binned, Binning, Entries, column};
 use crate::sampling::sobol::SobolAxis;
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{BLOCK, Philox, Purpose, vectorized};
@@ -34,7 +34,7 @@ pub(crate) enum Integrand {
 
 pub(crate) struct Integral {
     pub cross_section: CrossSection,
-    pub histograms: Vec<Histogram>,
+    pub histograms: Vec<Binned>,
     pub points: u64,
     pub doubts: Doubts,
 }
@@ -141,8 +141,8 @@ impl<'a> Integrator<'a> {
         let CrossSection { value_mb, error_mb } = self.cross_section();
         let unseen: f64 = audits().map(|(audit, points)| audit.unseen(points)).sum();
         let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_POINTS);
-        let cells = |(histogram, (binning, cells)): (usize, (&Binning, &Vec<Sums>))| {
-            let unseen = audits().flat_map(|(audit, points)| audit.unseen_by_cell(histogram, binning, points));
+        let cells = |(histogram, cells): (usize, &Vec<Sums>)| {
+            let unseen = audits().flat_map(|(audit, points)| audit.unseen_by_cell(histogram, points));
             let missed = unseen.filter(|&(cell, unseen)| unseen > cells[cell].mean_and_error(self.points).1);
             let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_POINTS));
             let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).collect();
@@ -152,7 +152,7 @@ impl<'a> Integrator<'a> {
         };
         Doubts {
             total: is_doubtful.then_some(unseen / value_mb),
-            cells: self.binnings.iter().zip(&self.cells).enumerate().map(cells).collect(),
+            cells: self.cells.iter().enumerate().map(cells).collect(),
         }
     }
 
@@ -280,9 +280,8 @@ pub(crate) fn integrate(
         expected_total = (needed.min(MOST_POINTS) as u64).next_power_of_two();
         points *= 2;
     };
-    let histogram = |(binning, cells): (&Binning, &Vec<Sums>)| {
-        binning.histogram(cells.iter().map(|sums| sums.mean_and_error(points)))
-    };
+    let histogram =
+        |(binning, cells): (&Binning, &Vec<Sums>)| binning.result(cells.iter().map(|sums| sums.mean_and_error(points)));
     Ok(Integral {
         cross_section: integrator.cross_section(),
         histograms: binnings.iter().zip(&integrator.cells).map(histogram).collect(),

@@ -7,7 +7,7 @@
 //! Where the observable turns round within a cell, the window crosses it twice, and each side is a cell of its own.
 
 use super::{Batch, Block, Incoming, Kernel, Selection};
-use crate::events::{Cut, evaluate};
+use crate::events::{Interval, Probe};
 use crate::sampling::mixture::{Sites, Slide};
 use crate::simd::{Column, Real, load, steps, store, vectorized};
 
@@ -22,8 +22,8 @@ const SECANT_STEPS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lens {
-    /// It has both limits.
-    pub window: Cut,
+    /// Of one observable, each with both limits. A cell follows the one that is nearest to its middle.
+    pub windows: Vec<Interval>,
     pub slide: Slide,
 }
 
@@ -39,17 +39,18 @@ pub(super) struct Roots {
     samples: [Column; 3],
     /// The heights at which the site's own side of the cell starts and ends.
     side: [Column; 2],
+    /// The middle and the width of the cell's window.
+    window: [Column; 2],
     values: Column,
 }
 
 impl Kernel {
     /// Moves these sites, and gives the block their new incoming pairs, and as its volumes the Jacobian.
     pub(super) fn magnify(&self, lens: &Lens, sites: &Sites, roots: &mut Roots, block: &mut Block, batch: &mut Batch) {
-        let (simd, Lens { window, slide }) = (self.layout.simd, lens);
-        let Roots { moved, own_height, secant, samples, side, values } = roots;
+        let (simd, Lens { windows, slide }) = (self.layout.simd, lens);
+        let Roots { moved, own_height, secant, samples, side, window, values } = roots;
         let has_slopes = *slide != Slide::Fraction && matches!(self.incoming, Incoming::Bunches(_));
         moved.clone_from(sites);
-        let middle = 0.5 * (window.lo + window.hi);
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let cells = slide.height(&sites.load_point(isa, at)) * (1.0 / CELL);
             (CELL * (cells - (cells - 0.5).rounded())).max(0.0).min(CELL).store(own_height, at);
@@ -65,7 +66,7 @@ impl Kernel {
             self.meet_sites(block, moved);
             self.build::<true>(block, Selection::weighted(1.0), true, batch);
             let first = batch.events.len;
-            evaluate(simd, window.observable.formula, &batch.events, first..first + sites.len, values);
+            windows[0].observable.evaluate(simd, &batch.events, first..first + sites.len, values);
         };
 
         for (sample, height) in samples.iter_mut().zip([0.0, 0.5 * CELL, CELL]) {
@@ -73,8 +74,18 @@ impl Kernel {
             observe(&secant[3], sample);
         }
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+            let centre = Real::load(isa, &samples[1], at);
+            let (mut middle, mut width) = (Real::splat(isa, f64::INFINITY), Real::splat(isa, 0.0));
+            for Interval { lo, hi, .. } in windows {
+                let is_nearer = (centre - 0.5 * (lo + hi)).abs().lt((centre - middle).abs());
+                (middle, width) = (is_nearer.select(0.5 * (lo + hi), middle), is_nearer.select(hi - lo, width));
+            }
+            store([middle, width], window, at);
+        });
+        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             // The parabola is a s² + b s + c, with s counted from the cell's middle, and zero in the window's.
             let ([low, centre, high], own) = (load(isa, samples, at), Real::load(isa, own_height, at));
+            let middle = Real::load(isa, &window[0], at);
             let (a, b, c) = ((low + high - 2.0 * centre) * (2.0 / (CELL * CELL)), (high - low) * (1.0 / CELL), centre - middle);
             let turn = (0.5 * CELL - 0.5 * b / a).max(0.0).min(CELL);
             let is_before = own.lt(turn);
@@ -91,14 +102,14 @@ impl Kernel {
                 // Across a shorter way the slope would be rounding.
                 let way = height - last_height;
                 let slope = way.abs().gt(1e-7).select((value - last_value) / way, last_slope);
-                let next = (height + (middle - value) / slope).max(-CELL).min(2.0 * CELL);
+                let next = (height + (Real::load(isa, &window[0], at) - value) / slope).max(-CELL).min(2.0 * CELL);
                 store([height, value, slope, next], secant, at);
             });
         }
 
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let ([_, _, slope, root], height) = (load(isa, secant, at), Real::load(isa, own_height, at));
-            let ([bottom, top], reach) = (load(isa, side, at), 0.5 * MARGIN * (window.hi - window.lo) / slope.abs());
+            let ([bottom, top], reach) = (load(isa, side, at), 0.5 * MARGIN * Real::load(isa, &window[1], at) / slope.abs());
             let (lo, hi) = ((root - reach).max(bottom), (root + reach).min(top));
             let is_thin = hi.gt(lo) & reach.lt(0.25 * (top - bottom));
 

@@ -10,7 +10,7 @@ use super::stream::{BATCH, Handlers, LAST_CANDIDATE, MOST_CANDIDATES};
 use super::totals::{Part, Totals};
 use super::{Batch, Block, Crew, Kernel, Normalisation, Selection};
 use crate::basics::{Error, Result, Stage};
-use crate::events::{Binning, EventColumns, Histogram, Layout, column};
+use crate::events::{Binned, Binning, EventColumns, Layout, column};
 use crate::simd::{BLOCK, Column, Philox, Purpose, Real, steps, vectorized};
 use crate::summary::{CrossSection, Sample};
 
@@ -151,7 +151,7 @@ impl<'a> PileUp<'a> {
             impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
             impl FnMut(T) -> Result<(), E> + Send,
         >,
-    ) -> Result<(Sample, Vec<Histogram>), E> {
+    ) -> Result<(Sample, Vec<Binned>), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
         let (mut totals, mut counted, mut all_candidates) = (Totals::new(self.binnings), 0, 0);
         let spans = self.crossings.start / self.span..self.crossings.end.div_ceil(self.span);

@@ -6,7 +6,7 @@ use super::crew::Steps;
 use super::totals::{Part, Totals};
 use super::{Batch, Block, Crew, Kernel, Normalisation, Selection};
 use crate::basics::{Error, Stage};
-use crate::events::{Binning, EventColumns, Histogram};
+use crate::events::{Binned, Binning, EventColumns};
 use crate::simd::{BLOCK, Philox, Purpose};
 use crate::summary::Sample;
 
@@ -90,7 +90,7 @@ impl<'a> Stream<'a> {
             impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
             impl FnMut(T) -> Result<(), E> + Send,
         >,
-    ) -> Result<(Sample, Vec<Histogram>), E> {
+    ) -> Result<(Sample, Vec<Binned>), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
         let (wanted, unit) = (self.request.events, (!self.request.weighted).then_some(self.selection.floor));
         let (mut totals, mut next_candidate) = (Totals::new(self.binnings), self.request.first_candidate);

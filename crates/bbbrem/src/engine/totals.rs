@@ -1,7 +1,7 @@
 //! Sums over the events that a run delivers.
 
 use super::sums::{fold_eightfold, sum_of};
-use crate::events::{Binning, Entries, EventColumns, Histogram};
+use crate::events::{Binned, Binning, Entries, EventColumns};
 use crate::summary::{CrossSection, Sample};
 
 /// Over one batch.
@@ -65,11 +65,11 @@ impl<'a> Totals<'a> {
     }
 
     /// The error of a bin is that of the sample, and that of the `cross_section` to which all weights are scaled.
-    pub fn finish(self, candidates: u64, cross_section: CrossSection) -> (Sample, Vec<Histogram>) {
+    pub fn finish(self, candidates: u64, cross_section: CrossSection) -> (Sample, Vec<Binned>) {
         let overweight_share = if self.excess > 0.0 { self.excess / self.sample.sum_weights } else { 0.0 };
         let (events, scale_error) = (self.sample.events.max(1) as f64, cross_section.relative_error());
         let histogram = |(binning, cells): (&Binning, Vec<(f64, f64)>)| {
-            binning.histogram(cells.into_iter().map(|(sum, squares)| {
+            binning.result(cells.into_iter().map(|(sum, squares)| {
                 let mean = sum / events;
                 let variance = (squares / events - mean * mean).max(0.0) / events;
                 (mean, (variance + (mean * scale_error) * (mean * scale_error)).sqrt())

@@ -1,7 +1,7 @@
 //! Which columns a run has, and the beams that its observables refer to.
 
 use super::table::Needs;
-use super::{Observable, Table, column};
+use super::{Formula, Table, column};
 use crate::machine::NominalBeams;
 use crate::simd::Simd;
 
@@ -55,9 +55,13 @@ impl Layout {
         (0..column::COUNT).filter(move |&place| self.has(place))
     }
 
-    /// Refuses an observable that needs a column which this run lacks.
-    pub fn offers(&self, observable: &Observable) -> Result<(), String> {
-        self.lacks(observable.needs)
-            .map_or(Ok(()), |condition| Err(format!("{} exists only {condition}", observable.name())))
+    /// Refuses observables that need a column which this run lacks.
+    pub fn offers(&self, mut formulas: impl Iterator<Item = Formula>) -> Result<(), String> {
+        formulas.try_for_each(|formula| match formula {
+            Formula::Column(place) => self
+                .lacks(self.table().rows()[place].needs)
+                .map_or(Ok(()), |condition| Err(format!("{} exists only {condition}", self.name(place)))),
+            _ => Ok(()),
+        })
     }
 }

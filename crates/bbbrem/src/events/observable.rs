@@ -13,14 +13,27 @@ pub(crate) enum Formula {
     Theta(usize),
     Phi(usize),
     Pt(usize),
+    Eta(usize),
     Delta(usize),
+    /// In the frame of the particle's beam. The axis is 0 for x and 1 for y.
+    Slope {
+        particle: usize,
+        axis: usize,
+    },
+    AtPlane {
+        particle: usize,
+        axis: usize,
+        distance: f64,
+    },
+    PairAngle([usize; 2]),
+    PairMass([usize; 2]),
     PhotonFraction,
     MomentumTransfer,
 }
 
 impl Formula {
     pub fn needs_vertex(self) -> bool {
-        matches!(self, Self::Column(column::VERTEX..column::CROSSING))
+        matches!(self, Self::Column(column::VERTEX..column::CROSSING) | Self::AtPlane { .. })
     }
 
     /// Whether it is an outgoing particle's energy, or as good as that for one that goes forwards.
@@ -33,7 +46,10 @@ impl Formula {
     pub fn tells_hardness(self) -> bool {
         use column::{DELTA1, DELTA2, PHOTON, PHOTON_ENERGY};
         self.is_longitudinal()
-            || matches!(self, Self::Pt(PHOTON) | Self::Column(PHOTON..=PHOTON_ENERGY | DELTA1 | DELTA2))
+            || matches!(
+                self,
+                Self::Pt(PHOTON) | Self::PairMass(_) | Self::Column(PHOTON..=PHOTON_ENERGY | DELTA1 | DELTA2)
+            )
     }
 }
 

@@ -45,13 +45,18 @@ fn vector(prefix: &str, parts: &[&str], dimension: Dimension, first: usize, need
     parts.iter().zip(first..).map(part).collect()
 }
 
+/// The outgoing ones, each with its first column.
+fn particles(beams: [&'static str; 2]) -> [(&'static str, usize); 3] {
+    [("photon", column::PHOTON), (beams[0], column::OUTGOING[0]), (beams[1], column::OUTGOING[1])]
+}
+
 /// The columns come first, in their stored order.
-fn rows(beams: [&str; 2]) -> Vec<Observable> {
+fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
     use Formula::*;
     use column::*;
     const MOMENTUM: &[&str] = &["px", "py", "pz", "energy"];
 
-    let particles = [("photon", PHOTON), (beams[0], OUTGOING[0]), (beams[1], OUTGOING[1])];
+    let particles = particles(beams);
     let mut rows = vec![
         row("weight", CrossSection, Column(WEIGHT)),
         Observable { column_type: ColumnType::Int32, ..row("radiator", Ratio, Column(RADIATOR)) },
@@ -85,6 +90,13 @@ fn rows(beams: [&str; 2]) -> Vec<Observable> {
         rows.push(row(format!("{name}_delta"), Ratio, Delta(first)));
     }
     rows.extend([row("photon_fraction", Ratio, PhotonFraction), row("momentum_transfer", Energy, MomentumTransfer)]);
+    for (name, particle) in particles {
+        rows.extend([
+            row(format!("{name}_xp"), Angle, Slope { particle, axis: 0 }),
+            row(format!("{name}_yp"), Angle, Slope { particle, axis: 1 }),
+            row(format!("{name}_eta"), Ratio, Eta(particle)),
+        ]);
+    }
     rows
 }
 
@@ -119,15 +131,45 @@ impl Table {
         self.rows.iter().find(|observable| observable.name.eq_ignore_ascii_case(name))
     }
 
-    pub fn named(&self, name: &str) -> Result<&Observable, String> {
-        self.find(name).ok_or_else(|| match TABLES.iter().find_map(|table| table.find(name)) {
-            Some(row) => {
-                format!("{} is of a particle that this run lacks; its beams are {}", row.name, self.beams.join(" and "))
+    pub(super) fn particles(&self) -> [(&'static str, usize); 3] {
+        particles(self.beams)
+    }
+
+    /// The names that take the distance of a plane, each with its particle and its axis.
+    fn planes(&self) -> impl Iterator<Item = (String, (usize, usize))> {
+        let both = |(name, particle)| [(format!("{name}_x"), (particle, 0)), (format!("{name}_y"), (particle, 1))];
+        self.particles().into_iter().flat_map(both)
+    }
+
+    pub(super) fn plane(&self, name: &str) -> Option<(usize, usize)> {
+        self.planes().find(|plane| plane.0 == name).map(|plane| plane.1)
+    }
+
+    /// The row of a name in lower case. `is_call` says whether a bracket follows it, as one follows the `functions`.
+    pub(super) fn named(
+        &self,
+        name: &str,
+        functions: impl Iterator<Item = &'static str>,
+        is_call: bool,
+    ) -> Result<&Observable, String> {
+        let is_known = |table: &Table| table.find(name).is_some() || table.plane(name).is_some();
+        match self.find(name) {
+            Some(_) if is_call => Err(format!("{name} takes no arguments; to multiply, write *")),
+            Some(row) => Ok(row),
+            None if TABLES.iter().any(is_known) => {
+                Err(format!("{name} is of a particle that this run lacks; its beams are {}", self.beams.join(" and ")))
+            }
+            None if is_call => {
+                let known: Vec<String> =
+                    functions.map(String::from).chain(self.planes().map(|plane| plane.0)).collect();
+                let nearest = did_you_mean(name, known.iter().map(String::as_str));
+                Err(format!("unknown function '{name}'; {nearest} There are {}", known.join(", ")))
             }
             None => {
-                format!("unknown observable '{name}'; {}", did_you_mean(name, self.rows.iter().map(Observable::name)))
+                let nearest = did_you_mean(name, self.rows.iter().map(Observable::name));
+                Err(format!("unknown observable '{name}'; {nearest}"))
             }
-        })
+        }
     }
 }
 

@@ -236,7 +236,7 @@ fn mean_the_same<T: PartialEq>(a: &[String], b: &[String], read: impl Fn(&str) -
 }
 
 pub(super) fn cut_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {
-    mean_the_same(a, b, |text| Cut::parse(text, run.observables()).map(|cut| (cut.observable, cut.lo, cut.hi)))
+    mean_the_same(a, b, |text| Cut::parse(text, run.observables()).map(|cut| cut.condition))
 }
 
 pub(super) fn bin_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {

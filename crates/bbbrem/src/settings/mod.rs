@@ -17,7 +17,7 @@ pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 
 use crate::basics::{Error, Progress, Result, did_you_mean};
-use crate::events::{Event, Table};
+use crate::events::{AxisLabel, Binning, Event, Table};
 use crate::machine::{LEPTONS, Machine, NominalBeam, NominalBeams};
 
 impl Settings {
@@ -93,6 +93,13 @@ impl RunSettings {
             Some(beams) => Some(beams),
             None => Some(NominalBeams::head_on([0.5 * self.sqrt_s?; 2])),
         }
+    }
+
+    /// Its histograms and maps in the order in which they were asked for: each one's key, and its axes.
+    #[doc(hidden)]
+    pub fn axis_labels(&self) -> Vec<(String, Vec<AxisLabel>)> {
+        let binnings = self.histograms.iter().filter_map(|text| Binning::parse(text, self.observables()).ok());
+        binnings.map(|binning| (binning.name(), binning.axes.into_iter().map(|axis| axis.label).collect())).collect()
     }
 
     /// What its cuts and histograms may name.

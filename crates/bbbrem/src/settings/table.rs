@@ -97,10 +97,10 @@ settings! {
             flag(&["lifetime"], "Physics", "A", "The momentum acceptance, such as 1.3% [default: the machine's]");
         recorded #[serde(skip_serializing_if = "Option::is_none")] acceptance: Option<f64>;
     }
-    /// Adds a cut, such as `photon_angle<1mrad` or `0.25<electron_energy<0.45`. All cuts must hold.
+    /// Adds a cut, such as `photon_angle<1mrad` or `abs(photon_x(100m))<2cm or photon_energy>1`. All cuts must hold.
     cut(&str): Vec<String> {
         text: Repeated, flag(RUNS, "Physics", "EXPR",
-            "'a<b', 'a>b' or 'lo<a<hi', in quotes; repeat it, and all must hold (--help lists the names)");
+            "'a<b' or 'lo<a<hi', with arithmetic, and, or, not; in quotes; repeat it, and all must hold (--help has more)");
         refused_by: ["lifetime", "scatter"];
         recorded cuts: Vec<String>, must cut_alike;
     }
@@ -110,10 +110,11 @@ settings! {
             /// The number of closures that cut too, which no record can repeat.
             #[serde(default, skip_serializing_if = "is_default")] filters: u64, must be_equal;
     }
-    /// Adds a histogram, as `NAME:BINS:LO:HI` or `NAME:BINS:LO:HI:log`.
+    /// Adds a histogram, as `NAME:BINS:LO:HI` or `NAME:BINS:LO:HI:log`. The name may be an expression, and two axes
+    /// with a comma between them make a [`Map`](crate::Map).
     hist(&str): Vec<String> {
         text: Repeated,
-            flag(RUNS, "Physics", "NAME:BINS:LO:HI", "A histogram of dσ/d(NAME); add :log for logarithmic bins; repeatable");
+            flag(RUNS, "Physics", "NAME:BINS:LO:HI", "A histogram of dσ/d(NAME); add :log for logarithmic bins; two with a comma make a map; repeatable");
         refused_by: ["lifetime", "scatter"];
         recorded histograms: Vec<String>, must bin_alike;
     }

@@ -160,7 +160,7 @@ impl<I: Isa> Real<I> {
 /// The same functions for plain numbers. The system's differ in the last bit from one machine to
 /// the next, so whatever reaches an event is computed with these.
 pub(crate) mod scalar {
-    use super::super::{Real, Scalar};
+    use crate::simd::{Real, Scalar};
 
     fn lane(x: f64) -> Real<Scalar> {
         Real::splat(Scalar, x)

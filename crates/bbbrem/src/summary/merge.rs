@@ -2,7 +2,7 @@
 
 use super::{CrossSection, Integration, Note, Sample, Stretch, Summary};
 use crate::basics::{Error, Result};
-use crate::events::{Binning, Cut, Histogram};
+use crate::events::{Binning, Cut};
 use crate::machine::Key;
 use crate::settings::RunSettings;
 
@@ -25,16 +25,11 @@ impl<'a> Job<'a> {
             return Err(damaged("a cut cannot be read"));
         }
         let binnings = summary.settings.histograms.iter().map(|hist| Binning::parse(hist, table));
-        let mut binnings =
+        let binnings =
             binnings.collect::<Result<Vec<_>>>().map_err(|_| damaged("a histogram's bins cannot be read"))?;
-        binnings.sort_by_key(|binning| binning.observable.name());
-
-        let fits = |binning: &Binning| {
-            let histogram = summary.histograms.get(binning.observable.name());
-            histogram
-                .is_some_and(|found| [found.values_mb.len(), found.errors_mb.len()] == [binning.cell_count() - 2; 2])
-        };
-        if !binnings.iter().all(fits) || binnings.len() != summary.histograms.len() {
+        let fits =
+            |binning: &Binning| summary.cells(&binning.name()).is_some_and(|cells| cells.len() == binning.cell_count());
+        if !binnings.iter().all(fits) || binnings.len() != summary.histograms.len() + summary.maps.len() {
             return Err(damaged("its histograms do not match its settings"));
         }
         let CrossSection { value_mb, error_mb } = summary.cross_section;
@@ -83,6 +78,12 @@ impl<'a> Job<'a> {
             None if stretches.is_empty() => seeds.iter().map(whole).collect(),
             None => stretches.clone(),
         }
+    }
+
+    /// Those of its own binning that equals this one, however that was spelt.
+    fn cells(&self, binning: &Binning) -> Vec<(f64, f64)> {
+        let own = self.binnings.iter().find(|own| *own == binning);
+        own.and_then(|own| self.summary.cells(&own.name())).unwrap_or_default()
     }
 
     /// What its histograms count for.
@@ -177,10 +178,8 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         let points = jobs.iter().fold(0, |sum: u64, job| sum.saturating_add(job.summary.integration.points));
         (CrossSection { value_mb, error_mb }, Integration { points, ..first.summary.integration })
     };
-    let histogram = |binning: &Binning| -> (String, Histogram) {
-        let name = binning.observable.name();
-        (name.into(), binning.histogram(combine(&jobs, |job| job.summary.histograms[name].cells()).into_iter()))
-    };
+    let results =
+        first.binnings.iter().map(|binning| binning.result(combine(&jobs, |job| job.cells(binning)).into_iter()));
     let crossings = jobs.iter().filter_map(|job| job.summary.settings.crossings).reduce(u64::saturating_add);
     let events = first.summary.settings.events.map(|_| sample.events);
     let settings = RunSettings {
@@ -196,12 +195,12 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         seeds,
         stretches: if has_batches { stretches } else { Vec::new() },
         sample,
-        histograms: first.binnings.iter().map(histogram).collect(),
         ..Summary::new(
             settings,
             cross_section,
             integration,
             Note::distinct(jobs.iter().flat_map(|job| &job.summary.notes)),
         )
-    })
+    }
+    .holding(&first.binnings, results))
 }

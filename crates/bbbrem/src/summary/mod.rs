@@ -15,7 +15,7 @@ pub(crate) use notes::Code;
 pub use notes::Note;
 
 use crate::basics::constants::CM2_PER_MB;
-use crate::events::Histogram;
+use crate::events::{Binned, Binning, Histogram, Map};
 use crate::machine::Machine;
 use crate::settings::RunSettings;
 
@@ -154,8 +154,11 @@ pub struct Summary {
     pub collision: Option<CollisionSummary>,
     /// Sums over the events.
     pub sample: Sample,
-    /// By the name of the observable.
+    /// By the name of the observable, or by the expression without spaces.
     pub histograms: BTreeMap<String, Histogram>,
+    /// By their two expressions, joined with a comma.
+    #[serde(default)]
+    pub maps: BTreeMap<String, Map>,
     /// Why the result is not what it seems. An ordinary run has none.
     #[serde(default)]
     pub notes: Vec<Note>,
@@ -197,9 +200,26 @@ impl Summary {
             event_rate_per_s,
             sample: Sample::default(),
             histograms: BTreeMap::new(),
+            maps: BTreeMap::new(),
             notes,
             run: None,
         }
+    }
+
+    /// With the result of each binning.
+    pub(crate) fn holding(mut self, binnings: &[Binning], results: impl IntoIterator<Item = Binned>) -> Self {
+        for (binning, result) in binnings.iter().zip(results) {
+            match result {
+                Binned::Histogram(histogram) => drop(self.histograms.insert(binning.name(), histogram)),
+                Binned::Map(map) => drop(self.maps.insert(binning.name(), map)),
+            }
+        }
+        self
+    }
+
+    /// (value, error) in each cell of a histogram or a map.
+    fn cells(&self, name: &str) -> Option<Vec<(f64, f64)>> {
+        self.histograms.get(name).map(Histogram::cells).or_else(|| self.maps.get(name).map(Map::cells))
     }
 }
 

@@ -71,6 +71,42 @@ impl Dice {
             sign => format!("{name}{sign}{value:e}"),
         }
     }
+
+    /// A comparison, or an aperture on or off the axis.
+    fn comparison(&mut self, energy: f64, has_machine: bool) -> String {
+        let (lepton, particle) = (self.pick(&["electron", "positron"]), self.pick(&["photon", "electron", "positron"]));
+        let (angle, sign) = (self.between(1e-4 / energy, 0.3), self.pick(&["<", ">", ">"]));
+        let (centre, size) = (self.pick(&[0.0, 10.0, -10.0]) * angle, self.between(0.2, 10.0) * angle);
+        match (self.uniform() * 9.0) as u32 {
+            0 => format!("abs({particle}_x(10m)-{centre:e})<{size:e} and abs({particle}_y(10m))<{size:e}"),
+            1 => format!("hypot({particle}_x(10m)-{centre:e},{particle}_y(10m)){sign}{size:e}"),
+            2 => format!("angle({lepton},photon){sign}{angle:e}"),
+            3 => format!("mass({lepton},photon){sign}{:e}", self.between(6e-4, energy)),
+            4 => format!("abs({particle}_eta)<{}", self.between(0.5, 10.0)),
+            5 => format!("max(photon_pt,{lepton}_pt)/photon_energy{sign}{angle:e}"),
+            6 => format!("{particle}_xp-{particle}_yp>{angle:e}"),
+            _ => self.cut(energy, has_machine),
+        }
+    }
+
+    fn condition(&mut self, energy: f64, has_machine: bool) -> String {
+        let [a, b, c] = [(); 3].map(|()| self.comparison(energy, has_machine));
+        self.pick(&[a.clone(), format!("{a} or {b}"), format!("{a} and not ({b})"), format!("({a} or {b}) and {c}")])
+    }
+
+    /// The beams' name, their settings, and the lower energy.
+    fn beams(&mut self) -> (&'static str, Settings, f64) {
+        let (name, energy) = self.pick(&[
+            ("1.02", 0.51),
+            ("10.58", 5.29),
+            ("91.2", 45.6),
+            ("3000", 1500.0),
+            ("dafne", 0.51),
+            ("superkekb", 4.0),
+            ("fcc-ee-z", 45.6),
+        ]);
+        (name, name.parse().map_or_else(|_| preset(name), ideal), energy)
+    }
 }
 
 /// A value and its error, unless the run has the note `unreliable_error` or was given up.
@@ -131,15 +167,7 @@ impl Tally {
 
     fn case(&mut self, case: u32) {
         let mut dice = Dice { case, rolls: 0 };
-        let (beams, energy) = dice.pick(&[
-            ("1.02", 0.51),
-            ("10.58", 5.29),
-            ("91.2", 45.6),
-            ("3000", 1500.0),
-            ("dafne", 0.51),
-            ("superkekb", 4.0),
-            ("fcc-ee-z", 45.6),
-        ]);
+        let (beams, uncut, energy) = dice.beams();
         let has_machine = Machine::preset(beams).is_ok();
         let radiator = dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both]);
         let (cuts, (name, limit)) = match case % 5 {
@@ -152,7 +180,6 @@ impl Tally {
         let label = format!("case {case}: {beams}, {radiator}, {cuts:?}, {name} at {limit:e}");
         println!("{label}");
 
-        let uncut = if has_machine { preset(beams) } else { ideal(beams.parse().unwrap()) };
         let settings = cuts.iter().fold(uncut.radiator(radiator), |settings, cut| settings.cut(cut));
         let whole = self.sigma(&settings);
         let equal = |pull: f64| pull.abs() < ERRORS;
@@ -189,16 +216,42 @@ impl Tally {
             self.check(&format!("{label}, total with {hist}"), whole, &[total], equal);
         }
     }
+
+    /// σ(a or b) + σ(a and b) = σ(a) + σ(b), and σ(a) = σ(a and b) + σ(a and not b).
+    fn logical_case(&mut self, case: u32) {
+        let mut dice = Dice { case, rolls: 1000 };
+        let (beams, uncut, energy) = dice.beams();
+        let radiator = dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both]);
+        let a = dice.condition(energy, Machine::preset(beams).is_ok());
+        let b = dice.comparison(energy, Machine::preset(beams).is_ok());
+        let label = format!("case {case}: {beams}, {radiator}, a = '{a}', b = '{b}'");
+        println!("{label}");
+
+        let cuts = [format!("{a} or {b}"), format!("({a}) and {b}"), format!("({a}) and not ({b})"), a, b];
+        let [either, both, only_a, a, b] = cuts.map(|cut| self.sigma(&uncut.clone().radiator(radiator).cut(&cut)));
+        let equal = |pull: f64| pull.abs() < ERRORS;
+        self.check(&format!("{label}, or"), either, &[a, b, both.map(|(value, error)| (-value, error))], equal);
+        self.check(&format!("{label}, not"), a, &[both, only_a], equal);
+    }
 }
 
-#[test]
-fn identities_hold_under_random_cuts() {
-    let cases = std::env::var("BBBREM_CASES").unwrap_or("2..8".into());
+fn check_cases(default: &str, case: fn(&mut Tally, u32)) {
+    let cases = std::env::var("BBBREM_CASES").unwrap_or(default.into());
     let (first, end) = cases.split_once("..").expect("a range, such as 0..200");
     let mut tally = Tally::default();
-    (first.parse().unwrap()..end.parse().unwrap()).for_each(|case| tally.case(case));
+    (first.parse().unwrap()..end.parse().unwrap()).for_each(|number| case(&mut tally, number));
     println!("{tally:#?}");
     assert!(tally.broken.is_empty(), "{:#?}", tally.broken);
     // Notes and refusals must not be what makes it pass.
     assert!(10 * (tally.with_notes + tally.given_up) < tally.runs && 2 * tally.empty < tally.runs, "{tally:?}");
+}
+
+#[test]
+fn identities_hold_under_random_cuts() {
+    check_cases("2..8", Tally::case);
+}
+
+#[test]
+fn identities_hold_under_random_expressions() {
+    check_cases("0..4", Tally::logical_case);
 }

@@ -50,7 +50,7 @@ fn the_spectrum_is_bethe_and_heitlers() {
     let unit = 4.0 * 0.389_379_372_171_9 / (137.035_999_177_f64.powi(3) * ELECTRON_MASS.powi(2));
     for (ion, charge, coulomb) in [(protons(275.0), 1.0, 0.0), (GOLD.into(), 79.0, 0.312_80)] {
         let settings = head_on(18.0, &ion, 0.18).hist("photon_fraction:10:0.02:0.92");
-        let result = summary(&settings, 2e-6);
+        let result = summary(&settings, 7e-7);
         let (hadron, histogram) = (result.settings.beams().unwrap()[1], &result.histograms["photon_fraction"]);
         let logarithm = (4.0 * 18.0 * hadron.energy / (ELECTRON_MASS * hadron.mass)).ln() - coulomb - 0.5;
         let density =

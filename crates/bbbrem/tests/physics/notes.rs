@@ -110,7 +110,7 @@ fn errors_on_too_few_points_are_named() {
     generator.cross_section(0.9).unwrap();
     assert!(message(generator.notes(), "unreliable_error").contains("the cross section"));
     generator.events(0).unwrap();
-    assert!(message(generator.notes(), "unreliable_error").contains("the events"));
+    assert!(message(generator.notes(), "unreliable_error").contains("The events"));
 }
 
 #[test]

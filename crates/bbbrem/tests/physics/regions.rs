@@ -155,3 +155,18 @@ fn a_loose_cut_keeps_the_plain_sampler() {
         [true, false].map(|adapt| events(&ideal(91.2).cut("photon_angle<10urad").adapt(adapt), 1000));
     assert!(trained.iter().eq(plain.iter()));
 }
+
+#[test]
+fn an_or_of_remote_regions_gives_their_sum() {
+    // Each of a pair has a like share, so that a region that is missed shows.
+    for (settings, regions) in [
+        (ideal(91.2), ["photon_angle>0.1", "10<electron_energy<10.000004"]),
+        (preset("fcc-ee-z"), ["hypot(photon_x(100m)-1m,photon_y(100m))<3cm", "vertex_y>140nm and photon_energy>40"]),
+    ] {
+        let [first, second] = regions.map(|cut| sigma(&settings.clone().cut(cut), 4e-3));
+        let both = sigma(&settings.cut(&regions.join(" or ")), 4e-3);
+        assert!(first.value_mb.min(second.value_mb) > 0.1 * both.value_mb, "{first}, {second}");
+        let error = both.error_mb.hypot(first.error_mb).hypot(second.error_mb);
+        assert!((first.value_mb + second.value_mb - both.value_mb).abs() < 4.0 * error, "{first}, {second}, {both}");
+    }
+}

@@ -10,7 +10,7 @@ use super::caveats;
 use crate::basics::{Result, limits};
 use crate::engine::Plan;
 use crate::engine::{Adaptation, Doubts, Integral, Integrand, NO_CROSS_SECTION_MB, Normalisation, Stratum, integrate};
-use crate::events::{Binning, Histogram};
+use crate::events::{Binned, Binning};
 use crate::settings::{RunSettings, Settings};
 use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
 
@@ -139,18 +139,10 @@ impl Generator {
         Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
     }
 
-    fn conclude(
-        &mut self,
-        mut summary: Summary,
-        sample: Sample,
-        histograms: Vec<Histogram>,
-        start: Instant,
-    ) -> Summary {
-        let names = self.plan.binnings.iter().map(|binning| binning.observable.name().to_owned());
-        (summary.sample, summary.histograms) = (sample, names.zip(histograms).collect());
-        summary.run = Some(self.run_since(start));
+    fn conclude(&mut self, mut summary: Summary, sample: Sample, histograms: Vec<Binned>, start: Instant) -> Summary {
+        (summary.sample, summary.run) = (sample, Some(self.run_since(start)));
         self.unreported_seconds = 0.0;
-        summary
+        summary.holding(&self.plan.binnings, histograms)
     }
 }
 
@@ -172,7 +164,7 @@ fn adapted(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Stratum> {
 
 /// For beams that miss each other.
 fn no_integral(plan: &Plan) -> Integral {
-    let empty = |binning: &Binning| binning.histogram(std::iter::repeat_n((0.0, 0.0), binning.cell_count()));
+    let empty = |binning: &Binning| binning.result(std::iter::repeat_n((0.0, 0.0), binning.cell_count()));
     Integral {
         cross_section: CrossSection { value_mb: 0.0, error_mb: NO_CROSS_SECTION_MB },
         histograms: plan.binnings.iter().map(empty).collect(),

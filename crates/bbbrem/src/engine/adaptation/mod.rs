@@ -6,6 +6,7 @@
 mod explorer;
 mod fit;
 mod grid;
+mod groups;
 mod scout;
 mod search;
 mod softening;
@@ -26,7 +27,7 @@ use trials::{is_loose, lens_for};
 use super::audit::Audit;
 use super::{Adapted, Crew, Kernel, normalise};
 use crate::basics::{Error, Result};
-use crate::events::{Binning, Formula, column};
+use crate::events::{Binning, Expression};
 use crate::sampling::mixture::{Channel, Mixture, sharing};
 
 /// Neither radiator gets less of the candidates than this.
@@ -66,8 +67,7 @@ impl Stratum {
 
     /// For integrating the photon's energy over the cross section.
     pub fn for_photon_energy(kernel: &Kernel, crew: &Crew) -> Result<Self> {
-        let (mut scout, steering) =
-            (Scout::new(crew), Steering::for_integral_of(Formula::Column(column::PHOTON_ENERGY)));
+        let (mut scout, steering) = (Scout::new(crew), Steering::for_integral_of(Expression::photon_energy()));
         if is_loose(kernel, &mut scout)? {
             return Ok(Self::unadapted(kernel.clone()));
         }
@@ -89,7 +89,7 @@ impl Stratum {
         // Sobol points do best with the plain sampler's smooth weights, so that keeps all the bins that it fills.
         let steering = steering.only_rare(kernel, crew)?;
         let part = |inside| Kernel { windows: Some(steering.windows(inside)), ..kernel.clone() };
-        if !steering.windows(true).ranges.is_empty()
+        if steering.steers_any()
             && let Adaptation::Done(rare) = adapt(&part(true), &steering, &mut scout)?
         {
             return Ok(vec![Self::unadapted(part(false)), Self { thinning: RARE_THINNING, ..*rare }]);
@@ -128,7 +128,7 @@ impl Adaptation {
 
 fn adapt(kernel: &Kernel, steering: &Steering, scout: &mut Scout) -> Result<Adaptation> {
     let ranges = if kernel.windows.is_some() { steering.ranges() } else { Vec::new() };
-    let kernel = Kernel { lens: lens_for(kernel, ranges, scout)?, ..kernel.clone() };
+    let kernel = Kernel { lens: lens_for(kernel, &ranges, scout)?, ..kernel.clone() };
     let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
     for radiator in kernel.radiators() {
         let scouts = find(&kernel, radiator, steering, scout)?;

@@ -3,7 +3,7 @@
 
 use crate::basics::{Result, Stage};
 use crate::engine::{Adapted, Batch, Block, Crew, Kernel};
-use crate::events::{Formula, evaluate};
+use crate::events::Probe;
 use crate::sampling::mixture::{Channel, Chart, Located, Mixture, Sites};
 use crate::simd::{BLOCK, Column, Philox, Purpose};
 
@@ -17,14 +17,14 @@ pub(super) struct Catch {
     pub sites: Vec<Box<Sites>>,
     /// dσ at each.
     cross_sections: Vec<f64>,
-    /// By formula, and then by event.
+    /// By probe, and then by event.
     pub values: Vec<Vec<f64>>,
     pub candidates: u64,
 }
 
 impl Catch {
-    fn new(formulas: usize) -> Self {
-        Self { values: vec![Vec::new(); formulas], ..Self::default() }
+    fn new(probes: usize) -> Self {
+        Self { values: vec![Vec::new(); probes], ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -110,11 +110,11 @@ impl<'a> Scout<'a> {
     fn task(
         &self,
         kernel: &Kernel,
-        formulas: &[Formula],
+        probes: &[&dyn Probe],
         (block, batch): &mut (Box<Block>, Batch),
         first: u64,
     ) -> Catch {
-        let mut catch = Catch { candidates: TASK, ..Catch::new(formulas.len()) };
+        let mut catch = Catch { candidates: TASK, ..Catch::new(probes.len()) };
         let mut column = Column::default();
         for first in (first..first + TASK).step_by(BLOCK) {
             batch.events.len = 0;
@@ -124,24 +124,24 @@ impl<'a> Scout<'a> {
             catch.add_sites(&mixing.sites, &mixing.passed);
             block.mixing = Some(mixing);
             catch.cross_sections.extend_from_slice(batch.events.weights());
-            for (&formula, values) in formulas.iter().zip(&mut catch.values) {
-                evaluate(kernel.layout.simd, formula, &batch.events, 0..batch.events.len, &mut column);
+            for (probe, values) in probes.iter().zip(&mut catch.values) {
+                probe.evaluate(kernel.layout.simd, &batch.events, 0..batch.events.len, &mut column);
                 values.extend_from_slice(&column[..batch.events.len]);
             }
         }
         catch
     }
 
-    /// The events of `kernel` among points from these channels, with their values of the formulas.
+    /// The events of `kernel` among points from these channels, with their values of the probes.
     pub fn catch(
         &mut self,
         kernel: &Kernel,
         channels: &[Channel],
-        formulas: &[Formula],
+        probes: &[&dyn Probe],
         effort: Effort,
     ) -> Result<Catch> {
         let kernel = Kernel { adapted: Adapted::Mixture(Mixture::new(channels)), ..kernel.clone() };
-        let mut catch = Catch::new(formulas.len());
+        let mut catch = Catch::new(probes.len());
         while catch.len() < effort.events && catch.candidates < effort.candidates {
             let missing = (effort.events - catch.len()) as u64;
             let needed = missing.saturating_mul(catch.candidates + 1) / (catch.len() as u64 + 1);
@@ -149,7 +149,7 @@ impl<'a> Scout<'a> {
             self.crew.map_in_order(
                 more.div_ceil(TASK),
                 || (kernel.block(), Batch::new(kernel.layout)),
-                |state, task| self.task(&kernel, formulas, state, self.drawn + task * TASK),
+                |state, task| self.task(&kernel, probes, state, self.drawn + task * TASK),
                 |_, part| catch.add(&part, &Vec::from_iter(0..part.len())),
                 |_| self.report(),
             )?;
@@ -194,10 +194,10 @@ impl<'a> Scout<'a> {
         &mut self,
         kernel: &Kernel,
         channels: &[Channel],
-        formulas: &[Formula],
+        probes: &[&dyn Probe],
         effort: Effort,
     ) -> Result<Harvest> {
-        let catch = self.catch(kernel, channels, formulas, effort)?;
+        let catch = self.catch(kernel, channels, probes, effort)?;
         self.weigh(kernel, channels, catch)
     }
 

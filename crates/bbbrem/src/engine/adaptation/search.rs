@@ -8,7 +8,7 @@ use super::fit::{Fit, Reach, tempered};
 use super::scout::{Catch, Effort, Scout};
 use crate::basics::Result;
 use crate::engine::Kernel;
-use crate::events::Cut;
+use crate::events::{Cut, Interval, Probe};
 use crate::sampling::mixture::{Channel, levelled, sharing};
 
 /// The first level has to see every region, and the others only their own.
@@ -32,16 +32,16 @@ struct Side {
 }
 
 impl Side {
-    fn limit(self, cuts: &[Cut]) -> f64 {
+    fn limit(self, cuts: &[Interval]) -> f64 {
         if self.sign > 0.0 { cuts[self.cut].lo } else { -cuts[self.cut].hi }
     }
 
-    fn set_limit(self, cuts: &mut [Cut], limit: f64) {
+    fn set_limit(self, cuts: &mut [Interval], limit: f64) {
         if self.sign > 0.0 { cuts[self.cut].lo = limit } else { cuts[self.cut].hi = -limit }
     }
 }
 
-fn sides_of(cuts: &[Cut]) -> Vec<Side> {
+fn sides_of(cuts: &[Interval]) -> Vec<Side> {
     let all = (0..cuts.len()).flat_map(|cut| [1.0, -1.0].map(|sign| Side { cut, sign }));
     all.filter(|side| side.limit(cuts).is_finite()).collect()
 }
@@ -64,7 +64,7 @@ pub(super) enum Order {
 impl Order {
     pub const AS_GIVEN: Self = Self::Forwards(0);
 
-    fn sides(self, cuts: &[Cut]) -> Vec<Side> {
+    fn sides(self, cuts: &[Interval]) -> Vec<Side> {
         let mut sides = sides_of(cuts);
         match self {
             Self::Forwards(first) => sides.sort_by_key(|side| side.cut < first),
@@ -94,6 +94,8 @@ pub(super) enum Outcome {
 pub(super) struct Search<'a> {
     /// With one radiator.
     pub kernel: &'a Kernel,
+    /// In the place of the kernel's.
+    pub cuts: &'a [Interval],
     pub explorer: &'a [Channel],
     pub pairs: &'a [usize],
 }
@@ -101,7 +103,7 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     /// The searches that differ under these cuts.
     pub fn ways(&self) -> Vec<(Order, Follow)> {
-        let cuts = self.kernel.cuts.len();
+        let cuts = self.cuts.len();
         let forwards = (0..cuts.min(MOST_STARTS)).map(Order::Forwards);
         let backwards = (0..cuts).rev().take(if cuts > 2 { MOST_STARTS } else { 0 }).map(Order::Backwards);
         let mut ways: Vec<_> = forwards.chain(backwards).map(|order| (order, Follow::Explorer)).collect();
@@ -112,27 +114,32 @@ impl Search<'_> {
 
     /// The number of limits that the cuts set.
     pub fn sides(&self) -> usize {
-        sides_of(&self.kernel.cuts).len()
+        sides_of(self.cuts).len()
+    }
+
+    pub fn under(&self, cuts: &[Interval]) -> Kernel {
+        Kernel { cuts: cuts.iter().cloned().map(Cut::from).collect(), ..self.kernel.clone() }
     }
 
     pub fn run(&self, scout: &mut Scout, (order, follow): (Order, Follow)) -> Result<Outcome> {
-        let cuts = &self.kernel.cuts;
-        let formulas: Vec<_> = cuts.iter().map(|cut| cut.observable.formula).collect();
-        let mut open = order.sides(cuts);
-        let mut relaxed = self.kernel.clone();
-        open.iter().for_each(|side| side.set_limit(&mut relaxed.cuts, f64::NEG_INFINITY));
+        let cuts = self.cuts;
+        let probes: Vec<_> = cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
+        let (mut open, mut limits) = (order.sides(cuts), cuts.to_vec());
+        open.iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
+        let mut relaxed = self.under(&limits);
 
         let (mut peaks, mut source, mut effort) = (Vec::new(), self.explorer.to_vec(), FIRST_LEVEL);
         let (mut trail, mut gaps) = (Vec::<Vec<Channel>>::new(), Vec::new());
         for level in 0..MOST_LEVELS {
-            let catch = scout.catch(&relaxed, &source, &formulas, effort)?;
+            let catch = scout.catch(&relaxed, &source, &probes, effort)?;
             if catch.len() < LEAST_POINTS {
                 return Ok(Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)));
             }
-            let kept = self.tighten(&catch, &open, order, &mut relaxed.cuts);
-            open.retain(|side| side.limit(&relaxed.cuts) < side.limit(cuts));
+            let kept = self.tighten(&catch, &open, order, &mut limits);
+            relaxed = self.under(&limits);
+            open.retain(|side| side.limit(&limits) < side.limit(cuts));
             if let Some(side) = open.first() {
-                gaps.push((side.limit(&relaxed.cuts), side.limit(cuts)));
+                gaps.push((side.limit(&limits), side.limit(cuts)));
                 if kept.len() == catch.len() || has_stalled(&gaps) {
                     break;
                 }
@@ -177,19 +184,19 @@ impl Search<'_> {
     }
 
     /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.
-    fn tighten(&self, catch: &Catch, open: &[Side], order: Order, relaxed: &mut [Cut]) -> Vec<usize> {
+    fn tighten(&self, catch: &Catch, open: &[Side], order: Order, relaxed: &mut [Interval]) -> Vec<usize> {
         let wanted = ((KEPT_SHARE * catch.len() as f64) as usize).max(LEAST_POINTS / 2);
         let mut kept: Vec<usize> = (0..catch.len()).collect();
         for (place, side) in open.iter().enumerate() {
             let spare = kept.len().saturating_sub(wanted);
             let spare = if order == Order::AllAtOnce { spare / (open.len() - place).min(2) } else { spare };
-            let value = |event: usize| side.sign * catch.values[side.cut][event];
+            let value = |event: usize| (side.sign * catch.values[side.cut][event]).max(f64::MIN);
             let mut values: Vec<f64> = kept.iter().map(|&event| value(event)).collect();
             let quantile = *values.select_nth_unstable_by(spare, f64::total_cmp).1;
-            let limit = quantile.next_down().min(side.limit(&self.kernel.cuts));
+            let limit = quantile.next_down().min(side.limit(self.cuts));
             side.set_limit(relaxed, limit);
             kept.retain(|&event| value(event) > limit);
-            if limit < side.limit(&self.kernel.cuts) && order != Order::AllAtOnce {
+            if limit < side.limit(self.cuts) && order != Order::AllAtOnce {
                 break;
             }
         }

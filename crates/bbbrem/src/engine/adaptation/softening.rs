@@ -12,7 +12,7 @@ use super::scout::{Effort, Harvest, Scout};
 use crate::basics::Result;
 use crate::engine::mixing::Mixing;
 use crate::engine::{Batch, Crew, Kernel};
-use crate::events::{Binning, evaluate};
+use crate::events::{Binning, Formula, Probe};
 use crate::process::Kinematics;
 use crate::sampling::mixture::Sites;
 use crate::simd::{BLOCK, Column, Real, scalar, steps, vectorized};
@@ -124,9 +124,9 @@ impl<'a> Edge<'a> {
             let rate = |&row: &usize| if fractions[row] < self.kappa { rates[row] } else { 0.0 };
             slice.passing += mixing.passed.iter().map(rate).sum::<f64>();
             for (binning, cells) in self.binnings.iter().zip(&mut slice.cells) {
-                evaluate(simd, binning.observable.formula, &batch.events, 0..batch.events.len, &mut values);
+                binning.evaluate(simd, &batch.events, 0..batch.events.len, &mut values);
                 for (row, &value) in mixing.passed.iter().zip(values.iter()) {
-                    *cells.entry(binning.cell(value)).or_default() += rate(row);
+                    *cells.entry(value as usize).or_default() += rate(row);
                 }
             }
         }
@@ -144,20 +144,20 @@ fn excess(slices: &[Slice], rate: impl Fn(&Slice) -> f64) -> (f64, f64) {
     (sum, parts.iter().rposition(|&part| part > 1e-3 * sum).map_or(0.0, |last| slices[last].depths.1))
 }
 
-/// The cuts and the bins that set a limit of their own below κ. `kernel` may be adapted.
+/// The cuts and the bins that set a limit of their own below κ. `kernel` may be adapted. Each binning has one axis.
 pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], crew: &Crew) -> Result<Vec<Softer>> {
     let suspects: Vec<usize> =
-        (0..kernel.cuts.len()).filter(|&cut| kernel.cuts[cut].observable.formula.tells_hardness()).collect();
+        (0..kernel.cuts.len()).filter(|&cut| kernel.cuts[cut].formulas().any(Formula::tells_hardness)).collect();
     let histograms: Vec<usize> =
-        (0..binnings.len()).filter(|&place| binnings[place].observable.formula.tells_hardness()).collect();
+        (0..binnings.len()).filter(|&place| binnings[place].formulas().any(Formula::tells_hardness)).collect();
     if suspects.is_empty() && histograms.is_empty() && kernel.filters.is_empty() {
         return Ok(Vec::new());
     }
     let mut scout = Scout::new(crew);
     let channels = kernel.mixture().map_or_else(|| all_plain(kernel), |mixture| mixture.channels().to_vec());
-    let formulas: Vec<_> = histograms.iter().map(|&place| binnings[place].observable.formula).collect();
+    let probes: Vec<_> = histograms.iter().map(|&place| &binnings[place] as &dyn Probe).collect();
     let whole = Kernel { windows: None, ..kernel.clone() };
-    let harvest = scout.harvest(&whole, &channels, &formulas, Effort { events: 6 * SOFTEST, candidates: 1 << 19 })?;
+    let harvest = scout.harvest(&whole, &channels, &probes, Effort { events: 6 * SOFTEST, candidates: 1 << 19 })?;
     let total: f64 = harvest.weights.iter().sum();
     let edge = Edge::new(kernel, histograms.iter().map(|&place| &binnings[place]).collect(), &harvest);
 
@@ -181,7 +181,7 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], crew: &Crew)
     for (place, &histogram) in histograms.iter().enumerate() {
         let (binning, mut values) = (&binnings[histogram], BTreeMap::<usize, f64>::new());
         for (&value, weight) in harvest.values[place].iter().zip(&harvest.weights) {
-            *values.entry(binning.cell(value)).or_default() += weight;
+            *values.entry(value as usize).or_default() += weight;
         }
         let rate = |slice: &Slice, cell: usize| slice.cells[place].get(&cell).copied().unwrap_or(0.0);
         let lacks_them = |&cell: &usize| {

@@ -1,17 +1,14 @@
 //! Steering the points of an integration towards the bins that would otherwise get few.
 
-use std::ops::Range;
-
+use super::groups::Groups;
 use super::scout::{Effort, Scout};
 use crate::basics::Result;
 use crate::engine::sums::dot;
 use crate::engine::{Batch, Crew, Kernel, Selection};
-use crate::events::{Binning, Cut, Formula, Windows, column};
+use crate::events::{Binning, Expression, Interval, Probe, Windows};
 use crate::sampling::mixture::Channel;
 use crate::simd::{BLOCK, Philox, Purpose};
 
-/// Neighbouring bins are steered together, in about this many groups.
-const GROUPS: usize = 50;
 /// The plain candidates that tell which bins are rare: 1/32 of the least that an integration has.
 const PILOT: u64 = 1 << 17;
 /// A bin with fewer of those is rare.
@@ -19,55 +16,12 @@ const ENOUGH: usize = 16;
 /// Of one histogram, at most this many gaps are searched.
 const MOST_GAPS: usize = 4;
 
-/// One histogram's cells in groups. The underflow and the overflow are each a group of their own.
-struct Groups<'a> {
-    binning: &'a Binning,
-    /// The first cell of each, and then the number of cells.
-    starts: Vec<usize>,
-    is_steered: Vec<bool>,
-}
-
-impl<'a> Groups<'a> {
-    /// Beside a peak the bins fall steeply, so groups are smaller there: at both ends, at zero, and at the `fullest` cell.
-    fn new(binning: &'a Binning, fullest: usize) -> Self {
-        let overflow = binning.cell_count() - 1;
-        let size = (overflow - 1).div_ceil(GROUPS);
-        let offsets = || (0..).map(|doublings| 1 << doublings).take_while(|&offset| offset <= 2 * size);
-        let beside = |peak: usize| offsets().flat_map(move |offset| [peak + offset, (peak + 1).saturating_sub(offset)]);
-        let peaks = [1, overflow - 1, binning.cell(0.0), fullest].into_iter().flat_map(beside);
-        let mut starts: Vec<usize> =
-            (1..overflow).step_by(size).chain(peaks).chain([0, overflow, overflow + 1]).collect();
-        starts.retain(|&start| start <= overflow + 1);
-        starts.sort_unstable();
-        starts.dedup();
-        // Weights follow from the sampler, so it cannot follow them.
-        let is_steered = vec![binning.observable.formula != Formula::Column(column::WEIGHT); starts.len() - 1];
-        Self { binning, starts, is_steered }
-    }
-
-    fn of_value(&self, value: f64) -> usize {
-        let cell = self.binning.cell(value);
-        self.starts.partition_point(|&start| start <= cell) - 1
-    }
-
-    fn cells(&self, groups: Range<usize>) -> Range<usize> {
-        self.starts[groups.start]..self.starts[groups.end]
-    }
-
-    /// The cut for each run of neighbouring groups that are chosen.
-    fn runs(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<Cut> {
-        let chosen: Vec<usize> = (0..self.is_steered.len()).filter(|&group| is_chosen(group)).collect();
-        let runs = chosen.chunk_by(|a, b| a + 1 == *b);
-        runs.map(|run| self.binning.window(self.cells(run[0]..run[0] + run.len()))).collect()
-    }
-}
-
 /// What an integration is after, beside the total. By default, nothing.
 #[derive(Default)]
 pub(super) struct Steering<'a> {
     histograms: Vec<Groups<'a>>,
     /// In the place of the total: the integral of this observable, which is positive.
-    integrand: Option<Formula>,
+    integrand: Option<Expression>,
 }
 
 impl<'a> Steering<'a> {
@@ -75,26 +29,33 @@ impl<'a> Steering<'a> {
         Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), integrand: None }
     }
 
-    pub fn for_integral_of(formula: Formula) -> Self {
-        Self { histograms: Vec::new(), integrand: Some(formula) }
+    pub fn for_integral_of(integrand: Expression) -> Self {
+        Self { histograms: Vec::new(), integrand: Some(integrand) }
     }
 
     /// One for each histogram, and then the integrand.
-    pub fn formulas(&self) -> Vec<Formula> {
-        self.histograms.iter().map(|groups| groups.binning.observable.formula).chain(self.integrand).collect()
+    pub fn probes(&self) -> Vec<&dyn Probe> {
+        let cells = self.histograms.iter().map(|groups| groups.binning as &dyn Probe);
+        cells.chain(self.integrand.iter().map(|integrand| integrand as &dyn Probe)).collect()
     }
 
-    /// The whole range of each histogram.
-    pub fn ranges(&self) -> Vec<Cut> {
-        self.histograms.iter().map(|groups| groups.binning.window(1..groups.binning.cell_count() - 1)).collect()
+    /// The whole range of each axis.
+    pub fn ranges(&self) -> Vec<Interval> {
+        let axes = self.histograms.iter().flat_map(|groups| &groups.binning.axes);
+        axes.map(|axis| axis.interval(1..axis.bins() + 1)).collect()
+    }
+
+    pub fn steers_any(&self) -> bool {
+        self.histograms.iter().any(|groups| groups.is_steered.contains(&true))
     }
 
     /// The events inside the steered groups, or the others.
     pub fn windows(&self, inside: bool) -> Windows {
-        Windows {
-            ranges: self.histograms.iter().flat_map(|groups| groups.runs(|group| groups.is_steered[group])).collect(),
-            inside,
-        }
+        let marked = |groups: &Groups| {
+            (groups.binning.clone(), groups.of_cell.iter().map(|&group| groups.is_steered[group]).collect())
+        };
+        let steered = self.histograms.iter().filter(|groups| groups.is_steered.contains(&true));
+        Windows { marked: steered.map(marked).collect(), inside }
     }
 
     /// Steers only the groups in which the kernel's plain sampler leaves too few points.
@@ -131,35 +92,35 @@ impl<'a> Steering<'a> {
             let mean_weight = sums.iter().sum::<f64>() / events as f64;
             // Steering gives a group no more than an even share of fewer points.
             let no_gain = (events / (16 * groups.is_steered.len())).max(ENOUGH);
-            for group in 0..groups.is_steered.len() {
-                let sums = &sums[groups.cells(group..group + 1)];
-                groups.is_steered[group] &=
-                    sums.iter().sum::<f64>() < (ENOUGH * sums.len()).min(no_gain) as f64 * mean_weight;
+            let mut by_group = vec![(0.0, 0); groups.is_steered.len()];
+            for (&group, sum) in groups.of_cell.iter().zip(sums) {
+                by_group[group] = (by_group[group].0 + sum, by_group[group].1 + 1);
+            }
+            for (is_steered, (sum, cells)) in groups.is_steered.iter_mut().zip(by_group) {
+                *is_steered &= sum < (ENOUGH * cells).min(no_gain) as f64 * mean_weight;
             }
         }
         Ok(self)
     }
 
-    /// The cuts for the runs of steered bins that these channels hardly reach.
-    pub fn gaps(&self, kernel: &Kernel, channels: &[Channel], scout: &mut Scout) -> Result<Vec<Cut>> {
+    /// The ranges for the runs of steered bins that these channels hardly reach.
+    pub fn gaps(&self, kernel: &Kernel, channels: &[Channel], scout: &mut Scout) -> Result<Vec<Vec<Interval>>> {
         if self.histograms.is_empty() {
             return Ok(Vec::new());
         }
-        let catch = scout.catch(kernel, channels, &self.formulas(), Effort { events: 20_000, candidates: 1 << 17 })?;
+        let catch = scout.catch(kernel, channels, &self.probes(), Effort { events: 20_000, candidates: 1 << 17 })?;
         let gaps = |(groups, values): (&Groups, &Vec<f64>)| {
             let mut counts = vec![0; groups.is_steered.len()];
             values.iter().for_each(|&value| counts[groups.of_value(value)] += 1);
-            let is_gap =
-                |group: usize| groups.is_steered[group] && counts[group] < 3 && (1..counts.len() - 1).contains(&group);
-            groups.runs(is_gap).into_iter().take(MOST_GAPS)
+            groups.runs(|group| groups.is_steered[group] && counts[group] < 3).into_iter().take(MOST_GAPS)
         };
         Ok(self.histograms.iter().zip(&catch.values).flat_map(gaps).collect())
     }
 
     /// How much each of these events matters for each mb, in 1/mb: half goes to the total, and half evenly to
-    /// the steered groups. Times the `masses`, it adds up to 1. `values` are those of the formulas.
+    /// the steered groups. Times the `masses`, it adds up to 1. `values` are those of the probes.
     pub fn importance(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
-        if let Some(factors) = self.integrand.and(values.last()) {
+        if let Some(factors) = self.integrand.as_ref().and(values.last()) {
             let integral = dot(masses, factors);
             return factors.iter().map(|factor| factor / integral).collect();
         }

@@ -106,7 +106,7 @@ impl Training<'_> {
     }
 
     fn harvest(&self, scout: &mut Scout, source: &[Channel], events: usize) -> Result<Harvest> {
-        scout.harvest(self.kernel, source, &self.steering.formulas(), Effort { events, candidates: 32 * events as u64 })
+        scout.harvest(self.kernel, source, &self.steering.probes(), Effort { events, candidates: 32 * events as u64 })
     }
 
     fn judge(&self, scout: &Scout, harvest: &Harvest, channels: &[Channel]) -> Result<Verdict> {
@@ -130,7 +130,7 @@ impl Training<'_> {
             let mut harvest = self.harvest(scout, &source, 3000 + 250 * peaks.len())?;
             if round == 0 && harvest.weights.len() < 100 {
                 let effort = Effort { events: 100, candidates: PATIENCE };
-                harvest = scout.harvest(self.kernel, &source, &self.steering.formulas(), effort)?;
+                harvest = scout.harvest(self.kernel, &source, &self.steering.probes(), effort)?;
             }
             if !harvest.weights.iter().any(|&weight| weight > 0.0) {
                 break;

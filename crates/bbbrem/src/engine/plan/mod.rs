@@ -178,8 +178,7 @@ impl Plan {
                 (frame, frame, 1.0, Incoming::Ideal(frame.energy))
             }
         };
-        let cuts =
-            settings.cut.iter().map(|cut| Cut::parse(cut, choices.record.observables())).collect::<Result<Vec<_>>>()?;
+        let cuts = Cut::parse_all(&settings.cut, choices.record.observables())?;
         let binnings = std::mem::take(&mut choices.binnings);
 
         let adapt = settings.adapt.unwrap_or(true);
@@ -193,16 +192,13 @@ impl Plan {
         kernel.luminous_region = rigid.map(|crossing| LuminousRegion::new(&crossing, &nominal));
 
         for cut in &kernel.cuts {
-            kernel.layout.offers(cut.observable).map_err(|problem| Error::setting("cut", problem))?;
+            kernel.layout.offers(cut.formulas()).map_err(|problem| Error::setting("cut", problem))?;
         }
         for (place, binning) in binnings.iter().enumerate() {
-            kernel.layout.offers(binning.observable).map_err(|problem| Error::setting("hist", problem))?;
-            if binnings[..place].iter().any(|earlier| earlier.observable == binning.observable) {
-                let name = binning.observable.name();
-                return Err(Error::setting(
-                    "hist",
-                    format!("{name} is given twice; a run has one histogram of each observable"),
-                ));
+            kernel.layout.offers(binning.formulas()).map_err(|problem| Error::setting("hist", problem))?;
+            if binnings[..place].iter().any(|earlier| earlier.observables().eq(binning.observables())) {
+                let problem = format!("{} is given twice; a run has one histogram of each observable", binning.name());
+                return Err(Error::setting("hist", problem));
             }
         }
         let is_narrow = choices.screening.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;

@@ -1,0 +1,174 @@
+//! The cells of a histogram or a map, and which of them an event is in.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::expression::{Fault, Source};
+use super::{Axis, Binned, EventColumns, Expression, Formula, Histogram, Map, Probe, Table};
+use crate::basics::limits::MAX_BINS;
+use crate::basics::{Error, Result};
+use crate::simd::{MAX_LANES, Simd};
+
+/// One axis or two. The bins are the cells from 1 on, those of a map by x and then by y. A histogram has its
+/// underflow in cell 0, and the last cell holds all else that is in no bin.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Binning {
+    pub axes: Vec<Axis>,
+}
+
+/// The cell and the weight of each of some events.
+pub(crate) type Entries = Vec<(u32, f64)>;
+
+/// The commas between axes: not those in brackets, nor one that is meant as a decimal point.
+fn separators(text: &str) -> Vec<usize> {
+    let (mut depth, mut colons, mut found) = (0, 0, Vec::new());
+    for (at, character) in text.char_indices() {
+        match character {
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            ':' => colons += 1,
+            ',' if depth == 0 && colons > 0 => {
+                let rest = &text[at + 1..];
+                if !rest.starts_with(|c: char| c.is_ascii_digit()) || colons >= 3 && rest.matches(':').count() >= 3 {
+                    found.push(at);
+                    colons = 0;
+                }
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+fn read(source: &Source, table: &Table) -> Result<Binning, Fault> {
+    let axes = match separators(&source.plain)[..] {
+        [] => vec![Axis::read(source, source.whole(), table)?],
+        [comma] => {
+            let (x, y) =
+                (Axis::read(source, 0..comma, table)?, Axis::read(source, comma + 1..source.plain.len(), table)?);
+            if x.bins() as u64 * y.bins() as u64 > MAX_BINS {
+                return Err((
+                    comma,
+                    format!("a map may have {MAX_BINS} bins, not {} × {}; use fewer", x.bins(), y.bins()),
+                ));
+            }
+            vec![x, y]
+        }
+        [_, third, ..] => return Err((third, "a map has two axes; give each further histogram on its own".into())),
+    };
+    Ok(Binning { axes })
+}
+
+impl Binning {
+    pub fn parse(text: &str, table: &Table) -> Result<Self> {
+        let source = Source::new(text).map_err(|problem| Error::setting("hist", problem))?;
+        read(&source, table).map_err(|fault| Error::setting("hist", source.point_at(fault)))
+    }
+
+    /// Its key in a summary.
+    pub fn name(&self) -> String {
+        self.axes.iter().map(|axis| axis.label.name.as_str()).collect::<Vec<_>>().join(",")
+    }
+
+    pub fn observables(&self) -> impl Iterator<Item = &Expression> {
+        self.axes.iter().map(|axis| &axis.observable)
+    }
+
+    /// The observables that it depends on.
+    pub fn formulas(&self) -> impl Iterator<Item = Formula> {
+        self.observables().flat_map(Expression::formulas)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.axes.iter().map(Axis::bins).product::<usize>() + 2
+    }
+
+    /// A histogram for each axis.
+    pub fn projections(&self) -> impl Iterator<Item = Self> {
+        self.axes.iter().map(|axis| Self { axes: vec![axis.clone()] })
+    }
+
+    /// The cell and the weight of each event.
+    pub fn entries(&self, simd: Simd, events: &EventColumns) -> Entries {
+        let mut cells = vec![0.0; events.len + MAX_LANES];
+        self.evaluate(simd, events, 0..events.len, &mut cells);
+        events.weights().iter().zip(cells).map(|(&weight, cell)| (cell as u32, weight)).collect()
+    }
+
+    /// The result, from (value, error) in each cell.
+    pub fn result(&self, cells: impl Iterator<Item = (f64, f64)>) -> Binned {
+        let (mut values_mb, mut errors_mb): (Vec<f64>, Vec<f64>) = cells.unzip();
+        let last = self.cell_count() - 1;
+        let (outside_mb, outside_error_mb) = (values_mb.remove(last), errors_mb.remove(last));
+        let (underflow_mb, underflow_error_mb) = (values_mb.remove(0), errors_mb.remove(0));
+        let x = &self.axes[0];
+        let Some(y) = self.axes.get(1) else {
+            return Binned::Histogram(Histogram {
+                unit: x.observable.unit(),
+                log: x.log,
+                edges: x.edges.clone(),
+                overflow_mb: outside_mb,
+                overflow_error_mb: outside_error_mb,
+                underflow_mb,
+                underflow_error_mb,
+                values_mb,
+                errors_mb,
+            });
+        };
+        let by_x = |bins: Vec<f64>| bins.chunks(y.bins()).map(<[f64]>::to_vec).collect();
+        Binned::Map(Map {
+            x_name: x.label.name.clone(),
+            y_name: y.label.name.clone(),
+            x_unit: x.observable.unit(),
+            y_unit: y.observable.unit(),
+            x_log: x.log,
+            y_log: y.log,
+            x_edges: x.edges.clone(),
+            y_edges: y.edges.clone(),
+            values_mb: by_x(values_mb),
+            errors_mb: by_x(errors_mb),
+            outside_mb,
+            outside_error_mb,
+        })
+    }
+}
+
+/// Gives the number of each event's cell.
+impl Probe for Binning {
+    fn evaluate(&self, simd: Simd, events: &EventColumns, rows: Range<usize>, cells: &mut [f64]) {
+        let x = &self.axes[0];
+        x.observable.evaluate(simd, events, rows.clone(), cells);
+        let cells = &mut cells[..rows.len()];
+        let Some(y) = self.axes.get(1) else {
+            return cells.iter_mut().for_each(|cell| *cell = f64::from(x.cell(*cell) as u32));
+        };
+        let (mut heights, outside) = (vec![0.0; rows.len() + MAX_LANES], self.cell_count() - 1);
+        y.observable.evaluate(simd, events, rows, &mut heights);
+        for (cell, height) in cells.iter_mut().zip(heights) {
+            let (across, up) = (x.cell(*cell), y.cell(height));
+            let is_inside = (1..=x.bins()).contains(&across) && (1..=y.bins()).contains(&up);
+            *cell = f64::from(if is_inside { (across - 1) * y.bins() + up } else { outside } as u32);
+        }
+    }
+}
+
+/// The events in any of some cells, or else those in none of them.
+#[derive(Clone, Debug)]
+pub(crate) struct Windows {
+    /// Each with a mark for each of its cells.
+    pub marked: Arc<[(Binning, Vec<bool>)]>,
+    pub inside: bool,
+}
+
+impl Windows {
+    /// Sets `kept` to 1 for those of the `rows` that belong, and else to 0. `cells` is room to work in.
+    pub fn judge(&self, simd: Simd, events: &EventColumns, rows: Range<usize>, cells: &mut [f64], kept: &mut [f64]) {
+        kept.fill(f64::from(!self.inside));
+        for (binning, marks) in self.marked.iter() {
+            binning.evaluate(simd, events, rows.clone(), cells);
+            for (kept, &cell) in kept.iter_mut().zip(cells.iter()) {
+                *kept = if marks[cell as u32 as usize] { f64::from(self.inside) } else { *kept };
+            }
+        }
+    }
+}
