@@ -16,7 +16,7 @@ import bbbrem
 
 matplotlib.use("agg")
 
-X, Y = "photon_x(100m):8:-2cm:2cm", "photon_energy:5:0.4:50:log"
+X, Y = "photon_x(100m):8:-2cm:2cm", "photon_energy:5:0.455:50:log"
 KEY = "photon_x(100m),photon_energy"
 
 

@@ -20,7 +20,7 @@ pub(crate) fn python_error(error: impl Into<bbbrem_io::Error>) -> PyErr {
         error.to_string().replace("`cut`", "`cuts`").replace("`hist`", "`histograms`").replace("`set`", "`overrides`");
     match error {
         bbbrem_io::Error::Write { cause, .. } => PyOSError::new_err((cause.raw_os_error(), message)),
-        bbbrem_io::Error::Open { kind, .. } if message.starts_with("`output`") => {
+        bbbrem_io::Error::Open { kind, .. } if ["`output`", "`file`"].iter().any(|name| message.starts_with(name)) => {
             std::io::Error::new(kind, message).into()
         }
         _ => PyValueError::new_err(message),

@@ -74,6 +74,11 @@ mod _core {
     }
 
     #[pyfunction]
+    fn write_whole(file: PathBuf, text: &str) -> PyResult<()> {
+        bbbrem_io::Destination::open(&file, "file").and_then(|open| open.finish(text.as_bytes())).map_err(python_error)
+    }
+
+    #[pyfunction]
     fn event_count(text: &str) -> PyResult<u64> {
         bbbrem::parse::events(text).map_err(python_error)
     }

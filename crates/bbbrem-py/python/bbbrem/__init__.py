@@ -11,7 +11,7 @@ A quantity is a number in GeV, m or rad, or text with a unit, such as "510 MeV" 
 Bad input raises ValueError, and a result that is not what it seems comes with a ResultWarning.
 """
 
-from . import _core, dask
+from . import _core, dask, xsuite
 from ._binned import Histogram, Map, histograms, maps
 from ._classic import ClassicRun, classic
 from ._events import Events
@@ -45,4 +45,5 @@ __all__ = [
     "merge",
     "presets",
     "scatter",
+    "xsuite",
 ]

@@ -10,8 +10,12 @@ from ._notes import Note
 
 def with_error(value: float, error: float, unit: str) -> str:
     """With the digits that the error justifies."""
-    digits = 6 if error <= 0 or value == 0 else math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1
-    return f"{value:#.{min(max(digits, 2), 15)}g} ± {error:.1g} {unit}"
+    if error <= 0 or value == 0:
+        return f"{value:g} ± {error:.1g} {unit}"
+    power = 0 if 1e-3 <= abs(value) < 1e6 else math.floor(math.log10(abs(value)))
+    places = max(power - math.floor(math.log10(error)), 0)
+    both = f"{value / 10**power:.{places}f} ± {error / 10**power:.{places}f}"
+    return f"({both})e{power} {unit}" if power else f"{both} {unit}"
 
 
 def table(title: str, rows: Iterable[Iterable[object]], notes: Iterable[Note] = ()) -> str:
@@ -27,15 +31,17 @@ def table(title: str, rows: Iterable[Iterable[object]], notes: Iterable[Note] = 
     return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{"".join(lines)}</table>'
 
 
-def axes(given: Any) -> Any:
-    """The given ones, or those of a new figure."""
-    if given is not None:
-        return given
+def pyplot() -> Any:
     try:
         import matplotlib.pyplot as plt
     except ImportError as error:
         raise ImportError("plots need matplotlib: pip install 'bbbrem[matplotlib]'") from error
-    return plt.subplots(layout="constrained")[1]
+    return plt
+
+
+def axes(given: Any) -> Any:
+    """The given ones, or those of a new figure."""
+    return pyplot().subplots(layout="constrained")[1] if given is None else given
 
 
 def titled(name: str, unit: str) -> str:

@@ -93,7 +93,10 @@ class Lifetime:
 
         columns = [column(beam) for beam in self._beams().values()]
         known = [label for label in columns[0] if any(cells[label] for cells in columns)]
-        rows = [["beam", *self._beams()], *([label, *(cells[label] or "" for cells in columns)] for label in known)]
+        rows: list[list[object]] = [
+            ["beam", *self._beams()],
+            *([label, *(cells[label] or "" for cells in columns)] for label in known),
+        ]
         rows += [["the rest needs", ", ".join(self.missing)]] if self.missing else []
         return table("Lifetime", rows, self.notes)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._line import Orbit, closed_orbits, place_of, reference_of, trackable_copy
 from ._notes import warn_caller
 
 EV_PER_GEV = 1e9
@@ -38,7 +39,7 @@ class Beam:
         return math.sqrt(self.energy**2 - self.mass**2)
 
 
-def _beams(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None]:
+def beams_of(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None]:
     """By name, and the luminosity. Where the settings have no energy, the beams have 1 GeV."""
     known = {name: settings[name] for name in ("sqrt_s", "machine", "ideal_beams") if name in settings}
     others = {"sqrt_s": 2, "radiator": "both", "cutoff": "none", "cuts": [], "histograms": []}
@@ -46,11 +47,9 @@ def _beams(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None]:
     return {beam["name"]: Beam(**{key: beam[key] for key in Beam.__dataclass_fields__}) for beam in beams}, luminosity
 
 
-def _reference(line: Any, beam: Beam, has_energy: bool) -> Any:
-    """The line's reference particle, which must be one of the beam's."""
-    reference = getattr(line, "particle_ref", None)
-    if reference is None:
-        raise ValueError("`line` must be an xtrack.Line with its particle_ref set")
+def check_reference(line: Any, beam: Beam, has_energy: bool) -> None:
+    """The line's reference particle must be one of the beam's."""
+    reference = reference_of(line)
     mass, own_energy = reference.mass0 / EV_PER_GEV, float(reference.energy0[0]) / EV_PER_GEV
     if abs(mass / beam.mass - 1) > TOLERANCE or beam.charge != reference.q0:
         raise ValueError(
@@ -60,38 +59,8 @@ def _reference(line: Any, beam: Beam, has_energy: bool) -> Any:
     if has_energy and abs(own_energy / beam.energy - 1) > TOLERANCE:
         raise ValueError(
             f"`line` is for another energy: {own_energy:.7g} GeV, while the {beam.name} beam has "
-            f"{beam.energy:.7g} GeV. Make the events with the line's energy"
+            f"{beam.energy:.7g} GeV. Give the machine or the events the line's energy"
         )
-    return reference
-
-
-def _place(line: Any, at: str | int | None) -> int:
-    names = list(line.element_names)
-    if at is None or isinstance(at, int | np.integer) and 0 <= at < len(names):
-        return int(at or 0)
-    if names.count(at) != 1:
-        problem = "has no element" if at not in names else "has more than one element"
-        raise ValueError(f"`at`: the line {problem} {at!r}; give the name or the index of its interaction point")
-    return names.index(at)
-
-
-def _closed_orbit(line: Any, place: int) -> dict[str, float]:
-    """At the start of that element."""
-    import xtrack
-
-    # On a copy, as finding it builds a tracker, and needs radiation without its quanta.
-    ring = line.copy()
-    if line.tracker is not None and line._radiation_model is not None:
-        ring.configure_radiation(model="mean")
-    has_rf = any(isinstance(element, xtrack.Cavity) and element.voltage != 0 for element in ring.elements)
-    try:
-        twiss = ring.twiss(method="6d" if has_rf else "4d", only_orbit=True, reverse=False)
-    except Exception as error:
-        raise ValueError(
-            f"`line` has no closed orbit that Xsuite can find ({error}). "
-            "For a single pass, leave out `line` and `at`, and track with ele_start"
-        ) from error
-    return {name: float(twiss[name][place]) for name in ("s", "x", "px", "y", "py", "zeta", "delta")}
 
 
 def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[str, Any]:
@@ -102,7 +71,7 @@ def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[s
     return shifted | turned | {"delta": coordinates["delta"] + momentum * orbit["delta"], "s": orbit["s"]}
 
 
-def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool) -> dict[str, Any]:
+def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool) -> dict[str, Any]:
     """The beam's frame is right-handed, with s along the beam and y up. Its origin is on the beam's centre."""
     particle, energy, p0 = beam.name, beam.energy, beam.momentum
     direction = 1 if beam.is_forward else -1
@@ -133,6 +102,22 @@ def _coordinates(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: boo
     return {"x": across, "y": y, "zeta": along - p0 / energy * ct, "px": p_across / p0, "py": py / p0, "delta": delta}
 
 
+def on_line(coordinates: dict[str, Any], beam: Beam, line: Any, place: int, orbit: Orbit) -> dict[str, Any]:
+    """The keywords of `xtrack.Particles` that start at an element, about the closed orbit there."""
+    reference = line.particle_ref
+    return _on_orbit(coordinates, orbit) | {
+        "mass0": reference.mass0,
+        "q0": beam.charge,
+        "pdg_id": beam.pdg,
+        "p0c": float(reference.p0c[0]),
+        "at_element": place,
+        "start_tracking_at_element": place or -1,
+        "_context": None if line.tracker is None else line._context,
+        # The time of a turn, in which particles must agree to be merged.
+        "t_sim": reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S),
+    }
+
+
 def to_particles(
     columns: Mapping[str, NDArray[Any]],
     settings: Mapping[str, Any],
@@ -143,7 +128,7 @@ def to_particles(
     at: str | int | None,
 ) -> Any:
     """`shares_mb` is the cross section that each event stands for."""
-    beams, own_luminosity = _beams(settings)
+    beams, own_luminosity = beams_of(settings)
     if particle not in beams:
         raise ValueError(f"particle must be {' or '.join(map(repr, beams))}, not {particle!r}")
     if line is None and at is not None:
@@ -156,23 +141,21 @@ def to_particles(
         raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
     import xtrack
 
-    mass = xtrack.ELECTRON_MASS_EV if nominal.mass == _core.ELECTRON_MASS else nominal.mass * EV_PER_GEV
-    beam: dict[str, Any] = {"mass0": mass, "q0": nominal.charge, "pdg_id": nominal.pdg}
     if line is not None:
-        reference, place = _reference(line, nominal, has_energy), _place(line, at)
-        nominal = nominal if has_energy else replace(nominal, energy=float(reference.energy0[0]) / EV_PER_GEV)
+        check_reference(line, nominal, has_energy)
+        nominal = nominal if has_energy else replace(nominal, energy=float(line.particle_ref.energy0[0]) / EV_PER_GEV)
     # Only under the beam-size effect does the spectator's bunch lie about the vertex plus the impact parameter.
     has_reach = settings.get("cutoff") == "beam-size" and "vertex_x" in columns
-    coordinates = _coordinates(columns, nominal, has_reach)
-    beam["p0c"] = nominal.momentum * EV_PER_GEV
-    if line is not None:
-        coordinates = _on_orbit(coordinates, _closed_orbit(line, place))
-        beam |= {"mass0": reference.mass0, "p0c": float(reference.p0c[0]), "at_element": place}
-        beam["_context"] = None if line.tracker is None else line._context
-        beam["start_tracking_at_element"] = place or -1
-        # The time of a turn, in which particles must agree to be merged.
-        beam["t_sim"] = reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S)
+    coordinates = coordinates_of(columns, nominal, has_reach)
+    if line is None:
+        mass = xtrack.ELECTRON_MASS_EV if nominal.mass == _core.ELECTRON_MASS else nominal.mass * EV_PER_GEV
+        keywords = coordinates | {"mass0": mass, "q0": nominal.charge, "pdg_id": nominal.pdg}
+        keywords["p0c"] = nominal.momentum * EV_PER_GEV
+    else:
+        place, remedy = place_of(line, at), "For a single pass, leave out `line` and `at`, and track with ele_start"
+        [orbit] = closed_orbits(trackable_copy(line), [place], remedy)
+        keywords = on_line(coordinates, nominal, line, place, orbit)
     if settings.get("radiator", "both") not in (particle, "both") and particle != "ion":
         spectators = f"these {particle}s are spectators, as the {settings['radiator']}s radiate"
         warn_caller(UserWarning(f"{spectators}; for the {particle} beam's losses, pass radiator={particle!r}"))
-    return xtrack.Particles(**beam, **coordinates, weight=shares_mb * CM2_PER_MB * luminosity)
+    return xtrack.Particles(**keywords, weight=shares_mb * CM2_PER_MB * luminosity)
