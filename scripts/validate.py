@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import budget
 import closed_forms
 import matplotlib.pyplot as plt
 import numpy as np
@@ -223,6 +224,48 @@ def other_results() -> str:
     )
 
 
+def single_photons() -> str:
+    rows = []
+    for sqrt_s, theta, energy, angle, theirs in [
+        (94, 30, 0.5, "15mrad", ["33.40 ± 0.09", "34.24 ± 0.09"]),
+        (94, 30, 1, "15mrad", ["4.89 ± 0.03", "5.06 ± 0.02"]),
+        (94, 30, 1.5, "15mrad", ["0.120 ± 0.003", "0.145 ± 0.003"]),
+        (10.58, 12.5, 0.5, "5deg", ["14080", "14150"]),
+    ]:
+        cuts = [f"{theta}deg<photon_theta<{180 - theta}deg", f"photon_energy>{energy}"]
+        cuts += [f"{lepton}_angle<{angle}" for lepton in ("electron", "positron")]
+        runs = (sigma(3e-4, sqrt_s=sqrt_s, radiator="both", cuts=cuts, interference=on) for on in (False, True))
+        ours = [f"{1e9 * run.value_mb:.5g} ± {float(f'{1e9 * run.error_mb:.1g}'):g}" for run in runs]
+        rows.append([sqrt_s, f"{theta}°", energy, angle, theirs[0], ours[0], theirs[1], ours[1]])
+    head = "√s, GeV | photon's angle above | its energy above, GeV | leptons within"
+    return table(f"{head} | theirs, two diagrams | bbbrem | theirs, all | with `--interference`", rows)
+
+
+def error_budget() -> str:
+    return table("Effect | FCC-ee Z | SuperKEKB | Known from | In bbbrem", budget.rows())
+
+
+def real_bunches_and_ions() -> str:
+    cases: list[tuple[str, dict[str, Any], float]] = [
+        ("eic-18x275", {}, 224.767),
+        ("eic-10x100", {}, 213.591),
+        ("eic-5x41", {}, 197.359),
+        ("eic-au-18x110", {}, 1.35214e6),
+        ("fcc-ee-z", {"hourglass": True}, 168.594),
+        ("fcc-ee-z", {"hourglass": True, "crab_waist": 1}, 168.139),
+        ("superkekb", {"hourglass": True}, 173.173),
+        ("superkekb", {"hourglass": True, "crab_waist": 1}, 172.702),
+    ]
+    rows = []
+    for machine, keys, expected in cases:
+        ours = sigma(3e-5, machine=machine, overrides=keys)
+        name = ", ".join([machine, *(f"`{key}={value}`" for key, value in keys.items())])
+        rows.append(
+            [name, f"{ours.value_mb:.6g} ± {ours.error_mb:.1g}", expected, f"{ours.value_mb / expected - 1:+.0e}"]
+        )
+    return table("Machine | bbbrem, mb | numpy, mb | ratio − 1", rows)
+
+
 def long_runs() -> str:
     subprocess.run(["cargo", "build", "--quiet", "--release", "--example", "soak"], cwd=ROOT, check=True)
 
@@ -261,12 +304,16 @@ SECTIONS: list[Callable[[], str]] = [
     weights,
     wide_angles,
     beam_size,
+    real_bunches_and_ions,
+    single_photons,
+    error_budget,
     other_results,
     long_runs,
 ]
 
 if __name__ == "__main__":
     warnings.simplefilter("error", bbbrem.ResultWarning)
+    warnings.filterwarnings("ignore", "higher_orders|annihilation|interference", bbbrem.ResultWarning)
     for section in (section for section in SECTIONS if section.__name__ in sys.argv[1:] or len(sys.argv) == 1):
         print(section.__name__, flush=True)
         start, end = f"<!-- {section.__name__} -->\n", "<!-- end -->\n"

@@ -72,7 +72,7 @@ fn cutoff(settings: &RunSettings) -> String {
 /// The settings as lines of (label, text). A machine's source is among them.
 pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     let radiator = if settings.radiator == Radiator::Both {
-        "both beams".into()
+        format!("both beams{}", if settings.interference { ", with their interference" } else { "" })
     } else {
         format!("the {} beam", settings.radiator)
     };

@@ -158,28 +158,29 @@ fn time_both(name: &str, settings: &Settings, precision: f64, count: u64) -> Res
     Ok(())
 }
 
+/// The photon is `theta` degrees from both beams and above an `energy`, and both leptons are within an `angle`.
+fn single_photon(settings: Settings, theta: f64, angle: &str, energy: f64) -> Settings {
+    settings
+        .cut(&format!("{theta}deg<photon_theta<{}deg", 180.0 - theta))
+        .cut(&format!("electron_angle<{angle}"))
+        .cut(&format!("positron_angle<{angle}"))
+        .cut(&format!("photon_energy>{energy}"))
+}
+
 /// Cuts that pass several separate regions, or a very thin one.
 fn hard_cuts() -> Result<()> {
     println!(
         "\n| Run, two threads | σ to 0.3 %, s | σ, mb | 1e4 events, s | overweight share |\n|---|---|---|---|---|"
     );
     let preset = |name| Machine::preset(name).map(|machine| Settings::new().machine(machine).seed(1));
-    let single_photon = |settings: Settings, angle: &str, energy: &str| {
-        let leptons = ["electron", "positron"].map(|lepton| format!("{lepton}_angle<{angle}"));
-        settings
-            .cut("30deg<photon_theta<150deg")
-            .cut(&leptons[0])
-            .cut(&leptons[1])
-            .cut(&format!("photon_energy>{energy}"))
-    };
     let with_cut = |beams: &str, settings: Settings, cut: &str| (format!("{beams}, `{cut}`"), settings.cut(cut));
     for (name, settings) in [
         with_cut("fcc-ee-z", preset("fcc-ee-z")?, "positron_delta<-0.58%"),
         (
             "94, both, single photon, 50 mrad, 7 GeV".into(),
-            single_photon(ideal(94.0).radiator(Radiator::Both), "50mrad", "7"),
+            single_photon(ideal(94.0).radiator(Radiator::Both), 30.0, "50mrad", 7.0),
         ),
-        ("10.58, single photon, 15 mrad, 0.24 GeV".into(), single_photon(ideal(10.58), "15mrad", "0.24")),
+        ("10.58, single photon, 15 mrad, 0.24 GeV".into(), single_photon(ideal(10.58), 30.0, "15mrad", 0.24)),
         ("91.2, `--hist photon_angle:2:0.01:1:log`".into(), ideal(91.2).hist("photon_angle:2:0.01:1:log")),
         with_cut("91.2", ideal(91.2), "10<electron_energy<10.0001"),
         with_cut("91.2", ideal(91.2), "10<electron_energy<10.1"),
@@ -224,15 +225,33 @@ fn apertures() -> Result<()> {
     Ok(())
 }
 
+fn single_photons() -> Result<()> {
+    println!("\n| Single photon, two threads | σ to 0.3 %, s | σ, mb | 1e4 events, s | overweight share |");
+    println!("|---|---|---|---|---|");
+    let cases = [
+        (94.0, 30.0, 0.5, "15mrad"),
+        (94.0, 30.0, 1.0, "15mrad"),
+        (94.0, 30.0, 1.5, "15mrad"),
+        (10.58, 12.5, 0.5, "5deg"),
+    ];
+    for ((sqrt_s, theta, energy, angle), is_on) in cases.into_iter().flat_map(|case| [(case, false), (case, true)]) {
+        let settings = single_photon(ideal(sqrt_s).radiator(Radiator::Both).interference(is_on), theta, angle, energy);
+        let name = format!("{sqrt_s}, above {energy} GeV{}", if is_on { ", `--interference`" } else { "" });
+        time_both(&name, &settings, 3e-3, 10_000)?;
+    }
+    Ok(())
+}
+
 /// An argument, as in `cargo bench -- events`, picks the tables whose names have it.
 fn main() -> Result<()> {
     type Table = fn() -> Result<()>;
-    let tables: [(&str, Table); 6] = [
+    let tables: [(&str, Table); 7] = [
         ("events", events),
         ("runs", whole_runs),
         ("cuts", cuts),
         ("hard", hard_cuts),
         ("apertures", apertures),
+        ("photons", single_photons),
         ("separated", separated_beams),
     ];
     let picked = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();

@@ -34,6 +34,7 @@ class Generator(Engine[_core.Generator]):
         ideal_beams: Keeps its energies and cut-off, but collides head on, with no spread, divergence or vertex.
         kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
         radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
+        interference: Adds that of the two beams' radiation, which matters for wide photons. It needs "both".
         cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
         cutoff_distance: The scale of "hard" and "soft"; by default the smaller beam's sigma_y.
         cutoff_t: The same scale as t_c in GeV^2.
@@ -58,6 +59,7 @@ class Generator(Engine[_core.Generator]):
         ideal_beams: bool = False,
         kappa: Quantity = 0.01,
         radiator: str | None = None,
+        interference: bool = False,
         cutoff: str | None = None,
         cutoff_distance: Quantity | None = None,
         cutoff_t: Quantity | None = None,
@@ -78,6 +80,7 @@ class Generator(Engine[_core.Generator]):
                 sqrt_s=sqrt_s,
                 kappa=kappa,
                 radiator=radiator,
+                interference=interference,
                 cutoff=cutoff,
                 cutoff_distance=cutoff_distance,
                 cutoff_t=cutoff_t,

@@ -34,6 +34,7 @@ class Scatterer(Engine[_core.Scatterer]):
         overrides: Overrides | None = None,
         kappa: Quantity = 0.01,
         radiator: str | None = None,
+        interference: bool = False,
         cutoff: str | None = None,
         cutoff_distance: Quantity | None = None,
         cutoff_t: Quantity | None = None,
@@ -43,12 +44,8 @@ class Scatterer(Engine[_core.Scatterer]):
         threads: int | None = None,
     ) -> None:
         scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t, "sigma_x": sigma_x, "sigma_y": sigma_y}
-        self._start(
-            request(
-                machine, overrides, kappa=kappa, radiator=radiator, cutoff=cutoff, seed=seed, threads=threads, **scale
-            ),
-            machine_files(machine),
-        )
+        process = {"kappa": kappa, "radiator": radiator, "interference": interference, "cutoff": cutoff}
+        self._start(request(machine, overrides, **process, **scale, seed=seed, threads=threads), machine_files(machine))
 
     def scatter(self, electrons: ArrayLike, positrons: ArrayLike) -> Events:
         """One event for each pair of rows of (px, py, pz, E) in GeV, with that pair's cross section as its weight."""

@@ -1,14 +1,18 @@
 //! The notes of a generator's results, from what the engine has found.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
+use crate::basics::constants::{ALPHA, M2};
 use crate::basics::quantity::Dimension::{Angle, CrossSection, Energy, Luminosity, Ratio};
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
-use crate::engine::Plan;
 use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
+use crate::engine::{HARD_SCALE2, Omissions, Plan, omissions};
 use crate::events::{Axis, Binning};
 use crate::machine::side_of;
+use crate::settings::Radiator;
+use crate::simd::scalar;
 use crate::summary::{Code, Note};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
@@ -16,8 +20,12 @@ const WORTH_INTEGRATING: f64 = 0.05;
 /// A message lists this many runs of bins.
 const MOST_NAMED: usize = 5;
 
+fn percent_to(digits: usize, share: f64) -> String {
+    format!("{} %", show_roughly(100.0 * share, digits, Ratio))
+}
+
 fn percent(share: f64) -> String {
-    format!("{} %", show_roughly(100.0 * share, 1, Ratio))
+    percent_to(1, share)
 }
 
 /// Some neighbouring cells, by their edges.
@@ -59,8 +67,51 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
     }
 }
 
-/// One note for all the cuts and bins that reach below κ. `kernel` is the plan's, adapted.
-pub(crate) fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
+/// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
+pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+    Ok([below_kappa(plan, &strata[0].kernel)?, missing_diagrams(plan, strata)?].concat())
+}
+
+/// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.
+fn missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+    if !plan.kernel.has_cuts() && !plan.choices.screening.reaches_wide_angles() {
+        return Ok(Vec::new());
+    }
+    let Omissions { hard, log_scale2, annihilation, interference } = omissions(strata, &plan.choices.crew)?;
+    let higher_orders = hard.matters().then(|| {
+        let message = format!(
+            "{} of the cross section has a hard scale Q above {}, about {} as a rule. Higher orders are left out, and \
+             are of the order of (2α/π) ln(Q²/m²) = {} there; count that as an error, or use a generator that has them",
+            percent_to(2, hard.mean),
+            show_roughly(HARD_SCALE2.sqrt(), 1, Energy),
+            show_roughly(scalar::exp(0.5 * log_scale2), 1, Energy),
+            percent(2.0 * ALPHA / PI * (log_scale2 - scalar::ln(M2))),
+        );
+        Note::new(Code::HigherOrders, message)
+    });
+    let annihilation = annihilation.matters().then(|| {
+        let message = format!(
+            "the s-channel and the Z are left out. They change the cross section by the order of the mean of −t/s, \
+             which is {} here, and by far more near a resonance; use a generator for wide-angle Bhabha scattering",
+            percent(annihilation.mean)
+        );
+        Note::new(Code::Annihilation, message)
+    });
+    let interference = interference.matters().then(|| {
+        let message = format!(
+            "the interference of the two beams is left out, and would {} the cross section by about {}. Set \
+             `interference`{}",
+            if interference.mean > 0.0 { "raise" } else { "lower" },
+            percent_to(2, interference.mean.abs()),
+            if plan.kernel.radiator == Radiator::Both { "" } else { ", and `radiator` to both" },
+        );
+        Note::new(Code::Interference, message)
+    });
+    Ok([higher_orders, annihilation, interference].into_iter().flatten().collect())
+}
+
+/// One note for all the cuts and bins that reach below κ.
+fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
     let projections: Vec<Binning> = plan.binnings.iter().flat_map(Binning::projections).collect();
     let found = softer_photons(kernel, &projections, &plan.choices.crew)?;
     let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {

@@ -56,7 +56,9 @@ pub(crate) fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a 
     let typed: String = typed.to_lowercase().chars().take(64).collect();
     let likeness = |name: &str| {
         let name = name.to_lowercase();
-        strsim::normalized_damerau_levenshtein(&typed, &name) + strsim::jaro_winkler(&typed, &name)
+        // Jaro's measure sees no shifted letter in a word of up to three.
+        let by_start = if typed.len() > 3 { strsim::jaro_winkler(&typed, &name) } else { 0.0 };
+        strsim::normalized_damerau_levenshtein(&typed, &name) + by_start
     };
     let nearest = known.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
     format!("did you mean '{}'?", nearest.unwrap_or_default())

@@ -12,11 +12,11 @@ use crate::process::{Collision, Kinematics, LightCone, Point, Structure, Transve
 use crate::settings::Settings;
 use crate::simd::{Philox, Purpose, Real, Scalar};
 
-type Matrix = [[Complex; 4]; 4];
+pub(super) type Matrix = [[Complex; 4]; 4];
 
-const METRIC: [f64; 4] = [-1.0, -1.0, -1.0, 1.0];
+pub(super) const METRIC: [f64; 4] = [-1.0, -1.0, -1.0, 1.0];
 
-fn product(a: &Matrix, b: &Matrix) -> Matrix {
+pub(super) fn product(a: &Matrix, b: &Matrix) -> Matrix {
     std::array::from_fn(|i| std::array::from_fn(|j| (0..4).map(|k| a[i][k] * b[k][j]).sum()))
 }
 
@@ -25,7 +25,7 @@ fn trace_of_product(a: &Matrix, b: &Matrix) -> Complex {
 }
 
 /// γ·p + mass, in Dirac's representation.
-fn slash([x, y, z, e]: FourMomentum, mass: f64) -> Matrix {
+pub(super) fn slash([x, y, z, e]: FourMomentum, mass: f64) -> Matrix {
     let (real, plus, minus) = (Complex::from, Complex::new(x, y), Complex::new(x, -y));
     [
         [real(mass + e), real(0.0), real(-z), -minus],
@@ -35,18 +35,22 @@ fn slash([x, y, z, e]: FourMomentum, mass: f64) -> Matrix {
     ]
 }
 
-fn dot(a: FourMomentum, b: FourMomentum) -> f64 {
+pub(super) fn dot(a: FourMomentum, b: FourMomentum) -> f64 {
     (0..4).map(|i| METRIC[i] * a[i] * b[i]).sum()
 }
 
-fn plus(a: FourMomentum, factor: f64, b: FourMomentum) -> FourMomentum {
+pub(super) fn plus(a: FourMomentum, factor: f64, b: FourMomentum) -> FourMomentum {
     std::array::from_fn(|i| a[i] + factor * b[i])
 }
 
 /// A lepton of this energy, and a spectator of the mass `mu`.
-fn beams(energy: f64, mu: f64) -> [FourMomentum; 2] {
+pub(super) fn beams(energy: f64, mu: f64) -> [FourMomentum; 2] {
     let momentum = (energy * energy - M2).sqrt();
     [[0.0, 0.0, momentum, energy], [0.0, 0.0, -momentum, momentum.hypot(mu)]]
+}
+
+pub(super) fn cartesian(p: LightCone<Scalar>) -> FourMomentum {
+    [p.transverse.x, p.transverse.y, 0.5 * (p.plus - p.minus), p.energy()].map(Real::value)
 }
 
 #[derive(Clone, Copy)]
@@ -119,7 +123,7 @@ fn dirac_matrix_element(spectator: Spectator, [p1, q1]: [FourMomentum; 2], [p2, 
     sum / (4.0 * dot(q, q).powi(2))
 }
 
-fn uniform<const N: usize>(index: u64) -> [f64; N] {
+pub(super) fn uniform<const N: usize>(index: u64) -> [f64; N] {
     let philox = Philox::new(1994, Purpose::Events);
     std::array::from_fn(|draw| ((philox.word(index, draw as u64) >> 11) as f64 + 0.5) / 2f64.powi(53))
 }
@@ -149,9 +153,6 @@ fn the_matrix_element_equals_the_traces() {
             if !kinematics.physical.any() {
                 continue;
             }
-            let cartesian = |p: LightCone<Scalar>| {
-                [p.transverse.x, p.transverse.y, 0.5 * (p.plus - p.minus), p.energy()].map(Real::value)
-            };
             let traces = dirac_matrix_element(
                 spectator,
                 incoming,

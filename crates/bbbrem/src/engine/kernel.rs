@@ -4,7 +4,7 @@ use super::block::Block;
 use super::lens::Lens;
 use crate::events::{Cut, Filter, Layout, Windows};
 use crate::machine::{Bunches, Encounter, LuminousRegion, side_of};
-use crate::process::{Kinematics, Structure, differential_cross_section};
+use crate::process::{Kinematics, Structure, differential_cross_section, interference_factor};
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::grid::Grid;
 use crate::sampling::mixture::Mixture;
@@ -40,6 +40,7 @@ pub(crate) struct Kernel {
     /// The spectator's.
     pub structure: Structure,
     pub radiator: Radiator,
+    pub interference: bool,
     pub incoming: Incoming,
     /// For the vertex of rigid, centred bunches.
     pub luminous_region: Option<LuminousRegion>,
@@ -186,8 +187,11 @@ impl Kernel {
     pub(super) fn weighed<I: Isa>(&self, isa: I, block: &Block, at: usize) -> (Real<I>, Kinematics<I>) {
         let (collision, point) = (block.load_collision(isa, at), block.load_point(isa, at));
         let kinematics = Kinematics::new(&collision, &point);
-        let weight = Real::load(isa, &block.volume, at)
+        let mut weight = Real::load(isa, &block.volume, at)
             * differential_cross_section(&self.structure, &collision, &point, &kinematics);
+        if self.interference {
+            weight = weight * interference_factor(&kinematics);
+        }
         let hard_enough = kinematics.photon.energy().ge(self.sampler.least_photon_energy(&collision));
         let is_event = kinematics.physical & hard_enough & weight.gt(0.0) & weight.lt(f64::INFINITY);
         (is_event.select(weight, 0.0), kinematics)

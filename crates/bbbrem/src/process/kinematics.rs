@@ -33,7 +33,7 @@ impl<I: Isa> Transverse<I> {
         turns.lt(0.0).select(turns + 1.0, turns)
     }
 
-    /// Turned by the azimuth of the unit vector `by`.
+    /// The complex product: turned by the azimuth of `by`, and stretched by its length.
     #[inline(always)]
     pub fn turned(self, by: Self) -> Self {
         Self { x: self.x * by.x - self.y * by.y, y: self.x * by.y + self.y * by.x }

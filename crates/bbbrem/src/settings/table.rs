@@ -58,6 +58,13 @@ settings! {
         refused_by: ["lifetime"];
         recorded radiator: Radiator, must be_equal;
     }
+    /// Adds the interference between the radiation of the two beams. It needs [`Radiator::Both`].
+    interference(bool): Option<bool> {
+        text: Switch, flag(RUNS_AND_PAIRS, "Physics", "",
+            "Add the interference of the two beams, which matters for wide photons; needs --radiator both");
+        refused_by: ["lifetime"];
+        recorded #[serde(default, skip_serializing_if = "is_default")] interference: bool, must be_equal;
+    }
     /// The default is [`Cutoff::BeamSize`] if beam sizes are known, else [`Cutoff::None`].
     cutoff(Cutoff): Option<Cutoff> {
         text: Choice,

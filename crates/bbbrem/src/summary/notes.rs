@@ -22,6 +22,9 @@ pub(crate) enum Code {
     ShortPeriod,
     NoVertex,
     SuspectMachine,
+    HigherOrders,
+    Annihilation,
+    Interference,
 }
 
 impl Note {
@@ -32,6 +35,9 @@ impl Note {
             Code::ShortPeriod => "short_period",
             Code::NoVertex => "no_vertex",
             Code::SuspectMachine => "suspect_machine",
+            Code::HigherOrders => "higher_orders",
+            Code::Annihilation => "annihilation",
+            Code::Interference => "interference",
         };
         Self { code: code.into(), message }
     }

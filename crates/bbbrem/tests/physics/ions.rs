@@ -48,17 +48,19 @@ fn the_presets_of_the_eic() {
 #[test]
 fn the_spectrum_is_bethe_and_heitlers() {
     let unit = 4.0 * 0.389_379_372_171_9 / (137.035_999_177_f64.powi(3) * ELECTRON_MASS.powi(2));
-    for (ion, charge, coulomb) in [(protons(275.0), 1.0, 0.0), (GOLD.into(), 79.0, 0.312_80)] {
+    for (ion, charge, coulomb, radius_fm) in [(protons(275.0), 1.0, 0.0, 0.81), (GOLD.into(), 79.0, 0.312_80, 5.351)] {
         let settings = head_on(18.0, &ion, 0.18).hist("photon_fraction:10:0.02:0.92");
         let result = summary(&settings, 7e-7);
         let (hadron, histogram) = (result.settings.beams().unwrap()[1], &result.histograms["photon_fraction"]);
-        let logarithm = (4.0 * 18.0 * hadron.energy / (ELECTRON_MASS * hadron.mass)).ln() - coulomb - 0.5;
+        // The form factor cuts off the tail 3 (m²/τ) ln(τ/m²) of the plateau in ln τ. This is its leading logarithm.
+        let size = (ELECTRON_MASS * radius_fm / 0.197_327_f64).powi(2) / 3.0;
+        let lost = coulomb + 0.75 * size * size.ln().powi(2);
+        let logarithm = (4.0 * 18.0 * hadron.energy / (ELECTRON_MASS * hadron.mass)).ln() - lost - 0.5;
         let density =
             |x: f64| unit * charge * charge * (4.0 / 3.0 * (1.0 - x) + x * x) / x * (logarithm + ((1.0 - x) / x).ln());
         for (bin, edges) in histogram.edges.windows(2).enumerate() {
             let step = (edges[1] - edges[0]) / 1e4;
             let expected: f64 = (0..10_000).map(|i| step * density(edges[0] + (f64::from(i) + 0.5) * step)).sum();
-            // The form factor takes about (mR)² ln(mR) of a nucleus's.
             assert!(
                 (histogram.values_mb[bin] - expected).abs() < 4.0 * histogram.errors_mb[bin] + 1e-4 * expected,
                 "{ion} {bin}"

@@ -7,6 +7,7 @@ mod cuts;
 mod events;
 mod histograms;
 mod identities;
+mod interference;
 mod ions;
 mod machine_files;
 mod machine_keys;

@@ -26,7 +26,7 @@ pub struct Generator {
     /// for integrals that need another one,
     for_integrals: Option<Vec<Stratum>>,
     /// and the notes that follow from the settings alone.
-    kappa_notes: Option<Vec<Note>>,
+    fixed_notes: Option<Vec<Note>>,
     normalisation: Option<Normalisation>,
     notes: Vec<Note>,
     next_candidate: u64,
@@ -43,7 +43,7 @@ impl Generator {
             weighted: settings.weighted.unwrap_or(false),
             sampler: None,
             for_integrals: None,
-            kappa_notes: None,
+            fixed_notes: None,
             normalisation: None,
             notes: Vec::new(),
             next_candidate: settings.first_candidate.unwrap_or(0),
@@ -128,9 +128,9 @@ impl Generator {
             let CrossSection { value_mb, error_mb } = integral.cross_section;
             integral.cross_section = CrossSection { value_mb: overlap * value_mb, error_mb: overlap * error_mb };
         }
-        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &strata[0].kernel))?;
+        let fixed_notes = set_up(&mut self.fixed_notes, || caveats::of_settings(plan, strata))?;
         let more = [caveats::unreliable_error(plan, &integral.doubts), caveats::suspect_machine(plan)];
-        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         Ok(integral)
     }
 

@@ -170,10 +170,10 @@ impl Generator {
         let sampler = set_up(&mut self.sampler, || adapted(plan))?;
         let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
         let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
-        let kappa_notes = set_up(&mut self.kappa_notes, || caveats::below_kappa(plan, &sampler.kernel))?;
+        let fixed_notes = set_up(&mut self.fixed_notes, || caveats::of_settings(plan, std::slice::from_ref(sampler)))?;
         let more =
             [known.doubt.map(caveats::unreliable_set_up), caveats::no_vertex(plan), caveats::suspect_machine(plan)];
-        self.notes = kappa_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         let mut settings = RunSettings { weighted: Some(self.weighted), ..self.settings().clone() };
         match amount {
             Amount::Events(count) => (settings.events, settings.first_candidate) = (Some(count), self.next_candidate),

@@ -32,9 +32,18 @@ pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
     Ok(screening::resolve(settings)?.screening)
 }
 
-/// On an ion, only the lepton radiates.
+/// On an ion, only the lepton radiates. Interference needs both beams to.
 fn radiator(settings: &Settings) -> Result<Radiator> {
     let lepton = settings.machine.as_ref().and_then(Machine::lepton).map(Radiator::at);
+    if settings.interference == Some(true) && (lepton.is_some() || settings.radiator != Some(Radiator::Both)) {
+        let problem = match lepton {
+            Some(_) => "radiation by the ion is left out, so there is nothing to interfere with; leave this out",
+            None => {
+                "it is between the radiation of the two beams, and belongs to neither alone; set `radiator` to both"
+            }
+        };
+        return Err(Error::setting("interference", problem));
+    }
     match (settings.radiator, lepton) {
         (Some(given), Some(lepton)) if given != lepton => Err(Error::setting(
             "radiator",
@@ -126,6 +135,7 @@ impl Choices {
             sampler: Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.screening)),
             structure: Structure::new(nominal.spectator().charge, nominal.spectator().nucleons),
             radiator: self.record.radiator,
+            interference: self.record.interference,
             incoming,
             luminous_region: None,
             encounter,
