@@ -27,7 +27,11 @@ def linear_ring(acceptance=0.013, orbit=0.0, aperture=True, dispersion=0.5):
     """The dispersion is 0 at the interaction point, but not at the collimator."""
 
     def arc(first, second, share):
-        ends = {"dx": [first[0], second[0]], "x_ref": [first[1], second[1]], "px_ref": [first[1], second[1]]}
+        ends = {
+            "dx": [first[0], second[0]],
+            "x_ref": [first[1], second[1]],
+            "px_ref": [first[1] / 100, second[1] / 100],
+        }
         optics = {"betx": 0.11, "bety": 7e-4, "qx": share * 0.31, "qy": share * 0.27, "longitudinal_mode": "frozen"}
         return xtrack.LineSegmentMap(length=300 * share, **ends, **optics)
 

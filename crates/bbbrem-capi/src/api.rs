@@ -118,7 +118,7 @@ unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str, BadInp
     unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| BadInput(format!("{name} is not UTF-8")))
 }
 
-/// The version of the library, such as "0.1.0".
+/// The version of the library, such as "0.2.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -185,6 +185,23 @@ impl Destination {
         written.and_then(|draft| draft.map_or(Ok(()), Draft::publish)).map_err(Error::writing(path))
     }
 
+    /// Writes them all, many in each system call.
+    pub(crate) fn write_slices(&mut self, mut slices: &mut [io::IoSlice]) -> io::Result<()> {
+        while !slices.is_empty() {
+            match self
+                .file
+                .as_mut()
+                .map_or_else(|| io::stdout().write_vectored(slices), |file| file.write_vectored(slices))
+            {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(written) => io::IoSlice::advance_slices(&mut slices, written),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
     /// Ends the writing, but leaves the file under its temporary name.
     pub(crate) fn close(mut self) -> io::Result<Option<Draft>> {
         self.flush()?;

@@ -6,6 +6,7 @@ use bbbrem::{Amount, Generator, Summary};
 
 use crate::compression::Compression;
 use crate::destination::{is_standard_output, is_stream, resolved};
+use crate::format::{DIGITS, Digits};
 use crate::{Error, Format, Result};
 
 /// Where events go, and in what form.
@@ -14,6 +15,19 @@ pub struct Output {
     pub(crate) path: PathBuf,
     pub(crate) format: Format,
     pub(crate) compression: Compression,
+    pub(crate) columns: Option<Vec<String>>,
+    pub(crate) digits: Digits,
+}
+
+fn bad_digits(given: impl std::fmt::Display) -> Error {
+    Error::Input(format!("`digits`: give a whole number from {} to {}, not '{given}'", DIGITS.start(), DIGITS.end()))
+}
+
+/// Those that refuse stay as they are. If all do, that is the error.
+fn change_some(outputs: &mut [Output], setting: &str, change: impl Fn(Output) -> Result<Output>) -> Result<()> {
+    let no_file = Err(Error::Input(format!("`{setting}` is for event files; give an `output`, or leave this out")));
+    let results = outputs.iter_mut().map(|output| change(output.clone()).map(|changed| *output = changed));
+    results.reduce(Result::or).unwrap_or(no_file)
 }
 
 impl Output {
@@ -36,7 +50,51 @@ impl Output {
         if format == Format::Parquet && compression != Compression::None {
             return Err(refuse("Parquet compresses its own pages; leave out .gz or .zst"));
         }
-        Ok(Self { path, format, compression })
+        Ok(Self { path, format, compression, columns: None, digits: None })
+    }
+
+    /// With only these columns, in this order: any column, observable or expression. For CSV and Parquet.
+    pub fn with_columns(self, columns: &[impl AsRef<str>]) -> Result<Self> {
+        if !self.format.is_table() {
+            return Err(self.refuse("columns", "has fixed fields; write CSV or Parquet"));
+        }
+        Ok(Self { columns: Some(columns.iter().map(|name| name.as_ref().into()).collect()), ..self })
+    }
+
+    /// With numbers rounded to so many significant digits, from 6 to 17. For text, which by default has the fewest
+    /// that read back as the same double.
+    pub fn with_digits(self, digits: u8) -> Result<Self> {
+        if !DIGITS.contains(&digits) {
+            return Err(bad_digits(digits));
+        }
+        if self.format == Format::Parquet {
+            return Err(self.refuse("digits", "holds numbers in binary; write a text format"));
+        }
+        Ok(Self { digits: Some(digits), ..self })
+    }
+
+    fn refuse(&self, setting: &str, problem: &str) -> Error {
+        Error::Input(format!("`{setting}`: {}: {} {problem}, or leave this out", self.path.display(), self.format))
+    }
+
+    /// The outputs of a command or a call. Each gets the `columns` and the `digits` if it can honour them, and one must.
+    #[doc(hidden)]
+    pub fn all(
+        paths: &[PathBuf],
+        format: Option<&str>,
+        columns: Option<&[String]>,
+        digits: Option<&str>,
+    ) -> Result<Vec<Self>> {
+        let format = format.map(str::parse).transpose()?;
+        let mut outputs = paths.iter().map(|path| Self::new(path, format)).collect::<Result<Vec<_>>>()?;
+        if let Some(columns) = columns {
+            change_some(&mut outputs, "columns", |output| output.with_columns(columns))?;
+        }
+        if let Some(text) = digits {
+            let digits = text.trim().parse().map_err(|_| bad_digits(crate::printable(text)))?;
+            change_some(&mut outputs, "digits", |output| output.with_digits(digits))?;
+        }
+        Ok(outputs)
     }
 
     /// The path as it was given.
@@ -72,7 +130,7 @@ impl Output {
             Amount::Crossings(count) if format == Format::Hepmc3 => {
                 self.check_count("crossings", generator.next_crossing() as f64 + count as f64, "crossings")
             }
-            Amount::Crossings(_) if matches!(format, Format::Csv | Format::Parquet) => Ok(()),
+            Amount::Crossings(_) if format.is_table() => Ok(()),
             Amount::Crossings(_) => Err(Error::Input(format!(
                 "`crossings`: {path}: {format} cannot mark a crossing; choose hepmc3, csv or parquet"
             ))),

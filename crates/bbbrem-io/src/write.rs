@@ -2,7 +2,7 @@
 
 use std::io;
 
-use bbbrem::{Amount, Events, Generator, Summary};
+use bbbrem::{Amount, ColumnChoice, Events, Generator, Summary};
 
 use crate::compression::{Compression, Piece, TextSink};
 use crate::format::{TextFormat, parquet};
@@ -11,7 +11,7 @@ use crate::{Destination, Error, Output, Result};
 /// The half of a file's writer that all threads share.
 enum Encoder {
     Text(Box<dyn TextFormat>, Compression),
-    Parquet,
+    Parquet(parquet::Encoder),
 }
 
 enum Encoded {
@@ -31,7 +31,7 @@ impl Encoder {
             Self::Text(format, compression) => {
                 compression.prepare(format.events(events, events_before)).map(Encoded::Text)
             }
-            Self::Parquet => parquet::Pages::new(events).map(Encoded::Parquet),
+            Self::Parquet(encoder) => encoder.encode(events).map(Encoded::Parquet),
         }
     }
 }
@@ -40,17 +40,14 @@ impl Sink {
     fn begin(
         output: &Output,
         destination: Destination,
-        (generator, amount): (&Generator, Amount),
+        (threads, columns): (usize, &ColumnChoice),
         summary: &Summary,
     ) -> io::Result<(Encoder, Self)> {
-        let columns = generator.column_names_of(amount);
-        let Some(format) = output.format.as_text(summary, &columns) else {
-            return Ok((
-                Encoder::Parquet,
-                Self::Parquet(Box::new(parquet::Writer::new(destination, summary, &columns)?)),
-            ));
+        let Some(format) = output.format.as_text(summary, columns, output.digits) else {
+            let (encoder, writer) = parquet::Writer::new(destination, summary, columns)?;
+            return Ok((Encoder::Parquet(encoder), Self::Parquet(Box::new(writer))));
         };
-        let mut sink = TextSink::new(destination, output.compression, generator.threads())?;
+        let mut sink = TextSink::new(destination, output.compression, threads)?;
         sink.append(&output.compression.prepare(format.head().into())?)?;
         Ok((Encoder::Text(format, output.compression), Self::Text(sink)))
     }
@@ -112,17 +109,23 @@ pub fn write_amount(
             )));
         }
     }
+    let choose = |output: &Output| generator.choose_columns(amount, output.columns.as_deref());
+    let choices = outputs.iter().map(choose).collect::<Result<Vec<_>, _>>()?;
     let destinations =
         outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
     let preview = generator.preview_of(amount)?;
     outputs.iter().try_for_each(|output| output.check_pile_up(&preview))?;
-    let begin = |(output, destination): (&Output, _)| {
-        Sink::begin(output, destination, (generator, amount), &preview).map_err(Error::writing(&output.path))
+    let begin = |((output, destination), columns): ((&Output, _), _)| {
+        Sink::begin(output, destination, (generator.threads(), columns), &preview).map_err(Error::writing(&output.path))
     };
-    let (encoders, mut sinks): (Vec<_>, Vec<_>) = outputs.iter().zip(destinations).map(begin).collect::<Result<_>>()?;
+    let (encoders, mut sinks): (Vec<_>, Vec<_>) =
+        outputs.iter().zip(destinations).zip(&choices).map(begin).collect::<Result<_>>()?;
 
+    // A record's choice is every column, and so is that of a run with no file, which times the generator.
+    let choices: Vec<_> = choices.iter().collect();
     let summary = generator.stream_of(
         amount,
+        outputs.iter().any(|output| output.columns.is_some()).then_some(&choices),
         |events, events_before| {
             let encode = |(output, encoder): (&Output, &Encoder)| {
                 encoder.encode(events, events_before).map_err(Error::writing(&output.path))

@@ -79,8 +79,16 @@ impl Signals {
 pub(crate) fn columns<'py>(py: Python<'py>, events: Events, observables: &[String]) -> PyResult<Bound<'py, PyDict>> {
     let computed = py.detach(|| observables.iter().map(|name| events.observable(name)).collect::<Result<Vec<_>, _>>());
     let computed = observables.iter().map(String::as_str).zip(computed.map_err(python_error)?);
+    arrays(py, events.into_columns().map(|(name, values)| (name as &str, values)).chain(computed))
+}
+
+/// Each in its column's type.
+pub(crate) fn arrays<'py, 'a>(
+    py: Python<'py>,
+    named: impl Iterator<Item = (&'a str, Vec<f64>)>,
+) -> PyResult<Bound<'py, PyDict>> {
     let columns = PyDict::new(py);
-    for (name, values) in events.into_columns().map(|(name, values)| (name as &str, values)).chain(computed) {
+    for (name, values) in named {
         match ColumnType::of(name) {
             ColumnType::Int32 => {
                 columns.set_item(name, values.iter().map(|&code| code as i32).collect::<Vec<_>>().into_pyarray(py))?

@@ -11,7 +11,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::convert::{Request, Signals, columns, json, python_error};
+use crate::convert::{Request, Signals, arrays, columns, json, python_error};
 
 /// "events" or "crossings", and their number as text.
 #[derive(FromPyObject)]
@@ -25,6 +25,10 @@ impl Length {
         }
     }
 }
+
+/// The format, the columns and the digits of files.
+#[derive(FromPyObject)]
+struct Form(Option<String>, Option<Vec<String>>, Option<String>);
 
 struct Locked<T> {
     engine: Mutex<T>,
@@ -112,18 +116,31 @@ impl Generator {
         Ok((columns(py, events, &observables)?, summary))
     }
 
+    fn chosen_events<'py>(
+        &self,
+        py: Python<'py>,
+        length: Length,
+        columns: Vec<String>,
+    ) -> PyResult<(Bound<'py, PyDict>, String)> {
+        let (choice, (values, summary)) = self.0.run(py, |generator| {
+            let choice = generator.choose_columns(length.amount()?, Some(&columns))?;
+            Ok((choice.clone(), generator.chosen_events(length.amount()?, &choice)?))
+        })?;
+        Ok((arrays(py, choice.heads().map(|head| head.0).zip(values))?, json(&summary)?))
+    }
+
     fn write(
         &self,
         py: Python<'_>,
         paths: Vec<PathBuf>,
         length: Length,
-        format: Option<&str>,
+        form: Form,
         inputs: Vec<PathBuf>,
     ) -> PyResult<String> {
         json(&self.0.run(py, |generator| {
             paths.iter().try_for_each(|path| bbbrem_io::refuse_to_overwrite(&inputs, path, "output"))?;
-            let format = format.map(str::parse).transpose()?;
-            let outputs = paths.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
+            let Form(format, columns, digits) = &form;
+            let outputs = Output::all(&paths, format.as_deref(), columns.as_deref(), digits.as_deref())?;
             bbbrem_io::write_amount(generator, length.amount()?, &outputs, |_| Ok(()))
         })?)
     }

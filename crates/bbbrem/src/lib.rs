@@ -69,7 +69,7 @@ pub use api::{
 pub use basics::constants::ELECTRON_MASS;
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
 #[doc(hidden)]
-pub use events::AxisLabel;
+pub use events::{AxisLabel, ColumnChoice};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
 pub use machine::{Machine, NominalBeam};
 pub use process::closed_form;

@@ -15,6 +15,7 @@ Examples:
   bbbrem generate --sqrt-s 91.2 --kappa 0.01 -n 1e6 -o events.csv
   bbbrem generate --machine superkekb --radiator both --seed 7 -o events.hepmc3.gz -o events.parquet
   bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log
+  bbbrem generate --machine fcc-ee-z --columns 'photon_energy,photon_x(100m)' --digits 9 -o photons.csv
   bbbrem generate --machine eic-18x275 --crossings 1000 -o pile-up.hepmc3";
 
 /// Make events
@@ -35,6 +36,12 @@ pub(crate) struct Arguments {
     /// csv, parquet, hepmc3, lhe, hepevt or geant4, whatever the extension
     #[arg(long, value_name = "F", requires = "output")]
     format: Option<String>,
+    /// CSV and Parquet hold only these, in this order: any column, observable or expression
+    #[arg(long, value_name = "A,B,…", allow_hyphen_values = true)]
+    columns: Option<Vec<String>>,
+    /// Text has N significant digits, from 6 to 17 [default: the fewest that read back exactly]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    digits: Option<String>,
     #[command(flatten)]
     result: ResultFlags,
 }
@@ -71,8 +78,8 @@ impl Arguments {
             None => Amount::Events(bbbrem::parse::events(&self.events)?),
         };
         let mut generator = Generator::new(&settings)?;
-        let format = self.format.as_deref().map(str::parse).transpose()?;
-        let outputs = self.output.iter().map(|path| Output::new(path, format)).collect::<Result<Vec<_>, _>>()?;
+        let outputs =
+            Output::all(&self.output, self.format.as_deref(), self.columns.as_deref(), self.digits.as_deref())?;
         let plot_path = self.result.plot(&self.flags)?;
         if let Some(path) = plot_path.filter(|path| outputs.iter().any(|output| output.is_at(path))) {
             return Err(Failure::BadInput(format!(

@@ -1,17 +1,25 @@
 //! CSV: one header row of column names, and no comments.
 
-use bbbrem::{ColumnType, Events};
+use bbbrem::{ColumnChoice, ColumnType, Events};
 
-use super::TextFormat;
-use super::text::Text;
+use super::template::Template;
+use super::{Digits, TextFormat};
 
 pub(super) struct Csv {
     head: String,
+    columns: ColumnChoice,
+    digits: Digits,
 }
 
 impl Csv {
-    pub fn new(columns: &[&str]) -> Self {
-        Self { head: columns.join(",") + "\n" }
+    pub fn new(columns: &ColumnChoice, digits: Digits) -> Self {
+        // No expression can hold a quotation mark.
+        let quoted = |(name, _): (&str, _)| if name.contains(',') { format!("\"{name}\"") } else { name.into() };
+        Self {
+            head: columns.heads().map(quoted).collect::<Vec<_>>().join(",") + "\n",
+            columns: columns.clone(),
+            digits,
+        }
     }
 }
 
@@ -21,19 +29,14 @@ impl TextFormat for Csv {
     }
 
     fn events(&self, events: &Events, _: u64) -> Vec<u8> {
-        let columns: Vec<_> =
-            events.columns().map(|(name, values)| (ColumnType::of(name) != ColumnType::Float64, values)).collect();
-        let mut text = Text::with_capacity(24 * columns.len() * events.len());
-        for row in 0..events.len() {
-            for (place, &(is_whole, values)) in columns.iter().enumerate() {
-                if is_whole {
-                    text.integer(values[row] as i64)
-                } else {
-                    text.double(values[row])
-                };
-                text.push(if place + 1 < columns.len() { "," } else { "\n" });
-            }
+        let (columns, mut row, mut comma) = (events.chosen(&self.columns), Template::new(self.digits), "");
+        for ((_, kind), values) in self.columns.heads().zip(&columns) {
+            row.words(std::mem::replace(&mut comma, ","));
+            match kind {
+                ColumnType::Float64 => row.real(values),
+                _ => row.whole(values),
+            };
         }
-        text.into_bytes()
+        row.words("\n").fill(events.len())
     }
 }

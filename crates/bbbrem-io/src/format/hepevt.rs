@@ -2,50 +2,36 @@
 
 use bbbrem::Events;
 
-use super::text::Text;
-use super::{Record, TextFormat, vertex_mm};
+use super::record::Particle;
+use super::template::Template;
+use super::{Record, TextFormat};
 
-/// `status pdg mother1 mother2 daughter1 daughter2 px py pz E m x y z t`, in GeV, mm and mm/c.
 pub(super) struct Dd4hep(pub Record);
 
 impl TextFormat for Dd4hep {
     fn events(&self, events: &Events, _: u64) -> Vec<u8> {
-        let mut text = Text::with_capacity(1100 * events.len());
-        for event in events.iter() {
-            let vertex = vertex_mm(&event).unwrap_or_default();
-            text.push("5\n");
-            for particle in &self.0.particles(&event) {
-                let (status, relatives) = if particle.is_beam { ("4 ", " 0 0 3 5") } else { ("1 ", " 1 2 0 0") };
-                text.push(status)
-                    .integer(particle.pdg)
-                    .push(relatives)
-                    .doubles(&particle.momentum)
-                    .push(particle.mass)
-                    .doubles(&vertex)
-                    .push("\n");
-            }
+        let records = self.0.of(events);
+        let vertex = records.vertex_mm.unwrap_or_else(|| [0.0; 4].map(|zero| vec![zero]));
+        let mut text = Template::new(self.0.digits);
+        text.words("5\n");
+        for Particle { pdg, momentum, mass, is_beam } in &records.particles {
+            let (status, relatives) = if *is_beam { (4, "0 0 3 5") } else { (1, "1 2 0 0") };
+            text.words(format!("{status} {pdg} {relatives}")).reals(momentum);
+            text.words(format!(" {mass}")).reals(&vertex).words("\n");
         }
-        text.into_bytes()
+        text.fill(events.len())
     }
 }
 
-/// `status pdg daughter1 daughter2 px py pz m`, in GeV. No beams, or Geant4 would track them.
 pub(super) struct Geant4(pub Record);
 
 impl TextFormat for Geant4 {
     fn events(&self, events: &Events, _: u64) -> Vec<u8> {
-        let mut text = Text::with_capacity(320 * events.len());
-        for event in events.iter() {
-            text.push("3\n");
-            for particle in self.0.particles(&event).iter().filter(|particle| !particle.is_beam) {
-                text.push("1 ")
-                    .integer(particle.pdg)
-                    .push(" 0 0")
-                    .doubles(&particle.momentum[..3])
-                    .push(particle.mass)
-                    .push("\n");
-            }
+        let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
+        text.words("3\n");
+        for Particle { pdg, momentum, mass, .. } in records.particles.iter().filter(|particle| !particle.is_beam) {
+            text.words(format!("1 {pdg} 0 0")).reals(&momentum[..3]).words(format!(" {mass}\n"));
         }
-        text.into_bytes()
+        text.fill(events.len())
     }
 }

@@ -1,9 +1,12 @@
 //! HepMC3's Asciiv3, in GeV, mm and pb.
 
-use bbbrem::{Event, Events, Summary};
+use std::ops::Range;
 
-use super::text::Text;
-use super::{PB_PER_MB, Record, TextFormat, metadata, vertex_mm};
+use bbbrem::{Events, Summary};
+
+use super::record::{Particle, Records};
+use super::template::Template;
+use super::{PB_PER_MB, Record, TextFormat, metadata};
 
 pub(super) struct Hepmc3 {
     head: String,
@@ -12,65 +15,98 @@ pub(super) struct Hepmc3 {
 }
 
 impl Hepmc3 {
-    pub fn new(summary: &Summary) -> Self {
+    pub fn new(summary: &Summary, record: Record) -> Self {
         let (version, sigma) = (&summary.version, summary.cross_section);
         // Readers turn \\ into \, and \| into the line break that separates a tool's fields.
         let metadata = metadata(summary).replace('\\', "\\\\");
         Self {
-            record: Record::new(summary),
             // Without the empty line, HepMC3's `skip` lands one event off.
             head: format!(
                 "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\n\
                  T bbbrem\\|{version}\\|radiative Bhabha scattering\nA bbbrem {metadata}\n\n"
             ),
             cross_section: format!(
-                "\nA 0 GenCrossSection {:e} {:e} -1 -1",
-                sigma.value_mb * PB_PER_MB,
-                sigma.error_mb * PB_PER_MB
+                "\nA 0 GenCrossSection {:e} {:e} -1 -1\n",
+                record.rounded(sigma.value_mb * PB_PER_MB),
+                record.rounded(sigma.error_mb * PB_PER_MB)
             ),
+            record,
         }
     }
 
-    #[inline]
-    fn head_of_record(&self, text: &mut Text, number: u64, vertices: usize, weight: f64) {
-        text.push("E ").integer(number).push(" ").integer(vertices).push(" ").integer(5 * vertices);
-        text.push("\nU GEV MM\nW ").double(weight * PB_PER_MB).push(&self.cross_section);
+    fn head_of_record<'a>(&self, text: &mut Template<'a>, [number, vertices, particles, weight]: [&'a [f64]; 4]) {
+        text.words("E ").whole(number).words(" ").whole(vertices).words(" ").whole(particles);
+        text.words("\nU GEV MM\nW ").real(weight).words(&self.cross_section);
     }
 
-    /// The record's vertex of this number, from 1, with its five particles.
-    #[inline]
-    fn vertex(&self, text: &mut Text, vertex: u64, event: &Event) {
-        let first = 5 * vertex - 4;
-        for (particle, id) in self.record.particles(event).iter().zip(first..) {
-            if id == first + 2 {
-                text.push("V -").integer(vertex).push(" 0 [").integer(first).push(",").integer(first + 1).push("]");
-                if let Some(place) = vertex_mm(event) {
-                    text.push(" @").doubles(&place);
-                }
-                text.push("\n");
+    /// One record for each crossing, in which each event is a vertex with its own attributes.
+    fn crossings(&self, records: &Records, crossings: &[f64]) -> Vec<u8> {
+        let mut groups: Vec<Range<usize>> = Vec::new();
+        for same in crossings.chunk_by(|a, b| a == b) {
+            let first = groups.last().map_or(0, |last| last.end);
+            groups.push(first..first + same.len());
+        }
+        let numbers = Numbers::new(groups.iter().flat_map(|rows| 1..=rows.len()));
+        let head = |rows: &Range<usize>| {
+            [crossings[rows.start], rows.len() as f64, 5.0 * rows.len() as f64, records.weight_pb[rows.start]]
+        };
+        let heads = [0, 1, 2, 3].map(|part| groups.iter().map(|rows| head(rows)[part]).collect::<Vec<_>>());
+
+        let [mut first, mut second, mut third] = [(); 3].map(|()| Template::new(self.record.digits));
+        self.head_of_record(&mut first, heads.each_ref().map(Vec::as_slice));
+        attributes(&mut second, &numbers.vertex, records);
+        vertex(&mut third, &numbers, records);
+        let parts = [(first, groups.len()), (second, crossings.len()), (third, crossings.len())]
+            .map(|(mut template, rows)| template.fill_with_starts(rows));
+        let mut text = Vec::with_capacity(parts.iter().map(|part| part.0.len()).sum());
+        for (group, rows) in groups.into_iter().enumerate() {
+            for ((part, starts), rows) in parts.iter().zip([group..group + 1, rows.clone(), rows]) {
+                text.extend_from_slice(&part[starts[rows.start]..starts[rows.end]]);
             }
-            text.push("P ").integer(id);
-            match particle.is_beam {
-                true => text.push(" 0 "),
-                false => text.push(" -").integer(vertex).push(" "),
-            };
-            text.integer(particle.pdg).doubles(&particle.momentum).push(particle.mass);
-            text.push(if particle.is_beam { " 4\n" } else { " 1\n" });
         }
+        text
     }
 }
 
-/// Each on a new line. `owner` is the number of the record or of a vertex, between spaces.
-#[inline]
-fn attributes(text: &mut Text, owner: &str, event: &Event) {
-    text.push("\nA").push(owner).push("delta1 ").double(event.delta1);
-    text.push("\nA").push(owner).push("delta2 ").double(event.delta2);
-    if let Some([x, y]) = event.impact {
-        text.push("\nA").push(owner).push("impact_x ").double(x);
-        text.push("\nA").push(owner).push("impact_y ").double(y);
+/// What each event's vertex and five particles are called within their record.
+struct Numbers {
+    vertex: Vec<f64>,
+    particles: [Vec<f64>; 5],
+}
+
+impl Numbers {
+    /// From each event's place in its record, from 1.
+    fn new(places: impl Iterator<Item = usize>) -> Self {
+        let vertex: Vec<_> = places.map(|place| -(place as f64)).collect();
+        let particles = [4.0, 3.0, 2.0, 1.0, 0.0].map(|later| vertex.iter().map(|id| -5.0 * id - later).collect());
+        Self { vertex, particles }
     }
-    text.push("\nA").push(owner).push("radiator ").integer(event.radiator);
-    text.push("\nA").push(owner).push("t ").double(event.t);
+}
+
+/// `owner` is 0 for the record, or a vertex.
+fn attributes<'a>(text: &mut Template<'a>, owner: &'a [f64], records: &'a Records) {
+    let impact = records.impact.into_iter().flat_map(|[x, y]| [("impact_x", x), ("impact_y", y)]);
+    for (name, values) in [("delta1", records.delta1), ("delta2", records.delta2)].into_iter().chain(impact) {
+        text.words("A ").whole(owner).words(format!(" {name} ")).real(values).words("\n");
+    }
+    text.words("A ").whole(owner).words(" radiator ").whole(records.radiator);
+    text.words("\nA ").whole(owner).words(" t ").real(records.t).words("\n");
+}
+
+/// A vertex with its five particles.
+fn vertex<'a>(text: &mut Template<'a>, Numbers { vertex, particles: ids }: &'a Numbers, records: &'a Records) {
+    for (place, Particle { pdg, momentum, mass, is_beam }) in records.particles.iter().enumerate() {
+        if place == 2 {
+            text.words("V ").whole(vertex).words(" 0 [").whole(&ids[0]).words(",").whole(&ids[1]).words("]");
+            if let Some(position) = &records.vertex_mm {
+                text.words(" @").reals(position);
+            }
+            text.words("\n");
+        }
+        let (origin, status) = if *is_beam { (&[0.0][..], 4) } else { (&vertex[..], 1) };
+        text.words("P ").whole(&ids[place]).words(" ").whole(origin).words(format!(" {pdg}"));
+        text.reals(momentum).words(format!(" {mass} {status}\n"));
+    }
 }
 
 impl TextFormat for Hepmc3 {
@@ -79,31 +115,16 @@ impl TextFormat for Hepmc3 {
     }
 
     fn events(&self, events: &Events, events_before: u64) -> Vec<u8> {
-        let mut text = Text::with_capacity(960 * events.len());
-        let Some(crossings) = events.column("crossing") else {
-            for (event, number) in events.iter().zip(events_before + 1..) {
-                self.head_of_record(&mut text, number, 1, event.weight);
-                attributes(&mut text, " 0 ", &event);
-                self.vertex(text.push("\n"), 1, &event);
-            }
-            return text.into_bytes();
-        };
-        // One record for each crossing, in which each event is a vertex with its own attributes.
-        let mut first = 0;
-        for crossing in crossings.chunk_by(|a, b| a == b) {
-            let own = || (first..first + crossing.len()).filter_map(|row| events.get(row)).zip(1..);
-            self.head_of_record(
-                &mut text,
-                crossing[0] as u64,
-                crossing.len(),
-                own().next().map_or(0.0, |(event, _)| event.weight),
-            );
-            own().for_each(|(event, vertex)| attributes(&mut text, &format!(" -{vertex} "), &event));
-            text.push("\n");
-            own().for_each(|(event, vertex)| self.vertex(&mut text, vertex, &event));
-            first += crossing.len();
+        let records = self.record.of(events);
+        if let Some(crossings) = events.column("crossing") {
+            return self.crossings(&records, crossings);
         }
-        text.into_bytes()
+        let counts: Vec<_> = (events_before + 1..).take(events.len()).map(|count| count as f64).collect();
+        let (numbers, mut text) = (Numbers::new(1..=1), Template::new(self.record.digits));
+        self.head_of_record(&mut text, [&counts, &[1.0], &[5.0], &records.weight_pb]);
+        attributes(&mut text, &[0.0], &records);
+        vertex(&mut text, &numbers, &records);
+        text.fill(events.len())
     }
 
     fn tail(&self) -> &str {

@@ -2,26 +2,29 @@
 
 use bbbrem::{Events, Summary};
 
-use super::text::Text;
-use super::{PB_PER_MB, Record, TextFormat, metadata, vertex_mm};
+use super::record::Particle;
+use super::template::Template;
+use super::{PB_PER_MB, Record, TextFormat, metadata};
 
-/// AQEDUP, and no AQCDUP.
-const COUPLINGS: &str = " 0.0072973525643 0\n";
+/// AQEDUP.
+const ALPHA: f64 = 0.0072973525643;
 
 pub(super) struct Lhe {
     head: String,
     record: Record,
+    couplings: String,
 }
 
 impl Lhe {
-    pub fn new(summary: &Summary) -> Self {
-        let record = Record::new(summary);
-        let [first_code, second_code] = [0, 1].map(|place| record.beams[place].nominal.pdg);
+    pub fn new(summary: &Summary, record: Record) -> Self {
+        let [first_code, second_code] = [0, 1].map(|place| record.beams[place].1.pdg);
         // Pythia drops an event whose incoming particle has more energy than its beam has here.
-        let [first, second] = [0, 1].map(|place| record.beams[place].nominal.highest_energy);
-        let (sigma, error) = (summary.cross_section.value_mb * PB_PER_MB, summary.cross_section.error_mb * PB_PER_MB);
+        let [first, second] = [0, 1].map(|place| record.rounded(record.beams[place].1.highest_energy));
+        let [sigma, error] =
+            [summary.cross_section.value_mb, summary.cross_section.error_mb].map(|mb| record.rounded(mb * PB_PER_MB));
         let (metadata, version) = (metadata(summary), &summary.version);
         Self {
+            couplings: format!(" {} 0\n", record.rounded(ALPHA)),
             record,
             head: format!(
                 "<LesHouchesEvents version=\"3.0\">\n<header>\n<bbbrem>{metadata}</bbbrem>\n</header>\n<init>\n\
@@ -38,31 +41,22 @@ impl TextFormat for Lhe {
     }
 
     fn events(&self, events: &Events, _: u64) -> Vec<u8> {
-        let mut text = Text::with_capacity(960 * events.len());
-        for event in events.iter() {
-            text.push("<event>\n5 1").doubles(&[event.weight * PB_PER_MB, (-event.t).sqrt()]).push(COUPLINGS);
-            for particle in &self.record.particles(&event) {
-                let status_mothers_colours = if particle.is_beam { " -1 0 0 0 0" } else { " 1 1 2 0 0" };
-                text.integer(particle.pdg)
-                    .push(status_mothers_colours)
-                    .doubles(&particle.momentum)
-                    .push(particle.mass)
-                    .push(" 0 9\n");
-            }
-            // The format has no fields for these, but it allows comments.
-            text.push("#invariants ")
-                .integer(event.radiator)
-                .doubles(&[event.t, event.delta1, event.delta2])
-                .push("\n");
-            if let Some(vertex) = vertex_mm(&event) {
-                text.push("#vertex").doubles(&vertex).push("\n");
-            }
-            if let Some(impact) = event.impact {
-                text.push("#impact").doubles(&impact).push("\n");
-            }
-            text.push("</event>\n");
+        let (records, mut text) = (self.record.of(events), Template::new(self.record.digits));
+        let scale: Vec<_> = records.t.iter().map(|t| (-t).sqrt()).collect();
+        text.words("<event>\n5 1 ").real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
+        for Particle { pdg, momentum, mass, is_beam } in &records.particles {
+            let status_mothers_colours = if *is_beam { "-1 0 0 0 0" } else { "1 1 2 0 0" };
+            text.words(format!("{pdg} {status_mothers_colours}")).reals(momentum).words(format!(" {mass} 0 9\n"));
         }
-        text.into_bytes()
+        let invariants = [records.t, records.delta1, records.delta2];
+        text.words("#invariants ").whole(records.radiator).reals(&invariants).words("\n");
+        if let Some(vertex) = &records.vertex_mm {
+            text.words("#vertex").reals(vertex).words("\n");
+        }
+        if let Some(impact) = &records.impact {
+            text.words("#impact").reals(impact).words("\n");
+        }
+        text.words("</event>\n").fill(events.len())
     }
 
     fn tail(&self) -> &str {

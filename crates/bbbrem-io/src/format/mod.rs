@@ -1,22 +1,23 @@
 //! The event formats. `docs/formats.md` describes them.
 
 mod csv;
+mod decimal;
 mod hepevt;
 mod hepmc3;
 mod lhe;
 pub(crate) mod parquet;
 mod record;
-mod text;
+mod template;
 
 use std::fmt::{self, Write};
 
-use bbbrem::{Event, Events, Summary};
+use bbbrem::{ColumnChoice, Events, Summary};
 
 use crate::Error;
+pub(crate) use decimal::{DIGITS, Digits};
 use record::Record;
 
 const PB_PER_MB: f64 = 1e9;
-const MM_PER_M: f64 = 1e3;
 
 /// A format of event files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,14 +94,25 @@ impl Format {
         }
     }
 
-    pub(crate) fn as_text(self, summary: &Summary, columns: &[&str]) -> Option<Box<dyn TextFormat>> {
+    /// Whether it is a table, whose columns can be chosen.
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Csv | Self::Parquet)
+    }
+
+    pub(crate) fn as_text(
+        self,
+        summary: &Summary,
+        columns: &ColumnChoice,
+        digits: Digits,
+    ) -> Option<Box<dyn TextFormat>> {
+        let record = || Record::new(summary, digits);
         match self {
-            Self::Csv => Some(Box::new(csv::Csv::new(columns))),
+            Self::Csv => Some(Box::new(csv::Csv::new(columns, digits))),
             Self::Parquet => None,
-            Self::Hepmc3 => Some(Box::new(hepmc3::Hepmc3::new(summary))),
-            Self::Lhe => Some(Box::new(lhe::Lhe::new(summary))),
-            Self::Hepevt => Some(Box::new(hepevt::Dd4hep(Record::new(summary)))),
-            Self::Geant4 => Some(Box::new(hepevt::Geant4(Record::new(summary)))),
+            Self::Hepmc3 => Some(Box::new(hepmc3::Hepmc3::new(summary, record()))),
+            Self::Lhe => Some(Box::new(lhe::Lhe::new(summary, record()))),
+            Self::Hepevt => Some(Box::new(hepevt::Dd4hep(record()))),
+            Self::Geant4 => Some(Box::new(hepevt::Geant4(record()))),
         }
     }
 }
@@ -144,8 +156,4 @@ fn metadata(summary: &Summary) -> String {
         }
         text
     })
-}
-
-fn vertex_mm(event: &Event) -> Option<[f64; 4]> {
-    event.vertex.map(|vertex| vertex.map(|metres| metres * MM_PER_M))
 }

@@ -1,52 +1,79 @@
-//! The five particles of an event record.
+//! The five particles of an event record, as columns.
 
-use bbbrem::{Event, FourMomentum, NominalBeam, Summary};
+use std::borrow::Cow;
+
+use bbbrem::{Events, NominalBeam, Summary};
+
+use super::PB_PER_MB;
+use super::decimal::{Digits, rounded};
 
 const PHOTON_PDG: i32 = 22;
+const MM_PER_M: f64 = 1e3;
 
 /// One of them.
 pub(super) struct Particle<'a> {
     pub pdg: i32,
-    pub momentum: FourMomentum,
-    /// After a space, as text, which saves formatting it in every event.
-    pub mass: &'a str,
+    /// px, py, pz and E. An ideal beam has one value of each.
+    pub momentum: [Cow<'a, [f64]>; 4],
+    pub mass: f64,
     pub is_beam: bool,
 }
 
 /// What all records of a run share.
 pub(super) struct Record {
-    /// The forward one first, as readers expect.
-    pub beams: Vec<Beam>,
+    /// The forward one first, as readers expect, each with 0 for the electron's place in an event or 1.
+    pub beams: Vec<(usize, NominalBeam)>,
+    pub digits: Digits,
 }
 
-pub(super) struct Beam {
-    pub nominal: NominalBeam,
-    /// 0 for the electron's place in an event, and 1 for the positron's.
-    side: usize,
-    mass: String,
+/// The records of a batch.
+pub(super) struct Records<'a> {
+    /// The two beams, what they have become, and the photon.
+    pub particles: [Particle<'a>; 5],
+    pub weight_pb: Vec<f64>,
+    pub radiator: &'a [f64],
+    pub t: &'a [f64],
+    pub delta1: &'a [f64],
+    pub delta2: &'a [f64],
+    pub vertex_mm: Option<[Vec<f64>; 4]>,
+    pub impact: Option<[&'a [f64]; 2]>,
 }
 
 impl Record {
-    pub fn new(summary: &Summary) -> Self {
-        let beam = |(side, nominal): (usize, NominalBeam)| Beam { nominal, side, mass: format!(" {}", nominal.mass) };
-        let mut beams: Vec<_> = summary.settings.beams().into_iter().flatten().enumerate().map(beam).collect();
-        beams.sort_by_key(|beam| !beam.nominal.is_forward);
-        Self { beams }
+    pub fn new(summary: &Summary, digits: Digits) -> Self {
+        let mut beams: Vec<_> = summary.settings.beams().into_iter().flatten().enumerate().collect();
+        beams.sort_by_key(|(_, beam)| !beam.is_forward);
+        Self { beams, digits }
     }
 
-    /// The two beams, what they have become, and the photon.
-    pub fn particles(&self, event: &Event) -> [Particle<'_>; 5] {
-        let (incoming, outgoing) = ([event.electron_in, event.positron_in], [event.electron, event.positron]);
-        let of_beam = |place: usize, momenta: [FourMomentum; 2], is_beam| {
-            let Beam { nominal, side, mass } = &self.beams[place];
-            Particle { pdg: nominal.pdg, momentum: momenta[*side], mass, is_beam }
+    /// For a number that is written only once.
+    pub fn rounded(&self, value: f64) -> f64 {
+        rounded(value, self.digits)
+    }
+
+    pub fn of<'a>(&self, events: &'a Events) -> Records<'a> {
+        let column = |name: &str| events.column(name).unwrap_or_default();
+        let scaled = |name: &str, factor: f64| column(name).iter().map(|value| value * factor).collect();
+        let momentum = |name: &str| ["px", "py", "pz", "energy"].map(|part| column(&format!("{name}_{part}")).into());
+        let of_beam = |place: usize, is_beam: bool| {
+            let (side, NominalBeam { name, pdg, mass, .. }) = self.beams[place];
+            let mut momentum: [Cow<[f64]>; 4] = momentum(&if is_beam { format!("{name}_in") } else { name.into() });
+            if let Some(first) = events.get(0).filter(|_| momentum[0].is_empty()) {
+                momentum = [first.electron_in, first.positron_in][side].map(|value| vec![value].into());
+            }
+            Particle { pdg, momentum, mass: self.rounded(mass), is_beam }
         };
-        [
-            of_beam(0, incoming, true),
-            of_beam(1, incoming, true),
-            of_beam(0, outgoing, false),
-            of_beam(1, outgoing, false),
-            Particle { pdg: PHOTON_PDG, momentum: event.photon, mass: " 0", is_beam: false },
-        ]
+        let photon = Particle { pdg: PHOTON_PDG, momentum: momentum("photon"), mass: 0.0, is_beam: false };
+        let vertex = ["vertex_x", "vertex_y", "vertex_z", "vertex_ct"];
+        Records {
+            particles: [of_beam(0, true), of_beam(1, true), of_beam(0, false), of_beam(1, false), photon],
+            weight_pb: scaled("weight", PB_PER_MB),
+            radiator: column("radiator"),
+            t: column("t"),
+            delta1: column("delta1"),
+            delta2: column("delta2"),
+            vertex_mm: events.column(vertex[0]).map(|_| vertex.map(|name| scaled(name, MM_PER_M))),
+            impact: events.column("impact_x").map(|x| [x, column("impact_y")]),
+        }
     }
 }

@@ -92,6 +92,8 @@ class Events(dict[str, NDArray[Any]]):
             line: A ring for that beam. The particles start on its closed orbit, and it is left as it was.
             at: The name or the index of its interaction point; by default its first element.
         """
+        if "columns" in self.summary:
+            raise ValueError("these events have only chosen columns; for Xsuite, make them without `columns`")
         shares_mb = self["weight"] / max(self.whole_size, 1)
         return to_particles(self, self.summary.get("settings", {}), shares_mb, particle, luminosity, line, at)
 

@@ -20,6 +20,8 @@ from ._settings import (
     several,
 )
 
+Names = Iterable[str] | None
+
 
 class Generator(Engine[_core.Generator]):
     """Cross sections and events. The keywords are the command's flags.
@@ -101,20 +103,27 @@ class Generator(Engine[_core.Generator]):
         summary = read_summary(self._drawing().integrate(str(precision)))
         return CrossSection(**summary["cross_section"], summary=summary)
 
-    def events(self, events: float = 10_000, *, observables: Iterable[str] | None = ()) -> Events:
-        """The next events, with a further column for each of `observables`, such as "photon_x(100m)/1mm"."""
-        return self._make(("events", str(events)), observables)
+    def events(self, events: float = 10_000, *, observables: Names = (), columns: Names = None) -> Events:
+        """The next events, with a further column for each of `observables`, such as "photon_x(100m)/1mm".
 
-    def crossings(self, crossings: float, *, observables: Iterable[str] | None = ()) -> Events:
+        `columns` takes the place of the usual ones: any columns, observables or expressions, in that order.
+        """
+        return self._make(("events", str(events)), observables, columns)
+
+    def crossings(self, crossings: float, *, observables: Names = (), columns: Names = None) -> Events:
         """The events of the next bunch crossings, with the column "crossing". Each has a Poisson number of them."""
-        return self._make(("crossings", str(crossings)), observables)
+        return self._make(("crossings", str(crossings)), observables, columns)
 
-    def _make(self, length: tuple[str, str], observables: Iterable[str] | None) -> Events:
-        columns, summary = self._drawing().events(length, several("observables", observables))
-        return Events(columns, read_summary(summary))
+    def _make(self, length: tuple[str, str], observables: Names, columns: Names) -> Events:
+        more = several("observables", observables)
+        if columns is None:
+            arrays, summary = self._drawing().events(length, more)
+            return Events(arrays, read_summary(summary))
+        arrays, summary = self._drawing().chosen_events(length, several("columns", columns) + more)
+        return Events(arrays, read_summary(summary) | {"columns": list(arrays)})
 
     def batches(
-        self, events: float, batch_size: float = 1_000_000, *, observables: Iterable[str] | None = ()
+        self, events: float, batch_size: float = 1_000_000, *, observables: Names = (), columns: Names = None
     ) -> Iterator[Events]:
         """The same events as `events` gives, a batch at a time, for runs that are larger than memory.
 
@@ -123,7 +132,9 @@ class Generator(Engine[_core.Generator]):
         total, size, names = event_count(events), event_count(batch_size), several("observables", observables)
         if size == 0:
             raise ValueError("`batch_size` must be at least 1")
-        batches = (self.events(min(size, total - done), observables=names) for done in range(0, total, size))
+        chosen = None if columns is None else several("columns", columns)
+        sizes = (min(size, total - done) for done in range(0, total, size))
+        batches = (self.events(count, observables=names, columns=chosen) for count in sizes)
         return (Events(batch, batch.summary | {"whole_size": total}) for batch in batches)
 
     def write(
@@ -133,10 +144,13 @@ class Generator(Engine[_core.Generator]):
         *,
         crossings: float | None = None,
         format: str | None = None,
+        columns: Names = None,
+        digits: int | None = None,
     ) -> Summary:
         """Writes the next `events` (by default 10,000) or `crossings` to one file or several; returns their summary.
 
         The extension gives the format unless `format` does. A file appears only when it is whole.
+        CSV and Parquet hold only `columns`, if they are given, and text has `digits` significant digits.
         """
         if events is not None and crossings is not None:
             raise ValueError("`events` and `crossings` both give the length of the run; keep one")
@@ -146,4 +160,5 @@ class Generator(Engine[_core.Generator]):
             else ("crossings", str(crossings))
         )
         paths = [path("output", given) for given in one_or_more(output)]
-        return read_summary(self._drawing().write(paths, length, format, self._inputs))
+        form = format, None if columns is None else several("columns", columns), None if digits is None else str(digits)
+        return read_summary(self._drawing().write(paths, length, form, self._inputs))

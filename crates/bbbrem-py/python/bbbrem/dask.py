@@ -5,15 +5,15 @@ from typing import Any
 
 from . import _core
 from ._engine import derived_seed
-from ._generator import Generator
+from ._generator import Generator, Names
 from ._results import merge
-from ._settings import Path, Summary, event_count, path
+from ._settings import Path, Summary, event_count, path, several
 
 __all__ = ["generate"]
 
 
-def _write(generator: Generator, file: str, events: int, format: str | None) -> Summary:
-    return generator.write(file, events, format=format)
+def _write(generator: Generator, file: str, events: int, **form: Any) -> Summary:
+    return generator.write(file, events, **form)
 
 
 def _remove_leftovers(files: list[str]) -> None:
@@ -29,6 +29,8 @@ def generate(
     tasks: int,
     seed: int | None = None,
     format: str | None = None,
+    columns: Names = None,
+    digits: int | None = None,
     **settings: Any,
 ) -> Summary:
     """Makes `events` events in `tasks` files on a cluster, and returns their merged summary.
@@ -42,7 +44,7 @@ def generate(
         events: The number of events in all files together.
         tasks: The number of files.
         seed: Each task's seed follows from it. By default it is drawn; the summary has it as `run_seed`.
-        format: Overrides the extension.
+        format: This, `columns` and `digits` are as for `Generator.write`.
         **settings: Those of `Generator`. Each task has one thread unless `threads` says otherwise.
     """
     total, pattern = event_count(events), os.path.abspath(path("output", output))
@@ -59,7 +61,8 @@ def generate(
     run_seed = Generator(seed=seed, **settings).seed
     generators = [Generator(seed=derived_seed(run_seed, task), **settings) for task in range(tasks)]
     counts = [total // tasks + (task < total % tasks) for task in range(tasks)]
-    futures = client.map(_write, generators, paths, counts, format=format, pure=False)
+    chosen = None if columns is None else several("columns", columns)
+    futures = client.map(_write, generators, paths, counts, format=format, columns=chosen, digits=digits, pure=False)
     summaries = client.gather(futures)
     client.submit(_remove_leftovers, paths, pure=False).result()
     return merge(summaries) | {"run_seed": run_seed}

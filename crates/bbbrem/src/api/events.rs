@@ -1,8 +1,9 @@
 //! Events, as users get them.
 
+use std::borrow::Cow;
+
 use crate::basics::{Error, Result};
-use crate::events::{Event, EventColumns, Expression, Probe};
-use crate::simd::MAX_LANES;
+use crate::events::{ColumnChoice, Event, EventColumns, Expression};
 use crate::summary::Summary;
 
 /// Events as columns, named as in `docs/events.md`.
@@ -66,10 +67,13 @@ impl Events {
         let layout = &self.stored.layout;
         let observable = Expression::parse(name, layout.table()).map_err(Error::Input)?;
         layout.offers(observable.formulas()).map_err(Error::Input)?;
-        let mut values = vec![0.0; self.len() + MAX_LANES];
-        observable.evaluate(layout.simd, &self.stored, 0..self.len(), &mut values);
-        values.truncate(self.len());
-        Ok(values)
+        Ok(observable.values(&self.stored))
+    }
+
+    /// The values of each chosen column.
+    #[doc(hidden)]
+    pub fn chosen(&self, choice: &ColumnChoice) -> Vec<Cow<'_, [f64]>> {
+        choice.values(&self.stored)
     }
 
     /// The events one by one.

@@ -31,6 +31,8 @@ pub(crate) const MAX_TOTAL_BINS: usize = 4_000_000;
 /// Of a cut, a histogram or an expression: its characters, and how deep its brackets nest.
 pub(crate) const MAX_EXPRESSION_LENGTH: usize = 2000;
 pub(crate) const MAX_EXPRESSION_DEPTH: usize = 32;
+/// That a user may choose for a file or an array.
+pub(crate) const MAX_COLUMNS: usize = 256;
 /// The ways to pass all the cuts of a run.
 pub(crate) const MAX_BRANCHES: usize = 256;
 

@@ -38,7 +38,7 @@ impl Kernel {
         let first = batch.events.len;
         // Cuts only remove events, so unweighting may come first, and spares them the work.
         block.len = self.build::<false>(block, selection, self.encounter.is_some(), batch) - first;
-        if let Some(region) = &self.luminous_region {
+        if let Some(region) = self.luminous_region.as_ref().filter(|_| self.wanted.has_any(column::VERTEX, 4)) {
             vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
                 let [a, b, c, d] = vertex_numbers(philox, Real::load(isa, &batch.indices, first + at));
                 let vertex = region.vertex([gaussians(a, b), gaussians(c, d)]);
@@ -59,7 +59,7 @@ impl Kernel {
     ) -> usize {
         batch.reserve();
         block.volume[block.len..].fill(0.0);
-        let (columns, mut row) = (&mut batch.events.columns, batch.events.len);
+        let (columns, mut row, wanted) = (&mut batch.events.columns, batch.events.len, self.wanted);
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             let (weight, Kinematics { photon, lepton, spectator, delta1, delta2, .. }) = self.weighed(isa, block, at);
             let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.verdict, at) });
@@ -69,15 +69,19 @@ impl Kernel {
             let radiator = Real::load(isa, &block.radiator, at);
             let weight = (selection.scale * weight).max(selection.floor);
             store_chosen([weight, radiator], chosen, &mut columns[column::WEIGHT..], row);
-            store_chosen([-block.load_point(isa, at).tau, delta1, delta2], chosen, &mut columns[column::T..], row);
+            if wanted.has_any(column::T, 3) {
+                store_chosen([-block.load_point(isa, at).tau, delta1, delta2], chosen, &mut columns[column::T..], row);
+            }
 
             let azimuth = Transverse::unit(Real::load(isa, &block.azimuth, at));
             let (k, p2, q2) = (turned(photon, azimuth), turned(lepton, azimuth), turned(spectator, azimuth));
             let first_radiates = radiator.gt(0.0);
             let [k, p2, q2] = if self.layout.incoming {
                 let incoming = block.load_incoming(isa, at);
-                store_chosen(incoming[0].0, chosen, &mut columns[column::INCOMING[0]..], row);
-                store_chosen(incoming[1].0, chosen, &mut columns[column::INCOMING[1]..], row);
+                if wanted.has_any(column::INCOMING[0], 8) {
+                    store_chosen(incoming[0].0, chosen, &mut columns[column::INCOMING[0]..], row);
+                    store_chosen(incoming[1].0, chosen, &mut columns[column::INCOMING[1]..], row);
+                }
                 let radiator_first = Momentum::ordered(first_radiates, incoming);
                 let frame = Frame::new(&block.load_collision(isa, at), &radiator_first);
                 [frame.to_lab(&k), frame.to_lab(&p2), frame.to_lab(&q2)]
@@ -90,10 +94,14 @@ impl Kernel {
                 [_] => [q2, p2],
                 _ => Momentum::ordered(first_radiates, [p2, q2]),
             };
-            store_chosen(k.0, chosen, &mut columns[column::PHOTON..], row);
-            store_chosen(first.0, chosen, &mut columns[column::OUTGOING[0]..], row);
-            store_chosen(second.0, chosen, &mut columns[column::OUTGOING[1]..], row);
-            if has_met && self.layout.vertex {
+            if wanted.has_any(column::PHOTON, 4) {
+                store_chosen(k.0, chosen, &mut columns[column::PHOTON..], row);
+            }
+            if wanted.has_any(column::OUTGOING[0], 8) {
+                store_chosen(first.0, chosen, &mut columns[column::OUTGOING[0]..], row);
+                store_chosen(second.0, chosen, &mut columns[column::OUTGOING[1]..], row);
+            }
+            if has_met && self.layout.vertex && wanted.has_any(column::VERTEX, 4) {
                 store_chosen(load::<_, 4>(isa, &block.vertex, at), chosen, &mut columns[column::VERTEX..], row);
             }
             if self.layout.impact {

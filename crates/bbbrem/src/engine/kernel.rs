@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::lens::Lens;
-use crate::events::{Cut, Filter, Layout, Windows};
+use crate::events::{ColumnSet, Cut, Filter, Layout, Windows};
 use crate::machine::{Bunches, Encounter, LuminousRegion, side_of};
 use crate::process::{Kinematics, Structure, differential_cross_section, interference_factor};
 use crate::sampling::gaussian::gaussians;
@@ -36,6 +36,8 @@ pub(crate) enum Adapted {
 #[derive(Clone)]
 pub(crate) struct Kernel {
     pub layout: Layout,
+    /// The other columns of its events may be left unfilled, but for the weight and the radiator.
+    pub wanted: ColumnSet,
     pub sampler: Sampler,
     /// The spectator's.
     pub structure: Structure,
@@ -109,7 +111,7 @@ impl Kernel {
     /// Fills the cube from the random stream. The transfer and the fraction get 52 bits each, the radiator
     /// the 24 that those leave over, and the rest 32.
     pub fn draw(&self, block: &mut Block, philox: &Philox) {
-        vectorized!(self.layout.simd, isa => {
+        vectorized!(narrow self.layout.simd, isa => {
             for at in steps(isa, block.count()) {
                 let [a, b, c, d] = philox.words(Real::load(isa, &block.index, at), 0);
                 ((a << 32) ^ (b & 0xffff_ffff)).uniform::<52>().store(&mut block.cube[axis::TRANSFER], at);
@@ -146,7 +148,7 @@ impl Kernel {
         (index, count): (&[f64], usize),
         draw: u64,
     ) {
-        vectorized!(self.layout.simd, isa => for at in steps(isa, count.min(BLOCK)) {
+        vectorized!(narrow self.layout.simd, isa => for at in steps(isa, count.min(BLOCK)) {
             let words = philox.words(Real::load(isa, index, at), draw);
             for (word, column) in &mut columns {
                 words[*word].uniform::<32>().store(column, at);

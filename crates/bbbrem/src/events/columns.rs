@@ -72,14 +72,20 @@ impl EventColumns {
         Self { columns, len: 0, layout }
     }
 
-    /// `len` events of zeros, or an error if they cannot fit in memory.
-    pub fn zeroed(layout: Layout, len: u64) -> Result<Self> {
-        let bytes = (len + MAX_LANES as u64) * 8 * layout.places().count() as u64;
+    /// Refuses `len` events of so many columns if they cannot fit in memory.
+    pub fn check_room(layout: Layout, len: u64, columns: usize) -> Result<()> {
+        let bytes = (len + MAX_LANES as u64).saturating_mul(8 * columns as u64);
         // `vec!` aborts where this only fails, but it gets its zeros from the system untouched.
         if !usize::try_from(bytes).is_ok_and(|bytes| Vec::<u8>::new().try_reserve_exact(bytes).is_ok()) {
             let problem = format!("{len} events need {:.1e} bytes of memory; take them in batches", bytes as f64);
             return Err(Error::setting(if layout.crossing { "crossings" } else { "events" }, problem));
         }
+        Ok(())
+    }
+
+    /// `len` events of zeros, or an error if they cannot fit in memory.
+    pub fn zeroed(layout: Layout, len: u64) -> Result<Self> {
+        Self::check_room(layout, len, layout.places().count())?;
         let len = len as usize;
         let columns = std::array::from_fn(|place| vec![0.0; if layout.has(place) { len + MAX_LANES } else { 0 }]);
         Ok(Self { columns, len, layout })

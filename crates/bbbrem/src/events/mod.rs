@@ -2,6 +2,7 @@
 
 mod axis;
 mod binning;
+mod choice;
 mod columns;
 mod condition;
 mod cut;
@@ -15,6 +16,8 @@ mod table;
 pub(crate) use axis::Axis;
 pub use axis::AxisLabel;
 pub(crate) use binning::{Binning, Entries, Windows};
+pub use choice::ColumnChoice;
+pub(crate) use choice::ColumnSet;
 pub use columns::{Event, FourMomentum};
 pub(crate) use columns::{EventColumns, Filter};
 pub(crate) use condition::{Condition, Interval};

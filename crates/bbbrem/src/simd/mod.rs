@@ -82,15 +82,23 @@ pub(crate) fn steps<I: Isa>(_: I, count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Compiles `$body` once for each instruction set, bound to `$isa`, and runs the one of `$simd`.
+///
+/// `narrow` halves the lanes of AVX2, for a body whose values then fit in its 16 registers.
 macro_rules! vectorized {
+    (narrow $simd:expr, $isa:ident => $body:expr) => {
+        $crate::simd::vectorized!(@each $simd, Register, $isa => $body)
+    };
     ($simd:expr, $isa:ident => $body:expr) => {
+        $crate::simd::vectorized!(@each $simd, |token| Twice(Register(token)), $isa => $body)
+    };
+    (@each $simd:expr, $half_on_avx2:expr, $isa:ident => $body:expr) => {
         match $simd {
             $crate::simd::Simd::Portable => {
                 let $isa = $crate::simd::Scalar;
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, Twice(Twice(Register(token))), $isa => $body),
+            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, Twice(($half_on_avx2)(token)), $isa => $body),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Simd::Avx512(token) => $crate::simd::vectorized!(@with token, Twice(Register(token)), $isa => $body),
             #[cfg(target_arch = "aarch64")]

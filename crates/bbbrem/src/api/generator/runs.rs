@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::{Generator, adapted, set_up};
 use crate::api::{Events, caveats};
 use crate::basics::{Error, Result, parse};
-use crate::engine::{Adaptation, Handlers, Normalisation, PileUp, Request, Stream, most_events, normalise};
-use crate::events::{EventColumns, Layout};
+use crate::engine::{Adaptation, Handlers, Kernel, Normalisation, PileUp, Request, Stream, most_events, normalise};
+use crate::events::{Binning, ColumnChoice, ColumnSet, Cut, EventColumns, Layout};
 use crate::settings::RunSettings;
 use crate::summary::{Integration, Summary};
 
@@ -29,8 +29,7 @@ fn events_per_crossing(summary: &Summary) -> f64 {
 impl Generator {
     /// The next `count` events, in memory.
     pub fn events(&mut self, count: u64) -> Result<Events> {
-        self.check(Amount::Events(count))?;
-        self.collect(Amount::Events(count), count)
+        self.collect(Amount::Events(count))
     }
 
     /// The events of the next `count` bunch crossings, in memory, with the column `crossing`.
@@ -45,8 +44,7 @@ impl Generator {
     /// # Ok::<(), bbbrem::Error>(())
     /// ```
     pub fn crossings(&mut self, count: u64) -> Result<Events> {
-        let mean = count as f64 * events_per_crossing(&self.preview_of(Amount::Crossings(count))?);
-        self.collect(Amount::Crossings(count), most_events(mean).min(1e16) as u64)
+        self.collect(Amount::Crossings(count))
     }
 
     /// The next `count` events in batches of a few thousand, in constant memory.
@@ -72,7 +70,7 @@ impl Generator {
         prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
         deliver: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Summary, E> {
-        self.stream_of(Amount::Events(count), prepare, deliver)
+        self.stream_of(Amount::Events(count), None, prepare, deliver)
     }
 
     /// As [`Self::stream`], for the events of the next `count` [crossings](Self::crossings). A batch has whole ones.
@@ -82,18 +80,20 @@ impl Generator {
         prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
         deliver: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Summary, E> {
-        self.stream_of(Amount::Crossings(count), prepare, deliver)
+        self.stream_of(Amount::Crossings(count), None, prepare, deliver)
     }
 
+    /// Given `only` some choices, the events hold nothing else that may be read.
     #[doc(hidden)]
     pub fn stream_of<T: Send, E: From<Error> + Send>(
         &mut self,
         amount: Amount,
+        only: Option<&[&ColumnChoice]>,
         prepare: impl Fn(&Events, u64) -> Result<T, E> + Sync,
         deliver: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<Summary, E> {
         let prepare = |events: &mut EventColumns, before, ()| Events::lend(events, |events| prepare(events, before));
-        self.run(amount, Handlers { claim: |_| (), prepare, deliver })
+        self.run(amount, only, Handlers { claim: |_| (), prepare, deliver })
     }
 
     /// What the summary of the next `count` events will say of the settings and the cross section, for
@@ -112,22 +112,51 @@ impl Generator {
 
     /// The names of the events' columns, in order.
     pub fn column_names(&self) -> Vec<&'static str> {
-        self.column_names_of(Amount::Events(0))
+        let layout = self.plan.kernel.layout;
+        layout.places().map(|place| layout.name(place)).collect()
     }
 
+    /// The named columns, observables and expressions, or else every column.
     #[doc(hidden)]
-    pub fn column_names_of(&self, amount: Amount) -> Vec<&'static str> {
+    pub fn choose_columns(&self, amount: Amount, names: Option<&[String]>) -> Result<ColumnChoice> {
         let layout = self.layout(amount);
-        layout.places().map(|place| layout.name(place)).collect()
+        let parse = |names| ColumnChoice::parse(names, layout).map_err(|problem| Error::setting("columns", problem));
+        names.map_or_else(|| Ok(ColumnChoice::all(layout)), parse)
+    }
+
+    /// The next events in memory, with no columns but the chosen ones.
+    #[doc(hidden)]
+    pub fn chosen_events(&mut self, amount: Amount, choice: &ColumnChoice) -> Result<(Vec<Vec<f64>>, Summary)> {
+        let room = self.room_for(amount)?;
+        EventColumns::check_room(self.layout(amount), room, choice.heads().len())?;
+        let mut columns: Vec<_> = choice.heads().map(|_| vec![0.0; room as usize]).collect();
+        let mut unclaimed: Vec<&mut [f64]> = columns.iter_mut().map(Vec::as_mut_slice).collect();
+        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
+        let prepare = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
+            places.into_iter().zip(choice.values(events)).for_each(|(place, values)| place.copy_from_slice(&values));
+            Ok::<_, Error>(())
+        };
+        let summary = self.run(amount, Some(&[choice]), Handlers { claim, prepare, deliver: Ok })?;
+        columns.iter_mut().for_each(|column| column.truncate(summary.sample.events as usize));
+        Ok((columns, summary))
+    }
+
+    /// The run has no more events than this.
+    fn room_for(&mut self, amount: Amount) -> Result<u64> {
+        match amount {
+            Amount::Events(count) => self.check(amount).map(|()| count),
+            Amount::Crossings(count) => {
+                Ok(most_events(count as f64 * events_per_crossing(&self.preview_of(amount)?)).min(1e16) as u64)
+            }
+        }
     }
 
     fn layout(&self, amount: Amount) -> Layout {
         Layout { crossing: matches!(amount, Amount::Crossings(_)), ..self.plan.kernel.layout }
     }
 
-    /// There are no more events than `room`.
-    fn collect(&mut self, amount: Amount, room: u64) -> Result<Events> {
-        let mut all = EventColumns::zeroed(self.layout(amount), room)?;
+    fn collect(&mut self, amount: Amount) -> Result<Events> {
+        let mut all = EventColumns::zeroed(self.layout(amount), self.room_for(amount)?)?;
         let mut unclaimed: Vec<&mut [f64]> =
             all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
         // Each thread copies its own batches, and so shares the cost of touching fresh memory.
@@ -137,7 +166,7 @@ impl Generator {
             places.into_iter().zip(columns).for_each(|(place, column)| place.copy_from_slice(&column[..events.len]));
             Ok::<_, Error>(())
         };
-        let summary = self.run(amount, Handlers { claim, prepare, deliver: Ok })?;
+        let summary = self.run(amount, None, Handlers { claim, prepare, deliver: Ok })?;
         all.len = summary.sample.events as usize;
         Ok(Events::new(all, Some(summary)))
     }
@@ -188,6 +217,7 @@ impl Generator {
     fn run<C: Send, T: Send, E: From<Error> + Send>(
         &mut self,
         amount: Amount,
+        only: Option<&[&ColumnChoice]>,
         handlers: Handlers<
             impl FnMut(usize) -> C + Send,
             impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
@@ -198,6 +228,13 @@ impl Generator {
         let (normalisation, mut summary) = self.announce(amount)?;
         let (seed, crew, binnings) = (self.plan.choices.seed, &self.plan.choices.crew, &self.plan.binnings);
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
+        // A closure may read any column.
+        let narrowed = only.filter(|_| kernel.filters.is_empty()).map(|choices| {
+            let chosen = choices.iter().flat_map(|choice| choice.formulas());
+            let judged = kernel.cuts.iter().flat_map(Cut::formulas).chain(binnings.iter().flat_map(Binning::formulas));
+            Kernel { wanted: ColumnSet::read_by(chosen.chain(judged)), ..kernel.clone() }
+        });
+        let kernel = narrowed.as_ref().unwrap_or(kernel);
         let (sample, histograms) = match amount {
             Amount::Events(events) => {
                 let request = Request { seed, first_candidate: self.next_candidate, events, weighted: self.weighted };

@@ -11,7 +11,7 @@ use crate::basics::constants::HBAR_C;
 use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
 use crate::engine::{Adapted, Crew, Incoming, Kernel};
-use crate::events::{Binning, Cut, Layout};
+use crate::events::{Binning, ColumnSet, Cut, Layout};
 use crate::machine::{Bunches, Crossing, Encounter, LuminousRegion, Machine, NominalBeams};
 use crate::process::{RestFrame, Screening, Structure};
 use crate::sampling::{Region, Sampler};
@@ -132,6 +132,7 @@ impl Choices {
         let has_incoming = !matches!(incoming, Incoming::Ideal(_));
         Kernel {
             layout: Layout { incoming: has_incoming, impact: impact_parameter, ..Layout::new(self.simd, nominal) },
+            wanted: ColumnSet::ALL,
             sampler: Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.screening)),
             structure: Structure::new(nominal.spectator().charge, nominal.spectator().nucleons),
             radiator: self.record.radiator,

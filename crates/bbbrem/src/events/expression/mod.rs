@@ -15,7 +15,7 @@ pub(super) use tokens::{Fault, Source};
 
 use super::{EventColumns, Formula, Table, column, evaluate};
 use crate::basics::quantity::{Dimension, show_roughly};
-use crate::simd::{BLOCK, Column, Simd};
+use crate::simd::{BLOCK, Column, MAX_LANES, Simd};
 use operation::Operation;
 use unit::Unit;
 
@@ -65,6 +65,18 @@ impl Expression {
     pub fn photon_energy() -> Self {
         let steps = [Step::Observable(Formula::Column(column::PHOTON_ENERGY))];
         Self { steps: steps.into(), unit: Unit::of(Dimension::Energy) }
+    }
+
+    pub(super) fn column(table: &Table, place: usize) -> Self {
+        Self { steps: [Step::Observable(Formula::Column(place))].into(), unit: Unit::of(table.rows()[place].dimension) }
+    }
+
+    /// For each of the events.
+    pub fn values(&self, events: &EventColumns) -> Vec<f64> {
+        let mut values = vec![0.0; events.len + MAX_LANES];
+        self.evaluate(events.layout.simd, events, 0..events.len, &mut values);
+        values.truncate(events.len);
+        values
     }
 
     /// The observable, if it is nothing more.

@@ -1,0 +1,100 @@
+//! A batch as one page of each column, made on the thread that made the batch.
+//!
+//! Pages are in Snappy's format. Random doubles do not shrink, so those are stored in it as they are.
+
+use std::io;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use bbbrem::{ColumnChoice, ColumnType, Events};
+
+/// The buffers of pages that have been written. Fresh memory would cost more than filling it.
+pub(super) type Spare = Arc<Mutex<Vec<Vec<u8>>>>;
+
+pub(crate) struct Pages {
+    pub(super) rows: usize,
+    pub(super) bytes: Vec<u8>,
+    /// By column: where its page lies, with its header, and its size if it were not compressed.
+    pub(super) places: Vec<(Range<usize>, usize)>,
+}
+
+pub(crate) struct Encoder {
+    pub(super) columns: ColumnChoice,
+    pub(super) spare: Spare,
+}
+
+fn push_varint(bytes: &mut Vec<u8>, mut number: usize) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+/// A `PageHeader` in Thrift's compact form. The library would write one only together with a copy of the page.
+fn push_header(bytes: &mut Vec<u8>, rows: usize, plain_size: usize, stored_size: usize) {
+    const NEXT_INTEGER: u8 = 0x15;
+    const FIELD_5_AFTER_3: u8 = 0x2c;
+    const DATA_PAGE: usize = 0;
+    const PLAIN: usize = 0;
+    const RLE: usize = 3;
+    let push_integers = |bytes: &mut Vec<u8>, integers: &[usize]| {
+        for integer in integers {
+            bytes.push(NEXT_INTEGER);
+            push_varint(bytes, 2 * integer);
+        }
+    };
+    push_integers(bytes, &[DATA_PAGE, plain_size, stored_size]);
+    bytes.push(FIELD_5_AFTER_3);
+    push_integers(bytes, &[rows, PLAIN, RLE, RLE]);
+    // The ends of both structures.
+    bytes.extend([0, 0]);
+}
+
+fn push_plain(bytes: &mut Vec<u8>, kind: ColumnType, values: &[f64]) {
+    match kind {
+        ColumnType::Int32 => bytes.extend(values.iter().flat_map(|&value| (value as i32).to_le_bytes())),
+        ColumnType::Int64 => bytes.extend(values.iter().flat_map(|&value| (value as i64).to_le_bytes())),
+        _ => bytes.extend_from_slice(bytemuck::cast_slice(values)),
+    }
+}
+
+/// Whether most of some neighbours share their first six bytes, without which Snappy saves less than a quarter.
+fn is_repetitive(values: &[f64]) -> bool {
+    let pairs = values.windows(2).step_by(32);
+    2 * pairs.clone().filter(|pair| (pair[0].to_bits() ^ pair[1].to_bits()) >> 16 == 0).count() > pairs.count()
+}
+
+impl Encoder {
+    pub fn encode(&self, events: &Events) -> io::Result<Pages> {
+        const { assert!(cfg!(target_endian = "little"), "Parquet's doubles are copied as they lie in memory") };
+        let (rows, spare) = (events.len(), self.spare.lock().ok().and_then(|mut spare| spare.pop()));
+        let (mut bytes, mut places) = (spare.unwrap_or_default(), Vec::new());
+        let (mut snappy, mut plain) = (snap::raw::Encoder::new(), Vec::new());
+        bytes.clear();
+        bytes.reserve_exact((8 * rows + 64) * self.columns.heads().len());
+        for ((_, kind), values) in self.columns.heads().zip(events.chosen(&self.columns)) {
+            let (start, plain_size) = (bytes.len(), if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows });
+            let stored = if kind != ColumnType::Float64 || is_repetitive(&values) {
+                plain.clear();
+                push_plain(&mut plain, kind, &values);
+                let compressed = snappy.compress_vec(&plain)?;
+                push_header(&mut bytes, rows, plain_size, compressed.len());
+                bytes.extend_from_slice(&compressed);
+                compressed.len()
+            } else {
+                // The length of all, and then one literal: a tag that four bytes of its length less one follow.
+                let mut preamble = Vec::new();
+                push_varint(&mut preamble, plain_size);
+                preamble.push(63 << 2);
+                preamble.extend((plain_size as u32 - 1).to_le_bytes());
+                push_header(&mut bytes, rows, plain_size, preamble.len() + plain_size);
+                bytes.extend_from_slice(&preamble);
+                push_plain(&mut bytes, kind, &values);
+                preamble.len() + plain_size
+            };
+            places.push((start..bytes.len(), bytes.len() - start - stored + plain_size));
+        }
+        Ok(Pages { rows, bytes, places })
+    }
+}
