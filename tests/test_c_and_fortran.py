@@ -84,6 +84,10 @@ def test_the_c_example(build, language):
     assert "did you mean 'lep1'" in output("lep", status=2)
 
 
+def test_programs_linked_to_the_first_release_find_the_library(prefix):
+    assert (prefix / "lib/libbbbrem.so.0.1").exists()
+
+
 def test_misuse_from_c(build):
     build("cc", "tests/misuse.c", *STRICT)
     assert output() == ""

@@ -27,7 +27,7 @@ def test_any_choice_has_the_values_of_the_whole(settings):
     def generator():
         return bbbrem.Generator(machine="superkekb", radiator="both", seed=1, **settings)
 
-    for chosen in [CHOSEN, ["photon_fraction"], ["positron_delta", "t"]] if not settings else [["photon_px"]]:
+    for chosen in [CHOSEN, ["photon_fraction"], ["positron_delta", "t"]] if not settings else [["photon_px", "weight"]]:
         whole = generator().events(3000, observables=chosen)
         written = generator().write(["a.csv", "a.parquet"], 3000, columns=chosen)
         in_memory = generator().events(3000, columns=chosen)
@@ -102,3 +102,18 @@ def test_bad_choices_are_refused(line, problem):
 def test_parquet_shrinks_what_repeats():
     run("generate --machine fcc-ee-z --ideal-beams -n 1e4 -o a.parquet --columns weight,radiator,positron_in_pz")
     assert os.path.getsize("a.parquet") < 2 * 1e4
+
+
+def test_weighted_events_without_their_weights_have_a_note():
+    line = "generate --sqrt-s 91.2 -n 10 -o a.csv --columns"
+    assert "note: no_weights" in run(line, "t", "--weighted").stderr
+    assert run(line, "t,weight/1pb", "--weighted").stderr == run(line, "t").stderr == ""
+    with pytest.warns(bbbrem.ResultWarning, match="^no_weights"):
+        bbbrem.Generator(sqrt_s=91.2, weighted=True).events(10, columns=["t"])
+
+
+@pytest.mark.parametrize("digits", ["", "--digits 7", "--digits 16"])
+def test_a_number_has_one_text_in_a_batch_of_any_length(digits):
+    line = f"generate --machine lep1 --weighted --seed 1 -o - {digits} -n"
+    texts = [run(line, count).stdout for count in (1, 33, 5000)]
+    assert texts[2].startswith(texts[1]) and texts[1].startswith(texts[0])

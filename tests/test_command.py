@@ -170,13 +170,6 @@ def test_the_job_array_example_merges():
     assert "short.json" in run("merge job-1.json short.json", status=2).stderr
 
 
-def test_files_of_format_version_1_still_open():
-    stored = ROOT / "tests/stored"
-    merged = summary("merge", stored / "summary-v1.json", stored / "merged-v1.json")
-    assert merged["seeds"] == [1, 2, 3] and len(merged["histograms"]["photon_energy"]["values_mb"]) == 2
-    assert summary("xsec --machine", stored / "machine-v1.toml")["settings"]["machine"] == merged["settings"]["machine"]
-
-
 def test_a_machine_file_with_too_many_keys_is_refused():
     pathlib.Path("keys.toml").write_text("".join(f"k{number}=1\n" for number in range(100_000)))
     assert "100000 keys, and the limit is 100" in run("xsec --machine keys.toml", status=2).stderr

@@ -8,6 +8,7 @@ import sys
 import pytest
 from conftest import RELEASE, ROOT
 
+NOTES = {"notes.md": {"below_kappa"}, "cuts.md": {"higher_orders", "annihilation", "interference"}}
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -29,8 +30,8 @@ def test_the_commands_run(page):
             pytest.skip("gfortran is not installed")
         assert result.returncode == 0, f"{code}\n{result.stderr}"
         assert "Warning" not in result.stderr, f"{code}\n{result.stderr}"
-        has_note = bool(re.search(r"note: \w+:", result.stderr))
-        assert has_note == (page.name == "notes.md" and language == "sh"), f"{code}\n{result.stderr}"
+        notes = set(re.findall(r"note: (\w+):", result.stderr))
+        assert notes == (NOTES.get(page.name, set()) if language == "sh" else set()), f"{code}\n{result.stderr}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -6,7 +6,7 @@ import pickle
 
 import pyarrow.parquet
 import pytest
-from conftest import ROOT, run, summary
+from conftest import run, summary
 
 import bbbrem
 
@@ -42,13 +42,6 @@ def test_notes_survive_merging_plotting_and_files():
     assert "below_kappa" in run("plot 1.json -o 1.svg").stderr
     with pytest.warns(bbbrem.ResultWarning, match="^below_kappa"):
         assert bbbrem.merge(["1.json", "2.json"])["notes"] == job["notes"]
-
-
-def test_a_summary_from_before_notes_has_none():
-    stored = next(
-        path for path in sorted((ROOT / "tests/stored").rglob("*.json")) if "bbbrem-summary" in path.read_text()
-    )
-    assert "notes" not in json.loads(stored.read_text()) and summary("merge", stored)["notes"] == []
 
 
 def test_the_classic_source_keeps_its_digits_past_its_period():

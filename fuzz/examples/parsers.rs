@@ -4,12 +4,15 @@
 
 use std::sync::LazyLock;
 
-use bbbrem::{Generator, Machine, Settings, classic};
+use bbbrem::{Amount, Generator, Machine, Settings, classic};
 
 static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("BBBREM_FUZZ").expect("scripts/fuzz names the parser"));
 
 static PRESET: LazyLock<Machine> = LazyLock::new(|| Machine::preset("superkekb").unwrap());
+
+static GENERATOR: LazyLock<Generator> =
+    LazyLock::new(|| Generator::new(&Settings::new().machine(PRESET.clone())).unwrap());
 
 /// What is refused must name a setting.
 fn set(names: &[&str], text: &str) {
@@ -23,6 +26,7 @@ fn set(names: &[&str], text: &str) {
 
 libfuzzer_sys::fuzz_target!(|text: &str| match PARSER.as_str() {
     "quantity" => set(&["sqrt_s", "kappa", "cutoff_t", "sigma_x", "seed", "threads"], text),
+    "columns" => drop(GENERATOR.choose_columns(Amount::Events(1), Some(&[text.into()]))),
     "classic" => {
         if let Ok(input) = text.parse::<classic::Input>() {
             let mut random = input.random();

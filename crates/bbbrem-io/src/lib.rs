@@ -36,4 +36,4 @@ pub use read::{is_preset, set};
 pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
 #[doc(hidden)]
 pub use write::write_amount;
-pub use write::{write_crossings, write_events, write_events_and};
+pub use write::{write_crossings, write_events};

@@ -75,17 +75,7 @@ impl Sink {
 ///
 /// All that can be checked is checked first. Files get their names only when all of them are whole.
 pub fn write_events(generator: &mut Generator, count: u64, outputs: &[Output]) -> Result<Summary> {
-    write_events_and(generator, count, outputs, |_| Ok(()))
-}
-
-/// The same, with a `last_step` such as a plot. If that fails, no file gets its name.
-pub fn write_events_and(
-    generator: &mut Generator,
-    count: u64,
-    outputs: &[Output],
-    last_step: impl FnOnce(&Summary) -> Result<()>,
-) -> Result<Summary> {
-    write_amount(generator, Amount::Events(count), outputs, last_step)
+    write_amount(generator, Amount::Events(count), outputs, |_| Ok(()))
 }
 
 /// As [`write_events`], for the events of the next `count` bunch crossings. CSV, Parquet and HepMC3 can hold those.
@@ -93,7 +83,7 @@ pub fn write_crossings(generator: &mut Generator, count: u64, outputs: &[Output]
     write_amount(generator, Amount::Crossings(count), outputs, |_| Ok(()))
 }
 
-/// Either kind of run, with a last step.
+/// Either kind of run, with a `last_step` such as a plot. If that fails, no file gets its name.
 pub fn write_amount(
     generator: &mut Generator,
     amount: Amount,

@@ -9,7 +9,7 @@ use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
 use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
 use crate::engine::{HARD_SCALE2, Omissions, Plan, omissions};
-use crate::events::{Axis, Binning};
+use crate::events::{Axis, Binning, ColumnChoice, ColumnSet, column};
 use crate::machine::side_of;
 use crate::settings::Radiator;
 use crate::simd::scalar;
@@ -207,6 +207,14 @@ pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
                    vertex columns. Give the machine a bunch_length";
     (machine.has_transverse_sizes() && plan.choices.crossing.is_none() && !plan.choices.record.ideal_beams)
         .then(|| Note::new(Code::NoVertex, message.into()))
+}
+
+/// For weighted events of which only other columns are kept.
+pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
+    let message = "these events are `weighted`, but their `columns` lack the weight, without which every distribution \
+                   of them is wrong. Add the column weight";
+    let lacks_weight = |choice: &&ColumnChoice| !ColumnSet::read_by(choice.formulas()).has_any(column::WEIGHT, 1);
+    choices.iter().any(lacks_weight).then(|| Note::new(Code::NoWeights, message.into()))
 }
 
 /// For a machine that is valid, but more likely a slip of units.

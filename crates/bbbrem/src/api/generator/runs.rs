@@ -226,6 +226,7 @@ impl Generator {
     ) -> Result<Summary, E> {
         let start = Instant::now();
         let (normalisation, mut summary) = self.announce(amount)?;
+        summary.notes.extend(only.filter(|_| self.weighted).and_then(caveats::no_weights));
         let (seed, crew, binnings) = (self.plan.choices.seed, &self.plan.choices.crew, &self.plan.binnings);
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
         // A closure may read any column.
