@@ -5,7 +5,6 @@ It builds that commit from this clone's history. Arguments pick the rows whose n
 
 import os
 import pathlib
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,16 +15,17 @@ from functools import partial
 RELEASED = "64f860f"
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 OURS = ROOT / "target/release/bbbrem"
-ROUNDS = 7
+CORES = sorted(os.sched_getaffinity(0))
+ROUNDS = 15
 # The file, our further flags, and the number of events.
 CASES = [
-    ("", "", 10**7),
-    ("a.parquet", "", 4 * 10**6),
-    ("a.csv", "", 2 * 10**6),
-    ("a.csv", "--digits 9", 2 * 10**6),
-    ("a.hepmc3", "", 10**6),
-    ("a.csv.zst", "", 4 * 10**5),
-    ("a.csv.gz", "", 2 * 10**5),
+    ("", "", 4 * 10**6),
+    ("a.parquet", "", 2 * 10**6),
+    ("a.csv", "", 10**6),
+    ("a.csv", "--digits 9", 10**6),
+    ("a.hepmc3", "", 5 * 10**5),
+    ("a.csv.zst", "", 2 * 10**5),
+    ("a.csv.gz", "", 10**5),
 ]
 
 
@@ -47,21 +47,18 @@ def fresh(file: str, is_kept: bool) -> None:
             os.symlink(os.devnull, file)
 
 
-def generate(program: pathlib.Path, file: str, flags: str, events: int, is_kept: bool, threads: int = 1) -> float:
-    """In ns an event, without the set-up."""
-
-    def seconds(count: int) -> float:
-        fresh(file, is_kept)
-        line = f"generate --sqrt-s 91.2 --seed 1 --threads {threads} -n {count} {flags} {file and '-o'} {file}"
-        start = time.perf_counter()
-        subprocess.run([program, *line.split()], check=True, stdout=subprocess.DEVNULL)
-        return time.perf_counter() - start
-
-    return 1e9 * (-seconds(1) + seconds(events)) / events
+def generate(program: pathlib.Path, file: str, flags: str, events: int, is_kept: bool = True, cores: int = 1) -> float:
+    """In seconds. It is held to its cores, or zstd's own thread would take another."""
+    fresh(file, is_kept)
+    line = f"generate --sqrt-s 91.2 --seed 1 --threads {cores} -n {events} {flags} {file and '-o'} {file}"
+    os.sched_setaffinity(0, CORES[:cores])
+    start = time.perf_counter()
+    subprocess.run([program, *line.split()], check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
 
 
-def copy(size: int, events: int) -> float:
-    """So many bytes from memory to a new file, in ns an event."""
+def copy(size: int) -> float:
+    """The seconds for so many bytes from memory to a new file."""
     piece = os.urandom(1 << 19)
     fresh("copy", is_kept=True)
     start = time.perf_counter()
@@ -70,34 +67,37 @@ def copy(size: int, events: int) -> float:
             file.write(piece[: size - done])
     elapsed = time.perf_counter() - start
     os.remove("copy")
-    return 1e9 * elapsed / events
+    return elapsed
 
 
-def medians(contestants: list[Callable[[], float]]) -> list[float]:
-    """They take turns, so that a busy machine slows all alike."""
+def best_times(contestants: list[Callable[[], float]]) -> list[float]:
+    """They take turns, and each keeps its best, since a busy machine only ever adds time."""
     rounds = [[contestant() for contestant in contestants] for _ in range(ROUNDS)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def row(released: pathlib.Path, file: str, flags: str, events: int) -> list[str]:
-    theirs, ours = partial(generate, released, file, "", events), partial(generate, OURS, file, flags, events)
+    theirs, ours = partial(generate, released, file, ""), partial(generate, OURS, file, flags)
     sizes = []
     for run in (theirs, ours):
-        run(True)
+        run(events)
         sizes.append(os.path.getsize(file) if file else 0)
-    runs: list[Callable[[], float]] = [partial(run, is_kept) for is_kept in (True, False) for run in (theirs, ours)]
-    before, now, before_unkept, unkept, both, limit = medians(
-        [*runs, partial(ours, True, 2), partial(copy, sizes[1], events)]
-    )
+    runs = [theirs, ours, partial(theirs, is_kept=False), partial(ours, is_kept=False), partial(ours, cores=2)]
+    *times, limit = best_times([*(partial(run, n) for run in runs for n in (events, 1)), partial(copy, sizes[1])])
     fresh(file, is_kept=True)
-    times = [f"{now:.0f}", f"{before / now:.2f}", f"{unkept:.0f}", f"{before_unkept / unkept:.2f}", f"{now / both:.2f}"]
-    return [*times, *([f"{limit:.0f}", f"{sizes[1] / events:.0f}", f"{sizes[1] / sizes[0]:.2f}"] if file else [""] * 3)]
+    # In ns an event, without the set-up.
+    before, now, before_unkept, unkept, both = (1e9 * (times[at] - times[at + 1]) / events for at in range(0, 10, 2))
+    cells = [f"{now:.0f}", f"{before / now:.2f}", f"{now / both:.2f}"]
+    if not file:
+        return cells + [""] * 5
+    cells += [f"{unkept:.0f}", f"{before_unkept / unkept:.2f}", f"{1e9 * limit / events:.0f}"]
+    return [*cells, f"{sizes[1] / events:.0f}", f"{sizes[1] / sizes[0]:.2f}"]
 
 
 def main() -> None:
     released = build_released()
-    head = ["Output", "ns an event", "times as fast as released", "to /dev/null, ns", "times as fast"]
-    head += ["gain from two threads", "copying its bytes, ns", "bytes an event", "size over released"]
+    head = ["Output", "ns an event", "times as fast as released", "gain from two cores", "to /dev/null, ns"]
+    head += ["times as fast", "copying its bytes, ns", "bytes an event", "size over released"]
     print(f"| {' | '.join(head)} |\n{'|---' * len(head)}|")
     for file, flags, events in CASES:
         name = f"`{file[1:]} {flags}".strip() + "`" if file else "no file"

@@ -30,6 +30,7 @@ def test_machines_and_summaries_keep_every_key(machine, job):
     stored = json.loads((STORED / f"summary-v1{job}.json").read_text())
     today = summary("xsec --precision 1e-2 --machine", STORED / f"machine-v1{machine}.toml")
     assert today["settings"]["machine"] == stored["settings"]["machine"]
+    stored["seeds"] = [stored["settings"].pop("seed")]
     del stored["run"], stored["version"]
     assert holds(summary("merge", STORED / f"summary-v1{job}.json"), stored)
 

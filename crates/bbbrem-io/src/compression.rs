@@ -24,7 +24,7 @@ pub(crate) enum Compression {
 
 /// A piece of text after all the work that needs no order.
 pub(crate) struct Piece {
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     checksum: Crc,
 }
 
@@ -38,7 +38,7 @@ impl Compression {
     }
 
     /// gzip is compressed here, to a byte boundary, so that the pieces join. zstd has threads of its own.
-    pub fn prepare(self, text: Vec<u8>) -> io::Result<Piece> {
+    pub fn prepare(self, mut text: Vec<u8>) -> io::Result<Piece> {
         let mut checksum = Crc::new();
         if self != Self::Gzip {
             return Ok(Piece { bytes: text, checksum });
@@ -51,7 +51,9 @@ impl Compression {
             bytes.reserve(text.len() / 2 + 256);
             deflate.compress_vec(&text[deflate.total_in() as usize..], &mut bytes, FlushCompress::Sync)?;
         }
-        Ok(Piece { bytes, checksum })
+        // The buffer goes on, to be used again.
+        text.clone_from(&bytes);
+        Ok(Piece { bytes: text, checksum })
     }
 }
 

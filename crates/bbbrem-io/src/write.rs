@@ -4,13 +4,14 @@ use std::io;
 
 use bbbrem::{Amount, ColumnChoice, Events, Generator, Summary};
 
+use crate::buffers::Buffers;
 use crate::compression::{Compression, Piece, TextSink};
 use crate::format::{TextFormat, parquet};
 use crate::{Destination, Error, Output, Result};
 
 /// The half of a file's writer that all threads share.
 enum Encoder {
-    Text(Box<dyn TextFormat>, Compression),
+    Text(Box<dyn TextFormat>, Compression, Buffers),
     Parquet(parquet::Encoder),
 }
 
@@ -21,15 +22,17 @@ enum Encoded {
 
 /// The half that takes one batch after another.
 enum Sink {
-    Text(TextSink),
+    Text(TextSink, Buffers),
     Parquet(Box<parquet::Writer>),
 }
 
 impl Encoder {
     fn encode(&self, events: &Events, events_before: u64) -> io::Result<Encoded> {
         match self {
-            Self::Text(format, compression) => {
-                compression.prepare(format.events(events, events_before)).map(Encoded::Text)
+            Self::Text(format, compression, buffers) => {
+                let mut text = buffers.take();
+                format.events(events, events_before, &mut text);
+                compression.prepare(text).map(Encoded::Text)
             }
             Self::Parquet(encoder) => encoder.encode(events).map(Encoded::Parquet),
         }
@@ -49,23 +52,26 @@ impl Sink {
         };
         let mut sink = TextSink::new(destination, output.compression, threads)?;
         sink.append(&output.compression.prepare(format.head().into())?)?;
-        Ok((Encoder::Text(format, output.compression), Self::Text(sink)))
+        let buffers = Buffers::default();
+        Ok((Encoder::Text(format, output.compression, buffers.clone()), Self::Text(sink, buffers)))
     }
 
     fn append(&mut self, encoded: Encoded) -> io::Result<()> {
         match (self, encoded) {
-            (Self::Text(sink), Encoded::Text(piece)) => sink.append(&piece),
+            (Self::Text(sink, buffers), Encoded::Text(piece)) => {
+                sink.append(&piece).map(|()| buffers.give_back(piece.bytes))
+            }
             (Self::Parquet(writer), Encoded::Parquet(pages)) => writer.append(pages),
             _ => unreachable!("a sink is made together with its encoder"),
         }
     }
 
     fn finish(mut self, encoder: &Encoder) -> io::Result<Destination> {
-        if let Encoder::Text(format, compression) = encoder {
+        if let Encoder::Text(format, compression, _) = encoder {
             self.append(Encoded::Text(compression.prepare(format.tail().into())?))?;
         }
         match self {
-            Self::Text(sink) => sink.finish(),
+            Self::Text(sink, _) => sink.finish(),
             Self::Parquet(writer) => writer.finish(),
         }
     }

@@ -28,7 +28,7 @@ impl TextFormat for Csv {
         &self.head
     }
 
-    fn events(&self, events: &Events, _: u64) -> Vec<u8> {
+    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
         let (columns, mut row, mut comma) = (events.chosen(&self.columns), Template::new(self.digits), "");
         for ((_, kind), values) in self.columns.heads().zip(&columns) {
             row.words(std::mem::replace(&mut comma, ","));
@@ -37,6 +37,6 @@ impl TextFormat for Csv {
                 _ => row.whole(values),
             };
         }
-        row.words("\n").fill(events.len())
+        row.words("\n").fill(events.len(), out);
     }
 }

@@ -9,7 +9,7 @@ use super::{Record, TextFormat};
 pub(super) struct Dd4hep(pub Record);
 
 impl TextFormat for Dd4hep {
-    fn events(&self, events: &Events, _: u64) -> Vec<u8> {
+    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
         let records = self.0.of(events);
         let vertex = records.vertex_mm.unwrap_or_else(|| [0.0; 4].map(|zero| vec![zero]));
         let mut text = Template::new(self.0.digits);
@@ -19,19 +19,19 @@ impl TextFormat for Dd4hep {
             text.words(format!("{status} {pdg} {relatives}")).reals(momentum);
             text.words(format!(" {mass}")).reals(&vertex).words("\n");
         }
-        text.fill(events.len())
+        text.fill(events.len(), out);
     }
 }
 
 pub(super) struct Geant4(pub Record);
 
 impl TextFormat for Geant4 {
-    fn events(&self, events: &Events, _: u64) -> Vec<u8> {
+    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
         let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
         text.words("3\n");
         for Particle { pdg, momentum, mass, .. } in records.particles.iter().filter(|particle| !particle.is_beam) {
             text.words(format!("1 {pdg} 0 0")).reals(&momentum[..3]).words(format!(" {mass}\n"));
         }
-        text.fill(events.len())
+        text.fill(events.len(), out);
     }
 }

@@ -40,7 +40,7 @@ impl Hepmc3 {
     }
 
     /// One record for each crossing, in which each event is a vertex with its own attributes.
-    fn crossings(&self, records: &Records, crossings: &[f64]) -> Vec<u8> {
+    fn crossings(&self, records: &Records, crossings: &[f64], out: &mut Vec<u8>) {
         let mut groups: Vec<Range<usize>> = Vec::new();
         for same in crossings.chunk_by(|a, b| a == b) {
             let first = groups.last().map_or(0, |last| last.end);
@@ -56,15 +56,14 @@ impl Hepmc3 {
         self.head_of_record(&mut first, heads.each_ref().map(Vec::as_slice));
         attributes(&mut second, &numbers.vertex, records);
         vertex(&mut third, &numbers, records);
-        let parts = [(first, groups.len()), (second, crossings.len()), (third, crossings.len())]
-            .map(|(mut template, rows)| template.fill_with_starts(rows));
-        let mut text = Vec::with_capacity(parts.iter().map(|part| part.0.len()).sum());
+        let mut text = Vec::new();
+        let starts = [(first, groups.len()), (second, crossings.len()), (third, crossings.len())]
+            .map(|(mut template, rows)| template.fill(rows, &mut text));
         for (group, rows) in groups.into_iter().enumerate() {
-            for ((part, starts), rows) in parts.iter().zip([group..group + 1, rows.clone(), rows]) {
-                text.extend_from_slice(&part[starts[rows.start]..starts[rows.end]]);
+            for (starts, rows) in starts.iter().zip([group..group + 1, rows.clone(), rows]) {
+                out.extend_from_slice(&text[starts[rows.start]..starts[rows.end]]);
             }
         }
-        text
     }
 }
 
@@ -114,17 +113,17 @@ impl TextFormat for Hepmc3 {
         &self.head
     }
 
-    fn events(&self, events: &Events, events_before: u64) -> Vec<u8> {
+    fn events(&self, events: &Events, events_before: u64, out: &mut Vec<u8>) {
         let records = self.record.of(events);
         if let Some(crossings) = events.column("crossing") {
-            return self.crossings(&records, crossings);
+            return self.crossings(&records, crossings, out);
         }
         let counts: Vec<_> = (events_before + 1..).take(events.len()).map(|count| count as f64).collect();
         let (numbers, mut text) = (Numbers::new(1..=1), Template::new(self.record.digits));
         self.head_of_record(&mut text, [&counts, &[1.0], &[5.0], &records.weight_pb]);
         attributes(&mut text, &[0.0], &records);
         vertex(&mut text, &numbers, &records);
-        text.fill(events.len())
+        text.fill(events.len(), out);
     }
 
     fn tail(&self) -> &str {

@@ -40,7 +40,7 @@ impl TextFormat for Lhe {
         &self.head
     }
 
-    fn events(&self, events: &Events, _: u64) -> Vec<u8> {
+    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
         let (records, mut text) = (self.record.of(events), Template::new(self.record.digits));
         let scale: Vec<_> = records.t.iter().map(|t| (-t).sqrt()).collect();
         text.words("<event>\n5 1 ").real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
@@ -56,7 +56,7 @@ impl TextFormat for Lhe {
         if let Some(impact) = &records.impact {
             text.words("#impact").reals(impact).words("\n");
         }
-        text.words("</event>\n").fill(events.len())
+        text.words("</event>\n").fill(events.len(), out);
     }
 
     fn tail(&self) -> &str {

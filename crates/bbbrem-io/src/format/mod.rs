@@ -53,7 +53,8 @@ pub(crate) trait TextFormat: Sync {
         ""
     }
 
-    fn events(&self, events: &Events, events_before: u64) -> Vec<u8>;
+    /// Adds their text to `out`.
+    fn events(&self, events: &Events, events_before: u64, out: &mut Vec<u8>);
 
     fn tail(&self) -> &str {
         ""

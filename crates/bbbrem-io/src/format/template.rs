@@ -86,16 +86,13 @@ impl<'a> Template<'a> {
         columns.iter().fold(self, |template, values| template.words(" ").real(values.as_ref()))
     }
 
-    pub fn fill(&mut self, rows: usize) -> Vec<u8> {
-        self.fill_with_starts(rows).0
-    }
-
-    /// The text, and where each row starts in it, followed by its length.
-    pub fn fill_with_starts(&mut self, rows: usize) -> (Vec<u8>, Vec<usize>) {
+    /// Adds so many rows to `text`. Returns where each starts in it, and where the last one ends.
+    pub fn fill(&mut self, rows: usize, text: &mut Vec<u8>) -> Vec<usize> {
         let longest = |piece: &Piece| usize::from(piece.len) + if let Field::None = piece.field { 0 } else { LONGEST };
         let longest_row: usize = self.pieces.iter().map(longest).sum();
         assert!(longest_row < SHEET / 2, "the limit on columns keeps rows short");
-        let (mut text, mut starts) = (Vec::with_capacity(longest_row * rows), Vec::with_capacity(rows + 1));
+        text.reserve(longest_row * rows);
+        let mut starts = Vec::with_capacity(rows + 1);
         let (mut sheet, level) = ([0; SHEET + ROOM], Level::new());
         for first in (0..rows).step_by(BLOCK) {
             dispatch!(level, simd => self.convert(simd, first));
@@ -110,7 +107,7 @@ impl<'a> Template<'a> {
             }
         }
         starts.push(text.len());
-        (text, starts)
+        starts
     }
 
     /// The block that begins with this row.

@@ -15,7 +15,7 @@ use parquet::schema::types::{SchemaDescPtr, SchemaDescriptor, Type};
 
 use super::metadata;
 use crate::Destination;
-use pages::Spare;
+use crate::buffers::Buffers;
 pub(crate) use pages::{Encoder, Pages};
 
 const MAGIC: &[u8] = b"PAR1";
@@ -48,7 +48,7 @@ pub(crate) struct Writer {
     /// The next group's batches, and their rows and bytes.
     waiting: Vec<Pages>,
     size: (usize, usize),
-    spare: Spare,
+    buffers: Buffers,
 }
 
 impl Writer {
@@ -62,9 +62,9 @@ impl Writer {
             groups: Vec::new(),
             waiting: Vec::new(),
             size: (0, 0),
-            spare: Spare::default(),
+            buffers: Buffers::default(),
         };
-        Ok((Encoder { columns: columns.clone(), spare: writer.spare.clone() }, writer))
+        Ok((Encoder { columns: columns.clone(), buffers: writer.buffers.clone() }, writer))
     }
 
     pub fn append(&mut self, pages: Pages) -> io::Result<()> {
@@ -99,10 +99,7 @@ impl Writer {
             .set_total_byte_size(chunks.iter().map(ColumnChunkMetaData::uncompressed_size).sum())
             .set_file_offset(start);
         self.groups.push(group.set_column_metadata(chunks).build()?);
-        let buffers = self.waiting.drain(..).map(|pages| pages.bytes);
-        if let Ok(mut spare) = self.spare.lock() {
-            spare.extend(buffers);
-        }
+        self.waiting.drain(..).for_each(|pages| self.buffers.give_back(pages.bytes));
         Ok(())
     }
 

@@ -4,12 +4,10 @@
 
 use std::io;
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
 
 use bbbrem::{ColumnChoice, ColumnType, Events};
 
-/// The buffers of pages that have been written. Fresh memory would cost more than filling it.
-pub(super) type Spare = Arc<Mutex<Vec<Vec<u8>>>>;
+use crate::buffers::Buffers;
 
 pub(crate) struct Pages {
     pub(super) rows: usize,
@@ -20,7 +18,7 @@ pub(crate) struct Pages {
 
 pub(crate) struct Encoder {
     pub(super) columns: ColumnChoice,
-    pub(super) spare: Spare,
+    pub(super) buffers: Buffers,
 }
 
 fn push_varint(bytes: &mut Vec<u8>, mut number: usize) {
@@ -68,10 +66,8 @@ fn is_repetitive(values: &[f64]) -> bool {
 impl Encoder {
     pub fn encode(&self, events: &Events) -> io::Result<Pages> {
         const { assert!(cfg!(target_endian = "little"), "Parquet's doubles are copied as they lie in memory") };
-        let (rows, spare) = (events.len(), self.spare.lock().ok().and_then(|mut spare| spare.pop()));
-        let (mut bytes, mut places) = (spare.unwrap_or_default(), Vec::new());
+        let (rows, mut bytes, mut places) = (events.len(), self.buffers.take(), Vec::new());
         let (mut snappy, mut plain) = (snap::raw::Encoder::new(), Vec::new());
-        bytes.clear();
         bytes.reserve_exact((8 * rows + 64) * self.columns.heads().len());
         for ((_, kind), values) in self.columns.heads().zip(events.chosen(&self.columns)) {
             let (start, plain_size) = (bytes.len(), if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows });
