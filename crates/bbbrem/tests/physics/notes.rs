@@ -7,10 +7,10 @@ fn integrated(settings: &Settings) -> Summary {
     Generator::new(settings).unwrap().integrate(1e-3).unwrap()
 }
 
-/// Its one note, which has this code.
+/// Its one doubt, which has this code.
 #[track_caller]
 fn message(notes: &[Note], code: &str) -> String {
-    let [note] = notes else { panic!("{notes:?}") };
+    let [note] = &doubts(notes)[..] else { panic!("{notes:?}") };
     assert_eq!(note.code, code);
     note.message.clone()
 }
@@ -56,7 +56,7 @@ fn every_way_to_reach_below_kappa_has_the_note() {
         preset("superkekb").radiator(Radiator::Both).cut("photon_energy>50MeV"),
     ] {
         let message = message(&integrated(&settings).notes, "below_kappa");
-        assert_eq!(integrated(&settings.kappa(advised_kappa(&message))).notes, [], "{message}");
+        assert_eq!(doubts(&integrated(&settings.kappa(advised_kappa(&message))).notes), [], "{message}");
     }
 }
 
@@ -87,8 +87,10 @@ fn ordinary_runs_have_no_note() {
         preset("superkekb").radiator(Radiator::Positron).cut("photon_energy>50MeV"),
     ];
     for settings in presets.into_iter().chain(others) {
-        assert_eq!(integrated(&settings).notes, [], "{settings:?}");
-        assert_eq!(events(&settings, 100).summary().unwrap().notes, [], "{settings:?}");
+        for summary in [&integrated(&settings), events(&settings, 100).summary().unwrap()] {
+            let is_wide = summary.settings.cuts.iter().any(|cut| cut.contains("angle>"));
+            assert_eq!(if is_wide { doubts(&summary.notes) } else { summary.notes.clone() }, [], "{settings:?}");
+        }
     }
     assert_eq!(
         bbbrem::lifetime(&Settings::new().machine(Machine::preset("fcc-ee-z").unwrap()), 1e-3).unwrap().notes,

@@ -28,11 +28,11 @@ fn assert_agrees(found: CrossSection, expected: f64, error: f64) {
 fn checked_events(settings: &Settings, expected: f64, error: f64) -> Vec<Event> {
     let mut generator = Generator::new(settings).unwrap();
     assert_agrees(generator.cross_section(1e-3).unwrap(), expected, error);
-    assert_eq!(generator.notes(), []);
+    assert_eq!(doubts(generator.notes()), []);
     let events = generator.events(20_000).unwrap();
     let summary = events.summary().unwrap();
     assert_agrees(summary.cross_section, expected, error);
-    assert!(summary.notes.is_empty() && summary.sample.overweight_share < 1e-3, "{summary:?}");
+    assert!(doubts(&summary.notes).is_empty() && summary.sample.overweight_share < 1e-3, "{summary:?}");
     assert!(summary.sample.candidates < 300 * summary.sample.events, "{summary:?}");
     events.iter().inspect(|event| assert_sound(event, 0.01)).collect()
 }

@@ -87,3 +87,9 @@ pub fn assert_sound_with(event: &Event, kappa: f64, [first, second]: [f64; 2]) {
         "{event:?}"
     );
 }
+
+/// Without those on the physics that is left out, which every wide cut has.
+pub fn doubts(notes: &[bbbrem::Note]) -> Vec<bbbrem::Note> {
+    let is_doubt = |note: &&bbbrem::Note| !["higher_orders", "annihilation", "interference"].contains(&&*note.code);
+    notes.iter().filter(is_doubt).cloned().collect()
+}
