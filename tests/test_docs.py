@@ -21,6 +21,7 @@ def test_the_commands_run(page):
     for folder in ("crates", "examples", "target"):
         os.symlink(ROOT / folder, folder)
     environment = os.environ | {"PATH": f"{RELEASE}{os.pathsep}{os.environ['PATH']}"}
+    notes = set()
     for language, code in blocks(page):
         # The build has been done.
         code = code.replace("cargo run --release --", "bbbrem").replace("cargo build", "true")
@@ -30,8 +31,8 @@ def test_the_commands_run(page):
             pytest.skip("gfortran is not installed")
         assert result.returncode == 0, f"{code}\n{result.stderr}"
         assert "Warning" not in result.stderr, f"{code}\n{result.stderr}"
-        notes = set(re.findall(r"note: (\w+):", result.stderr))
-        assert notes == (NOTES.get(page.name, set()) if language == "sh" else set()), f"{code}\n{result.stderr}"
+        notes |= set(re.findall(r"note: (\w+):", result.stderr))
+    assert notes == NOTES.get(page.name, set())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
