@@ -39,10 +39,12 @@ mod _core {
         Ok(machine.to_toml())
     }
 
+    /// The machine as it would be used, and its notes.
     #[pyfunction]
     fn machine_json(request: Request) -> PyResult<String> {
         let machine = request.settings()?.0.machine_as_used().map_err(python_error)?;
-        json(&machine.ok_or_else(|| PyValueError::new_err("give a preset, a file or `overrides`"))?)
+        let machine = machine.ok_or_else(|| PyValueError::new_err("give a preset, a file or `overrides`"))?;
+        json(&(&machine, bbbrem::Note::on_machine(&machine).as_slice()))
     }
 
     #[pyfunction]

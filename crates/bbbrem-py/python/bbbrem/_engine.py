@@ -57,6 +57,12 @@ class Engine(Generic[Native]):
             warn_caller(ResultWarning("same_events", message))
         return self._native
 
+    def _with_seed(self: Same, seed: int) -> Same:
+        """One with the same settings, at the start of another stream."""
+        other = type(self).__new__(type(self))
+        other._start(self._at(seed, [(name, 0) for name, _ in self._native.place()]), self._inputs)
+        return other
+
     def spawn(self: Same, count: int) -> list[Same]:
         """Independent ones with the same settings, for a pool of processes. Each call gives new ones.
 
@@ -65,10 +71,8 @@ class Engine(Generic[Native]):
         if not hasattr(count, "__index__") or not 0 <= operator.index(count) <= 1_000_000:
             raise ValueError(f"`count` must be a whole number from 0 to 1000000, not {count!r}")
         self._drawing()
-        seed, children = self.seed, [type(self).__new__(type(self)) for _ in range(count)]
-        starts = [(name, 0) for name, _ in self._native.place()]
-        for number, child in enumerate(children, self._spawned):
-            child._start(self._at(derived_seed(seed, "spawn", number), starts), self._inputs)
+        seed, numbers = self.seed, range(self._spawned, self._spawned + count)
+        children = [self._with_seed(derived_seed(seed, "spawn", number)) for number in numbers]
         self._spawned += count
         return children
 

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from . import _core
+from ._notes import warn_of
 from ._settings import Machine, Overrides, request
 
 
@@ -22,7 +23,8 @@ def machine(machine: Machine | None = None, overrides: Overrides | None = None) 
     What both beams share is under "beams", and the rest under each beam's name. Change it, and pass it wherever
     a machine is taken. `overrides` are as for `Generator`.
     """
-    stored = json.loads(_core.machine_json(request(machine, overrides)))
+    stored, notes = json.loads(_core.machine_json(request(machine, overrides)))
+    warn_of(notes)
     beams = {name: _plain(table) for name, table in stored.items() if isinstance(table, dict)}
     top = _plain({key: value for key, value in stored.items() if key not in beams})
     first, second = beams.values()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _line, _strata, _tracking
+from . import _core, _line, _strata, _tracking, _xcoll
 from ._engine import derived_seed
 from ._generator import Generator
 from ._notes import Note, warn_of
@@ -18,7 +18,6 @@ from ._xtrack import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_l
 
 JOULES_PER_EV = 1.602176634e-19
 FEWEST_PARTICLES, MOST_PARTICLES = 10, 10_000_000
-NO_ORBIT = "Check that it is a stable ring, with `line.twiss()`, and that its cavities have the right phase"
 
 
 def _count(name: str, given: float, least: int, most: int) -> int:
@@ -41,11 +40,13 @@ def _stored_particles(settings: dict[str, Any]) -> float:
 class Study:
     """The radiative Bhabha losses of one beam in an Xsuite line.
 
-    It works on a copy of the line as it is now, with that line's apertures, radiation and context.
+    It works on a copy of the line as it is now, with that line's apertures, radiation and context. Xcoll's
+    collimators stop particles whether or not their scattering is on in that line.
 
     Args:
         line: An `xtrack.Line` of a ring, with a reference particle of the beam.
-        at: The names, or indices, of its interaction points. The machine's `interaction_points` does not count.
+        at: Its interaction points, by index or by their names in `line.get_table()`. The machine's
+            `interaction_points` does not count.
         machine: As for `Generator`. It gives the luminosity, the stored particles, and the beams at each point.
         beam: "electron" or "positron"; by default that of the line's reference particle.
         kappa: The least photon energy. It must lie well below the ring's acceptance; a note says if it does not.
@@ -73,29 +74,51 @@ class Study:
         if machine is None and overrides is None:
             raise ValueError("a study needs `machine`, for the luminosity and the beams; bbbrem.presets() names some")
         charge = _line.reference_of(line).q0
-        self._arguments: dict[str, Any] = {"radiator": beam or ("positron" if charge > 0 else "electron")}
-        self._arguments |= {"cutoff": cutoff, "cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
-        self._arguments |= {"kappa": kappa, "threads": threads}
-        settings = Generator(machine=machine, overrides=overrides, seed=seed, **self._arguments).settings
-        self._arguments["machine"], self.seed, self._runs = settings["machine"], int(settings["seed"]), 0
+        self._generator = Generator(
+            machine=machine,
+            overrides=overrides,
+            kappa=kappa,
+            radiator=beam or ("positron" if charge > 0 else "electron"),
+            cutoff=cutoff,
+            cutoff_distance=cutoff_distance,
+            cutoff_t=cutoff_t,
+            seed=seed,
+            threads=threads,
+        )
+        settings, self.seed, self._runs = self._generator.settings, self._generator.seed, 0
 
         beams, self._luminosity = beams_of(settings)
         self._beam, self._stored = beams[settings["radiator"]], _stored_particles(settings)
         check_reference(line, self._beam, has_energy=True)
-        self._places = [_line.place_of(line, point) for point in one_or_more(at) if point is not None]
+        points = [point for point in one_or_more(at) if point is not None]
+        self._places = [_line.place_of(line, point) for point in points]
         if not self._places or len(set(self._places)) < len(self._places):
             raise ValueError(f"`at` must name each interaction point once, as in ['ip.1', 'ip.4'], unlike {at!r}")
 
         self._ring = _line.trackable_copy(line)
-        self._orbits = _line.closed_orbits(self._ring, self._places, NO_ORBIT, stable=True)
-        self._names = np.array(self._ring.element_names)
-        names = self._names[self._places].tolist()
+        self._orbits, instability = _line.closed_orbits(self._ring, self._places, _line.CHECK_THE_RING)
+        if instability:
+            raise ValueError(f"`line` is unstable: {instability}")
+        _xcoll.switch_on(_line.elements_of(self._ring))
+        self._names = np.array(_line.unique_names(self._ring))
+        names = [
+            str(point) if isinstance(point, str) else line.element_names[place]
+            for point, place in zip(points, self._places, strict=True)
+        ]
         own = zip(names, self._places, strict=True)
         self._sources = [name if names.count(name) == 1 else f"{name}[{place}]" for name, place in own]
         kept = ("machine", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
         self._settings: dict[str, Any] = {key: settings[key] for key in kept if key in settings}
         self._settings |= {"beam": self._beam.name, "at": self._sources}
         self._settings["line"] = {"length": float(line.get_length()), "fingerprint": _line.fingerprint(self._ring)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Version 0.2 kept the generator's keywords, and left the collimators as it found them.
+        if arguments := vars(self).pop("_arguments", None):
+            self._generator = Generator(seed=self.seed, **arguments)
+            self._names = np.array(_line.unique_names(self._ring))
+            _xcoll.switch_on(_line.elements_of(self._ring))
 
     def run(self, particles: float = 20_000, turns: float = 500, *, progress: bool = True) -> StudyResult:
         """Tracks that many particles from each interaction point. A further call has new ones.
@@ -119,7 +142,7 @@ class Study:
 
     def _run_at(self, point: int, count: int, turns: int, advance: Callable[[int], object]) -> Record:
         seed = derived_seed(self.seed, "study", self._runs, self._places[point])
-        generator, dice = Generator(seed=seed, **self._arguments), np.random.default_rng(seed)
+        generator, dice = self._generator._with_seed(seed), np.random.default_rng(seed)
         scouts = _strata.scouts(count)
         lost_shares = np.zeros(len(scouts))
         if scouts.any():
@@ -186,16 +209,23 @@ class Study:
             "tracked_mb": np.bincount(bins, sample.shares_mb, DELTA_BINS),
             "lost_mb": np.bincount(bins, sample.shares_mb * is_lost, DELTA_BINS),
             "losses": losses,
-            "set_up_notes": sample.summary["notes"] + self._aperture_notes(),
+            "set_up_notes": sample.summary["notes"] + self._line_notes(),
         }
 
-    def _aperture_notes(self) -> list[Note]:
-        if _line.has_apertures(self._ring):
-            return []
-        limit = self._ring.config.get("XTRACK_GLOBAL_XY_LIMIT")
-        beyond = f"is over {limit:g} m off the axis, or " if limit else ""
-        message = (
-            f"the line has no apertures, so a particle counts as lost only when it {beyond}has no finite position. "
-            "That gives the dynamic aperture's lifetime, and no true places; add elements such as xtrack.LimitEllipse"
-        )
-        return [{"code": "no_apertures", "message": message}]
+    def _line_notes(self) -> list[Note]:
+        found = {}
+        if not _line.has_apertures(self._ring):
+            limit = self._ring.config.get("XTRACK_GLOBAL_XY_LIMIT")
+            beyond = f"is over {limit:g} m off the axis, or " if limit else ""
+            found["no_apertures"] = (
+                f"the line has no apertures, so a particle counts as lost only when it {beyond}has no finite position, "
+                "or meets a longitudinal limit. That gives the dynamic aperture's lifetime, and no true places; add "
+                "elements such as xtrack.LimitEllipse"
+            )
+        if names := [name for name, own in _line.elements_of(self._ring).items() if _xcoll.scatters_as_protons(own)]:
+            found["collimator_model"] = (
+                f"{', '.join(names[:3])} and any other Everest collimators treat these leptons as protons, and let "
+                "many through that would start a shower. So losses are booked too far downstream; use "
+                "xcoll.BlackAbsorber"
+            )
+        return [{"code": code, "message": message} for code, message in found.items()]

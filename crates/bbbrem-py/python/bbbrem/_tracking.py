@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 CALL_SECONDS = 0.5
 # Particles times elements, which one thread tracks in about that time if they are thick magnets.
 PASSES_IN_A_CALL = 1_000_000
-# With these states xtrack reports a fault in its set-up, not a loss.
-FAULTY_STATES = range(-50, -19)
+# With these states xtrack and Xcoll report a fault in their set-up, not a loss.
+FAULTY_STATES = (*range(-50, -19), *range(-399, -389))
 RECORDED = ("state", "s", "at_element", "at_turn", "energy", "x", "y")
 
 

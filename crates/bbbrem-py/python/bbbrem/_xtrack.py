@@ -153,7 +153,9 @@ def to_particles(
         keywords["p0c"] = nominal.momentum * EV_PER_GEV
     else:
         place, remedy = place_of(line, at), "For a single pass, leave out `line` and `at`, and track with ele_start"
-        [orbit] = closed_orbits(trackable_copy(line), [place], remedy)
+        [orbit], instability = closed_orbits(trackable_copy(line), [place], remedy)
+        if instability:
+            warn_caller(UserWarning(f"`line` is unstable: {instability}"))
         keywords = on_line(coordinates, nominal, line, place, orbit)
     if settings.get("radiator", "both") not in (particle, "both") and particle != "ion":
         spectators = f"these {particle}s are spectators, as the {settings['radiator']}s radiate"
