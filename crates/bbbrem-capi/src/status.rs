@@ -34,6 +34,8 @@ thread_local! {
 
 /// Every call from the host comes through here.
 pub(crate) fn guarded(call: impl FnOnce() -> Result<(), BadInput>) -> BbbremStatus {
+    #[cfg(target_os = "linux")]
+    crate::host_threads::keep_linked();
     let _default = DefaultState::enter();
     status_of(call)
 }

@@ -39,7 +39,7 @@ fn beams(settings: &RunSettings) -> String {
         [first, second] if first == second => format!("crossing at {} mrad", mrad(machine.crossing_angle())),
         [first, second] => format!("tilted by {} and {} mrad", mrad(first), mrad(second)),
     };
-    let forward = if beams[0].name == "electron" && beams[0].is_forward {
+    let forward = if beams[0].is_forward && beams.map(|beam| beam.name) == ["electron", "positron"] {
         String::new()
     } else {
         format!(", with the {} along +z", beams[usize::from(beams[1].is_forward)].name)

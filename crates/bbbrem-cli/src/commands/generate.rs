@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use bbbrem::{Amount, Generator, Summary};
+use bbbrem::{Amount, Generator, NominalBeam, Summary};
 use bbbrem_io::{Format, Output, refuse_to_overwrite, write_amount};
 
 use crate::failure::{Failure, Outcome, tell};
@@ -46,6 +46,21 @@ pub(crate) struct Arguments {
     result: ResultFlags,
 }
 
+/// What Pythia 8 needs, beyond its defaults, to read the Les Houches events of these beams.
+fn advice_for_pythia(beams: [NominalBeam; 2]) -> Option<String> {
+    let cause = match beams.iter().map(|beam| beam.nucleons).max() {
+        Some(2..) => {
+            return Some("Pythia cannot start from LHE with a nucleus as a beam; write HepMC3 (.hepmc3)".into());
+        }
+        Some(1) => "a proton",
+        _ if beams.iter().any(|beam| beam.tilt != 0.0 || beam.has_divergence) => "a crossing angle or divergence",
+        _ => return None,
+    };
+    Some(format!(
+        "with {cause}, Pythia reads all events only with PartonLevel:all = off and LesHouches:matchInOut = off"
+    ))
+}
+
 /// Says what a format has had to leave out, and what its readers need.
 fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
     let (path, format, sample) = (output.path().display(), output.format(), summary.sample);
@@ -54,13 +69,8 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
             "note: {format} holds no vertices, so the events in {path} start wherever the simulation puts them"
         ));
     }
-    if format == Format::Lhe
-        && summary.settings.beams().iter().flatten().any(|beam| beam.tilt != 0.0 || beam.has_divergence)
-    {
-        tell(&format!(
-            "note: with a crossing angle or divergence, Pythia reads all of {path} only with PartonLevel:all = off and \
-             LesHouches:matchInOut = off; see docs/formats.md"
-        ));
+    if let Some(advice) = summary.settings.beams().filter(|_| format == Format::Lhe).and_then(advice_for_pythia) {
+        tell(&format!("note: {path}: {advice}; see docs/formats.md"));
     }
     if sample.overweight_events > 0 && !format.holds_weights() {
         tell(&format!(

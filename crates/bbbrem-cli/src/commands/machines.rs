@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use bbbrem::Machine;
+use bbbrem::{Machine, Note};
 
 use crate::failure::Outcome;
 use crate::options::SettingFlags;
@@ -10,7 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   bbbrem machines
   bbbrem machines fcc-ee-z > my-ring.toml
-  bbbrem machines fcc-ee-z --set positron.sigma_y=50nm";
+  bbbrem machines fcc-ee-z --set positron.sigma_y=50nm --set luminosity=none";
 
 /// List the presets, or print one as a file to edit
 #[derive(clap::Args)]
@@ -33,9 +33,11 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let named = self.name.map(bbbrem_io::load_machine).transpose()?;
         let settings = named.into_iter().fold(self.flags.settings()?, bbbrem::Settings::machine);
-        report::print(&match settings.machine_as_used()? {
-            Some(machine) => machine.to_toml(),
-            None => Machine::preset_names().map(entry).collect::<Outcome<_>>()?,
-        })
+        match settings.machine_as_used()? {
+            Some(machine) => {
+                report::with_notes(report::print(&machine.to_toml()), Note::on_machine(&machine).as_slice())
+            }
+            None => report::print(&Machine::preset_names().map(entry).collect::<Outcome<String>>()?),
+        }
     }
 }

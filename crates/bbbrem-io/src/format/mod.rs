@@ -144,7 +144,7 @@ fn metadata(summary: &Summary) -> String {
         "settings": summary.settings,
         "cross_section": summary.cross_section,
     });
-    // Without cuts, only a histogram can reach below κ, and a file has none.
+    // A run without cuts has the note `below_kappa` only for a histogram's bins, and those are not in the file.
     let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;
     let notes: Vec<_> = summary.notes.iter().filter(|note| has_cuts || note.code != "below_kappa").collect();
     if !notes.is_empty() {

@@ -1,24 +1,21 @@
 //! The notes of a generator's results, from what the engine has found.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use crate::basics::constants::{ALPHA, M2};
-use crate::basics::quantity::Dimension::{Angle, CrossSection, Energy, Luminosity, Ratio};
+use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
-use crate::engine::{Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
+use crate::engine::{Doubt, Doubts, Integral, Integrand, Kernel, Softer, Stratum, Taker, integrate, softer_photons};
 use crate::engine::{HARD_SCALE2, Omissions, Plan, omissions};
-use crate::events::{Axis, Binning, ColumnChoice, ColumnSet, column};
+use crate::events::{Binning, ColumnChoice, ColumnSet, column};
 use crate::machine::side_of;
 use crate::settings::Radiator;
 use crate::simd::scalar;
-use crate::summary::{Code, Note};
+use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
 const WORTH_INTEGRATING: f64 = 0.05;
-/// A message lists this many runs of bins.
-const MOST_NAMED: usize = 5;
 
 fn percent_to(digits: usize, share: f64) -> String {
     format!("{} %", show_roughly(100.0 * share, digits, Ratio))
@@ -26,20 +23,6 @@ fn percent_to(digits: usize, share: f64) -> String {
 
 fn percent(share: f64) -> String {
     percent_to(1, share)
-}
-
-/// Some neighbouring cells, by their edges.
-fn name_cells(axis: &Axis, cells: Range<usize>) -> String {
-    let (lo, hi) = axis.range(cells);
-    // Enough digits to tell the two edges apart.
-    let digits = 3 + (lo.abs().max(hi.abs()) / (hi - lo)).log10().max(0.0) as usize;
-    let edge = |edge: f64| axis.observable.show(edge, digits.min(17));
-    match (lo.is_finite(), hi.is_finite()) {
-        (true, true) => format!("from {} to {}", edge(lo), edge(hi)),
-        (true, false) => format!("above {}", edge(lo)),
-        (false, true) => format!("below {}", edge(hi)),
-        (false, false) => "everywhere".into(),
-    }
 }
 
 /// The next lower of 1, 2 and 5 times a power of ten.
@@ -148,56 +131,41 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
     Ok(vec![Note::new(Code::BelowKappa, message)])
 }
 
-fn doubt_on_total(missed: f64) -> String {
-    let size = if missed > 1e-6 { format!(", and may miss about {} of it", percent(missed)) } else { String::new() };
-    format!("the error of the cross section rests on too few points{size}")
-}
-
-/// Some cells of a histogram, in order.
-fn name_bins(axis: &Axis, cells: &[usize]) -> Option<String> {
-    let runs: Vec<_> = cells.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect();
-    let named: Vec<_> = runs.iter().take(MOST_NAMED).map(|run| name_cells(axis, run.clone())).collect();
-    let last = runs.last()?.end;
-    let rest = runs.get(MOST_NAMED).map(|next| format!(", and others {}", name_cells(axis, next.start..last)));
-    Some(format!("the bins {}{}", named.join(", "), rest.unwrap_or_default()))
-}
-
-/// Some cells of a map, by the rectangle about them.
-fn name_area([x, y]: [&Axis; 2], cells: &[usize]) -> Option<String> {
-    let bins: Vec<usize> =
-        cells.iter().filter(|cell| (1..=x.bins() * y.bins()).contains(cell)).map(|cell| cell - 1).collect();
-    let span = |axis: &Axis, place: &dyn Fn(&usize) -> usize| {
-        let (first, last) = bins.iter().map(place).min().zip(bins.iter().map(place).max())?;
-        Some(format!("{} {}", axis.label.name, name_cells(axis, first + 1..last + 2)))
-    };
-    let area = span(x, &|bin| bin / y.bins()).zip(span(y, &|bin| bin % y.bins()));
-    let area = area.map(|(across, up)| format!("{} of the bins with {across} and {up}", bins.len()));
-    let parts: Vec<String> =
-        area.into_iter().chain((bins.len() < cells.len()).then(|| "the part outside".into())).collect();
-    (!parts.is_empty()).then(|| parts.join(", and in "))
+/// The cause, and its remedy if it has one of its own.
+fn doubt_on_total(doubt: Doubt) -> (String, Option<&'static str>) {
+    match doubt {
+        Doubt::FewPoints { missed } => {
+            let size = (missed > 1e-6).then(|| format!(", and may miss about {} of it", percent(missed)));
+            (format!("the error of the cross section rests on too few points{}", size.unwrap_or_default()), None)
+        }
+        Doubt::Unreached { missed } => (
+            format!(
+                "a part of what passes the cuts is too thin for the sampler to find, and may add {} or more to the \
+                 cross section",
+                percent(missed)
+            ),
+            Some("Widen its window and scale the result, or run each side of an 'or', and each radiator, alone"),
+        ),
+    }
 }
 
 /// For an integration.
 pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
-    let doubt_on_bins = |(binning, cells): (&Binning, &Vec<usize>)| {
-        let place = match &binning.axes[..] {
-            [x, y] => name_area([x, y], cells),
-            axes => name_bins(&axes[0], cells),
-        };
-        Some(format!("the errors of {} rest on too few points in {}", binning.name(), place?))
-    };
-    let bins: Vec<String> = plan.binnings.iter().zip(&doubts.cells).filter_map(doubt_on_bins).collect();
-    let remedy = if bins.is_empty() { "cut more widely" } else { "use wider bins, or cut on their range" };
-    let causes: Vec<String> = doubts.total.map(doubt_on_total).into_iter().chain(bins).collect();
-    let message = format!("{}. Ask for a finer `precision`, or {remedy}", causes.join("; "));
-    (!doubts.is_empty()).then(|| Note::new(Code::UnreliableError, message))
+    let bins = name_doubtful_bins(&plan.binnings, &doubts.cells, "points");
+    let (total, remedy) = doubts.total.map(doubt_on_total).unzip();
+    let remedy = remedy.flatten().unwrap_or(match bins.is_empty() {
+        true => "Ask for a finer `precision`, or cut more widely",
+        false => "Ask for a finer `precision`, or use wider bins, or cut on their range",
+    });
+    let causes: Vec<String> = total.into_iter().chain(bins).collect();
+    (!causes.is_empty()).then(|| Note::new(Code::UnreliableError, format!("{}. {remedy}", causes.join("; "))))
 }
 
 /// For the integration that comes before events.
-pub(crate) fn unreliable_set_up(missed: f64) -> Note {
-    let message =
-        format!("{}. The events have the same doubt. Cut more widely, and select among them", doubt_on_total(missed));
-    Note::new(Code::UnreliableError, message)
+pub(crate) fn unreliable_set_up(doubt: Doubt) -> Note {
+    let (cause, remedy) = doubt_on_total(doubt);
+    let remedy = remedy.unwrap_or("Cut more widely, and select among them");
+    Note::new(Code::UnreliableError, format!("{cause}. The events have the same doubt. {remedy}"))
 }
 
 /// For events whose machine has all its sizes but the one that a crossing angle needs.
@@ -217,40 +185,7 @@ pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
     choices.iter().any(lacks_weight).then(|| Note::new(Code::NoWeights, message.into()))
 }
 
-/// For a machine that is valid, but more likely a slip of units.
+/// For a machine that is valid, but likely not what was meant.
 pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
-    const WIDEST_DIVERGENCE: f64 = 3e-3;
-    const MOST_LUMINOSITY: f64 = 1e38;
-    const MOST_RATIO: f64 = 3.0;
-    const UNITS: &str = "A bare luminosity is in cm⁻² s⁻¹; for one in m⁻² s⁻¹, as Xsuite has it, add the unit m-2s-1";
-
-    let machine = plan.choices.record.machine.as_ref()?;
-    let shown = |luminosity| show_roughly(luminosity, 3, Luminosity);
-    let widest = machine.planes().max_by(|a, b| a.divergence().total_cmp(&b.divergence()));
-    let divergence = widest.filter(|plane| plane.divergence() > WIDEST_DIVERGENCE).map(|plane| {
-        let angle = show_roughly(plane.divergence(), 2, Angle);
-        format!(
-            "a beam's divergence σ/β* is {angle}, which is more than colliders have; check the units{}",
-            plane.if_normalised()
-        )
-    });
-    let luminosity = match (machine.luminosity(), machine.geometric_luminosity()) {
-        (Some(stated), Some(geometric)) if !(1.0 / MOST_RATIO..=MOST_RATIO).contains(&(stated / geometric)) => {
-            Some(format!(
-                "rates and lifetimes rest on the stated luminosity, {}, which is {} times the geometric one, {}; check the \
-             sizes and the populations, or `set` luminosity=none to use the geometric one. {UNITS}",
-                shown(stated),
-                show_roughly(stated / geometric, 2, Ratio),
-                shown(geometric),
-            ))
-        }
-        _ => machine.effective_luminosity().filter(|&luminosity| luminosity > MOST_LUMINOSITY).map(|luminosity| {
-            format!(
-                "rates and lifetimes rest on a luminosity of {}, which no collider reaches. {UNITS}",
-                shown(luminosity)
-            )
-        }),
-    };
-    let causes: Vec<String> = divergence.into_iter().chain(luminosity).collect();
-    (!causes.is_empty()).then(|| Note::new(Code::SuspectMachine, causes.join(". And ")))
+    Note::on_machine(plan.choices.record.machine.as_ref()?)
 }

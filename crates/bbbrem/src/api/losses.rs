@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Generator;
 use crate::basics::constants::JOULE_PER_GEV;
 use crate::basics::{Error, Result, VERSION};
-use crate::engine::Integrand;
+use crate::engine::{Integrand, screening_of};
 use crate::machine::{Key, Machine};
 use crate::settings::{Cutoff, Radiator, RunSettings, Settings};
 use crate::summary::{CollisionSummary, CrossSection, Note, Run};
@@ -100,7 +100,7 @@ impl Known {
             (Key::InteractionPoints, interaction_points.is_none()),
             (Key::Circumference, is_ring && has_current && particles.is_none()),
             (Key::Bunches, is_ring && !has_current && lacks(Key::Bunches)),
-            (Key::BunchPopulation, is_ring && !has_current && lacks(Key::BunchPopulation)),
+            (Key::BunchPopulation, is_ring && !has_current && beam.stated_population().is_none()),
             (Key::Acceptance, acceptance.is_none()),
         ];
         let missing = needs.into_iter().filter(|need| need.1).map(|need| need.0).collect();
@@ -160,9 +160,11 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
         ));
     }
     settings.check()?;
-    settings
-        .machine_as_used()?
-        .ok_or_else(|| Error::Input("a lifetime needs a `machine`, or its keys from `set`".into()))
+    let machine = settings.machine_as_used()?;
+    let machine = machine.ok_or_else(|| Error::Input("a lifetime needs a `machine`, or its keys from `set`".into()))?;
+    // Bunches that are at fault have no geometric luminosity, and that must not pass for the cause.
+    screening_of(&Settings { set: Vec::new(), ..settings.clone() }.machine(machine.clone()))?;
+    Ok(machine)
 }
 
 /// All that follows from the settings' machine of each beam's losses, to a relative error of `precision`.

@@ -50,16 +50,3 @@ impl Error {
         Self::Setting { name, problem: problem.into() }
     }
 }
-
-/// "did you mean 'x'?", with the known name that is closest to a misspelt one.
-pub(crate) fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let typed: String = typed.to_lowercase().chars().take(64).collect();
-    let likeness = |name: &str| {
-        let name = name.to_lowercase();
-        // Jaro's measure sees no shifted letter in a word of up to three.
-        let by_start = if typed.len() > 3 { strsim::jaro_winkler(&typed, &name) } else { 0.0 };
-        strsim::normalized_damerau_levenshtein(&typed, &name) + by_start
-    };
-    let nearest = known.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)));
-    format!("did you mean '{}'?", nearest.unwrap_or_default())
-}

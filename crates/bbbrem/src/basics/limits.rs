@@ -20,6 +20,7 @@ pub(crate) const CUTOFF_DISTANCE: Limits = Limits::new(Dimension::Length, 1e-18,
 pub(crate) const CUTOFF_T: Limits = Limits::new(Dimension::EnergySquared, 1e-80, 1e10);
 /// No collider has beams 10 cm across: more is a slip of units.
 pub(crate) const BEAM_SIZE: Limits = Limits::new(Dimension::Length, 1e-12, 0.1);
+pub(crate) const BETA: Limits = Limits::new(Dimension::Length, 1e-6, 1e3);
 
 /// Candidates are numbered in doubles, which leaves room for this many events in a stream.
 pub(crate) const MAX_EVENTS: u64 = 1_000_000_000_000_000;

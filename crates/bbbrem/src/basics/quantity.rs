@@ -12,6 +12,8 @@ pub(crate) enum Dimension {
     CrossSection,
     Current,
     Frequency,
+    Charge,
+    Time,
 }
 
 use Dimension::*;
@@ -20,7 +22,7 @@ use Dimension::*;
 type Unit = (&'static str, i32);
 
 /// Each dimension with its noun and its units, that of a bare number first.
-const UNITS: [(Dimension, &str, &[Unit]); 9] = [
+const UNITS: [(Dimension, &str, &[Unit]); 11] = [
     (Energy, "an energy", &[("GeV", 0), ("eV", -9), ("keV", -6), ("MeV", -3), ("TeV", 3)]),
     (EnergySquared, "an energy squared", &[("GeV2", 0), ("eV2", -18), ("keV2", -12), ("MeV2", -6), ("TeV2", 6)]),
     (
@@ -34,6 +36,8 @@ const UNITS: [(Dimension, &str, &[Unit]); 9] = [
     (CrossSection, "a cross section", &[("mb", 0), ("b", 3), ("ub", -3), ("nb", -6), ("pb", -9), ("fb", -12)]),
     (Current, "a current", &[("A", 0), ("mA", -3), ("uA", -6)]),
     (Frequency, "a frequency", &[("Hz", 0), ("kHz", 3), ("MHz", 6)]),
+    (Charge, "a charge", &[("C", 0), ("uC", -6), ("nC", -9), ("pC", -12), ("fC", -15)]),
+    (Time, "a time", &[("s", 0), ("us", -6), ("ns", -9), ("ps", -12), ("fs", -15)]),
 ];
 
 impl Dimension {
@@ -51,7 +55,7 @@ impl Dimension {
         UNITS[self as usize].1
     }
 
-    pub fn unit_names(self) -> impl Iterator<Item = &'static str> {
+    pub fn unit_names(self) -> impl Iterator<Item = &'static str> + Clone {
         UNITS[self as usize].2.iter().map(|unit| unit.0).filter(|name| !name.is_empty())
     }
 
@@ -119,6 +123,9 @@ pub(crate) fn parse(text: &str, dimension: Dimension) -> Result<f64, String> {
     }
     if unit.starts_with("meV") {
         return Err(format!("'{typed}' could be milli- or mega-electronvolts; write MeV or eV"));
+    }
+    if dimension == Energy && unit.to_lowercase().contains("ev/c") {
+        return Err(format!("'{typed}' has a unit with c; give the total energy, or the mass, in GeV"));
     }
     let known = UNITS.iter().find_map(|&(kind, noun, units)| {
         let found = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(&unit))?;

@@ -1,9 +1,6 @@
 //! Whether an error can be trusted. It is taken from the points that were drawn, so it knows nothing of the
 //! cross section where the sampler hardly goes. An audit, from other channels, does.
 
-/// The error of a bin needs this many effective points, (Σw)²/Σw². That of a total needs four times as many.
-pub(super) const LEAST_POINTS: f64 = 25.0;
-
 /// Events that did not shape the sampler, and did not come from it.
 #[derive(Clone, Default)]
 pub(super) struct Audit {
@@ -13,6 +10,8 @@ pub(super) struct Audit {
     pub weights: Vec<f64>,
     /// By histogram: its cell.
     pub values: Vec<Vec<f64>>,
+    /// What the searches have seen of regions that the sampler never gets to, in mb.
+    pub unreached: f64,
 }
 
 /// The cross section with the largest weights, up to where `points` candidates expect one event among them.
@@ -61,18 +60,29 @@ impl Audit {
     }
 }
 
+/// Why the error of the total is too small. `missed` is the share of the total that it may lack.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Doubt {
+    FewPoints {
+        missed: f64,
+    },
+    /// More points would not help.
+    Unreached {
+        missed: f64,
+    },
+}
+
 /// The results whose errors rest on too few points.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Doubts {
-    /// If the total is one of them: the share of it that may have been missed.
-    pub total: Option<f64>,
+    pub total: Option<Doubt>,
     /// By histogram.
     pub cells: Vec<Vec<usize>>,
 }
 
 impl Doubts {
-    pub fn is_empty(&self) -> bool {
-        self.total.is_none() && self.cells.iter().all(Vec::is_empty)
+    pub fn call_for_more_points(&self) -> bool {
+        matches!(self.total, Some(Doubt::FewPoints { .. })) || self.cells.iter().any(|cells| !cells.is_empty())
     }
 }
 
@@ -83,7 +93,7 @@ mod tests {
     #[test]
     fn only_what_the_points_do_not_reach_is_unseen() {
         // A bulk of 1 mb with the weight 1, and 0.1 mb that one candidate in 1e7 hits.
-        let audit = Audit { masses: vec![1.0, 0.1], weights: vec![1.0, 1e6], values: Vec::new() };
+        let audit = Audit { masses: vec![1.0, 0.1], weights: vec![1.0, 1e6], ..Audit::default() };
         assert!((audit.unseen(1000) - 0.101).abs() < 1e-6);
         assert!((audit.unseen(1_000_000_000) - 1e-3).abs() < 1e-12);
     }

@@ -1,6 +1,6 @@
 //! Cross sections from scrambled Sobol points, with errors from independent replicas.
 
-use super::audit::{Doubts, LEAST_POINTS};
+use super::audit::{Doubt, Doubts};
 use super::sums::sum_of;
 use super::{Batch, Block, Crew, Selection, Stratum};
 use crate::basics::quantity::show;
@@ -9,7 +9,7 @@ use crate::events::{Binned, Binning, Entries, column};
 use crate::sampling::sobol::SobolAxis;
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{BLOCK, Philox, Purpose, vectorized};
-use crate::summary::CrossSection;
+use crate::summary::{CrossSection, LEAST_ENTRIES};
 
 const REPLICAS: usize = 32;
 /// Points of one replica that a thread takes at a time.
@@ -50,8 +50,7 @@ pub(crate) struct Normalisation {
     pub bound: f64,
     /// The cross section less the excess above the bound: the weight of an ordinary unweighted event.
     pub unit: f64,
-    /// See [`Doubts::total`].
-    pub doubt: Option<f64>,
+    pub doubt: Option<Doubt>,
 }
 
 /// The sums of one task.
@@ -140,20 +139,24 @@ impl<'a> Integrator<'a> {
         let audits = || self.strata.iter().map(|stratum| (&stratum.audit, self.total_points() / stratum.thinning));
         let CrossSection { value_mb, error_mb } = self.cross_section();
         let unseen: f64 = audits().map(|(audit, points)| audit.unseen(points)).sum();
-        let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_POINTS);
+        let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
+        let unreached: f64 = self.strata.iter().map(|stratum| stratum.audit.unreached).sum();
+        // A search that is stuck may have seen only a tenth of its region.
+        let total = match 10.0 * unreached > error_mb {
+            true => Some(Doubt::Unreached { missed: unreached / value_mb }),
+            false => is_doubtful.then_some(Doubt::FewPoints { missed: unseen / value_mb }),
+        };
         let cells = |(histogram, cells): (usize, &Vec<Sums>)| {
             let unseen = audits().flat_map(|(audit, points)| audit.unseen_by_cell(histogram, points));
             let missed = unseen.filter(|&(cell, unseen)| unseen > cells[cell].mean_and_error(self.points).1);
-            let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_POINTS));
-            let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).collect();
+            let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_ENTRIES));
+            let slivers = self.binnings[histogram].empty_slivers(|cell| cells[cell].squares == 0.0);
+            let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).chain(slivers).collect();
             doubtful.sort_unstable();
             doubtful.dedup();
             doubtful
         };
-        Doubts {
-            total: is_doubtful.then_some(unseen / value_mb),
-            cells: self.cells.iter().enumerate().map(cells).collect(),
-        }
+        Doubts { total, cells: self.cells.iter().enumerate().map(cells).collect() }
     }
 
     fn tally(
@@ -258,7 +261,7 @@ pub(crate) fn integrate(
         let (total, CrossSection { value_mb, error_mb }) = (integrator.total_points(), integrator.cross_section());
         if value_mb > 0.0 && error_mb <= precision * value_mb {
             let doubts = integrator.doubts();
-            if doubts.is_empty() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
+            if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
                 break doubts;
             }
             extra_doublings += 1;
@@ -307,17 +310,17 @@ pub(crate) fn normalise(stratum: &Stratum, crew: &Crew, overweight_share: f64) -
         let found = integrator.spectrum.as_ref().filter(|_| cross_section.value_mb > 0.0);
         if let Some(spectrum) = found {
             let bound = spectrum.bound(overweight_share);
-            let doubt = integrator.doubts().total;
+            let doubts = integrator.doubts();
             let is_settled = cross_section.error_mb <= PRECISION * cross_section.value_mb
                 && bound.clipped_sum >= EVENTS * bound.weight;
-            if is_settled && doubt.is_none() || total >= most {
+            if is_settled && !doubts.call_for_more_points() || total >= most {
                 return Ok(Normalisation {
                     cross_section,
                     points: total,
                     physical_share: spectrum.count() / total as f64,
                     bound: bound.weight,
                     unit: bound.clipped_sum / total as f64,
-                    doubt,
+                    doubt: doubts.total,
                 });
             }
         } else if total >= most {

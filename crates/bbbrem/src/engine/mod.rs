@@ -17,8 +17,8 @@ mod stream;
 mod sums;
 mod totals;
 
-pub(crate) use adaptation::{Softer, Stratum, Taker, softer_photons};
-pub(crate) use audit::Doubts;
+pub(crate) use adaptation::{Softer, Stratum, Taker, reached_cells, softer_photons};
+pub(crate) use audit::{Doubt, Doubts};
 pub(crate) use block::{Batch, Block};
 pub(crate) use crew::Crew;
 pub(crate) use delivery::Selection;

@@ -88,6 +88,25 @@ impl Binning {
         self.axes.iter().map(|axis| Self { axes: vec![axis.clone()] })
     }
 
+    /// The empty bins that together are a very thin window amid filled cells, in order. Nature leaves no such gap, so
+    /// the sampler has missed them.
+    pub fn empty_slivers(&self, is_empty: impl Fn(usize) -> bool) -> Vec<usize> {
+        const THIN: f64 = 1e-3;
+        let is_thin = |axis: &Axis, cells: Range<usize>| {
+            let (lo, hi) = axis.range(cells);
+            hi - lo < THIN * lo.abs().max(hi.abs())
+        };
+        let empty: Vec<usize> = (1..self.cell_count() - 1).filter(|&cell| is_empty(cell)).collect();
+        let is_sliver = |run: &&[usize]| match &self.axes[..] {
+            [axis] => {
+                let end = run[0] + run.len();
+                is_thin(axis, run[0]..end) && !is_empty(run[0] - 1) && !is_empty(end)
+            }
+            axes => run.len() == self.cell_count() - 2 && axes.iter().any(|axis| is_thin(axis, 1..axis.bins() + 1)),
+        };
+        empty.chunk_by(|a, b| a + 1 == *b).filter(is_sliver).flatten().copied().collect()
+    }
+
     /// The cell and the weight of each event.
     pub fn entries(&self, simd: Simd, events: &EventColumns) -> Entries {
         let mut cells = vec![0.0; events.len + MAX_LANES];

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use super::{ColumnType, Formula, Observable};
-use crate::basics::did_you_mean;
 use crate::basics::quantity::Dimension::{self, Angle, CrossSection, Energy, EnergySquared, Length, Ratio};
+use crate::basics::{did_you_mean, meant_or_listed};
 use crate::machine::{ION, LEPTONS, Species};
 
 /// The places of the stored columns. A four-vector takes four in a row, and each beam has its own.
@@ -163,10 +163,11 @@ impl Table {
                 let known: Vec<String> =
                     functions.map(String::from).chain(self.planes().map(|plane| plane.0)).collect();
                 let nearest = did_you_mean(name, known.iter().map(String::as_str));
-                Err(format!("unknown function '{name}'; {nearest} There are {}", known.join(", ")))
+                let nearest = nearest.map_or("there".into(), |nearest| format!("{nearest} There"));
+                Err(format!("unknown function '{name}'; {nearest} are {}", known.join(", ")))
             }
             None => {
-                let nearest = did_you_mean(name, self.rows.iter().map(Observable::name));
+                let nearest = meant_or_listed(name, "observables", self.rows.iter().map(Observable::name));
                 Err(format!("unknown observable '{name}'; {nearest}"))
             }
         }

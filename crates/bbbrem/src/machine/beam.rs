@@ -1,15 +1,15 @@
 //! One beam at the interaction point, in GeV and m.
 
+use super::keys::{MAX_DIVERGENCE, PLANES, PlaneKeys};
 use super::values::{Values, at_line};
 use super::{Key, Species};
+use crate::basics::constants::ELEMENTARY_CHARGE;
 use crate::basics::limits::{self, Limits};
 use crate::basics::quantity::{Dimension, show_roughly};
 use crate::basics::{Error, Result};
 use crate::sampling::gaussian::FURTHEST;
 
 const LEPTON_ENERGY: Limits = Limits::new(Dimension::Energy, 2e-3, 1e5);
-/// In rad. Beams are taken to be paraxial.
-const MAX_DIVERGENCE: f64 = 0.02;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Beam {
@@ -21,56 +21,75 @@ pub(crate) struct Beam {
     pub stated: Values,
 }
 
-/// What is known of a beam in one transverse plane.
+/// What is known of a beam in one transverse plane. Any two of its size or emittance, β* and divergence give the rest.
 #[derive(Clone, Copy)]
 pub(crate) struct Plane {
-    /// Of the next three.
-    keys: [Key; 3],
+    keys: PlaneKeys,
+    /// The one that states its size or its emittance, if any does.
+    size_key: Option<Key>,
     sigma: Option<f64>,
     /// The geometric one.
     pub emittance: Option<f64>,
-    pub beta: Option<f64>,
+    stated_beta: Option<f64>,
+    stated_divergence: Option<f64>,
 }
 
 impl Plane {
     pub fn size(self) -> Option<f64> {
-        self.sigma.or_else(|| Some((self.emittance? * self.beta?).sqrt()))
+        match (self.sigma, self.emittance, self.stated_beta, self.stated_divergence) {
+            (Some(sigma), ..) => Some(sigma),
+            (_, Some(emittance), Some(beta), _) => Some((emittance * beta).sqrt()),
+            (_, Some(emittance), _, Some(divergence)) => Some(emittance / divergence),
+            (_, _, Some(beta), Some(divergence)) => Some(beta * divergence),
+            _ => None,
+        }
+    }
+
+    pub fn beta(self) -> Option<f64> {
+        self.stated_beta.or_else(|| Some(self.size()? / self.stated_divergence?))
     }
 
     /// σ/β* in rad, or zero if that is not known.
     pub fn divergence(self) -> f64 {
-        self.size().zip(self.beta).map_or(0.0, |(size, beta)| size / beta)
+        self.stated_divergence.or_else(|| Some(self.size()? / self.stated_beta?)).unwrap_or(0.0)
     }
 
     pub fn mentions_size(self) -> bool {
-        self.sigma.or(self.emittance).is_some()
+        self.size().or(self.emittance).is_some()
     }
 
     /// What would give its size.
     pub fn missing_key(self) -> String {
-        let [sigma, emittance, beta] = self.keys.map(Key::name);
+        let [sigma, emittance, beta] = [self.keys.sigma, self.keys.emittance, self.keys.beta].map(Key::name);
         if self.emittance.is_some() { beta.into() } else { format!("{sigma} (or {emittance} and {beta})") }
     }
 
     /// The likeliest cause of a large divergence.
     pub fn if_normalised(self) -> String {
-        match self.keys[1] {
-            key @ (Key::EmittanceX | Key::EmittanceY) if self.emittance.is_some() => {
-                format!(". If {0} is βγ times the geometric one, its key is normalised_{0}", key.name())
-            }
-            _ => String::new(),
+        match self.size_key.filter(|&key| key == self.keys.emittance && self.stated_divergence.is_none()) {
+            Some(key) => format!(". If {0} is βγ times the geometric one, its key is normalised_{0}", key.name()),
+            None => String::new(),
         }
     }
 
     fn check(self) -> Result<(), String> {
-        let [_, emittance, beta] = self.keys.map(Key::name);
+        let (beta, divergence) = (self.stated_beta.and(Some(self.keys.beta)), self.stated_divergence);
+        let stated = [self.size_key, beta, divergence.and(Some(self.keys.divergence))];
+        let stated: Vec<_> = stated.into_iter().flatten().map(Key::name).collect();
+        if let [size, beta, divergence] = stated[..] {
+            return Err(format!("any two of {size}, {beta} and {divergence} give the third; keep two"));
+        }
         if let Some(Err(problem)) = self.size().map(|size| limits::BEAM_SIZE.admit(size)) {
-            return Err(format!("the size from {emittance} and {beta}: {problem}"));
+            return Err(format!("the size from {}: {problem}", stated.join(" and ")));
+        }
+        if let Some(Err(problem)) = self.beta().map(|beta| limits::BETA.admit(beta)) {
+            return Err(format!("the β* from {}: {problem}", stated.join(" and ")));
         }
         match self.divergence() {
             ..=MAX_DIVERGENCE => Ok(()),
             wide => Err(format!(
-                "{beta} gives a divergence of {wide:.2e} rad, above {MAX_DIVERGENCE}; check the units{}",
+                "{} gives a divergence of {wide:.2e} rad, above {MAX_DIVERGENCE}; check the units{}",
+                self.keys.beta.name(),
                 self.if_normalised()
             )),
         }
@@ -91,7 +110,8 @@ impl Beam {
         let line = beam.stated.line(Key::Energy).or(beam.stated.line(Key::EnergyPerNucleon));
         beam.check_energy().map_err(|problem| at_line(line, problem))?;
         for plane in beam.planes() {
-            plane.check().map_err(|problem| at_line(beam.stated.line(plane.keys[2]), problem))?;
+            let line = beam.stated.line(plane.keys.divergence).or(beam.stated.line(plane.keys.beta));
+            plane.check().map_err(|problem| at_line(line, problem))?;
         }
         Ok(beam)
     }
@@ -131,16 +151,26 @@ impl Beam {
     pub(super) fn planes(&self) -> [Plane; 2] {
         let (mass, number) = (self.species.mass, |key| self.stated.number(key));
         let beta_gamma = (self.energy * self.energy - mass * mass).sqrt() / mass;
-        let plane = |[sigma, geometric, normalised, beta]: [Key; 4]| Plane {
-            keys: [sigma, if number(normalised).is_some() { normalised } else { geometric }, beta],
-            sigma: number(sigma),
-            emittance: number(geometric).or(number(normalised).map(|emittance| emittance / beta_gamma)),
-            beta: number(beta),
-        };
-        [
-            plane([Key::SigmaX, Key::EmittanceX, Key::NormalisedEmittanceX, Key::BetaX]),
-            plane([Key::SigmaY, Key::EmittanceY, Key::NormalisedEmittanceY, Key::BetaY]),
-        ]
+        PLANES.map(|keys| Plane {
+            keys,
+            size_key: keys.sizes().into_iter().find(|&key| number(key).is_some()),
+            sigma: number(keys.sigma),
+            emittance: number(keys.emittance)
+                .or(number(keys.normalised_emittance).map(|emittance| emittance / beta_gamma)),
+            stated_beta: number(keys.beta),
+            stated_divergence: number(keys.divergence),
+        })
+    }
+
+    /// The size of a particle's charge, in C.
+    pub(super) fn particle_charge(&self) -> f64 {
+        f64::from(self.species.charge.abs()) * ELEMENTARY_CHARGE
+    }
+
+    /// The particles in a bunch, if they or their charge are stated.
+    pub fn stated_population(&self) -> Option<f64> {
+        let from_charge = || Some(self.stated.number(Key::BunchCharge)? / self.particle_charge());
+        self.stated.number(Key::BunchPopulation).or_else(from_charge)
     }
 
     /// Where a key goes in a file, to be this beam's.

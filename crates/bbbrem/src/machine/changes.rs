@@ -4,7 +4,7 @@ use super::keys::Key;
 use super::statement::{SECTIONS, SHARED, Statement, refuse_too_many};
 use super::values::{Item, Typed};
 use super::{ION, Machine};
-use crate::basics::{Error, Result, did_you_mean};
+use crate::basics::{Error, Result, meant_or_listed};
 
 /// Quotes that the shell has left are no part of a value.
 fn unquoted(value: &str) -> &str {
@@ -27,12 +27,12 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
         (Some(_), Some(false)) => {
             return Err(refuse(format!("names a beam, but {name} is a key of the whole machine")));
         }
-        (Some(prefix), _) => Some(
-            SECTIONS
-                .into_iter()
-                .find(|&section| section == prefix)
-                .ok_or_else(|| refuse(format!("names no beam that there is; {}", did_you_mean(prefix, SECTIONS))))?,
-        ),
+        (Some(prefix), _) => Some(SECTIONS.into_iter().find(|&section| section == prefix).ok_or_else(|| {
+            refuse(format!(
+                "names no beam that there is; {}",
+                meant_or_listed(prefix, "sections", SECTIONS.into_iter())
+            ))
+        })?),
         (None, Some(true)) if Key::named(name).is_some_and(|key| key.row().of_ion) => Some(ION),
         (None, Some(true)) => Some(SHARED),
         (None, _) => None,

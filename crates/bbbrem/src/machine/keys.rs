@@ -1,7 +1,7 @@
 //! The one table of machine keys. Files, summaries, ranges, suggestions and printed machines all read it.
 
 use crate::basics::limits::{self, Limits};
-use crate::basics::quantity::Dimension::{self, Angle, Current, Energy, Frequency, Length, Luminosity, Ratio};
+use crate::basics::quantity::Dimension::{self, Angle, Charge, Current, Energy, Frequency, Length, Luminosity, Ratio};
 
 /// What a key's value is. The ranges are wide enough for any collider, and narrow enough to catch a forgotten unit.
 #[derive(Clone, Copy)]
@@ -17,6 +17,8 @@ pub(super) enum Kind {
     Whole(Limits),
     /// A length, which tables also give in m rad or mm mrad.
     Emittance(Limits),
+    /// A length, or the time that light takes for it.
+    LengthOrTime(Limits),
 }
 
 pub(super) struct Row {
@@ -81,7 +83,10 @@ macro_rules! keys {
 
 const EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-16, 1e-4));
 const NORMALISED_EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-13, 0.1));
-const BETA: Kind = Kind::Quantity(Limits::new(Length, 1e-6, 1e3));
+const BETA: Kind = Kind::Quantity(limits::BETA);
+/// In rad. Beams are taken to be paraxial.
+pub(super) const MAX_DIVERGENCE: f64 = 0.02;
+const DIVERGENCE: Kind = within(Angle, 1e-9, MAX_DIVERGENCE);
 const SIZE: Kind = Kind::Quantity(limits::BEAM_SIZE);
 const SEPARATION: Kind = within(Length, -0.1, 0.1);
 const STRENGTH: Kind = Kind::Share(Limits::new(Ratio, 0.0, 1.0));
@@ -123,13 +128,51 @@ keys! {
     NormalisedEmittanceY = beam("normalised_emittance_y", NORMALISED_EMITTANCE, "").gives("the height");
     BetaX = beam("beta_x", BETA, "");
     BetaY = beam("beta_y", BETA, "");
-    BunchLength = beam("bunch_length", within(Length, 1e-9, 1.0), "");
+    DivergenceX = beam("divergence_x", DIVERGENCE, "");
+    DivergenceY = beam("divergence_y", DIVERGENCE, "");
+    BunchLength = beam("bunch_length", Kind::LengthOrTime(Limits::new(Length, 1e-9, 1.0)), "");
     CrabWaist = beam("crab_waist", STRENGTH, "").or(0.0);
     CrabCavity = beam("crab_cavity", STRENGTH, "").or(0.0);
     Bunches = beam("bunches", up_to(1e7), "");
     BunchPopulation = beam("bunch_population", within(Ratio, 1e3, 1e15), "").gives("the number of particles");
+    BunchCharge = beam("bunch_charge", within(Charge, 1e-16, 1e-4), "without its sign").gives("the number of particles");
     Current = beam("current", within(Current, 1e-12, 30.0), "of all the bunches").gives("the number of particles");
     Acceptance = beam("acceptance", Kind::Share(limits::ACCEPTANCE), "");
+}
+
+/// The keys of one transverse plane.
+#[derive(Clone, Copy)]
+pub(super) struct PlaneKeys {
+    pub sigma: Key,
+    pub emittance: Key,
+    pub normalised_emittance: Key,
+    pub beta: Key,
+    pub divergence: Key,
+}
+
+/// The horizontal and the vertical one.
+pub(super) const PLANES: [PlaneKeys; 2] = [
+    PlaneKeys {
+        sigma: Key::SigmaX,
+        emittance: Key::EmittanceX,
+        normalised_emittance: Key::NormalisedEmittanceX,
+        beta: Key::BetaX,
+        divergence: Key::DivergenceX,
+    },
+    PlaneKeys {
+        sigma: Key::SigmaY,
+        emittance: Key::EmittanceY,
+        normalised_emittance: Key::NormalisedEmittanceY,
+        beta: Key::BetaY,
+        divergence: Key::DivergenceY,
+    },
+];
+
+impl PlaneKeys {
+    /// Those of which a beam has at most one.
+    pub fn sizes(self) -> [Key; 3] {
+        [self.sigma, self.emittance, self.normalised_emittance]
+    }
 }
 
 impl Key {

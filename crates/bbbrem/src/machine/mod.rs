@@ -22,7 +22,9 @@ mod record;
 mod shapes;
 mod species;
 mod statement;
+mod suspicions;
 mod tilts;
+mod units;
 mod values;
 mod vocabulary;
 
@@ -39,6 +41,7 @@ pub use nominal::NominalBeam;
 pub(crate) use nominal::NominalBeams;
 use overlap::Overlap;
 pub(crate) use species::{ION, LEPTONS, Species, side_of};
+use suspicions::Origin;
 use values::Values;
 
 use crate::basics::{Error, Result};
@@ -59,13 +62,21 @@ pub struct Machine {
     forward: usize,
     /// If the sizes are known.
     pub(crate) pair_luminosity: Option<PairLuminosity>,
+    origin: Origin,
 }
 
 impl Default for Machine {
     /// Two beams of no energy, which no run takes.
     fn default() -> Self {
         let beams = LEPTONS.map(|species| Beam { species, energy: 0.0, tilt: 0.0, stated: Values::default() });
-        Self { top: Values::default(), beams, crossing_angle: 0.0, forward: 0, pair_luminosity: None }
+        Self {
+            top: Values::default(),
+            beams,
+            crossing_angle: 0.0,
+            forward: 0,
+            pair_luminosity: None,
+            origin: Origin::default(),
+        }
     }
 }
 
@@ -87,7 +98,8 @@ impl Machine {
                 )
             })?,
         };
-        let mut machine = Self { top, beams, crossing_angle, forward, pair_luminosity: None };
+        let mut machine =
+            Self { top, beams, crossing_angle, forward, pair_luminosity: None, origin: Origin::default() };
         let frame = NominalBeams::of(&machine).rest_frame();
         frame.check().map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
         machine.pair_luminosity = machine.crossing().ok().map(|crossing| PairLuminosity::of(&Overlap::new(&crossing)));

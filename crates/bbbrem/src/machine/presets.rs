@@ -23,6 +23,25 @@ const PRESETS: &[(&str, &str)] = &presets![
     "eic-au-18x110"
 ];
 
+/// The presets of the collider that `name` starts with, as fcc-ee-h does.
+fn relatives(name: &str) -> Option<String> {
+    let name = format!("{}-", name.to_lowercase().replace(['_', ' '], "-"));
+    let is_relative = |preset: &&str| preset.rfind('-').is_some_and(|last| name.starts_with(&preset[..=last]));
+    let relatives: Vec<_> = Machine::preset_names().filter(is_relative).collect();
+    (!relatives.is_empty()).then(|| format!("did you mean '{}'?", relatives.join("' or '")))
+}
+
+fn no_preset(name: &str) -> Error {
+    let hint = did_you_mean(name, Machine::preset_names()).or_else(|| relatives(name));
+    let problem = format!(
+        "there is no preset '{name}'{} The presets are {}. For another collider write a machine file: \
+         'bbbrem machines fcc-ee-z > my-ring.toml' makes one to edit",
+        hint.map_or(".".into(), |hint| format!("; {hint}")),
+        Machine::preset_names().collect::<Vec<_>>().join(", ")
+    );
+    Error::setting("machine", problem)
+}
+
 impl Machine {
     /// The names of the presets.
     pub fn preset_names() -> impl Iterator<Item = &'static str> {
@@ -37,11 +56,8 @@ impl Machine {
     /// A preset, such as `fcc-ee-z`.
     pub fn preset(name: &str) -> Result<Self> {
         let name = name.trim();
-        let preset = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let all = Self::preset_names().collect::<Vec<_>>().join(", ");
-            let hint = did_you_mean(name, Self::preset_names());
-            Error::setting("machine", format!("there is no preset '{name}'; {hint} The presets are {all}"))
-        })?;
+        let preset =
+            PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name)).ok_or_else(|| no_preset(name))?;
         Self::from_toml(preset.1)
     }
 }

@@ -1,7 +1,7 @@
 //! What follows from the particles in the bunches, and how often those cross. Beams are taken to move at c.
 
 use super::{Beam, Key, Machine};
-use crate::basics::constants::{ELEMENTARY_CHARGE, LIGHT_SPEED};
+use crate::basics::constants::LIGHT_SPEED;
 
 const M2_PER_CM2: f64 = 1e-4;
 
@@ -19,18 +19,14 @@ impl Machine {
     /// In all the bunches of a beam.
     pub(crate) fn particles(&self, beam: &Beam) -> Option<f64> {
         match beam.stated.number(Key::Current) {
-            Some(current) => {
-                Some(current / (f64::from(beam.species.charge.abs()) * ELEMENTARY_CHARGE * self.frequency()?))
-            }
-            None => Some(beam.stated.number(Key::Bunches)? * beam.stated.number(Key::BunchPopulation)?),
+            Some(current) => Some(current / (beam.particle_charge() * self.frequency()?)),
+            None => Some(beam.stated.number(Key::Bunches)? * beam.stated_population()?),
         }
     }
 
     /// In one bunch.
     pub(super) fn population(&self, beam: &Beam) -> Option<f64> {
-        beam.stated
-            .number(Key::BunchPopulation)
-            .or_else(|| Some(self.particles(beam)? / beam.stated.number(Key::Bunches)?))
+        beam.stated_population().or_else(|| Some(self.particles(beam)? / beam.stated.number(Key::Bunches)?))
     }
 
     /// At one interaction point. Bunches beyond the other beam's number meet none.

@@ -72,9 +72,9 @@ impl Machine {
             if !needs.is_empty() {
                 return Err(missing(&needs.join(" and "), "at the top", Key::CrabWaist.name()));
             }
-            beam.planes()[1].beta.ok_or_else(|| lacks(Key::BetaY, Key::CrabWaist.name()))?;
+            beam.planes()[1].beta().ok_or_else(|| lacks(Key::BetaY, Key::CrabWaist.name()))?;
         }
-        if self.has_hourglass() && self.planes().all(|plane| plane.beta.is_none()) {
+        if self.has_hourglass() && self.planes().all(|plane| plane.beta().is_none()) {
             return Err(missing("beta_y or beta_x", &beam.place_of(Key::BetaY), Key::Hourglass.name()));
         }
 
@@ -91,7 +91,7 @@ impl Machine {
             _ => {}
         }
         let inverse_beta =
-            beam.planes().map(|plane| plane.beta.filter(|_| self.has_hourglass()).map_or(0.0, f64::recip));
+            beam.planes().map(|plane| plane.beta().filter(|_| self.has_hourglass()).map_or(0.0, f64::recip));
         Ok(Bunch { sigma, inverse_beta, crab_waist, crab_cavity })
     }
 

@@ -1,12 +1,14 @@
 //! From keys and sections, wherever they were typed, to a checked machine.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::keys::Key;
+use super::units::per_nucleon;
 use super::values::{Entry, Item, Typed, Value, Values, at_line};
-use super::{Beam, ION, LEPTONS, Machine, isotopes, vocabulary};
+use super::{Beam, ION, LEPTONS, Machine, Origin, isotopes, vocabulary};
 use crate::basics::quantity::show;
-use crate::basics::{Error, Result, did_you_mean};
+use crate::basics::{Error, Result};
 
 pub(super) const FORMAT_VERSION: f64 = 1.0;
 /// The section for both beams.
@@ -33,15 +35,16 @@ pub(super) fn refuse_too_many(keys: usize) -> Result<()> {
 fn key_of(item: &Item, section: Option<&str>) -> Result<Key> {
     let (name, of_beam) = (&item.name, section.is_some());
     let problem = match Key::named(name) {
+        Some(Key::Energy) if matches!(&item.typed, Typed::Quoted(text) if per_nucleon(text).is_some()) => {
+            if section == Some(ION) {
+                return Ok(Key::EnergyPerNucleon);
+            }
+            format!("only an ion has an energy for each nucleon; put it under [{ION}], or set {ION}.energy")
+        }
         Some(key) if key.row().of_ion && section != Some(ION) => format!("{name} belongs under [{ION}]. {ONE_ION}"),
         Some(key) if key.row().of_beam == of_beam => return Ok(key),
         Some(_) if !of_beam => format!("{name} belongs under [beams], [electron] or [positron]"),
-        None if !SECTIONS.contains(&name.as_str()) => {
-            let known = Key::ALL.iter().map(|key| key.name()).chain(SECTIONS);
-            let hint =
-                vocabulary::ours(name).map_or_else(|| did_you_mean(name, known), |ours| format!("here that is {ours}"));
-            format!("unknown key '{}'; {hint}", name.chars().take(80).collect::<String>())
-        }
+        None if !SECTIONS.contains(&name.as_str()) => vocabulary::explain(name, &SECTIONS),
         _ => format!("{name} belongs at the top, before the first [section]"),
     };
     Err(at_line(item.line, problem))
@@ -142,6 +145,12 @@ impl Statement {
             let species = if prefixes[side] == ION { isotopes::species(&beams[side])? } else { LEPTONS[side] };
             Beam::new(species, std::mem::take(&mut beams[side]))
         });
-        Machine::new(top.under(&self.top), [first?, second?])
+        let mut machine = Machine::new(top.under(&self.top), [first?, second?])?;
+        if let Some(base) =
+            base.filter(|base| base.luminosity().is_some() && !self.top.0.contains_key(&Key::Luminosity))
+        {
+            machine.origin = Origin(base.origin.0.clone().or_else(|| Some(Arc::new(base.clone()))));
+        }
+        Ok(machine)
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use super::keys::{Key, Kind};
+use super::keys::{Key, Kind, PLANES};
+use super::units::{as_length, per_nucleon, without_radians};
 use crate::basics::quantity::Dimension::Ratio;
 use crate::basics::{Error, Result, parse};
 
@@ -59,15 +60,6 @@ impl PartialEq for Entry {
     }
 }
 
-/// An emittance as a length: a radian is 1, so mm mrad is µm.
-fn without_radians(text: &str) -> String {
-    let text = text.trim().to_lowercase();
-    let trimmed = |text: &str| text.trim_end_matches([' ', '·', '⋅', '*', '.', '-']).to_owned();
-    let micrometres =
-        text.strip_suffix("mrad").and_then(|rest| Some(format!("{}um", trimmed(rest).strip_suffix("mm")?)));
-    micrometres.or_else(|| text.strip_suffix("rad").map(trimmed).filter(|rest| rest.ends_with('m'))).unwrap_or(text)
-}
-
 fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
     let (name, kind) = (key.name(), key.row().kind);
     let (limits, text) = match (kind, typed) {
@@ -87,6 +79,10 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
         (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
         (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
+        (Kind::LengthOrTime(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &as_length(text)),
+        (Kind::Quantity(limits), Typed::Quoted(text)) if key == Key::EnergyPerNucleon => {
+            (limits, &per_nucleon(text).unwrap_or_else(|| text.clone()))
+        }
         (
             Kind::Quantity(limits) | Kind::Share(limits) | Kind::Whole(limits),
             Typed::Bare(text) | Typed::Quoted(text),
@@ -172,6 +168,15 @@ impl Values {
         }
         self.0.extend(more_specific.0.clone());
         self.0.retain(|_, entry| entry.value != Value::Removed);
+        // With β* kept, a divergence tells the same as a size.
+        let is_new = |key: &Key| more_specific.0.get(key).is_some_and(|entry| entry.value != Value::Removed);
+        for plane in PLANES {
+            match (self.0.contains_key(&plane.beta), is_new(&plane.divergence), plane.sizes().iter().any(is_new)) {
+                (true, true, false) => self.0.retain(|key, _| !plane.sizes().contains(key)),
+                (true, false, true) => drop(self.0.remove(&plane.divergence)),
+                _ => {}
+            }
+        }
         self
     }
 

@@ -1,8 +1,8 @@
 //! A VEGAS-style grid (Lepage, J. Comput. Phys. 27 (1978) 192): each axis of the cube is cut into
-//! bins of equal probability, narrow where the events that pass the cuts lie.
+//! bins of equal probability, narrow where the weights are large. It serves runs without cuts whose κ or cut-off
+//! leaves little phase space.
 //!
-//! It levels the largest weight in each bin, where VEGAS levels Σw². That is what unweighting needs, and
-//! under cuts it is up to ten times as efficient, with less variance too.
+//! It levels the largest weight in each bin, where VEGAS levels Σw². That is what unweighting needs.
 
 use super::axis;
 
@@ -100,7 +100,7 @@ impl Bins {
     }
 }
 
-/// One set of bins for each radiator, since a cut treats the two differently.
+/// One set of bins for each radiator.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
     /// By radiating beam, then by axis. The radiator's own axis is not mapped.

@@ -16,7 +16,7 @@ pub(crate) use kinds::Kappa;
 pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 
-use crate::basics::{Error, Progress, Result, did_you_mean};
+use crate::basics::{Error, Progress, Result, meant_or_listed};
 use crate::events::{AxisLabel, Binning, Event, Table};
 use crate::machine::{LEPTONS, Machine, NominalBeam, NominalBeams};
 
@@ -51,8 +51,8 @@ impl Settings {
     /// ```
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
         let spelt = name.trim().to_lowercase().replace('-', "_");
-        let unknown =
-            || Error::Input(format!("unknown setting '{name}'; {}", did_you_mean(name, Self::NAMES.iter().copied())));
+        let hint = || meant_or_listed(name, "settings", Self::NAMES.iter().copied());
+        let unknown = || Error::Input(format!("unknown setting '{name}'; {}", hint()));
         self.read(&spelt, text).ok_or_else(unknown)?
     }
 

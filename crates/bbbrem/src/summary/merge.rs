@@ -143,7 +143,8 @@ fn joined_stretches(jobs: &[Job]) -> Result<Vec<Stretch>> {
 ///
 /// Jobs of events share one integration, so their cross section keeps its error while their histograms
 /// gain. Integrations with different seeds are independent. Different physics settings are refused, and
-/// so is a seed that is seen twice, unless its jobs are batches that share no event. Each note of any job is kept, once.
+/// so is a seed that is seen twice, unless its jobs are batches that share no event. Each note of any job is kept, once,
+/// but bins with few events are judged again.
 pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
     let mut jobs = summaries.iter().map(|(name, summary)| Job::new(name, summary)).collect::<Result<Vec<_>>>()?;
     let model = jobs.iter().position(Job::has_circumference).unwrap_or(0);
@@ -191,16 +192,19 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         crossings,
         ..first.summary.settings.clone()
     };
-    Ok(Summary {
+    let notes = Note::distinct(jobs.iter().flat_map(|job| &job.summary.notes).filter(|note| !note.is_on_sparse_bins()));
+    let mut merged = Summary {
         seeds,
         stretches: if has_batches { stretches } else { Vec::new() },
         sample,
-        ..Summary::new(
-            settings,
-            cross_section,
-            integration,
-            Note::distinct(jobs.iter().flat_map(|job| &job.summary.notes)),
-        )
+        ..Summary::new(settings, cross_section, integration, notes)
     }
-    .holding(&first.binnings, results))
+    .holding(&first.binnings, results);
+    // Together the jobs may have enough events. And if one has no doubt, no event can reach the bins that are empty.
+    let has_sparse_bins = |job: &Job| job.summary.notes.iter().any(Note::is_on_sparse_bins);
+    if jobs.iter().any(has_sparse_bins) {
+        let may_be_filled = jobs.iter().all(has_sparse_bins);
+        merged.note_sparse_bins(&first.binnings, |_, _| may_be_filled);
+    }
+    Ok(merged)
 }

@@ -3,6 +3,7 @@
 mod collision;
 mod merge;
 mod notes;
+mod sparse_bins;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -13,6 +14,7 @@ pub use collision::CollisionSummary;
 pub use merge::merge;
 pub(crate) use notes::Code;
 pub use notes::Note;
+pub(crate) use sparse_bins::{LEAST_ENTRIES, name_cells, name_doubtful_bins};
 
 use crate::basics::constants::CM2_PER_MB;
 use crate::events::{Binned, Binning, Histogram, Map};

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::machine::Machine;
+
 /// A warning that goes with a result. Ordinary runs have none. `docs/notes.md` lists the codes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -42,6 +44,13 @@ impl Note {
             Code::Interference => "interference",
         };
         Self { code: code.into(), message }
+    }
+
+    /// For a machine that is valid, but likely not what was meant.
+    #[doc(hidden)]
+    pub fn on_machine(machine: &Machine) -> Option<Self> {
+        let causes = machine.suspicions();
+        (!causes.is_empty()).then(|| Self::new(Code::SuspectMachine, causes.join(". And ")))
     }
 
     /// Each of these notes once, in an order that does not depend on theirs.

@@ -14,6 +14,7 @@ mod machine_keys;
 mod machines;
 mod merge;
 mod notes;
+mod owners_words;
 mod parsers;
 mod pile_up;
 mod regions;

@@ -87,7 +87,7 @@ fn ordinary_runs_have_no_note() {
         preset("superkekb").radiator(Radiator::Positron).cut("photon_energy>50MeV"),
     ];
     for settings in presets.into_iter().chain(others) {
-        for summary in [&integrated(&settings), events(&settings, 100).summary().unwrap()] {
+        for summary in [integrated(&settings), Generator::new(&settings).unwrap().preview(100).unwrap()] {
             let is_wide = summary.settings.cuts.iter().any(|cut| cut.contains("angle>"));
             assert_eq!(if is_wide { doubts(&summary.notes) } else { summary.notes.clone() }, [], "{settings:?}");
         }
@@ -113,6 +113,36 @@ fn errors_on_too_few_points_are_named() {
     assert!(message(generator.notes(), "unreliable_error").contains("the cross section"));
     generator.events(0).unwrap();
     assert!(message(generator.notes(), "unreliable_error").contains("The events"));
+}
+
+#[test]
+fn bins_that_few_events_reach_are_named() {
+    let notes = |settings: &Settings, count| events(settings, count).summary().unwrap().notes.clone();
+    for (bins, place) in [
+        ("photon_angle:2:0.01:1:log", "the bins from 10 mrad to 1 rad"),
+        ("photon_angle:4:1e-6:1e-2:log", "to 10 mrad"),
+        ("photon_energy:1:10:10.000001", "the bins from 10 GeV"),
+        ("photon_fraction:2:0:1,photon_angle:2:1e-6:1:log", "2 of the bins"),
+    ] {
+        for weighted in [false, true] {
+            let message = message(&notes(&ideal(91.2).hist(bins).weighted(weighted), 10_000), "unreliable_error");
+            assert!(message.contains(place) && message.contains("too few events"), "{message}");
+        }
+    }
+    // Bins that no event can reach are rightly empty.
+    let vetoed = ideal(91.2).cut("not 10<photon_energy<20").hist("photon_energy:10:0:50");
+    for settings in [vetoed, ideal(91.2).hist("photon_fraction:4:0:2")] {
+        assert_eq!(notes(&settings, 100_000), []);
+    }
+}
+
+#[test]
+fn jobs_with_too_few_events_in_a_bin_have_enough_together() {
+    let settings = ideal(91.2).hist("photon_fraction:4:0:1");
+    let job = |seed: u64| (seed.to_string(), events(&settings.clone().seed(seed), 100).summary().unwrap().clone());
+    let jobs: Vec<_> = (0..20).map(job).collect();
+    assert!(message(&merge(&jobs[..2]).unwrap().notes, "unreliable_error").contains("photon_fraction"));
+    assert_eq!(merge(&jobs).unwrap().notes, []);
 }
 
 #[test]

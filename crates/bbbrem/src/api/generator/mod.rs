@@ -2,6 +2,7 @@
 
 mod runs;
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 pub use runs::Amount;
@@ -28,6 +29,8 @@ pub struct Generator {
     /// and the notes that follow from the settings alone.
     fixed_notes: Option<Vec<Note>>,
     normalisation: Option<Normalisation>,
+    /// By histogram, those that events can be in.
+    reached_cells: Option<Vec<BTreeSet<usize>>>,
     notes: Vec<Note>,
     next_candidate: u64,
     next_crossing: u64,
@@ -45,6 +48,7 @@ impl Generator {
             for_integrals: None,
             fixed_notes: None,
             normalisation: None,
+            reached_cells: None,
             notes: Vec::new(),
             next_candidate: settings.first_candidate.unwrap_or(0),
             next_crossing: settings.first_crossing.unwrap_or(0),

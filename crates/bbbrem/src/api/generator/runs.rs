@@ -6,6 +6,7 @@ use super::{Generator, adapted, set_up};
 use crate::api::{Events, caveats};
 use crate::basics::{Error, Result, parse};
 use crate::engine::{Adaptation, Handlers, Kernel, Normalisation, PileUp, Request, Stream, most_events, normalise};
+use crate::engine::{Plan, reached_cells};
 use crate::events::{Binning, ColumnChoice, ColumnSet, Cut, EventColumns, Layout};
 use crate::settings::RunSettings;
 use crate::summary::{Integration, Summary};
@@ -251,6 +252,21 @@ impl Generator {
             }
         };
         summary.settings.events = Some(sample.events);
-        Ok(self.conclude(summary, sample, histograms, start))
+        let mut summary = self.conclude(summary, sample, histograms, start);
+        self.note_sparse_bins(&mut summary)?;
+        self.notes.clone_from(&summary.notes);
+        Ok(summary)
+    }
+
+    fn note_sparse_bins(&mut self, summary: &mut Summary) -> Result<()> {
+        let Plan { binnings, choices, .. } = &self.plan;
+        let reached = match &self.sampler {
+            Some(sampler) if summary.sample.events > 0 && summary.has_empty_bins(binnings) => {
+                &set_up(&mut self.reached_cells, || reached_cells(&sampler.kernel, binnings, &choices.crew))?[..]
+            }
+            _ => &[],
+        };
+        summary.note_sparse_bins(binnings, |place, cell| reached.get(place).is_some_and(|cells| cells.contains(&cell)));
+        Ok(())
     }
 }

@@ -16,11 +16,12 @@ mod training;
 mod trials;
 
 pub(crate) use softening::{Softer, Taker, softer_photons};
+pub(crate) use survey::reached_cells;
 
 use explorer::{all_plain, plain};
 use scout::{Effort, Scout};
 use steering::Steering;
-use survey::{find, pairs_that_matter, softer_ones_pass};
+use survey::{find, pairs_that_matter, softer_ones_pass, unreached};
 use training::{Trained, Training};
 use trials::{is_loose, lens_for};
 
@@ -72,7 +73,7 @@ impl Stratum {
             return Ok(Self::unadapted(kernel.clone()));
         }
         let mut stratum = adapt(kernel, &steering, &mut scout)?.or_refuse(kernel, &mut scout)?;
-        let Audit { masses, weights, values } = &mut stratum.audit;
+        let Audit { masses, weights, values, .. } = &mut stratum.audit;
         for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
             (*mass, *weight) = (*mass * energy, *weight * energy);
         }
@@ -130,6 +131,7 @@ fn adapt(kernel: &Kernel, steering: &Steering, scout: &mut Scout) -> Result<Adap
     let ranges = if kernel.windows.is_some() { steering.ranges() } else { Vec::new() };
     let kernel = Kernel { lens: lens_for(kernel, &ranges, scout)?, ..kernel.clone() };
     let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
+    let mut missed = 0.0;
     for radiator in kernel.radiators() {
         let scouts = find(&kernel, radiator, steering, scout)?;
         stuck_at = stuck_at.max(scouts.stuck_at);
@@ -137,6 +139,11 @@ fn adapt(kernel: &Kernel, steering: &Steering, scout: &mut Scout) -> Result<Adap
         let training = Training { kernel: &kernel, pairs, scouts: scouts.channels, steering };
         // No search can follow a filter, so that needs patience.
         let trained = if scouts.has_found || !kernel.filters.is_empty() { training.run(scout)? } else { None };
+        let channels = trained.as_ref().map_or_else(|| vec![plain(radiator)], |trained| trained.channels.clone());
+        // A part of a histogram has a stratum of its own, in which most branches are rightly empty.
+        if kernel.windows.is_none() {
+            missed += unreached(&kernel, &channels, &scouts.sightings, &mut Scout::new(scout.crew))?;
+        }
         match trained {
             Some(trained) => beams.push(trained),
             None => barren.push(Channel { share: LEAST_SHARE, ..plain(radiator) }),
@@ -147,7 +154,7 @@ fn adapt(kernel: &Kernel, steering: &Steering, scout: &mut Scout) -> Result<Adap
     }
 
     // Each beam gets the share of the candidates that it has in what was trained for.
-    let mut audit = Audit::joined(beams.iter().map(|beam| &beam.audit));
+    let mut audit = Audit { unreached: missed, ..Audit::joined(beams.iter().map(|beam| &beam.audit)) };
     let mut importance = steering.importance(&audit.masses, &audit.values).into_iter().zip(&audit.masses);
     let mut share_of =
         |beam: &Trained| importance.by_ref().take(beam.audit.masses.len()).map(|(a, b)| a * b).sum::<f64>();

@@ -91,6 +91,12 @@ pub(super) enum Outcome {
     StuckAt(Option<usize>),
 }
 
+/// The share of the `relaxed` cuts' region that passes the true ones, if the cross section is even across each window.
+fn share_within(cuts: &[Interval], relaxed: &[Interval]) -> f64 {
+    let shares = cuts.iter().zip(relaxed).map(|(cut, relaxed)| (cut.hi - cut.lo) / (relaxed.hi - relaxed.lo));
+    shares.filter(|&share| share > 0.0 && share < 1.0).product()
+}
+
 pub(super) struct Search<'a> {
     /// With one radiator.
     pub kernel: &'a Kernel,
@@ -121,7 +127,9 @@ impl Search<'_> {
         Kernel { cuts: cuts.iter().cloned().map(Cut::from).collect(), ..self.kernel.clone() }
     }
 
-    pub fn run(&self, scout: &mut Scout, (order, follow): (Order, Follow)) -> Result<Outcome> {
+    /// With the outcome comes the cross section under the cuts, in mb, as its last level suggests. That is zero if it
+    /// has run into an edge of phase space.
+    pub fn run(&self, scout: &mut Scout, (order, follow): (Order, Follow)) -> Result<(Outcome, f64)> {
         let cuts = self.cuts;
         let probes: Vec<_> = cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
         let (mut open, mut limits) = (order.sides(cuts), cuts.to_vec());
@@ -129,11 +137,11 @@ impl Search<'_> {
         let mut relaxed = self.under(&limits);
 
         let (mut peaks, mut source, mut effort) = (Vec::new(), self.explorer.to_vec(), FIRST_LEVEL);
-        let (mut trail, mut gaps) = (Vec::<Vec<Channel>>::new(), Vec::new());
+        let (mut trail, mut gaps, mut estimate) = (Vec::<Vec<Channel>>::new(), Vec::new(), 0.0);
         for level in 0..MOST_LEVELS {
             let catch = scout.catch(&relaxed, &source, &probes, effort)?;
             if catch.len() < LEAST_POINTS {
-                return Ok(Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)));
+                return Ok((Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)), estimate));
             }
             let kept = self.tighten(&catch, &open, order, &mut limits);
             relaxed = self.under(&limits);
@@ -141,12 +149,13 @@ impl Search<'_> {
             if let Some(side) = open.first() {
                 gaps.push((side.limit(&limits), side.limit(cuts)));
                 if kept.len() == catch.len() || has_stalled(&gaps) {
-                    break;
+                    return Ok((Outcome::StuckAt(Some(side.cut)), 0.0));
                 }
             }
 
             let harvest = scout.weigh(&relaxed, &source, catch.only(&kept))?;
             let mut weights = harvest.weights;
+            estimate = weights.iter().sum::<f64>() * share_within(cuts, &limits);
             if follow == Follow::Explorer {
                 let densities = scout.densities(&relaxed, self.explorer, &harvest.points)?;
                 let ratios = densities.iter().zip(&harvest.cross_sections).map(|(density, sigma)| density / sigma);
@@ -175,12 +184,12 @@ impl Search<'_> {
             peaks = [sharing(0.85, &levelled(&peaks)), sharing(0.15, &fit.sprouts(&source, &needs, 4))].concat();
             if open.is_empty() {
                 let earlier = trail.len().checked_sub(LOOK_BACK).map_or(&[][..], |level| &trail[level]);
-                return Ok(Outcome::Found([&peaks, earlier].concat()));
+                return Ok((Outcome::Found([&peaks, earlier].concat()), estimate));
             }
             trail.push(peaks.clone());
             (source, effort) = ([sharing(0.9, &peaks), sharing(0.1, self.explorer)].concat(), LEVEL);
         }
-        Ok(Outcome::StuckAt(open.first().map(|side| side.cut)))
+        Ok((Outcome::StuckAt(open.first().map(|side| side.cut)), estimate))
     }
 
     /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.

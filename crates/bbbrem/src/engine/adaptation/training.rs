@@ -94,7 +94,8 @@ impl Training<'_> {
             let is_last = verdict.is_sound() && audits > 1 || audits == MOST_AUDITS;
             let more = if is_last { Vec::new() } else { self.fit_guards(scout, &harvest, &verdict, &source)? };
             if more.is_empty() {
-                let audit = Audit { masses: harvest.weights, weights: verdict.weights, values: harvest.values };
+                let audit =
+                    Audit { masses: harvest.weights, weights: verdict.weights, values: harvest.values, unreached: 0.0 };
                 return Ok(Some(Trained { channels, audit }));
             }
             guards.extend(sharing(1.0, &more));

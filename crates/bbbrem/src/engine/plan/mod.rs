@@ -26,7 +26,7 @@ const FURTHEST_REACH: f64 = 120.0;
 /// Beams that miss each other have less.
 pub(crate) const NO_CROSS_SECTION_MB: f64 = 1e-80;
 
-/// The cut-off alone, for the classic engine.
+/// The cut-off alone, or what the bunches lack for it.
 pub(crate) fn screening_of(settings: &Settings) -> Result<Screening> {
     settings.check()?;
     Ok(screening::resolve(settings)?.screening)

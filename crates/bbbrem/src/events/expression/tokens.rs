@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::unit::DIMENSIONS;
-use crate::basics::did_you_mean;
 use crate::basics::limits::MAX_EXPRESSION_LENGTH;
+use crate::basics::meant_or_listed;
 use crate::basics::quantity::{self, Dimension};
 
 /// At which byte of the source something is wrong, and what.
@@ -82,7 +82,7 @@ fn number(text: &str, rest: &str) -> Result<(Word, usize), String> {
     }
     let name = leading_name(rest.trim_start());
     if name.starts_with(char::is_alphabetic) && !["and", "or"].contains(&name.to_lowercase().as_str()) {
-        let nearest = did_you_mean(name, DIMENSIONS.into_iter().flat_map(Dimension::unit_names));
+        let nearest = meant_or_listed(name, "units", DIMENSIONS.into_iter().flat_map(Dimension::unit_names));
         return Err(format!("'{}' has an unknown unit, '{name}'; {nearest} To multiply, write *", &text[..digits]));
     }
     Ok((Word::Number(quantity::parse(&text[..digits], Dimension::Ratio)?, None), digits))

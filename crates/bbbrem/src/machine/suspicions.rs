@@ -1,0 +1,120 @@
+//! Why a valid machine may not be the one that its owner meant.
+
+use std::sync::Arc;
+
+use super::{Key, Machine};
+use crate::basics::quantity::Dimension::{Angle, Energy, Luminosity, Ratio};
+use crate::basics::quantity::show_roughly;
+
+/// In rad.
+const WIDEST_DIVERGENCE: f64 = 3e-3;
+/// In cm⁻² s⁻¹.
+const MOST_LUMINOSITY: f64 = 1e38;
+/// Between the stated luminosity and the geometric one.
+const MOST_RATIO: f64 = 3.0;
+/// A smaller change of the geometric luminosity is no news.
+const LEAST_CHANGE: f64 = 1e-3;
+/// No ring gives a proton more energy than the LHC's, in GeV, unless it is planned for a lepton of a thousandth of that.
+const MOST_PROTON_ENERGY: f64 = 7.7e3;
+const MOST_ENERGY_RATIO: f64 = 1e3;
+const UNITS: &str = "A bare luminosity is in cm⁻² s⁻¹; for one in m⁻² s⁻¹, as Xsuite has it, add the unit m-2s-1";
+
+/// The machine for which the luminosity was stated, if other keys were changed afterwards.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Origin(pub Option<Arc<Machine>>);
+
+/// How a machine came about is no part of what it is.
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+fn shown(luminosity: f64) -> String {
+    show_roughly(luminosity, 3, Luminosity)
+}
+
+impl Machine {
+    /// Each is a sentence with its remedy.
+    pub(crate) fn suspicions(&self) -> Vec<String> {
+        let luminosity = self.odd_luminosity().or_else(|| self.outdated_luminosity());
+        [self.energy_of_a_nucleon(), self.wide_divergence(), luminosity].into_iter().flatten().collect()
+    }
+
+    /// Ion colliders quote the energy of a nucleon, and call it the energy.
+    fn energy_of_a_nucleon(&self) -> Option<String> {
+        let lepton = self.lepton()?;
+        let ion = &self.beams[1 - lepton];
+        let (energy, nucleons) = (ion.stated.number(Key::Energy)?, f64::from(ion.species.nucleons));
+        let most_for_a_proton = MOST_PROTON_ENERGY.max(MOST_ENERGY_RATIO * self.beams[lepton].energy);
+        (nucleons > 1.0 && energy <= most_for_a_proton * f64::from(ion.species.charge) / nucleons).then(|| {
+            let [whole, each] = [energy, energy / nucleons].map(|energy| show_roughly(energy, 7, Energy));
+            format!(
+                "the ion's energy, {whole}, is taken as that of the whole {}-{nucleons} nucleus, which leaves {each} \
+                 for each nucleon. If it is meant for each nucleon, write energy_per_nucleon = \"{whole}\" under [ion], \
+                 or `set` ion.energy_per_nucleon. If it is meant for the whole, say so with energy_per_nucleon = \"{each}\"",
+                ion.species.symbol
+            )
+        })
+    }
+
+    fn wide_divergence(&self) -> Option<String> {
+        let widest = self.planes().max_by(|a, b| a.divergence().total_cmp(&b.divergence()))?;
+        (widest.divergence() > WIDEST_DIVERGENCE).then(|| {
+            format!(
+                "a beam's divergence σ/β* is {}, which is more than colliders have; check the units{}",
+                show_roughly(widest.divergence(), 2, Angle),
+                widest.if_normalised()
+            )
+        })
+    }
+
+    fn odd_luminosity(&self) -> Option<String> {
+        match (self.luminosity(), self.geometric_luminosity()) {
+            (Some(stated), Some(geometric)) if !(1.0 / MOST_RATIO..=MOST_RATIO).contains(&(stated / geometric)) => {
+                Some(format!(
+                    "rates and lifetimes rest on the stated luminosity, {}, which is {} times the geometric one, {}; \
+                     check the sizes and the populations, or `set` luminosity=none to use the geometric one. {UNITS}",
+                    shown(stated),
+                    show_roughly(stated / geometric, 2, Ratio),
+                    shown(geometric),
+                ))
+            }
+            _ => self.effective_luminosity().filter(|&luminosity| luminosity > MOST_LUMINOSITY).map(|luminosity| {
+                let luminosity = shown(luminosity);
+                format!("rates and lifetimes rest on a luminosity of {luminosity}, which no collider reaches. {UNITS}")
+            }),
+        }
+    }
+
+    /// The hourglass effect and the crab waist do not count as changes: they model what the real machine always had.
+    fn outdated_luminosity(&self) -> Option<String> {
+        use Key::*;
+        let (stated, origin) = (self.luminosity()?, self.origin.0.as_ref()?);
+        let (has_angle, has_hourglass) = (self.crossing_angle != 0.0, self.has_hourglass());
+        let matters = |key: &Key| match key {
+            SigmaX | SigmaY | EmittanceX | EmittanceY | CrossingAngle => true,
+            Bunches | BunchPopulation | Current | Circumference | RepetitionRate => true,
+            BunchLength => has_angle || has_hourglass,
+            BetaX | BetaY => has_hourglass,
+            CrabCavity => has_angle,
+            _ => false,
+        };
+        let changed = Key::ALL.iter().copied().filter(|key| matters(key) && self.has_changed(*key, origin));
+        let changed: Vec<_> = changed.map(Key::name).collect();
+        let factor = self.geometric_luminosity().zip(origin.geometric_luminosity()).map(|(new, old)| new / old);
+        if changed.is_empty() || factor.is_some_and(|factor| (factor - 1.0).abs() < LEAST_CHANGE) {
+            return None;
+        }
+        let effect = factor.map_or(String::new(), |factor| {
+            let (times, scaled) = (show_roughly(factor, 4, Ratio), shown(factor * stated));
+            format!(" The geometric one has changed by the factor {times}, which would make it {scaled}.")
+        });
+        Some(format!(
+            "rates and lifetimes rest on the stated luminosity, {}, which has not followed the change of {}.{effect} \
+             `set` the luminosity too, or luminosity=none to use the geometric one",
+            shown(stated),
+            changed.join(" and "),
+        ))
+    }
+}
