@@ -1,4 +1,4 @@
-"""The photon spectrum in closed form, with cut-offs. It shares nothing with the engine.
+"""The photon spectrum in closed form, with cut-offs. It shares only constants with the sampler.
 
 Good to O(m^2/s) away from the end point. Units are GeV, m and mb.
 """
@@ -6,18 +6,15 @@ Good to O(m^2/s) away from the end point. Units are GeV, m and mb.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import quad
 from scipy.special import i0e, k1
 
-Array = NDArray[np.float64]
+from .sampler import ALPHA, HBAR_C, MASS, MB_GEV2, Array
+
 # The logarithm that a cut-off removes, for each least momentum transfer tau_min.
 Loss = Callable[[Array], Array]
 
-ALPHA = 1 / 137.035999177
-MASS = 0.51099895069e-3
-HBAR_C = 1.973269804593e-16
-UNIT = 0.3893793721719 * ALPHA**3 / MASS**2
+UNIT = MB_GEV2 * ALPHA**3 / MASS**2
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(400)
 
 
@@ -60,12 +57,33 @@ def gaussian(sigma_x: float, sigma_y: float) -> Loss:
     return loss
 
 
-def cross_section(sqrt_s: float, lo: float, hi: float = 1.0, loss: Loss | None = None) -> float:
-    """For photon energy fractions between lo and hi, integrated in v = ln(x/(1 - x))."""
+def over_x(density: Callable[[float], float], lo: float, hi: float = 1.0) -> float:
+    """The integral of density(x) dx, in the variable v = ln(x/(1 - x))."""
 
     def integrand(v: float) -> float:
         x = 1 / (1 + np.exp(-v))
-        return float((spectrum(x, sqrt_s**2) - (removed(x, sqrt_s**2, loss) if loss else 0)) * x * (1 - x))
+        return float(density(x) * x * (1 - x))
 
     top = np.log(hi / (1 - hi)) if hi < 1 else 30.0
     return float(quad(integrand, np.log(lo / (1 - lo)), top, epsrel=1e-8, limit=400)[0])
+
+
+def cross_section(sqrt_s: float, lo: float, hi: float = 1.0, loss: Loss | None = None) -> float:
+    """For photon energy fractions between lo and hi."""
+    return over_x(lambda x: spectrum(x, sqrt_s**2) - (removed(x, sqrt_s**2, loss) if loss else 0), lo, hi)
+
+
+def over_impact_parameters(sqrt_s: float, kappa: float, overlap: Callable[[Array, Array], Array]) -> float:
+    """For any bunches. overlap(x, y) is the luminosity with the beams further apart by that, over the centred one."""
+    step, turn = 0.05, np.linspace(-12, 12, 481)
+    radius = np.exp(np.arange(-30, 5, step))
+    azimuth, share = np.arctan(np.exp(turn)), 0.05 / (2 * np.cosh(turn)) / (2 * np.pi)
+    x, y = np.outer(radius, np.cos(azimuth)), np.outer(radius, np.sin(azimuth))
+    ring = sum(overlap(a * x, b * y) @ share for a in (1, -1) for b in (1, -1))
+    inner = overlap(np.zeros(1), np.zeros(1))[0]
+
+    def loss(tau_min: Array) -> Array:
+        z = np.minimum(np.sqrt(tau_min)[:, None] * radius / HBAR_C, 600)
+        return 2 * step * (z * k1(z)) ** 2 @ (inner - ring)
+
+    return over_x(lambda x: inner * spectrum(x, sqrt_s**2) - removed(x, sqrt_s**2, loss), kappa, 1 - 1e-6)

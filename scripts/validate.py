@@ -1,4 +1,4 @@
-"""Regenerates the tables and figures of docs/validation.md: scripts/environment python scripts/validate.py
+"""Regenerates the tables and figures of docs/validation.md: scripts/environment python -m scripts.validate
 
 Given the names of some sections, such as `pulls`, it regenerates only those.
 """
@@ -14,12 +14,12 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import budget
-import closed_forms
 import matplotlib.pyplot as plt
 import numpy as np
 
 import bbbrem
+from reference import closed_forms, values
+from scripts import budget
 
 ROOT = pathlib.Path(__file__).parent.parent
 PAGE = ROOT / "docs/validation.md"
@@ -87,10 +87,11 @@ def closed_form_table() -> str:
 
 
 def pull_row(name: str, results: list[tuple[float, float]], known: float | None) -> list[object]:
-    values, errors = np.transpose(results)
-    pull = (values - (known or values.mean())) / errors
-    against = "closed form" if known else "mean of the seeds"
-    return [name, len(results), f"{np.mean(errors / values):.0e}", against, f"{pull.mean():+.2f}", f"{pull.std():.2f}"]
+    """About the runs' own mean, pulls can show only that the errors are right."""
+    found, errors = np.transpose(results)
+    pull = (found - (known or found.mean())) / errors
+    shows = ["closed form", "value and error", f"{pull.mean():+.2f}"] if known else ["own mean", "**error only**", ""]
+    return [name, len(results), f"{np.mean(errors / found):.0e}", *shows, f"{pull.std():.2f}"]
 
 
 def pulls() -> str:
@@ -114,7 +115,7 @@ def pulls() -> str:
         results = [sigma(precision, seed, cuts=cuts, **beam_settings(beams)) for seed in range(seeds)]
         name = ", ".join([str(beams), *(f"`{cut}`" for cut in cuts)])
         rows.append(pull_row(name, [(result.value_mb, result.error_mb) for result in results], known))
-    return table("√s or machine, and cuts | seeds | relative error | against | mean pull | width", rows)
+    return table("√s or machine, and cuts | seeds | relative error | against | this shows | mean pull | width", rows)
 
 
 def tail_pulls() -> str:
@@ -133,7 +134,7 @@ def tail_pulls() -> str:
         histograms = [run.histograms[bins.split(":")[0]] for run in runs]
         name = ", ".join([str(beams), *(f"`{text}`" for text in [*cuts, bins])])
         rows.append(pull_row(name, [(found.values_mb[-1], found.errors_mb[-1]) for found in histograms], known))
-    return table("Last bin of | seeds | relative error | against | mean pull | width", rows)
+    return table("Last bin of | seeds | relative error | against | this shows | mean pull | width", rows)
 
 
 def spectrum() -> str:
@@ -200,6 +201,11 @@ def beam_size() -> str:
     return table("√s, GeV | σx, σy, µm | bbbrem, mb | impact parameters, mb | ratio − 1 | hard at σy, mb", rows)
 
 
+def on_ions(species: str, energy_per_nucleon: float) -> dict[str, Any]:
+    keys = {"electron.energy": 10, "species": species, "energy_per_nucleon": energy_per_nucleon}
+    return {"overrides": keys, "kappa": "100 MeV"}
+
+
 def other_results() -> str:
     cases: list[tuple[str, float, dict[str, Any]]] = [
         ("FCC-ee CDR Z, κ = 0.013, no cut-off", 296.196, {"machine": "fcc-ee-z-cdr", "kappa": 0.013, "cutoff": "none"}),
@@ -215,7 +221,14 @@ def other_results() -> str:
             524,
             {"sqrt_s": 10.58, "kappa": 1e-6, "cutoff": "hard", "cutoff_t": 1.68e-17},
         ),
-        ("LEP, measured; ours is hard at 3.3 µm", 210, {"sqrt_s": 91.2, "cutoff": "hard", "cutoff_distance": 3.3e-6}),
+        ("LEP, measured, against `--machine lep1` as it comes", 210, {"machine": "lep1"}),
+        (
+            "the same, against a hard cut-off at 3.3 µm",
+            210,
+            {"sqrt_s": 91.2, "cutoff": "hard", "cutoff_distance": 3.3e-6},
+        ),
+        ("GETaLM, 10 GeV on protons of 250 GeV, above 100 MeV", 226, on_ions("proton", 250)),
+        ("GETaLM, 10 GeV on Ru-96 of 115 GeV a nucleon, above 100 MeV", 419_000, on_ions("Ru-96", 115)),
     ]
     results = ((case, theirs, sigma(1e-5, **settings).value_mb) for case, theirs, settings in cases)
     return table(
@@ -246,23 +259,15 @@ def error_budget() -> str:
 
 
 def real_bunches_and_ions() -> str:
-    cases: list[tuple[str, dict[str, Any], float]] = [
-        ("eic-18x275", {}, 224.767),
-        ("eic-10x100", {}, 213.591),
-        ("eic-5x41", {}, 197.359),
-        ("eic-au-18x110", {}, 1.35214e6),
-        ("fcc-ee-z", {"hourglass": True}, 168.594),
-        ("fcc-ee-z", {"hourglass": True, "crab_waist": 1}, 168.139),
-        ("superkekb", {"hourglass": True}, 173.173),
-        ("superkekb", {"hourglass": True, "crab_waist": 1}, 172.702),
-    ]
     rows = []
-    for machine, keys, expected in cases:
-        ours = sigma(3e-5, machine=machine, overrides=keys)
-        name = ", ".join([machine, *(f"`{key}={value}`" for key, value in keys.items())])
-        rows.append(
-            [name, f"{ours.value_mb:.6g} ± {ours.error_mb:.1g}", expected, f"{ours.value_mb / expected - 1:+.0e}"]
+    for name in (name for name in values.COLLIDERS if name.split(",")[0] in bbbrem.presets()):
+        keys = {"hourglass": True} | ({"crab_waist": 1} if "crab waist" in name else {})
+        ours, (theirs, error) = (
+            sigma(3e-5, machine=name.split(",")[0], overrides=keys),
+            values.stored()["real_bunches"][name],
         )
+        both = f"{ours.value_mb:.7g} ± {ours.error_mb:.1g}", f"{theirs:.7g} ± {error:.1g}"
+        rows.append([name, *both, f"{ours.value_mb / theirs - 1:+.0e}"])
     return table("Machine | bbbrem, mb | numpy, mb | ratio − 1", rows)
 
 

@@ -20,6 +20,11 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def close_to(expected, rel=1e-6):
+    """Without the absolute tolerance that pytest adds by default, which swamps this one for small numbers."""
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
 def command(line, *more):
     return [COMMAND, *line.split(), *map(str, more)]
 

@@ -9,7 +9,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import RELEASE, ROOT, TEST_RUN, require, run
+from conftest import RELEASE, ROOT, TEST_RUN, close_to, require, run
 
 import bbbrem
 
@@ -103,6 +103,14 @@ def test_the_fortran_example(build):
     assert "NRAN" in output(deck="91.2 0.01 1 7", status=2) and "RK0" in output(deck="91.2 1 1 1", status=2)
 
 
+def test_a_fortran_program_that_is_wholly_static_exits():
+    require(shutil.which("gfortran"), "gfortran")
+    sources = [ROOT / "examples/classic.f", RELEASE / "libbbbrem_capi.a"]
+    subprocess.run(["gfortran", "-static", *sources, "-o", "program"], check=True, capture_output=True)
+    assert output(deck="91.2d0 0.01d0 10000 1") == TEST_RUN
+    assert "computed  cross section      0.31879" in output(deck="91.2 0.01 100000 3")
+
+
 def test_a_fortran_source_of_random_numbers_and_the_modern_frame(build):
     build("gfortran", "tests/own_random.f")
     text = output()
@@ -113,7 +121,7 @@ def test_a_fortran_source_of_random_numbers_and_the_modern_frame(build):
         expected.events[name][0]
         for name in ("photon_px", "photon_py", "photon_pz", "photon_energy", "delta1", "delta2", "t", "weight")
     ] + [expected.ranchk]
-    assert modern[:4] == pytest.approx(classic[:4]) and modern[2] < 0
+    assert modern[:4] == close_to(classic[:4]) and modern[2] < 0
     event = bbbrem.Generator(sqrt_s=91.2, seed=5).events(1)
     assert modern[16:19] == [-event["photon_px"][0], event["photon_py"][0], -event["photon_pz"][0]]
     assert pytest.approx(0, abs=1e-13) == np.reshape(modern[:20], (5, 4)).T @ [1, -1, 1, -1, -1]
@@ -126,12 +134,12 @@ def test_a_program_for_the_1994_routine_runs_unchanged(build, nran):
     [[draws, mean]] = numbers(text, "result")
     if nran == 1:
         # Its RANDOM is the paper's second source, which NRAN = 1 would not choose.
-        assert mean == pytest.approx(bbbrem.classic(10.58, 0.02, 20_000, nran=2).cross_section.value_mb, rel=1e-12)
+        assert mean == close_to(bbbrem.classic(10.58, 0.02, 20_000, nran=2).cross_section.value_mb, rel=1e-12)
         assert draws > 100_000
     else:
         assert (draws, mean) == (
             0,
-            pytest.approx(bbbrem.Generator(sqrt_s=10.58, kappa=0.02).cross_section().value_mb, 1e-3),
+            close_to(bbbrem.Generator(sqrt_s=10.58, kappa=0.02).cross_section().value_mb, 1e-3),
         )
     trapped = subprocess.run(["./program"], input=str(-nran), capture_output=True, text=True)
     assert "result" in trapped.stdout and trapped.returncode == -signal.SIGFPE

@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from conftest import require, run
+from conftest import close_to, require, run
 
 import bbbrem
 
@@ -77,6 +77,10 @@ def read_with(module, code, *arguments, **environment):
     return json.loads(pathlib.Path("result.json").read_text())
 
 
+def pythia_settings(said):
+    return [setting for setting in ("PartonLevel:all = off", "LesHouches:matchInOut = off") if setting in said]
+
+
 def written(name, machine):
     """The events, and what the command has said."""
     pathlib.Path("divergent.toml").write_text(DIVERGENT)
@@ -91,12 +95,34 @@ def momenta(events, particle, parts=PARTS):
 @pytest.mark.parametrize("machine", ["lep1", "fcc-ee-z", "superkekb", "divergent.toml"])
 def test_pythia_takes_every_event_with_the_settings_that_the_command_names(machine):
     events, said = written("events.lhe", machine)
-    settings = [setting for setting in ("PartonLevel:all = off", "LesHouches:matchInOut = off") if setting in said]
+    settings = pythia_settings(said)
     assert len(settings) == (0 if machine == "lep1" else 2)
     found = read_with("pythia8mc", PYTHIA, *settings)
     assert found["accepted"] == len(found["photons"]) == EVENTS
-    assert found["sigma_mb"] == pytest.approx(events["weight"].mean(), rel=1e-9)
+    assert found["sigma_mb"] == close_to(events["weight"].mean(), rel=1e-9)
     assert np.array(found["photons"]) == pytest.approx(np.c_[[22] * EVENTS, momenta(events, "photon")], abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "beams",
+    [
+        "--machine eic-18x275",
+        "--machine eic-18x275 --ideal-beams",
+        "--set positron.energy=27.5 --set species=proton --set ion.energy=920",
+        "--machine superkekb --ideal-beams",
+    ],
+)
+def test_pythia_takes_protons_and_ideal_beams_as_the_command_says(beams):
+    said = run(f"generate {beams} --seed 3 -n {EVENTS} -o events.lhe").stderr
+    assert read_with("pythia8mc", PYTHIA, *pythia_settings(said))["accepted"] == EVENTS
+
+
+@pytest.mark.parametrize("ion", ["", "--ideal-beams", "--set species=H-2"])
+def test_pythia_cannot_start_on_a_nucleus_and_the_command_says_so(ion):
+    said = run(f"generate --machine eic-au-18x110 {ion} -n 10 -o events.lhe").stderr
+    assert "Pythia cannot" in said and "HepMC3" in said and pythia_settings(said) == []
+    start = PYTHIA.split("assert pythia.init()")[0] + "result = pythia.init()"
+    assert read_with("pythia8mc", start, "PartonLevel:all = off", "LesHouches:matchInOut = off") is False
 
 
 @pytest.mark.parametrize("skipped", [0, 1, 7])
@@ -104,7 +130,7 @@ def test_hepmc3_reads_and_skips(skipped):
     events, _ = written("events.hepmc3", "superkekb")
     found = read_with("pyHepMC3", HEPMC3, skipped)
     assert np.array_equal(found["rows"], np.c_[1 : EVENTS + 1, momenta(events, "photon")][skipped:])
-    assert found["sigma_pb"] == pytest.approx(1e9 * events.summary["cross_section"]["value_mb"], rel=1e-12)
+    assert found["sigma_pb"] == close_to(1e9 * events.summary["cross_section"]["value_mb"], rel=1e-12)
     assert found["names"] == ["bbbrem"] and json.loads(found["json"])["settings"] == events.summary["settings"]
 
 
@@ -116,7 +142,7 @@ def test_geant4_makes_its_primaries():
     )
     assert found.shape == (EVENTS, 3, 4)
     for place, (particle, pdg) in enumerate([("electron", 11), ("positron", -11), ("photon", 22)]):
-        assert found[:, place] == pytest.approx(np.c_[[pdg] * EVENTS, momenta(events, particle, PARTS[:3])], rel=1e-9)
+        assert found[:, place] == close_to(np.c_[[pdg] * EVENTS, momenta(events, particle, PARTS[:3])], rel=1e-9)
 
 
 def test_hepmc3_reads_a_vertex_for_each_event_of_a_crossing():

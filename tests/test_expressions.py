@@ -9,7 +9,7 @@ import warnings
 
 import numpy as np
 import pytest
-from conftest import run
+from conftest import close_to, run
 
 import bbbrem
 
@@ -155,10 +155,10 @@ def test_what_is_no_number_fails_a_cut_and_falls_outside():
     whole = bbbrem.Generator(sqrt_s=91.2, seed=1).cross_section().value_mb
     for cut in ["sqrt(photon_px)>=0", "not sqrt(photon_px)<0", "photon_x(-1m)<1m or photon_px>0"]:
         sigma = bbbrem.Generator(sqrt_s=91.2, cuts=[cut], seed=1).cross_section(1e-3)
-        assert sigma.value_mb == pytest.approx(whole / 2, rel=5e-3), cut
+        assert sigma.value_mb == close_to(whole / 2, rel=5e-3), cut
     bins = ["sqrt(photon_px):1:0:10", "sqrt(photon_px):1:0:10,photon_fraction:1:0:1"]
     events = bbbrem.Generator(sqrt_s=91.2, histograms=bins, seed=1).events(10_000)
-    lost = pytest.approx(events[events["photon_px"] < 0].cross_section_mb)
+    lost = close_to(events[events["photon_px"] < 0].cross_section_mb)
     assert events.histograms["sqrt(photon_px)"].overflow_mb == lost
     assert events.maps["sqrt(photon_px),photon_fraction"].outside_mb == lost
 

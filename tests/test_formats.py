@@ -15,7 +15,7 @@ import pyhepmc
 import pylhe
 import pytest
 import zstandard
-from conftest import run, summary
+from conftest import close_to, run, summary
 
 import bbbrem
 
@@ -118,7 +118,7 @@ def test_hepmc3(expected, packing):
         )
         assert [len(p.children) for p in event.particles] == [3, 3, 0, 0, 0] and len(event.vertices) == 1
         assert len(event.weights) == len(event.weight_names) == 1
-        assert [event.cross_section.xsec(), event.cross_section.xsec_err()] == pytest.approx(expected.sigma_pb)
+        assert [event.cross_section.xsec(), event.cross_section.xsec_err()] == close_to(expected.sigma_pb)
     expected.check_header(events[0].run_info.attributes["bbbrem"].astype(str))
 
 
@@ -127,7 +127,7 @@ def test_lhe(expected, packing):
     pathlib.Path("plain.lhe").write_bytes(text)
     file = pylhe.LHEFile.fromfile("a.lhe.gz" if packing == ".gz" else "plain.lhe")
     events, process = list(file.events), file.init.procInfo[0]
-    assert file.init.initInfo.weightingStrategy == 4 and [process.xSection, process.error] == pytest.approx(
+    assert file.init.initInfo.weightingStrategy == 4 and [process.xSection, process.error] == close_to(
         expected.sigma_pb
     )
     assert np.array_equal([[(p.px, p.py, p.pz, p.e) for p in event.particles] for event in events], expected.momenta)

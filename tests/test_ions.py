@@ -10,7 +10,7 @@ import pyhepmc
 import pylhe
 import pytest
 import xtrack
-from conftest import files, run
+from conftest import close_to, files, run, summary
 
 import bbbrem
 
@@ -24,13 +24,13 @@ def test_every_format_has_the_ions_code_and_mass():
     expected = np.array([GOLD, LEPTON, GOLD, LEPTON, (22, 0)])
     with pyhepmc.open("a.hepmc3") as file:
         particles = file.read().particles
-    assert np.array([(p.pid, p.generated_mass) for p in particles]) == pytest.approx(expected, rel=1e-15)
+    assert np.array([(p.pid, p.generated_mass) for p in particles]) == close_to(expected, rel=1e-15)
     assert particles[2].momentum.pz == pandas.read_csv("a.csv", engine="pyarrow")["ion_pz"][0] > 2e4
     event = next(iter(pylhe.LHEFile.fromfile("a.lhe").events))
-    assert np.array([(p.id, p.m) for p in event.particles]) == pytest.approx(expected, rel=1e-15)
+    assert np.array([(p.id, p.m) for p in event.particles]) == close_to(expected, rel=1e-15)
     for name, rows, mass in (("a.hepevt", 5, 10), ("a.HEPEvt", 3, 7)):
         found = np.loadtxt(name, skiprows=1, max_rows=rows)[:, [1, mass]]
-        assert found == pytest.approx(expected[-rows:], rel=1e-15)
+        assert found == close_to(expected[-rows:], rel=1e-15)
 
 
 def test_a_record_is_a_crossing_with_a_vertex_for_each_event():
@@ -83,10 +83,25 @@ def test_bad_input_is_refused(flags, problem):
 def test_either_beam_goes_to_xtrack_and_the_lepton_has_a_lifetime():
     events = bbbrem.Generator(machine="eic-18x275", seed=1).events(20_000)
     protons, electrons = events.to_xtrack("ion"), events.to_xtrack("electron")
-    assert protons.mass0 == pytest.approx(xtrack.PROTON_MASS_EV) and set(protons.pdg_id) == {2212}
-    assert np.std(protons.px) == pytest.approx((18e-9 / 0.8) ** 0.5, rel=0.03) and abs(np.mean(protons.px)) < 1e-5
-    assert electrons.weight.sum() == pytest.approx(events.summary["event_rate_per_s"], rel=1e-3)
+    assert protons.mass0 == close_to(xtrack.PROTON_MASS_EV) and set(protons.pdg_id) == {2212}
+    assert np.std(protons.px) == close_to((18e-9 / 0.8) ** 0.5, rel=0.03) and abs(np.mean(protons.px)) < 1e-5
+    assert electrons.weight.sum() == close_to(events.summary["event_rate_per_s"], rel=1e-3)
     result = bbbrem.lifetime("eic-18x275")
     assert result.positron is None and result.electron.lifetime_s > 0
     run("lifetime --machine eic-18x275 --plot a.svg")
     assert "positron" not in pathlib.Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize("lepton", ["electron", "positron"])
+def test_the_report_says_which_beam_goes_forwards(lepton):
+    line = f"xsec --precision 1e-2 --set {lepton}.energy=18 --set species=proton --set ion.energy=275"
+    assert f"with the {lepton} along +z" in run(line).stdout
+    assert "with the ion along +z" in run(line, "--set", "forward_beam=ion").stdout
+
+
+def test_an_energy_for_each_nucleon_gives_its_cross_section():
+    line = "xsec --set electron.energy=10GeV --set ion.species=Ru-96 --kappa 100MeV --set"
+    whole, each = (summary(line, f"ion.energy=115{unit}") for unit in ("GeV", "GeV/u"))
+    assert [note["code"] for note in whole["notes"]] == ["suspect_machine"] and each["notes"] == []
+    assert whole["cross_section"]["value_mb"] == close_to(307e3, rel=2e-3)
+    assert each["cross_section"]["value_mb"] == close_to(421.05e3, rel=2e-4)

@@ -7,7 +7,7 @@ import numpy as np
 import pyhepmc
 import pytest
 import tomllib
-from conftest import ROOT, run, summary
+from conftest import ROOT, close_to, run, summary
 
 import bbbrem
 
@@ -78,9 +78,9 @@ def test_the_geometric_luminosity_stands_in_and_the_report_says_so():
     assert "the geometric one, as none is stated" in run(line).stdout
     result = summary(line)
     expected = result["collision"]["geometric_luminosity"] * 1e-27 * result["cross_section"]["value_mb"]
-    assert result["event_rate_per_s"] == pytest.approx(expected, rel=1e-12)
+    assert result["event_rate_per_s"] == close_to(expected, rel=1e-12)
     events = bbbrem.Generator(machine="superkekb", overrides={"luminosity": None}).events(100)
-    assert events.to_xtrack("electron").weight.sum() == pytest.approx(expected, rel=1e-3)
+    assert events.to_xtrack("electron").weight.sum() == close_to(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("beam", ["electron", "positron"])

@@ -10,7 +10,7 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from conftest import ROOT, run, summary
+from conftest import ROOT, close_to, run, summary
 
 import bbbrem
 
@@ -26,19 +26,19 @@ def test_a_map_of_events_counts_them():
     found = events.maps[KEY]
     bins = [found.x_edges, found.y_edges]
     counted, _, _ = np.histogram2d(events["photon_x(100m)"], events["photon_energy"], bins, weights=events["weight"])
-    assert found.values_mb == pytest.approx(counted / events.size)
-    assert found.outside_mb > 0 and found.values_mb.sum() + found.outside_mb == pytest.approx(events.cross_section_mb)
+    assert found.values_mb == close_to(counted / events.size)
+    assert found.outside_mb > 0 and found.values_mb.sum() + found.outside_mb == close_to(events.cross_section_mb)
     converted = found.to_hist()
-    assert converted.values() == pytest.approx(found.values_mb)
-    assert converted.variances() == pytest.approx(found.errors_mb**2)
-    assert converted.sum(flow=True).value == pytest.approx(events.cross_section_mb)
+    assert converted.values() == close_to(found.values_mb)
+    assert converted.variances() == close_to(found.errors_mb**2)
+    assert converted.sum(flow=True).value == close_to(events.cross_section_mb)
 
 
 def test_a_map_adds_up_to_sigma_and_projects_onto_the_histograms():
     settings = {"machine": "fcc-ee-z", "cuts": ["abs(photon_x(100m))<2cm"]}
     sigma = bbbrem.Generator(**settings, histograms=[f"{X},{Y}"], seed=1).cross_section(1e-3)
     found = sigma.maps[KEY]
-    assert found.values_mb.sum() + found.outside_mb == pytest.approx(sigma.value_mb, rel=1e-9)
+    assert found.values_mb.sum() + found.outside_mb == close_to(sigma.value_mb, rel=1e-9)
     histograms = bbbrem.Generator(**settings, histograms=[X, Y], seed=2).cross_section(1e-3).histograms
     for axis, name in [(1, "photon_x(100m)"), (0, "photon_energy")]:
         errors = np.sqrt((found.errors_mb**2).sum(axis) + histograms[name].errors_mb ** 2)
@@ -52,8 +52,8 @@ def test_maps_merge_and_are_drawn():
         pathlib.Path(f"{name}.json").write_text(json.dumps(job))
     merged = summary("merge a.json b.json")
     first, second, both = (bbbrem.maps(job)[KEY] for job in (*jobs, merged))
-    assert both.values_mb == pytest.approx(0.25 * first.values_mb + 0.75 * second.values_mb)
-    assert both.errors_mb[3, 0] == pytest.approx(first.errors_mb[3, 0] / 2, rel=0.1)
+    assert both.values_mb == close_to(0.25 * first.values_mb + 0.75 * second.values_mb)
+    assert both.errors_mb[3, 0] == close_to(first.errors_mb[3, 0] / 2, rel=0.1)
     assert run("plot a.json b.json -o a.svg").stderr == ""
     texts = {"".join(element.itertext()) for element in xml.parse("a.svg").iter("{http://www.w3.org/2000/svg}text")}
     assert {"photon_x(100m) [cm]", "photon_energy [GeV]"} <= texts and any("[mb/(cm GeV)]" in text for text in texts)
@@ -71,17 +71,17 @@ def test_results_draw_themselves():
     histogram, found = sigma.histograms["photon_x(100m)"], sigma.maps[KEY]
     _, given = plt.subplots()
     assert histogram.plot(given, label="ours") is given and given.get_xlabel() == "photon_x(100m) [m]"
-    assert given.patches[0].get_data().values == pytest.approx(histogram.values_mb / 0.005)
+    assert given.patches[0].get_data().values == close_to(histogram.values_mb / 0.005)
     new = found.plot()
     [mesh] = new.collections
     assert new is not given and new.get_yscale() == "log" and isinstance(mesh.norm, matplotlib.colors.LogNorm)
-    assert mesh.get_array()[1, 3] == pytest.approx(found.values_mb[3, 1] / 0.005 / np.diff(found.y_edges)[1])
+    assert mesh.get_array()[1, 3] == close_to(found.values_mb[3, 1] / 0.005 / np.diff(found.y_edges)[1])
     assert mesh.colorbar.ax.get_ylabel() == "d²σ/dx dy [mb/(m GeV)]"
 
     lifetime = bbbrem.lifetime("superkekb", seed=1)
     curve, dot, *_ = lifetime.plot().lines
-    assert dot.get_xydata()[0] == pytest.approx([1, lifetime.electron.lifetime_s / 60])
-    assert np.interp(1, *curve.get_data()) == pytest.approx(lifetime.electron.lifetime_s / 60, rel=5e-3)
+    assert dot.get_xydata()[0] == close_to([1, lifetime.electron.lifetime_s / 60])
+    assert np.interp(1, *curve.get_data()) == close_to(lifetime.electron.lifetime_s / 60, rel=5e-3)
     with pytest.raises(ValueError, match="needs a ring with"):
         bbbrem.lifetime(overrides={"energy": 5, "acceptance": 0.01}).plot()
     plt.close("all")

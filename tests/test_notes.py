@@ -6,7 +6,7 @@ import pickle
 
 import pyarrow.parquet
 import pytest
-from conftest import run, summary
+from conftest import close_to, run, summary
 
 import bbbrem
 
@@ -48,7 +48,7 @@ def test_the_classic_source_keeps_its_digits_past_its_period():
     deck = "91.2 0.01 1e6 1"
     text, result = run("classic", input=deck), summary("classic", input=deck)
     assert text.stderr.startswith("note: short_period") and "note" not in text.stdout
-    assert codes(result) == ["short_period"] and result["cross_section"]["value_mb"] == pytest.approx(
+    assert codes(result) == ["short_period"] and result["cross_section"]["value_mb"] == close_to(
         314.94141566550445, rel=1e-12
     )
     assert (

@@ -9,7 +9,7 @@ import signal
 import warnings
 
 import pytest
-from conftest import run
+from conftest import close_to, run
 
 import bbbrem
 
@@ -51,12 +51,6 @@ def test_a_seed_makes_copies_and_offspring_repeatable():
         generator.spawn(-1)
 
 
-def test_a_pickle_of_the_first_release_goes_on():
-    generator = bbbrem.Generator.__new__(bbbrem.Generator)
-    generator.__setstate__(([("sqrt_s", "91.2"), ("seed", "1"), ("first_candidate", "0")], None))
-    assert draw(generator) == draw(bbbrem.Generator(sqrt_s=91.2, seed=1))
-
-
 def test_a_signal_handler_that_uses_the_running_generator_raises():
     generator = bbbrem.Generator(sqrt_s=91.2)
     before = signal.signal(signal.SIGALRM, lambda *_: generator.events(1))
@@ -74,8 +68,8 @@ def test_the_batches_of_one_generator_merge_but_no_batch_twice():
     parts = [batch.summary for batch in bbbrem.Generator(**settings).batches(4000, 1000)]
     whole = bbbrem.Generator(**settings).events(4000)
     merged = bbbrem.merge([bbbrem.merge(parts[::2]), parts[3], parts[1]])
-    assert merged["seeds"] == [1] and merged["sample"] == pytest.approx(whole.summary["sample"])
-    assert bbbrem.histograms(merged)["photon_fraction"].values_mb == pytest.approx(
+    assert merged["seeds"] == [1] and merged["sample"] == close_to(whole.summary["sample"])
+    assert bbbrem.histograms(merged)["photon_fraction"].values_mb == close_to(
         whole.histograms["photon_fraction"].values_mb
     )
     for overlapping in ([parts[1], parts[1]], [merged, parts[2]], [whole.summary, parts[3]]):

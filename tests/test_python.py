@@ -12,7 +12,7 @@ import pandas
 import pytest
 import uproot
 import xtrack
-from conftest import TEST_RUN, files, run, summary
+from conftest import TEST_RUN, close_to, files, run, summary
 
 import bbbrem
 
@@ -58,7 +58,7 @@ def test_columns_are_not_copied():
     events = bbbrem.Generator(sqrt_s=91.2).events(10, observables=["photon_angle"])
     assert not any(column.flags.owndata for column in events.values())
     angle = np.arctan2(np.hypot(events["photon_px"], events["photon_py"]), events["photon_pz"])
-    assert events["photon_angle"] == pytest.approx(angle, rel=1e-14)
+    assert events["photon_angle"] == close_to(angle, 1e-14)
 
 
 @pytest.mark.parametrize(
@@ -111,8 +111,8 @@ def test_scatter():
     electrons = np.asfortranarray(np.tile([0, 0, 45.6, 45.6], (100, 1)))
     positrons = electrons * [1, 1, -1, 1]
     events = bbbrem.scatter(electrons, positrons, kappa=0.01, seed=1)
-    assert events["weight"] == pytest.approx(318.7953, rel=2e-5)
-    assert events["photon_energy"] + events["electron_energy"] + events["positron_energy"] == pytest.approx(91.2)
+    assert events["weight"] == close_to(318.7953, rel=2e-5)
+    assert events["photon_energy"] + events["electron_energy"] + events["positron_energy"] == close_to(91.2)
 
     scatterer = bbbrem.Scatterer(seed=1)
     scatterer.scatter(electrons[:60], positrons[:60])
@@ -123,9 +123,7 @@ def test_scatter():
 def test_classic():
     result = bbbrem.classic(91.2, 0.01, 10_000, 1, keep_events=True)
     assert result.report == TEST_RUN and result.sample["zero_weights"] == (result.events["weight"] == 0).sum() == 1805
-    assert [result.events[name][0] for name in ("photon_pz", "t")] == pytest.approx(
-        [-2.364811904, -3.228364016e-10], rel=1e-9
-    )
+    assert [result.events[name][0] for name in ("photon_pz", "t")] == close_to([-2.364811904, -3.228364016e-10], 1e-9)
 
 
 def test_pandas_and_uproot():
@@ -144,7 +142,7 @@ def test_hist():
     sigma = bbbrem.Generator(sqrt_s=91.2, histograms=["photon_energy:10:1:40:log"], seed=1).cross_section()
     ours = sigma.histograms["photon_energy"]
     theirs = ours.to_hist()
-    assert theirs.sum(flow=True).value == pytest.approx(sigma.value_mb) and theirs[-1].value == ours.values_mb[-1]
+    assert theirs.sum(flow=True).value == close_to(sigma.value_mb) and theirs[-1].value == ours.values_mb[-1]
     assert np.array_equal(theirs.axes[0].edges, ours.edges) and np.allclose(
         theirs.variances(), ours.errors_mb**2, atol=0
     )
@@ -156,10 +154,10 @@ def test_xtrack_loses_the_particles_beyond_the_acceptance(particle, charge, ener
         20_000, observables=[f"{particle}_delta"]
     )
     particles = events.to_xtrack(particle)
-    assert (particles.q0, particles.mass0, particles.energy0[0]) == pytest.approx((charge, 510998.95, energy))
-    assert particles.weight.sum() == pytest.approx(events.summary["event_rate_per_s"], rel=1e-4)
+    assert (particles.q0, particles.mass0, particles.energy0[0]) == close_to((charge, 510998.95, energy))
+    assert particles.weight.sum() == close_to(events.summary["event_rate_per_s"], rel=1e-4)
     assert particles.delta == pytest.approx(events[f"{particle}_delta"], abs=1e-12)
-    assert abs(np.median(particles.px)) < 1e-5 and particles.py * particles.p0c == pytest.approx(
+    assert abs(np.median(particles.px)) < 1e-5 and particles.py * particles.p0c == close_to(
         1e9 * events[f"{particle}_py"]
     )
     # In its own frame, no beam reaches out further than its bunch does.
@@ -170,7 +168,7 @@ def test_xtrack_loses_the_particles_beyond_the_acceptance(particle, charge, ener
     line = xtrack.Line(elements=[bend, xtrack.LimitRect(min_x=-0.0125, max_x=0.0125, min_y=-1, max_y=1)])
     line.track(particles)
     hard = bbbrem.Generator(machine="superkekb", radiator=particle, kappa=0.2, seed=1).cross_section()
-    assert particles.weight[particles.state <= 0].sum() == pytest.approx(hard.summary["event_rate_per_s"], rel=0.05)
+    assert particles.weight[particles.state <= 0].sum() == close_to(hard.summary["event_rate_per_s"], rel=0.05)
 
 
 @pytest.mark.parametrize(

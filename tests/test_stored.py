@@ -1,11 +1,14 @@
 """What users have stored still opens. The files in tests/stored are never edited."""
 
+import gzip
 import json
 import pathlib
+import pickle
 
+import numpy as np
 import pandas
 import pytest
-from conftest import ROOT, run, summary
+from conftest import ROOT, close_to, run, summary
 
 import bbbrem
 
@@ -16,7 +19,7 @@ def holds(whole, part):
     """Later releases may add keys."""
     if isinstance(part, dict):
         return all(key in whole and holds(whole[key], value) for key, value in part.items())
-    return whole == (pytest.approx(part, rel=1e-12) if isinstance(part, float) else part)
+    return whole == (close_to(part, 1e-12) if isinstance(part, float) else part)
 
 
 def test_the_first_summaries_merge():
@@ -57,5 +60,37 @@ def test_crossings_keep_their_layouts():
 def test_a_study_opens():
     stored = json.loads((STORED / "study-v1.json").read_text())
     result = bbbrem.xsuite.load(STORED / "study-v1.json")
-    assert result.lifetime_s == pytest.approx(stored["lifetime_s"], rel=1e-12)
-    assert result.to_pandas()["rate_per_s"].sum() == pytest.approx(stored["loss_rate_per_s"])
+    assert result.lifetime_s == close_to(stored["lifetime_s"], rel=1e-12)
+    assert result.to_pandas()["rate_per_s"].sum() == close_to(stored["loss_rate_per_s"])
+
+
+def unpickled(name):
+    return pickle.loads((STORED / name).read_bytes())
+
+
+def test_a_generator_of_the_first_release_goes_on():
+    """It had made 100 events."""
+    expected = bbbrem.Generator(machine="superkekb", radiator="positron", seed=1).events(150)
+    assert np.array_equal(unpickled("generator-0.1.pickle").events(50)["t"], expected["t"][100:])
+
+
+def test_pickled_engines_and_results_open_whole():
+    stored, pair = unpickled("objects-0.2.pickle"), ([[0, 0, 7, 7]] * 3, [[0, 0, -4, 4]] * 3)
+    generator, scatterer = bbbrem.Generator(machine="dafne", histograms="t:2:-1:0", seed=1), bbbrem.Scatterer(seed=1)
+    first = generator.events(10)
+    assert all(np.array_equal(stored["events"][name], first[name]) for name in first)
+    assert stored["events"].histograms["t"].values_mb == close_to(first.histograms["t"].values_mb, 1e-12)
+    assert np.array_equal(stored["generator"].events(5)["t"], generator.events(5)["t"])
+    scatterer.scatter(*pair)
+    assert np.array_equal(stored["scatterer"].scatter(*pair)["t"], scatterer.scatter(*pair)["t"])
+    assert stored["cross_section"].value_mb == generator.cross_section(1e-2).value_mb
+    assert stored["lifetime"].electron.lifetime_s == bbbrem.lifetime("lep1", precision=1e-2, seed=1).electron.lifetime_s
+    assert repr(stored["study_result"]) == repr(bbbrem.xsuite.load(STORED / "study-v1.json"))
+
+
+def test_a_pickled_study_goes_on():
+    """It had made one run, on a linear ring with an acceptance of 1.3 %."""
+    study = pickle.loads(gzip.decompress((STORED / "study-0.2.pickle.gz").read_bytes()))
+    copy, result = pickle.loads(pickle.dumps(study)), study.run(2000, 20)
+    assert result.acceptance == close_to(0.013, 0.02) and result._record["runs"][0]["run"] == 1
+    assert copy.run(2000, 20).lifetime_s == result.lifetime_s

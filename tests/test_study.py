@@ -11,7 +11,7 @@ import matplotlib
 import numpy as np
 import pytest
 import xtrack
-from conftest import ROOT
+from conftest import ROOT, close_to
 
 import bbbrem
 from bbbrem.xsuite import Study, load, merge
@@ -58,11 +58,11 @@ def test_a_known_acceptance_gives_its_lifetime(expected, orbit):
     line = linear_ring(orbit=orbit)
     before = json.dumps(line.to_dict(), default=str)
     result = quiet(line, 20_000)
-    assert result.lifetime_s == pytest.approx(expected.lifetime_s, rel=2e-3)
+    assert result.lifetime_s == close_to(expected.lifetime_s, rel=2e-3)
     assert result.lifetime_error_s < 1e-3 * result.lifetime_s and result.notes == []
-    assert result.cross_section.value_mb == pytest.approx(expected.cross_section.value_mb, rel=2e-3)
-    assert result.acceptance == pytest.approx(0.013, rel=3e-3)
-    assert set(result.losses["element"]) == {"jaws"} and result.losses["s"] == pytest.approx(60)
+    assert result.cross_section.value_mb == close_to(expected.cross_section.value_mb, rel=2e-3)
+    assert result.acceptance == close_to(0.013, rel=3e-3)
+    assert set(result.losses["element"]) == {"jaws"} and result.losses["s"] == close_to(60)
     # The collimator comes before the source in the line, but within a turn of it.
     assert np.median(result.losses["turn"]) == 0
     assert line.tracker is None and json.dumps(line.to_dict(), default=str) == before
@@ -75,7 +75,7 @@ def test_errors_are_honest_and_merge(expected, particles):
     pulls = [(result.lifetime_s - expected.lifetime_s) / result.lifetime_error_s for result in results]
     assert abs(np.mean(pulls)) < 0.6 and 0.6 < np.std(pulls) < 1.4
     whole = merge(results)
-    assert whole.lifetime_error_s == pytest.approx(np.mean([r.lifetime_error_s for r in results]) / 40**0.5, rel=0.2)
+    assert whole.lifetime_error_s == close_to(np.mean([r.lifetime_error_s for r in results]) / 40**0.5, rel=0.2)
     assert abs(whole.lifetime_s - expected.lifetime_s) < 3.5 * whole.lifetime_error_s
 
 
@@ -89,20 +89,20 @@ def test_a_real_ring_with_both_beams():
         results.append(result := study.run(1000, 20))
         frame = result.to_pandas()
         assert list(frame) == ["s", "element", "turn", "source", "rate_per_s", "power_w"]
-        assert frame.groupby("element")["rate_per_s"].sum().sum() == pytest.approx(result.loss_rate_per_s)
-        assert result.loss_rate_per_s == pytest.approx(2 * 5e31 * 1e-27 * result.cross_section.value_mb)
-        assert result.lifetime_s == pytest.approx(120 * 1e11 / result.loss_rate_per_s)
+        assert frame.groupby("element")["rate_per_s"].sum().sum() == close_to(result.loss_rate_per_s)
+        assert result.loss_rate_per_s == close_to(2 * 5e31 * 1e-27 * result.cross_section.value_mb)
+        assert result.lifetime_s == close_to(120 * 1e11 / result.loss_rate_per_s)
         assert set(frame["source"]) == {"ip.1", "ip.2"} and frame["turn"].between(0, 19).all()
         assert "collimator" in set(frame["element"]) and frame["s"].between(0, 72.7).all()
         # Most are lost before the cavity, with the energy that their photon has left them.
         settings = {"machine": small_ring.MACHINE, "radiator": beam, "kappa": result.acceptance, "seed": 1}
         energy_gev = bbbrem.Generator(**settings).events(200_000)[f"{beam}_energy"].mean()
-        assert frame["power_w"].sum() == pytest.approx(result.loss_rate_per_s * energy_gev * 1.602e-10, rel=0.01)
+        assert frame["power_w"].sum() == close_to(result.loss_rate_per_s * energy_gev * 1.602e-10, rel=0.01)
     first, second = results
     assert abs(first.lifetime_s - second.lifetime_s) < 4 * np.hypot(first.lifetime_error_s, second.lifetime_error_s)
     top, bottom = first.plot()
-    assert sum(line.get_ydata().sum() for line in top.lines) == pytest.approx(first.loss_rate_per_s)
-    assert bottom.patches[0].get_data().values[[0, 40]] == pytest.approx([0, 1])
+    assert sum(line.get_ydata().sum() for line in top.lines) == close_to(first.loss_rate_per_s)
+    assert bottom.patches[0].get_data().values[[0, 40]] == close_to([0, 1])
 
 
 @pytest.mark.filterwarnings("ignore:losses_not_ended")
@@ -116,12 +116,12 @@ def test_it_agrees_with_plain_tracking_and_keeps_the_lines_radiation():
         bbbrem.Generator(**settings, radiator="positron").events(4000).to_xtrack("positron", line=line, at="ip.2")
     )
     line.track(particles, num_turns=13)
-    assert first.loss_rate_per_s == pytest.approx(particles.weight[particles.state <= 0].sum(), rel=0.04)
+    assert first.loss_rate_per_s == close_to(particles.weight[particles.state <= 0].sum(), rel=0.04)
 
 
 def test_each_doubt_has_its_note():
     with pytest.warns(bbbrem.ResultWarning, match="below_kappa: 100 %.*upper limit"):
-        assert quiet(kappa=0.02).acceptance == pytest.approx(0.02)
+        assert quiet(kappa=0.02).acceptance == close_to(0.02)
     with pytest.warns(bbbrem.ResultWarning, match="losses_not_ended"):
         quiet(turns=1)
     with pytest.warns(bbbrem.ResultWarning) as notes:
@@ -141,7 +141,7 @@ def test_results_are_saved_and_merged():
     text = pathlib.Path("a.json").read_text()
     pathlib.Path("a.json").write_text(text, encoding="utf-16")
     whole = merge(["a.json", second])
-    assert whole.loss_rate_per_s == pytest.approx(0.25 * first.loss_rate_per_s + 0.75 * second.loss_rate_per_s)
+    assert whole.loss_rate_per_s == close_to(0.25 * first.loss_rate_per_s + 0.75 * second.loss_rate_per_s)
     for others, problem in [
         ([first], "its own seed"),
         ([quiet(linear_ring(0.02), seed=3)], "differ in line"),

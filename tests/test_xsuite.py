@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import xtrack
+from conftest import close_to
 
 import bbbrem
 
@@ -37,7 +38,7 @@ def ring(kick=0.0, energy=4e9, charge=1):
 def test_batches_and_selections_add_up_to_the_whole(weighted):
     events = generator(weighted=weighted).events(4000)
     whole, is_hard = rate(events), events["photon_energy"] > 1
-    assert whole == pytest.approx(events.summary["event_rate_per_s"], rel=0.02)
+    assert whole == close_to(events.summary["event_rate_per_s"], rel=0.02)
     batches = list(generator(weighted=weighted).batches(4000, 1500))
     by_hand = bbbrem.Events({name: column[is_hard] for name, column in events.items()}, events.summary)
     for parts in (
@@ -47,8 +48,8 @@ def test_batches_and_selections_add_up_to_the_whole(weighted):
         [events[:100], pickle.loads(pickle.dumps(events[100:]))[::2], events[101::2]],
         [batch[sign * batch["photon_py"] > 0] for batch in batches for sign in (1, -1)],
     ):
-        assert sum(rate(part) for part in parts if part.size) == pytest.approx(whole, rel=1e-12)
-        assert sum(part.cross_section_mb for part in parts) == pytest.approx(events["weight"].mean(), rel=1e-12)
+        assert sum(rate(part) for part in parts if part.size) == close_to(whole, rel=1e-12)
+        assert sum(part.cross_section_mb for part in parts) == close_to(events["weight"].mean(), rel=1e-12)
     assert np.array_equal(events[is_hard]["t"], events["t"][is_hard]) and events[is_hard].histograms == {}
 
 
@@ -124,6 +125,6 @@ def test_hourglass_particles_are_drifted_back_to_their_nominal_beam(forward):
     events = bbbrem.Generator(overrides=keys, impact_parameter=True, seed=1).events(40_000)
     with pytest.warns(UserWarning, match="are spectators"):
         particles = events[events["t"] > -1e-8].to_xtrack("positron", 1e34)
-    assert np.std(particles.y) == pytest.approx(1e-5, rel=0.02) and abs(np.mean(particles.x)) < 3e-6
-    assert np.std(particles.py) == pytest.approx(1e-5 / 8e-3, rel=0.02)
+    assert np.std(particles.y) == close_to(1e-5, rel=0.02) and abs(np.mean(particles.x)) < 3e-6
+    assert np.std(particles.py) == close_to(1e-5 / 8e-3, rel=0.02)
     assert abs(np.corrcoef(particles.y, particles.py)[0, 1]) < 0.02

@@ -1,6 +1,4 @@
 //! Real bunches: separation, the hourglass effect, the crab waist and crab cavities.
-//!
-//! The tables are from an independent numpy program, good to 1e-4 for centred beams and 1e-3 for separated ones.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -24,14 +22,14 @@ fn overlap(name: &str, keys: &str) -> f64 {
 
 #[test]
 fn separated_beams_still_radiate() {
-    for (separation, expected, ratio) in [
-        ("separation_y=60nm", 66.909, (-1.0_f64).exp()),
-        ("separation_y=170nm", 4.154, 3.26e-4),
-        ("separation_y=-300nm", 2.171, 1.389e-11),
-        ("separation_x=8um", 105.28, 0.64118),
+    for (separation, ratio) in [
+        ("separation_y=60nm", (-1.0_f64).exp()),
+        ("separation_y=170nm", 3.26e-4),
+        ("separation_y=-300nm", 1.389e-11),
+        ("separation_x=8um", 0.64118),
     ] {
         let result = summary(&changed("", &format!("{FLAT} {separation}")), 4e-4);
-        assert_close(result.cross_section.value_mb, expected, 2e-3);
+        assert_close(result.cross_section.value_mb, reference("separated_beams", separation).0, 2e-3);
         assert_close(result.collision.unwrap().overlap.unwrap(), ratio, 1e-3);
         assert!(result.notes.is_empty());
     }
@@ -39,19 +37,26 @@ fn separated_beams_still_radiate() {
 
 #[test]
 fn the_hourglass_effect_and_the_crab_waist() {
-    for (name, keys, luminosity, expected) in [
-        ("fcc-ee-z", "hourglass=true", 1.4228e36, 168.594),
-        ("fcc-ee-z", REAL, 1.4862e36, 168.139),
-        ("superkekb", "hourglass=true", 8.062e35, 173.173),
-        ("superkekb", REAL, 8.439e35, 172.702),
-        ("fcc-ee-tt", "hourglass=true", 1.4404e34, 170.854),
+    for (name, keys) in [
+        ("fcc-ee-z", "hourglass=true"),
+        ("fcc-ee-z", REAL),
+        ("superkekb", "hourglass=true"),
+        ("superkekb", REAL),
+        ("fcc-ee-tt", "hourglass=true"),
     ] {
+        let row = if keys == REAL { format!("{name}, crab waist") } else { name.into() };
+        let [expected, luminosity] =
+            ["", ", luminosity"].map(|what| reference("real_bunches", &format!("{row}{what}")).0);
         let result = summary(&changed(name, keys), 5e-5);
         assert_close(result.collision.unwrap().geometric_luminosity.unwrap(), luminosity, 3e-4);
         assert_close(result.cross_section.value_mb, expected, 3e-4);
     }
     let flat = format!("{LONG} sigma_x=100um sigma_y=1um");
-    assert_close(sigma(&changed("", &format!("{flat} hourglass=true")), 5e-5).value_mb, 208.743, 3e-4);
+    assert_close(
+        sigma(&changed("", &format!("{flat} hourglass=true")), 5e-5).value_mb,
+        reference("real_bunches", "long and flat").0,
+        3e-4,
+    );
     // The textbook factors: a K0 for flat beams, and an error function for round ones.
     for (keys, factor) in [(flat, 0.816_466), (format!("{LONG} sigma_x=10um sigma_y=10um beta_x=8mm"), 0.693_527)] {
         let luminosity = |more| machine("", &format!("{keys} {more}")).geometric_luminosity().unwrap();

@@ -5,18 +5,15 @@ use crate::support::*;
 
 const T_C: f64 = 3.56e-21;
 
-/// From the closed forms in `scripts/closed_forms.py`: √s, then none, hard and soft at κ = 0.01.
-const TABLE: [(f64, [f64; 3]); 4] = [
-    (1.02, [207.9785, 198.6477, 194.6108]),
-    (60.0, [308.4687, 210.0858, 203.9256]),
-    (91.2, [318.7953, 210.0992, 203.9361]),
-    (190.0, [336.8972, 210.1081, 203.9431]),
-];
+fn closed_form(name: &str) -> f64 {
+    reference("spectra", name).0
+}
 
 #[test]
 fn the_closed_form_table() {
-    for (sqrt_s, expected) in TABLE {
+    for sqrt_s in [1.02, 60.0, 91.2, 190.0] {
         let cut = |cutoff| ideal(sqrt_s).cutoff(cutoff).cutoff_t(T_C);
+        let expected = ["none", "hard", "soft"].map(|cutoff| closed_form(&format!("{sqrt_s}, {cutoff}")));
         // The closed forms leave out terms in m²/s.
         let neglected = if sqrt_s < 10.0 { 1e-5 } else { 1e-6 };
         for (settings, expected) in [ideal(sqrt_s), cut(Cutoff::Hard), cut(Cutoff::Soft)].iter().zip(expected) {
@@ -24,13 +21,14 @@ fn the_closed_form_table() {
         }
         assert_close(Spectrum::new(sqrt_s).unwrap().cross_section_mb(0.01, 1.0).unwrap(), expected[0], 3e-7);
     }
-    assert_close(sigma(&ideal(3000.0).kappa(1e-6), 1e-6).value_mb, 1539.005, 4e-6);
-    assert_close(sigma(&ideal(1e5).kappa(1e-12), 1e-6).value_mb, 4318.701, 4e-6);
+    assert_close(sigma(&ideal(3000.0).kappa(1e-6), 1e-6).value_mb, closed_form("3000, none"), 4e-6);
+    assert_close(sigma(&ideal(1e5).kappa(1e-12), 1e-6).value_mb, closed_form("100000, none"), 4e-6);
 }
 
 #[test]
 fn pulls_over_seeds_are_normal() {
-    for (settings, expected) in [(ideal(91.2), 318.7953), (ideal(190.0).cutoff(Cutoff::Soft).cutoff_t(T_C), 203.9431)] {
+    let soft = ideal(190.0).cutoff(Cutoff::Soft).cutoff_t(T_C);
+    for (settings, expected) in [(ideal(91.2), closed_form("91.2, none")), (soft, closed_form("190, soft"))] {
         let results = (0..200).map(|seed| sigma(&settings.clone().seed(seed), 1e-4));
         assert_normal(&results.map(|result| (result.value_mb - expected) / result.error_mb).collect::<Vec<_>>());
     }
@@ -38,19 +36,16 @@ fn pulls_over_seeds_are_normal() {
 
 #[test]
 fn both_radiators_give_twice_as_much() {
-    assert_close(sigma(&ideal(91.2).radiator(Radiator::Both), 1e-5).value_mb, 2.0 * 318.7953, 4e-5);
-    assert_close(sigma(&ideal(91.2).radiator(Radiator::Positron), 1e-5).value_mb, 318.7953, 4e-5);
+    assert_close(sigma(&ideal(91.2).radiator(Radiator::Both), 1e-5).value_mb, 2.0 * closed_form("91.2, none"), 4e-5);
+    assert_close(sigma(&ideal(91.2).radiator(Radiator::Positron), 1e-5).value_mb, closed_form("91.2, none"), 4e-5);
 }
 
 #[test]
 fn the_beam_size_effect_matches_the_integral_over_impact_parameters() {
-    for (sqrt_s, sigma_x, sigma_y, gaussian, hard) in [
-        (10.58, 77e-6, 1.9e-6, 214.017, 202.964),
-        (91.2, 200e-6, 4e-6, 224.251, 212.442),
-        (91.2, 6.364e-6, 28.28e-9, 163.443, 151.392),
-        (91.2, 1e-6, 1e-6, 198.913, 195.358),
-    ] {
-        let settings = ideal(sqrt_s).sigma_x(sigma_x).sigma_y(sigma_y);
+    for (sqrt_s, x_um, y_um) in [(10.58, 77.0, 1.9), (91.2, 200.0, 4.0), (91.2, 6.364, 0.02828), (91.2, 1.0, 1.0)] {
+        let [gaussian, hard] =
+            ["beam-size", "hard"].map(|kind| closed_form(&format!("{sqrt_s}, {kind}, {x_um} by {y_um} um")));
+        let settings = ideal(sqrt_s).sigma_x(1e-6 * x_um).sigma_y(1e-6 * y_um);
         assert_close(sigma(&settings, 5e-6).value_mb, gaussian, 3e-5);
         assert_close(sigma(&settings.cutoff(Cutoff::Hard), 5e-6).value_mb, hard, 3e-5);
     }

@@ -41,14 +41,14 @@ fn large_transfers_match_their_closed_form() {
 
 #[test]
 fn tight_cuts_give_their_known_values_and_few_overweight_events() {
-    // From a plain implementation of the sampler in numpy, with its errors.
-    for (sqrt_s, cuts, expected, error) in [
-        (91.2, &["photon_angle<10urad", "photon_energy>10GeV"][..], 36.015, 0.005),
-        (91.2, &["photon_angle>1mrad"], 0.05729, 0.00004),
-        (1.02, &["electron_angle<5mrad", "0.25GeV<electron_energy<0.45GeV"], 55.678, 0.008),
-        (10.58, &["positron_angle>0.3rad"], 2.6734e-5, 0.0007e-5),
-        (91.2, &["momentum_transfer>1GeV"], 7.10855e-5, 0.00002e-5),
+    for (sqrt_s, cuts) in [
+        (91.2, &["photon_angle<10urad", "photon_energy>10GeV"][..]),
+        (91.2, &["photon_angle>1mrad"]),
+        (1.02, &["electron_angle<5mrad", "0.25GeV<electron_energy<0.45GeV"]),
+        (10.58, &["positron_angle>0.3rad"]),
+        (91.2, &["momentum_transfer>1GeV"]),
     ] {
+        let (expected, error) = reference("cuts", &format!("{sqrt_s}, {}", cuts.join(" and ")));
         let mut generator = Generator::new(&with_cuts(sqrt_s, cuts)).unwrap();
         let result = generator.cross_section(3e-4).unwrap();
         assert!((result.value_mb - expected).abs() < 3.5 * result.error_mb.hypot(error), "{cuts:?}: {result}");
@@ -58,11 +58,11 @@ fn tight_cuts_give_their_known_values_and_few_overweight_events() {
 }
 
 #[test]
-fn pulls_under_cuts_are_normal() {
+fn results_under_cuts_are_unbiased_and_their_errors_honest() {
     let settings = with_cuts(91.2, &["photon_angle>1mrad"]);
-    let results: Vec<_> = (0..60).map(|seed| sigma(&settings.clone().seed(seed), 1e-3)).collect();
-    let centre = mean(&results.iter().map(|result| result.value_mb).collect::<Vec<_>>());
-    assert_normal(&results.iter().map(|result| (result.value_mb - centre) / result.error_mb).collect::<Vec<_>>());
+    let results = (0..60).map(|seed| sigma(&settings.clone().seed(seed), 1e-3));
+    let results: Vec<_> = results.map(|result| (result.value_mb, result.error_mb)).collect();
+    assert_unbiased(&results, reference("cuts", "91.2, photon_angle>1mrad"));
 }
 
 #[test]

@@ -72,11 +72,11 @@ fn the_last_bins_of_a_tail_have_normal_pulls() {
         let Histogram { values_mb, errors_mb, underflow_mb, overflow_mb, .. } = &summary.histograms["photon_angle"];
         assert_close(underflow_mb + values_mb[0] + values_mb[1] + overflow_mb, summary.cross_section.value_mb, 1e-12);
         assert!(errors_mb[1] < 5e-3 * values_mb[1]);
-        first.push((values_mb[0] - 5.676e-4) / errors_mb[0]);
-        last.push((values_mb[1] - 5.634e-6) / errors_mb[1]);
+        first.push((values_mb[0], errors_mb[0]));
+        last.push((values_mb[1], errors_mb[1]));
     }
-    assert_normal(&first);
-    assert_normal(&last);
+    assert_unbiased(&first, reference("cuts", "91.2, 0.01<photon_angle<0.1"));
+    assert_unbiased(&last, reference("cuts", "91.2, 0.1<photon_angle<1"));
 }
 
 /// A positron that does not radiate keeps its Gaussian energy, but for the rare hard recoils, which only lower it.

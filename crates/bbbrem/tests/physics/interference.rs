@@ -13,16 +13,21 @@ fn codes(summary: &Summary) -> Vec<&str> {
     summary.notes.iter().map(|note| note.code.as_str()).collect()
 }
 
-/// Against an independent sampler in numpy, in pb.
 #[test]
 fn single_photons_have_their_cross_sections() {
-    for (settings, without, with) in [
-        (single_photon(ideal(94.0), 30.0, 1.5, "15mrad"), 0.1233, 0.1445),
-        (single_photon(ideal(10.58), 12.5, 0.5, "5deg"), 14_069.0, 14_136.0),
+    for (settings, name) in [
+        (single_photon(ideal(94.0), 30.0, 1.5, "15mrad"), "94, 30 deg, 1.5 GeV"),
+        (single_photon(ideal(10.58), 12.5, 0.5, "5deg"), "10.58, 12.5 deg, 0.5 GeV"),
     ] {
-        let (plain, whole) = (summary(&settings, 1e-3), summary(&settings.interference(true), 1e-3));
-        assert_close(1e9 * plain.cross_section.value_mb, without, 5e-3);
-        assert_close(1e9 * whole.cross_section.value_mb, with, 5e-3);
+        let (plain, whole) = (summary(&settings, 2e-4), summary(&settings.interference(true), 2e-4));
+        let expected = [name.into(), format!("{name}, interference")].map(|name| reference("single_photons", &name));
+        let [without, with] = expected.map(|expected| expected.0);
+        for (found, (expected, error)) in [plain.cross_section, whole.cross_section].into_iter().zip(expected) {
+            // The reference is for one radiating beam.
+            let tolerance = 3.5 * error.hypot(0.5 * found.error_mb);
+            assert!(tolerance < 0.25 * (with - without), "{name}: this could not see the interference");
+            assert!((0.5 * found.value_mb - expected).abs() < tolerance, "{name}: {found}, not 2 × {expected:e}");
+        }
         assert_eq!((codes(&plain), codes(&whole)), (vec!["higher_orders", "interference"], vec!["higher_orders"]));
         let mut words = plain.notes[1].message.split(' ');
         let quoted: f64 = words.find_map(|word| word.parse().ok()).unwrap();

@@ -1,4 +1,4 @@
-//! Leptons on protons and nuclei. The tables are from an independent numpy program, good to 3e-5.
+//! Leptons on protons and nuclei.
 
 use bbbrem::{Cutoff, ELECTRON_MASS, Event, Generator, Machine, Radiator, Scatterer, Settings, losses};
 
@@ -16,27 +16,27 @@ const GOLD: &str = "species=Au-197 energy_per_nucleon=110";
 
 #[test]
 fn cross_sections_without_a_cutoff() {
-    for (settings, expected) in [
-        (head_on(18.0, &protons(275.0), 0.1), 276.346),
-        (head_on(18.0, &protons(275.0), 0.5), 171.290),
-        (head_on(10.0, &protons(100.0), 0.1), 217.090),
-        (head_on(5.0, &protons(41.0), 0.1), 159.333),
-        (head_on(27.5, &protons(920.0), 1.0), 168.534),
-        (head_on(50.0, &protons(7000.0), 0.5), 289.327),
-        (head_on(18.0, GOLD, 0.1), 1.61658e6),
-    ] {
+    let on_protons = [
+        (18.0, 275.0, 0.1),
+        (18.0, 275.0, 0.5),
+        (10.0, 100.0, 0.1),
+        (5.0, 41.0, 0.1),
+        (27.5, 920.0, 1.0),
+        (50.0, 7000.0, 0.5),
+    ];
+    let on_protons = on_protons.map(|(lepton, ion, least)| (lepton, protons(ion), ion, least));
+    for (lepton, keys, ion, least) in on_protons.into_iter().chain([(18.0, GOLD.into(), 21_670.0, 0.1)]) {
+        let (settings, (expected, _)) =
+            (head_on(lepton, &keys, least), reference("head_on_ions", &format!("{lepton}, {ion}, {least}")));
         assert_close(sigma(&settings, 1e-5).value_mb, expected, 1e-4);
     }
 }
 
 #[test]
 fn the_presets_of_the_eic() {
-    for (name, luminosity, uncut, expected, events) in [
-        ("eic-18x275", 1.537e33, 236.811, 224.767, 15.2),
-        ("eic-10x100", 4.572e33, 217.088, 213.591, 10.8),
-        ("eic-5x41", 4.396e32, 197.545, 197.359, 0.956),
-        ("eic-au-18x110", 3.032e30, 1.38363e6, 1.35214e6, 181.0),
-    ] {
+    for (name, events) in [("eic-18x275", 15.2), ("eic-10x100", 10.8), ("eic-5x41", 0.956), ("eic-au-18x110", 181.0)] {
+        let [expected, luminosity, uncut] =
+            ["", ", luminosity", ", no cut-off"].map(|what| reference("real_bunches", &format!("{name}{what}")).0);
         let result = summary(&preset(name), 5e-5);
         assert_close(result.cross_section.value_mb, expected, 3e-4);
         assert_close(result.collision.unwrap().geometric_luminosity.unwrap(), luminosity, 1e-3);

@@ -46,21 +46,25 @@ fn assert_share(events: &[Event], is_counted: impl Fn(&Event) -> bool, expected:
 
 #[test]
 fn the_tail_of_the_energy_spread_is_found_beside_the_hard_recoils() {
-    let events = checked_events(&preset("fcc-ee-z").cut("positron_delta<-0.58%"), 4.190e-5, 0.002e-5);
-    assert_share(&events, |event| event.positron_in[3] < 45.6 * (1.0 - 0.0058), 3.822 / 4.190);
+    let (all, error) = reference("energy_tail", "all");
+    let events = checked_events(&preset("fcc-ee-z").cut("positron_delta<-0.58%"), all, error);
+    let started_there = reference("energy_tail", "started there").0;
+    assert_share(&events, |event| event.positron_in[3] < 45.6 * (1.0 - 0.0058), started_there / all);
 }
 
 #[test]
 fn both_beams_give_half_of_the_single_photons() {
     let settings = cut(ideal(94.0).radiator(Radiator::Both), &single_photon("50mrad", "7"));
-    let events = checked_events(&settings, 2.316e-12, 0.014e-12);
+    let (one_beam, error) = reference("single_photons", "94, 30 deg, 7 GeV");
+    let events = checked_events(&settings, 2.0 * one_beam, 2.0 * error);
     assert_share(&events, |event| event.radiator == 11, 0.5);
     assert_share(&events, |event| event.photon[2] > 0.0, 0.5);
 }
 
 #[test]
 fn single_photons_at_the_edge_of_phase_space_are_found() {
-    checked_events(&cut(ideal(10.58), &single_photon("15mrad", "0.24")), 1.94e-10, 0.01e-10);
+    let (expected, error) = reference("single_photons", "10.58, 30 deg, 0.24 GeV");
+    checked_events(&cut(ideal(10.58), &single_photon("15mrad", "0.24")), expected, error);
 }
 
 /// Photons near 150° are an island with 1 % of σ, which is all that a search for the bulk would miss.
@@ -70,7 +74,7 @@ fn a_minor_island_is_found_in_any_order_of_the_cuts() {
     let [forward, backward] =
         ["photon_pz>0", "photon_pz<0"].map(|half| sigma(&cut(ideal(94.0), &cuts).cut(half), 5e-4));
     let sum = forward.value_mb + backward.value_mb;
-    assert_close(2.0 * sum, 0.1233e-9, 4e-3);
+    assert_close(sum, reference("single_photons", "94, 30 deg, 1.5 GeV").0, 4e-3);
     assert!(backward.value_mb > 5e-3 * sum);
     for _ in 0..cuts.len() {
         let events = checked_events(&cut(ideal(94.0), &cuts), sum, forward.error_mb);
@@ -81,8 +85,10 @@ fn a_minor_island_is_found_in_any_order_of_the_cuts() {
 
 #[test]
 fn thin_windows_in_a_leptons_energy_give_their_known_values() {
-    checked_events(&ideal(91.2).cut("10<electron_energy<10.0001"), 1.3162e-4, 0.0001e-4);
-    checked_events(&ideal(91.2).cut("10<electron_energy<10.1"), 0.131_808, 0.000_001);
+    for window in ["10<electron_energy<10.0001", "10<electron_energy<10.1"] {
+        let (expected, _) = reference("spectra", &format!("91.2, {window}"));
+        checked_events(&ideal(91.2).cut(window), expected, 1e-5 * expected);
+    }
 }
 
 /// The wide window is so wide that it is not followed, and still narrow enough for a straight spectrum.
@@ -168,5 +174,32 @@ fn an_or_of_remote_regions_gives_their_sum() {
         assert!(first.value_mb.min(second.value_mb) > 0.1 * both.value_mb, "{first}, {second}");
         let error = both.error_mb.hypot(first.error_mb).hypot(second.error_mb);
         assert!((first.value_mb + second.value_mb - both.value_mb).abs() < 4.0 * error, "{first}, {second}, {both}");
+    }
+}
+
+/// Only the thin windows of one observable are followed, so those of a second one may be out of reach.
+#[test]
+fn a_part_that_is_out_of_reach_is_found_or_noted() {
+    for (settings, parts) in [
+        (ideal(91.2), ["1e-3<photon_pt<1.0000001e-3", "10<electron_energy<10.000004"]),
+        (preset("dafne"), ["1e-3<photon_angle<1.00000001e-3", "0.3<photon_energy<0.30000002"]),
+    ] {
+        let [first, second] = parts.map(|cut| sigma(&settings.clone().cut(cut), 3e-3).value_mb);
+        assert!(first.min(second) > 0.05 * (first + second), "{first}, {second}");
+        let both = settings.cut(&parts.join(" or "));
+        for found in [summary(&both, 3e-3), Generator::new(&both).unwrap().preview(1).unwrap()] {
+            let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error");
+            assert!(is_noted || (found.cross_section.value_mb / (first + second) - 1.0).abs() < 0.015, "{found:?}");
+        }
+    }
+}
+
+#[test]
+fn a_thin_bin_that_is_out_of_reach_does_not_pass_for_empty() {
+    let found =
+        summary(&ideal(91.2).hist("photon_pt:1:1e-3:1.0000001e-3").hist("electron_energy:1:10:10.000004"), 1e-2);
+    for (name, histogram) in &found.histograms {
+        let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error" && note.message.contains(name));
+        assert!(is_noted || histogram.values_mb[0] > 1e-6, "{found:?}");
     }
 }

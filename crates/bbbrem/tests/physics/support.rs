@@ -30,6 +30,13 @@ pub fn events(settings: &Settings, count: u64) -> Events {
     Generator::new(settings).unwrap().events(count).unwrap()
 }
 
+/// A value and its error from the numpy reference. `python -m reference.values` computes them.
+#[track_caller]
+pub fn reference(table: &str, name: &str) -> (f64, f64) {
+    let all: serde_json::Value = serde_json::from_str(include_str!("reference.json")).unwrap();
+    serde_json::from_value(all[table][name].clone()).unwrap_or_else(|_| panic!("{table} has no '{name}'"))
+}
+
 #[track_caller]
 pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value / expected - 1.0).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
@@ -51,6 +58,16 @@ pub fn assert_normal(pulls: &[f64]) {
     let (centre, width) = (mean(pulls), spread(pulls));
     assert!(centre.abs() < 3.5 / root && (width - 1.0).abs() < 2.5 / root, "mean {centre}, width {width}");
     assert!(pulls.iter().all(|pull| pull.abs() < 5.0), "{pulls:?}");
+}
+
+/// For results of many seeds, each with its error: their mean is the `expected` value, and they scatter as they say.
+#[track_caller]
+pub fn assert_unbiased(results: &[(f64, f64)], (expected, error): (f64, f64)) {
+    let (values, errors): (Vec<f64>, Vec<f64>) = results.iter().copied().unzip();
+    let (centre, own_error) = (mean(&values), mean(&errors) / (values.len() as f64).sqrt());
+    assert!(error < 0.5 * mean(&errors), "the reference is too rough to show a bias: {error:e}");
+    assert!((centre - expected).abs() < 3.5 * own_error.hypot(error), "{centre:e} ± {own_error:e}, not {expected:e}");
+    assert_normal(&results.iter().map(|(value, error)| (value - centre) / error).collect::<Vec<_>>());
 }
 
 pub fn dot(a: FourMomentum, b: FourMomentum) -> f64 {
