@@ -176,6 +176,8 @@ def energy_tail(thrift: int) -> Table:
 
     def by_recoil(u: Array) -> Array:
         v, weight = towards_wide_angles(u)
+        # Many of these recoils leave the radiating lepton next to no energy.
+        v[3], weight = 1 - u[3] ** 6, 6 * u[3] ** 5 * weight
         events = sampler.generate(FCC_EE_Z.sqrt_s, KAPPA, v)
         # The lab moves along x. A recoil that counts is far too hard to feel the size of the beams.
         sideways = np.sin(0.015) * np.outer([1, -1], events.spectator[0])
