@@ -1,21 +1,10 @@
 //! Settings in words, for terminals and captions.
 
-use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings};
+use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings, rounded};
 
 /// Users' text on one line, without the characters that would steer a terminal or break XML.
 pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
-}
-
-/// At most `digits` significant digits, with an exponent only for very small or large numbers.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
-}
-
-/// The significant digits that tell apart numbers of this `size` which lie a `step` apart.
-pub(crate) fn digits_to_resolve(size: f64, step: f64) -> usize {
-    (2 + (size / step).log10().max(0.0) as usize).min(15)
 }
 
 fn length(metres: f64) -> String {

@@ -13,7 +13,6 @@
 //! ```
 
 mod buffers;
-mod compression;
 mod describe;
 mod destination;
 mod error;
@@ -21,6 +20,7 @@ mod format;
 mod output;
 pub mod plot;
 mod read;
+mod sink;
 mod write;
 
 #[doc(hidden)]

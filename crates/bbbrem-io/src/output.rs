@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use bbbrem::{Amount, Generator, Summary};
 
-use crate::compression::Compression;
 use crate::destination::{is_standard_output, is_stream, resolved};
-use crate::format::{DIGITS, Digits};
+use crate::format::{DIGITS, Digits, Holds};
+use crate::sink::Compression;
 use crate::{Error, Format, Result};
 
 /// Where events go, and in what form.
@@ -47,15 +47,15 @@ impl Output {
                 Format::of_extension(&extension.unwrap_or_default()).map_err(|problem| refuse(&problem))?
             }
         };
-        if format == Format::Parquet && compression != Compression::None {
-            return Err(refuse("Parquet compresses its own pages; leave out .gz or .zst"));
+        if !format.holds(Holds::Text) && compression != Compression::None {
+            return Err(refuse(&format!("{format:?} compresses its own pages; leave out .gz or .zst")));
         }
         Ok(Self { path, format, compression, columns: None, digits: None })
     }
 
     /// With only these columns, in this order: any column, observable or expression. For CSV and Parquet.
     pub fn with_columns(self, columns: &[impl AsRef<str>]) -> Result<Self> {
-        if !self.format.is_table() {
+        if !self.format.holds(Holds::Columns) {
             return Err(self.refuse("columns", "has fixed fields; write CSV or Parquet"));
         }
         Ok(Self { columns: Some(columns.iter().map(|name| name.as_ref().into()).collect()), ..self })
@@ -67,7 +67,7 @@ impl Output {
         if !DIGITS.contains(&digits) {
             return Err(bad_digits(digits));
         }
-        if self.format == Format::Parquet {
+        if !self.format.holds(Holds::Text) {
             return Err(self.refuse("digits", "holds numbers in binary; write a text format"));
         }
         Ok(Self { digits: Some(digits), ..self })
@@ -127,10 +127,10 @@ impl Output {
         }
         match amount {
             Amount::Events(count) => self.check_count("events", count as f64, "events"),
-            Amount::Crossings(count) if format == Format::Hepmc3 => {
+            Amount::Crossings(count) if format.holds(Holds::Crossings) => {
                 self.check_count("crossings", generator.next_crossing() as f64 + count as f64, "crossings")
             }
-            Amount::Crossings(_) if format.is_table() => Ok(()),
+            Amount::Crossings(_) if format.holds(Holds::Columns) => Ok(()),
             Amount::Crossings(_) => Err(Error::Input(format!(
                 "`crossings`: {path}: {format} cannot mark a crossing; choose hepmc3, csv or parquet"
             ))),
@@ -140,7 +140,7 @@ impl Output {
     /// Refuses more rows than this file can hold, once it is known how many events a crossing has.
     pub(crate) fn check_pile_up(&self, preview: &Summary) -> Result<()> {
         let each = preview.collision.and_then(|collision| collision.events_per_crossing);
-        match preview.settings.crossings.zip(each).filter(|_| self.format != Format::Hepmc3) {
+        match preview.settings.crossings.zip(each).filter(|_| !self.format.holds(Holds::Crossings)) {
             Some((crossings, each)) => {
                 self.check_count("crossings", (1.001 * crossings as f64 * each).round(), "events")
             }

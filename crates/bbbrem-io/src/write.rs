@@ -2,79 +2,23 @@
 
 use std::io;
 
-use bbbrem::{Amount, ColumnChoice, Events, Generator, Summary};
+use bbbrem::{Amount, Generator, Summary};
 
-use crate::buffers::Buffers;
-use crate::compression::{Compression, Piece, TextSink};
-use crate::format::{TextFormat, parquet};
+use crate::format::{Contents, Encoding};
+use crate::sink::{Packer, Sink};
 use crate::{Destination, Error, Output, Result};
 
-/// The half of a file's writer that all threads share.
-enum Encoder {
-    Text(Box<dyn TextFormat>, Compression, Buffers),
-    Parquet(parquet::Encoder),
+/// The half of a file's writer that all threads share, and the half that takes one piece after another.
+fn begin(output: &Output, destination: Destination, threads: usize, contents: Contents) -> io::Result<(Shared, Sink)> {
+    let (encoding, mut sink) =
+        (output.format.encoding(contents)?, Sink::new(destination, output.compression, threads)?);
+    sink.write(encoding.head())?;
+    Ok((Shared { encoding, packer: sink.packer() }, sink))
 }
 
-enum Encoded {
-    Text(Piece),
-    Parquet(parquet::Pages),
-}
-
-/// The half that takes one batch after another.
-enum Sink {
-    Text(TextSink, Buffers),
-    Parquet(Box<parquet::Writer>),
-}
-
-impl Encoder {
-    fn encode(&self, events: &Events, events_before: u64) -> io::Result<Encoded> {
-        match self {
-            Self::Text(format, compression, buffers) => {
-                let mut text = buffers.take();
-                format.events(events, events_before, &mut text);
-                compression.prepare(text).map(Encoded::Text)
-            }
-            Self::Parquet(encoder) => encoder.encode(events).map(Encoded::Parquet),
-        }
-    }
-}
-
-impl Sink {
-    fn begin(
-        output: &Output,
-        destination: Destination,
-        (threads, columns): (usize, &ColumnChoice),
-        summary: &Summary,
-    ) -> io::Result<(Encoder, Self)> {
-        let Some(format) = output.format.as_text(summary, columns, output.digits) else {
-            let (encoder, writer) = parquet::Writer::new(destination, summary, columns)?;
-            return Ok((Encoder::Parquet(encoder), Self::Parquet(Box::new(writer))));
-        };
-        let mut sink = TextSink::new(destination, output.compression, threads)?;
-        sink.append(&output.compression.prepare(format.head().into())?)?;
-        let buffers = Buffers::default();
-        Ok((Encoder::Text(format, output.compression, buffers.clone()), Self::Text(sink, buffers)))
-    }
-
-    fn append(&mut self, encoded: Encoded) -> io::Result<()> {
-        match (self, encoded) {
-            (Self::Text(sink, buffers), Encoded::Text(piece)) => {
-                sink.append(&piece).map(|()| buffers.give_back(piece.bytes))
-            }
-            (Self::Parquet(writer), Encoded::Parquet(pages)) => writer.append(pages),
-            _ => unreachable!("a sink is made together with its encoder"),
-        }
-    }
-
-    fn finish(mut self, encoder: &Encoder) -> io::Result<Destination> {
-        if let Encoder::Text(format, compression, _) = encoder {
-            self.append(Encoded::Text(compression.prepare(format.tail().into())?))?;
-        }
-        match self {
-            Self::Text(sink, _) => sink.finish(),
-            Self::Parquet(writer) => writer.finish(),
-        }
-    }
+struct Shared {
+    encoding: Box<dyn Encoding>,
+    packer: Packer,
 }
 
 /// Writes the generator's next `count` events to every output, and returns their summary.
@@ -112,9 +56,10 @@ pub fn write_amount(
     let preview = generator.preview_of(amount)?;
     outputs.iter().try_for_each(|output| output.check_pile_up(&preview))?;
     let begin = |((output, destination), columns): ((&Output, _), _)| {
-        Sink::begin(output, destination, (generator.threads(), columns), &preview).map_err(Error::writing(&output.path))
+        let contents = Contents { summary: &preview, columns, digits: output.digits };
+        begin(output, destination, generator.threads(), contents).map_err(Error::writing(&output.path))
     };
-    let (encoders, mut sinks): (Vec<_>, Vec<_>) =
+    let (shared, mut sinks): (Vec<_>, Vec<_>) =
         outputs.iter().zip(destinations).zip(&choices).map(begin).collect::<Result<_>>()?;
 
     // A record's choice is every column, and so is that of a run with no file, which times the generator.
@@ -123,20 +68,25 @@ pub fn write_amount(
         amount,
         outputs.iter().any(|output| output.columns.is_some()).then_some(&choices),
         |events, events_before| {
-            let encode = |(output, encoder): (&Output, &Encoder)| {
-                encoder.encode(events, events_before).map_err(Error::writing(&output.path))
+            let encode = |(output, Shared { encoding, packer }): (&Output, &Shared)| {
+                packer
+                    .pack(events.len(), |piece| encoding.encode(events, events_before, piece))
+                    .map_err(Error::writing(&output.path))
             };
-            outputs.iter().zip(&encoders).map(encode).collect::<Result<Vec<_>>>()
+            outputs.iter().zip(&shared).map(encode).collect::<Result<Vec<_>>>()
         },
         |batches| {
-            let mut each = outputs.iter().zip(&mut sinks).zip(batches);
-            each.try_for_each(|((output, sink), encoded)| sink.append(encoded).map_err(Error::writing(&output.path)))
+            let mut each = outputs.iter().zip(&shared).zip(sinks.iter_mut().zip(batches));
+            each.try_for_each(|((output, shared), (sink, piece))| {
+                shared.encoding.append(piece, sink).map_err(Error::writing(&output.path))
+            })
         },
     )?;
 
     let mut drafts = Vec::new();
-    for ((output, sink), encoder) in outputs.iter().zip(sinks).zip(&encoders) {
-        let draft = sink.finish(encoder).and_then(Destination::close).map_err(Error::writing(&output.path))?;
+    for ((output, mut sink), shared) in outputs.iter().zip(sinks).zip(&shared) {
+        let destination = shared.encoding.finish(&mut sink).and_then(|()| sink.finish());
+        let draft = destination.and_then(Destination::close).map_err(Error::writing(&output.path))?;
         drafts.extend(draft.map(|draft| (output, draft)));
     }
     last_step(&summary)?;

@@ -44,6 +44,8 @@ mod process;
 
 mod sampling;
 
+mod beams;
+
 mod machine;
 
 mod events;
@@ -52,7 +54,17 @@ mod settings;
 
 mod summary;
 
-mod engine;
+mod kernel;
+
+mod integrate;
+
+mod adapt;
+
+mod diagnostics;
+
+mod generate;
+
+mod setup;
 
 mod api;
 
@@ -67,11 +79,14 @@ pub use api::{
     BeamLifetime, BeamLosses, Comparison, Events, Generator, Lifetime, Loss, Losses, Scatterer, lifetime, losses,
 };
 pub use basics::constants::ELECTRON_MASS;
+#[doc(hidden)]
+pub use basics::quantity::{digits_to_resolve, rounded};
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
+pub use beams::NominalBeam;
 #[doc(hidden)]
 pub use events::{AxisLabel, ColumnChoice};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
-pub use machine::{Machine, NominalBeam};
+pub use machine::Machine;
 pub use process::closed_form;
 pub use settings::{Cutoff, Radiator, RunSettings, Settings};
 #[doc(hidden)]

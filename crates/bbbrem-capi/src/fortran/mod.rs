@@ -3,23 +3,22 @@
 //! Like the original it has one global state, and is for one thread.
 
 mod blocks;
+mod host;
 mod random;
 mod sources;
 
-use std::ffi::{CStr, c_void};
-use std::io::Write;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+use std::sync::atomic::Ordering;
 
 use bbbrem::{FourMomentum, Generator, Settings, classic};
 
 use crate::buffer::Buffered;
-use crate::status::{BadInput, BbbremStatus, bbbrem_last_error, guarded};
-use blocks::{experc, labmom, ranchn};
+use crate::status::BadInput;
+use blocks::{experc, labmom};
+use host::{IS_IN_BCUBE, MODERN_NRAN, locked, nran, or_stop, print};
 
 /// The content of /LABMOM/.
 type LabMomenta = [[f64; 4]; 6];
-
-const MODERN_NRAN: i32 = 3;
 
 /// The engines for one content of /EXPERC/.
 struct Engines {
@@ -32,43 +31,6 @@ struct Engines {
 /// Of the modern engine.
 static SEED: Mutex<u64> = Mutex::new(1);
 static ENGINES: Mutex<Option<Engines>> = Mutex::new(None);
-
-fn locked<T>(mutex: &'static Mutex<T>) -> MutexGuard<'static, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn nran() -> i32 {
-    // SAFETY: the Fortran program writes the block only between its calls.
-    unsafe { (&raw const ranchn::BLOCK).read() }
-}
-
-/// Prints after whatever the calling program has printed, which its run-time library may still hold.
-fn print(text: &str) {
-    // SAFETY: both functions take NULL to mean all streams. gfortran's is there only in its programs.
-    #[cfg(unix)]
-    unsafe {
-        libc::fflush(std::ptr::null_mut());
-        let flush = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
-        // Flushing would deadlock if RANDOM is called within a WRITE statement, so only BCUBE does it.
-        if !flush.is_null() && ENGINES.try_lock().is_err() {
-            std::mem::transmute::<*mut c_void, extern "C" fn(*const i32)>(flush)(std::ptr::null());
-        }
-    }
-    let mut out = std::io::stdout();
-    let _ = out.write_all(text.as_bytes()).and_then(|()| out.flush());
-}
-
-/// These routines cannot return a status, so like a Fortran STOP they end the program.
-fn or_stop(routine: &str, call: impl FnOnce() -> Result<(), BadInput>) {
-    let status = guarded(call);
-    if status != BbbremStatus::BbbremOk {
-        // SAFETY: the last error is always a valid text.
-        let message = unsafe { CStr::from_ptr(bbbrem_last_error()) }.to_string_lossy();
-        let message = message.replace("`sqrt_s`", "ROOTS in /EXPERC/").replace("`kappa`", "RK0 in /EXPERC/");
-        let _ = writeln!(std::io::stderr(), "{routine}: {message}");
-        std::process::exit(status as i32);
-    }
-}
 
 impl Engines {
     fn classic_event(&self) -> Result<LabMomenta, BadInput> {
@@ -99,6 +61,7 @@ impl Engines {
 /// SUBROUTINE BCUBE: fills /LABMOM/ with one event. It starts afresh whenever /EXPERC/ has changed.
 #[unsafe(no_mangle)]
 pub extern "C" fn bcube_() {
+    IS_IN_BCUBE.store(true, Ordering::Relaxed);
     or_stop("BCUBE", || {
         // SAFETY: the Fortran program writes the block only between its calls.
         let experc = unsafe { (&raw const experc::BLOCK).read() };
@@ -116,6 +79,7 @@ pub extern "C" fn bcube_() {
         unsafe { (&raw mut labmom::BLOCK).write(event) };
         Ok(())
     });
+    IS_IN_BCUBE.store(false, Ordering::Relaxed);
 }
 
 /// CALL BBBREM_SET_SEED(ISEED): the seed for NRAN = 3, which is 1 by default.

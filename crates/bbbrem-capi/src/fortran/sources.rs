@@ -7,7 +7,7 @@ use std::sync::{Mutex, OnceLock};
 
 use bbbrem::classic;
 
-use super::{MODERN_NRAN, locked, nran, or_stop, print};
+use super::host::{MODERN_NRAN, locked, nran, or_stop, print};
 use crate::status::BadInput;
 
 /// A caller's source of uniform numbers in (0, 1). As in Fortran, it gets a pointer to a dummy argument.

@@ -1,9 +1,12 @@
 //! CSV: one header row of column names, and no comments.
 
+use std::io;
+
 use bbbrem::{ColumnChoice, ColumnType, Events};
 
 use super::template::Template;
-use super::{Digits, TextFormat};
+use super::{Contents, Digits, Encoding};
+use crate::sink::Piece;
 
 pub(super) struct Csv {
     head: String,
@@ -12,7 +15,7 @@ pub(super) struct Csv {
 }
 
 impl Csv {
-    pub fn new(columns: &ColumnChoice, digits: Digits) -> Self {
+    pub fn new(Contents { columns, digits, .. }: Contents) -> Self {
         // No expression can hold a quotation mark.
         let quoted = |(name, _): (&str, _)| if name.contains(',') { format!("\"{name}\"") } else { name.into() };
         Self {
@@ -23,12 +26,12 @@ impl Csv {
     }
 }
 
-impl TextFormat for Csv {
-    fn head(&self) -> &str {
-        &self.head
+impl Encoding for Csv {
+    fn head(&self) -> &[u8] {
+        self.head.as_bytes()
     }
 
-    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
+    fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let (columns, mut row, mut comma) = (events.chosen(&self.columns), Template::new(self.digits), "");
         for ((_, kind), values) in self.columns.heads().zip(&columns) {
             row.words(std::mem::replace(&mut comma, ","));
@@ -37,6 +40,7 @@ impl TextFormat for Csv {
                 _ => row.whole(values),
             };
         }
-        row.words("\n").fill(events.len(), out);
+        row.words("\n").fill(events.len(), &mut piece.bytes);
+        Ok(())
     }
 }

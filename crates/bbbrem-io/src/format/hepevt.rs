@@ -1,15 +1,24 @@
 //! The two HEPEvt layouts: a count line, then a line for each particle. Neither holds weights.
 
+use std::io;
+
 use bbbrem::Events;
 
 use super::record::Particle;
 use super::template::Template;
-use super::{Record, TextFormat};
+use super::{Contents, Encoding, Record};
+use crate::sink::Piece;
 
-pub(super) struct Dd4hep(pub Record);
+pub(super) struct Dd4hep(Record);
 
-impl TextFormat for Dd4hep {
-    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
+impl Dd4hep {
+    pub fn new(contents: Contents) -> Self {
+        Self(Record::new(contents))
+    }
+}
+
+impl Encoding for Dd4hep {
+    fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let records = self.0.of(events);
         let vertex = records.vertex_mm.unwrap_or_else(|| [0.0; 4].map(|zero| vec![zero]));
         let mut text = Template::new(self.0.digits);
@@ -19,19 +28,27 @@ impl TextFormat for Dd4hep {
             text.words(format!("{status} {pdg} {relatives}")).reals(momentum);
             text.words(format!(" {mass}")).reals(&vertex).words("\n");
         }
-        text.fill(events.len(), out);
+        text.fill(events.len(), &mut piece.bytes);
+        Ok(())
     }
 }
 
-pub(super) struct Geant4(pub Record);
+pub(super) struct Geant4(Record);
 
-impl TextFormat for Geant4 {
-    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
+impl Geant4 {
+    pub fn new(contents: Contents) -> Self {
+        Self(Record::new(contents))
+    }
+}
+
+impl Encoding for Geant4 {
+    fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
         text.words("3\n");
         for Particle { pdg, momentum, mass, .. } in records.particles.iter().filter(|particle| !particle.is_beam) {
             text.words(format!("1 {pdg} 0 0")).reals(&momentum[..3]).words(format!(" {mass}\n"));
         }
-        text.fill(events.len(), out);
+        text.fill(events.len(), &mut piece.bytes);
+        Ok(())
     }
 }

@@ -1,12 +1,14 @@
 //! HepMC3's Asciiv3, in GeV, mm and pb.
 
+use std::io;
 use std::ops::Range;
 
-use bbbrem::{Events, Summary};
+use bbbrem::Events;
 
 use super::record::{Particle, Records};
 use super::template::Template;
-use super::{PB_PER_MB, Record, TextFormat, metadata};
+use super::{Contents, Encoding, PB_PER_MB, Record, metadata};
+use crate::sink::{Piece, Sink};
 
 pub(super) struct Hepmc3 {
     head: String,
@@ -15,7 +17,8 @@ pub(super) struct Hepmc3 {
 }
 
 impl Hepmc3 {
-    pub fn new(summary: &Summary, record: Record) -> Self {
+    pub fn new(contents: Contents) -> Self {
+        let (summary, record) = (contents.summary, Record::new(contents));
         let (version, sigma) = (&summary.version, summary.cross_section);
         // Readers turn \\ into \, and \| into the line break that separates a tool's fields.
         let metadata = metadata(summary).replace('\\', "\\\\");
@@ -108,25 +111,27 @@ fn vertex<'a>(text: &mut Template<'a>, Numbers { vertex, particles: ids }: &'a N
     }
 }
 
-impl TextFormat for Hepmc3 {
-    fn head(&self) -> &str {
-        &self.head
+impl Encoding for Hepmc3 {
+    fn head(&self) -> &[u8] {
+        self.head.as_bytes()
     }
 
-    fn events(&self, events: &Events, events_before: u64, out: &mut Vec<u8>) {
+    fn encode(&self, events: &Events, events_before: u64, piece: &mut Piece) -> io::Result<()> {
         let records = self.record.of(events);
         if let Some(crossings) = events.column("crossing") {
-            return self.crossings(&records, crossings, out);
+            self.crossings(&records, crossings, &mut piece.bytes);
+            return Ok(());
         }
         let counts: Vec<_> = (events_before + 1..).take(events.len()).map(|count| count as f64).collect();
         let (numbers, mut text) = (Numbers::new(1..=1), Template::new(self.record.digits));
         self.head_of_record(&mut text, [&counts, &[1.0], &[5.0], &records.weight_pb]);
         attributes(&mut text, &[0.0], &records);
         vertex(&mut text, &numbers, &records);
-        text.fill(events.len(), out);
+        text.fill(events.len(), &mut piece.bytes);
+        Ok(())
     }
 
-    fn tail(&self) -> &str {
-        "HepMC::Asciiv3-END_EVENT_LISTING\n"
+    fn finish(&self, sink: &mut Sink) -> io::Result<()> {
+        sink.write(b"HepMC::Asciiv3-END_EVENT_LISTING\n")
     }
 }

@@ -1,10 +1,13 @@
 //! Les Houches events, version 3.0, in GeV and pb. With IDWTUP = 4 the mean weight is σ.
 
-use bbbrem::{Events, Summary};
+use std::io;
+
+use bbbrem::Events;
 
 use super::record::Particle;
 use super::template::Template;
-use super::{PB_PER_MB, Record, TextFormat, metadata};
+use super::{Contents, Encoding, PB_PER_MB, Record, metadata};
+use crate::sink::{Piece, Sink};
 
 /// AQEDUP.
 const ALPHA: f64 = 0.0072973525643;
@@ -16,7 +19,8 @@ pub(super) struct Lhe {
 }
 
 impl Lhe {
-    pub fn new(summary: &Summary, record: Record) -> Self {
+    pub fn new(contents: Contents) -> Self {
+        let (summary, record) = (contents.summary, Record::new(contents));
         let [first_code, second_code] = [0, 1].map(|place| record.beams[place].1.pdg);
         // Pythia drops an event whose incoming particle has more energy than its beam has here.
         let [first, second] = [0, 1].map(|place| record.rounded(record.beams[place].1.highest_energy));
@@ -35,12 +39,12 @@ impl Lhe {
     }
 }
 
-impl TextFormat for Lhe {
-    fn head(&self) -> &str {
-        &self.head
+impl Encoding for Lhe {
+    fn head(&self) -> &[u8] {
+        self.head.as_bytes()
     }
 
-    fn events(&self, events: &Events, _: u64, out: &mut Vec<u8>) {
+    fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let (records, mut text) = (self.record.of(events), Template::new(self.record.digits));
         let scale: Vec<_> = records.t.iter().map(|t| (-t).sqrt()).collect();
         text.words("<event>\n5 1 ").real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
@@ -56,10 +60,11 @@ impl TextFormat for Lhe {
         if let Some(impact) = &records.impact {
             text.words("#impact").reals(impact).words("\n");
         }
-        text.words("</event>\n").fill(events.len(), out);
+        text.words("</event>\n").fill(events.len(), &mut piece.bytes);
+        Ok(())
     }
 
-    fn tail(&self) -> &str {
-        "</LesHouchesEvents>\n"
+    fn finish(&self, sink: &mut Sink) -> io::Result<()> {
+        sink.write(b"</LesHouchesEvents>\n")
     }
 }

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use bbbrem::{Events, NominalBeam, Summary};
+use bbbrem::{Events, NominalBeam};
 
-use super::PB_PER_MB;
+use super::Contents;
 use super::decimal::{Digits, rounded};
 
+pub(super) const PB_PER_MB: f64 = 1e9;
 const PHOTON_PDG: i32 = 22;
 const MM_PER_M: f64 = 1e3;
 
@@ -40,7 +41,7 @@ pub(super) struct Records<'a> {
 }
 
 impl Record {
-    pub fn new(summary: &Summary, digits: Digits) -> Self {
+    pub fn new(Contents { summary, digits, .. }: Contents) -> Self {
         let mut beams: Vec<_> = summary.settings.beams().into_iter().flatten().enumerate().collect();
         beams.sort_by_key(|(_, beam)| !beam.is_forward);
         Self { beams, digits }

@@ -7,7 +7,7 @@ use bbbrem::{Histogram, Map};
 use super::bins::{densities, density_label, range, wants_log};
 use super::figure::axis_title;
 use super::grid::{self, Grid};
-use crate::describe::{digits_to_resolve, rounded};
+use bbbrem::{digits_to_resolve, rounded};
 
 const MOST_ROWS: usize = 20;
 const BAR_WIDTH: f64 = 32.0;
@@ -28,8 +28,7 @@ pub fn text_chart(name: &str, histogram: &Histogram) -> String {
     };
     let scale = if is_log { ", logarithmic bars" } else { "" };
     let mut text = format!("{}{unit}{scale}\n", density_label(name, &histogram.unit));
-    let digits =
-        bins.iter().map(|bin| digits_to_resolve(bin.lo.abs().max(bin.hi.abs()), bin.hi - bin.lo)).fold(4, usize::max);
+    let digits = bins.iter().map(|bin| digits_to_resolve(bin.lo, bin.hi)).fold(4, usize::max);
     let width = digits + 6;
     for bin in &bins {
         let eighths = (8.0 * BAR_WIDTH * length(bin.density)).round() as usize;
@@ -61,7 +60,7 @@ pub fn text_map(map: &Map) -> String {
         [("across", &map.x_name, &map.x_unit, &map.x_edges), ("up", &map.y_name, &map.y_unit, &map.y_edges)]
     {
         let (lo, hi) = (edges[0], edges[edges.len() - 1]);
-        let digits = digits_to_resolve(lo.abs().max(hi.abs()), hi - lo).max(4);
+        let digits = digits_to_resolve(lo, hi).max(4);
         let title = crate::printable(&axis_title(name, unit));
         let _ = writeln!(text, "  {way}: {title} from {} to {}", rounded(lo, digits), rounded(hi, digits));
     }

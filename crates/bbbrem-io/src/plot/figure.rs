@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use kuva::prelude::{Figure, Layout, LegendPosition, LinePlot, Plot, SvgBackend, TickFormat};
 
-use crate::describe::{digits_to_resolve, rounded};
 use crate::printable;
+use bbbrem::{digits_to_resolve, rounded};
 
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
 pub(super) const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -41,7 +41,7 @@ impl Axis {
 
     fn ticks(&self) -> TickFormat {
         let (scale, (lo, hi)) = (self.scale, self.range);
-        let digits = if self.log { 6 } else { digits_to_resolve(lo.abs().max(hi.abs()), hi - lo) + 2 };
+        let digits = if self.log { 6 } else { digits_to_resolve(lo, hi) + 2 };
         // A tick at zero can be off by rounding.
         let zero = if self.log { 0.0 } else { 1e-9 * (hi - lo) };
         // Across many decades, only some have room for a label.

@@ -8,7 +8,7 @@ use kuva::render::layout::ComputedLayout;
 
 use super::figure::{Axis, FONT, PANEL, Panel, axis_title, escaped};
 use super::grid::{Grid, Scale, density_label};
-use crate::describe::rounded;
+use bbbrem::rounded;
 
 /// Along each axis; more are joined.
 const MOST_BINS: usize = 200;

@@ -10,7 +10,7 @@ from ._display import table
 from ._notes import Note
 from ._results import rows_of
 from ._settings import Summary
-from ._xtrack import to_particles
+from ._xtrack.particles import to_particles
 
 
 class Events(dict[str, NDArray[Any]]):

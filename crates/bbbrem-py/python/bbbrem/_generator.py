@@ -12,6 +12,7 @@ from ._settings import (
     Path,
     Quantity,
     Summary,
+    chosen_columns,
     event_count,
     machine_files,
     one_or_more,
@@ -132,7 +133,7 @@ class Generator(Engine[_core.Generator]):
         total, size, names = event_count(events), event_count(batch_size), several("observables", observables)
         if size == 0:
             raise ValueError("`batch_size` must be at least 1")
-        chosen = None if columns is None else several("columns", columns)
+        chosen = chosen_columns(columns)
         sizes = (min(size, total - done) for done in range(0, total, size))
         batches = (self.events(count, observables=names, columns=chosen) for count in sizes)
         return (Events(batch, batch.summary | {"whole_size": total}) for batch in batches)
@@ -160,5 +161,5 @@ class Generator(Engine[_core.Generator]):
             else ("crossings", str(crossings))
         )
         paths = [path("output", given) for given in one_or_more(output)]
-        form = format, None if columns is None else several("columns", columns), None if digits is None else str(digits)
+        form = format, chosen_columns(columns), None if digits is None else str(digits)
         return read_summary(self._drawing().write(paths, length, form, self._inputs))

@@ -23,7 +23,7 @@ class ResultWarning(UserWarning):
 def warn_caller(warning: Warning) -> None:
     """Raises it at the line that has called into this package."""
     level, frame = 1, inspect.currentframe()
-    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
         level, frame = level + 1, frame.f_back
     warnings.warn(warning, stacklevel=level)
 

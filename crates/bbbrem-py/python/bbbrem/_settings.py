@@ -24,6 +24,11 @@ def several(name: str, texts: str | Iterable[str] | None) -> list[str]:
     return [str(text) for text in texts]
 
 
+def chosen_columns(columns: str | Iterable[str] | None) -> list[str] | None:
+    """None stands for the usual ones, unlike an empty list."""
+    return None if columns is None else several("columns", columns)
+
+
 def path(name: str, given: Path) -> str:
     """With ~ as the home folder, as in a shell."""
     if not isinstance(given, str | bytes | os.PathLike):

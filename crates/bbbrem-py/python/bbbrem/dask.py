@@ -7,7 +7,7 @@ from . import _core
 from ._engine import derived_seed
 from ._generator import Generator, Names
 from ._results import merge
-from ._settings import Path, Summary, event_count, path, several
+from ._settings import Path, Summary, chosen_columns, event_count, path
 
 __all__ = ["generate"]
 
@@ -61,7 +61,7 @@ def generate(
     run_seed = Generator(seed=seed, **settings).seed
     generators = [Generator(seed=derived_seed(run_seed, task), **settings) for task in range(tasks)]
     counts = [total // tasks + (task < total % tasks) for task in range(tasks)]
-    chosen = None if columns is None else several("columns", columns)
+    chosen = chosen_columns(columns)
     futures = client.map(_write, generators, paths, counts, format=format, columns=chosen, digits=digits, pure=False)
     summaries = client.gather(futures)
     client.submit(_remove_leftovers, paths, pure=False).result()

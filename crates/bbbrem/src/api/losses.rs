@@ -7,9 +7,10 @@ use serde::Serialize;
 use super::Generator;
 use crate::basics::constants::JOULE_PER_GEV;
 use crate::basics::{Error, Result, VERSION};
-use crate::engine::{Integrand, screening_of};
+use crate::integrate::Integrand;
 use crate::machine::{Key, Machine};
 use crate::settings::{Cutoff, Radiator, RunSettings, Settings};
+use crate::setup::cutoff_model_of;
 use crate::summary::{CollisionSummary, CrossSection, Note, Run};
 
 /// Photons below this share of the beam energy carry about 2e-7 of the power.
@@ -163,7 +164,7 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
     let machine = settings.machine_as_used()?;
     let machine = machine.ok_or_else(|| Error::Input("a lifetime needs a `machine`, or its keys from `set`".into()))?;
     // Bunches that are at fault have no geometric luminosity, and that must not pass for the cause.
-    screening_of(&Settings { set: Vec::new(), ..settings.clone() }.machine(machine.clone()))?;
+    cutoff_model_of(&Settings { set: Vec::new(), ..settings.clone() }.machine(machine.clone()))?;
     Ok(machine)
 }
 

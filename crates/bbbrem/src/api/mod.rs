@@ -1,10 +1,10 @@
 //! The entry points: what users call, and the wording of the notes on their results.
 
-mod caveats;
 mod events;
 mod generator;
 mod lifetime;
 mod losses;
+mod notes;
 mod scatter;
 
 pub use events::Events;

@@ -7,12 +7,14 @@ use std::ops::Range;
 use super::Events;
 use crate::basics::constants::M2;
 use crate::basics::{Error, Result, Stage};
-use crate::engine::Choices;
-use crate::engine::{Batch, Incoming, Kernel, Selection, Stratum, normalise};
+use crate::beams::NominalBeams;
 use crate::events::{EventColumns, FourMomentum, Layout, column};
-use crate::machine::NominalBeams;
+use crate::integrate::{Stratum, normalise};
+use crate::kernel::{Batch, Incoming, Kernel, Selection};
+use crate::machine::Machine;
 use crate::process::RestFrame;
 use crate::settings::{RunSettings, Settings};
+use crate::setup::Choices;
 use crate::simd::{BLOCK, Philox, Purpose};
 
 /// Pairs that a thread takes at a time.
@@ -37,12 +39,12 @@ impl Octave {
         let beams = choices.record.nominal().unwrap_or(NominalBeams::head_on([1.0; 2]));
         let frame_at = |factor: f64| RestFrame::from_product(beams.spectator().mass, 0.5 * factor * least_s);
         let region = choices.region(frame_at(1.0), frame_at(2.0))?;
-        let kernel = |incoming| choices.kernel(region, incoming, beams);
+        let kernel = |incoming| choices.kernel(region, incoming, beams, false);
         let mut octave =
             Self { least_s, kernel: kernel(Incoming::Supplied), bound: 0.0, cross_sections: [0.0; NODES.len()] };
         for (node, cross_section) in NODES.iter().zip(&mut octave.cross_sections) {
             let normalisation =
-                normalise(&Stratum::unadapted(kernel(Incoming::Ideal(frame_at(*node).energy))), &choices.crew, 1e-7)?;
+                normalise(&Stratum::new(kernel(Incoming::Ideal(frame_at(*node).energy))), &choices.executor, 1e-7)?;
             *cross_section = normalisation.cross_section.value_mb;
             octave.bound = octave.bound.max(HEADROOM * normalisation.bound);
         }
@@ -169,11 +171,11 @@ impl Scatterer {
         let mean =
             |side: usize| pairs.iter().map(|pair| pair.momenta[side][3]).sum::<f64>() / pairs.len().max(1) as f64;
         let head_on = NominalBeams::head_on([mean(0), mean(1)]);
-        let nominal = self.choices.record.machine.as_ref().map_or(head_on, NominalBeams::of);
+        let nominal = self.choices.record.machine.as_ref().map_or(head_on, Machine::nominal);
         let layout = Layout { incoming: true, ..Layout::new(self.choices.simd, nominal) };
         let mut all = EventColumns::zeroed(layout, pairs.len() as u64)?;
         let rows = |task: u64| task as usize * TASK..pairs.len().min((task as usize + 1) * TASK);
-        self.choices.crew.map_in_order(
+        self.choices.executor.map_in_order(
             pairs.len().div_ceil(TASK) as u64,
             || (),
             |(), task| self.scatter_rows(&pairs, rows(task), Batch::new(layout)),
@@ -185,7 +187,11 @@ impl Scatterer {
                 }
             },
             |task| {
-                self.choices.crew.report(Stage::Events, rows(task).start.min(pairs.len()) as u64, pairs.len() as u64)
+                self.choices.executor.report(
+                    Stage::Events,
+                    rows(task).start.min(pairs.len()) as u64,
+                    pairs.len() as u64,
+                )
             },
         )?;
         for (weight, pair) in all.columns[column::WEIGHT].iter_mut().zip(&pairs) {
@@ -200,30 +206,30 @@ impl Scatterer {
         let index = |row: usize| (self.pairs_before + row as u64) as f64;
         for (&key, octave) in &self.octaves {
             let mut waiting: Vec<usize> = rows.clone().filter(|&row| pairs[row].octave() == key).collect();
-            let mut block = None;
+            if waiting.is_empty() {
+                continue;
+            }
+            let mut work = octave.kernel.workspace();
+            work.batch = batch;
             for attempt in 0.. {
                 if waiting.is_empty() {
                     break;
                 }
-                let block = block.get_or_insert_with(|| octave.kernel.block());
-                let philox = Philox::new(self.choices.seed, Purpose::Scatter(attempt));
-                let first = batch.events.len;
+                let (philox, first) =
+                    (Philox::new(self.choices.seed, Purpose::Scatter(attempt)), work.batch.events.len);
                 for rows in waiting.chunks(BLOCK) {
-                    block.len = rows.len();
-                    for (place, &row) in rows.iter().enumerate() {
-                        block.index[place] = index(row);
-                        let columns = block.incoming.as_flattened_mut().iter_mut();
-                        columns
-                            .zip(pairs[row].momenta.as_flattened())
-                            .for_each(|(column, value)| column[place] = *value);
-                    }
-                    octave.kernel.draw(block, &philox);
-                    octave.kernel.sample(block, &philox);
-                    octave.kernel.deliver(block, &philox, Selection::unweighted(octave.bound, 1.0), &mut batch);
+                    let given = rows.iter().map(|&row| (index(row), pairs[row].momenta));
+                    octave.kernel.add_events_of_pairs(
+                        given,
+                        &philox,
+                        Selection::unweighted(octave.bound, 1.0),
+                        &mut work,
+                    );
                 }
-                let mut done = batch.indices[first..batch.events.len].iter().peekable();
+                let mut done = work.batch.indices[first..work.batch.events.len].iter().peekable();
                 waiting.retain(|&row| done.next_if_eq(&&index(row)).is_none());
             }
+            batch = work.batch;
         }
         batch
     }

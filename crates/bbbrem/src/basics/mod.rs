@@ -1,14 +1,17 @@
-//! What every layer needs: errors, constants, quantities with their limits, and progress.
+//! What every layer needs: errors, constants, quantities with their limits, progress, and threads.
 
 pub(crate) mod constants;
 mod error;
+mod executor;
 pub(crate) mod limits;
 pub mod parse;
 mod progress;
 pub(crate) mod quantity;
 mod spelling;
+pub(crate) mod sums;
 
 pub use error::{Error, Result};
+pub(crate) use executor::{Executor, Steps};
 pub(crate) use progress::Watcher;
 pub use progress::{Progress, Stage};
 pub(crate) use spelling::{did_you_mean, meant_or_listed};

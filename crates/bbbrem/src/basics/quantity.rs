@@ -163,9 +163,18 @@ pub(crate) fn show_in(value: f64, dimension: Dimension) -> String {
     format!("{} {}", show(value), dimension.unit()).trim_end().to_owned()
 }
 
+/// At most `digits` significant digits, with an exponent only for very small or large numbers.
+pub fn rounded(value: f64, digits: usize) -> String {
+    show(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// The significant digits that tell apart the two ends of a range.
+pub fn digits_to_resolve(lo: f64, hi: f64) -> usize {
+    (2 + (lo.abs().max(hi.abs()) / (hi - lo)).log10().max(0.0) as usize).min(15)
+}
+
 /// `value` to `digits` significant ones. An energy, a length or an angle gets the unit that suits its size.
 pub(crate) fn show_roughly(value: f64, digits: usize, dimension: Dimension) -> String {
-    let rounded = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     let fitting = UNITS[dimension as usize].2.iter().filter(|(name, power)| {
         matches!(dimension, Energy | Length | Angle)
             && power % 3 == 0
@@ -173,8 +182,8 @@ pub(crate) fn show_roughly(value: f64, digits: usize, dimension: Dimension) -> S
             && (1.0..1e3).contains(&(value.abs() / 10f64.powi(*power)))
     });
     match fitting.min_by_key(|unit| unit.1) {
-        Some((name, power)) => format!("{} {name}", rounded(value / 10f64.powi(*power))),
-        None => show_in(rounded(value), dimension),
+        Some((name, power)) => format!("{} {name}", rounded(value / 10f64.powi(*power), digits)),
+        None => format!("{} {}", rounded(value, digits), dimension.unit()).trim_end().to_owned(),
     }
 }
 

@@ -7,10 +7,10 @@
 use std::f64::consts::TAU;
 
 use crate::basics::{Error, Result, limits};
-use crate::engine::screening_of;
 use crate::events::FourMomentum;
-use crate::process::Screening;
+use crate::process::CutoffModel;
 use crate::settings::{Cutoff, Settings};
+use crate::setup::cutoff_model_of;
 
 const ALPHA: f64 = 1.0 / 137.036;
 const MASS: f64 = 0.510_999_06e-3;
@@ -56,7 +56,7 @@ pub struct Generator {
     a1: f64,
     a2: f64,
     ln_s_over_m2: f64,
-    screening: Screening,
+    cutoff_model: CutoffModel,
 }
 
 /// The virtual photon that the positron emits.
@@ -97,7 +97,7 @@ impl Generator {
             a1: (1.0 / z0).ln_1p(),
             a2: z0.ln_1p() / z0,
             ln_s_over_m2: (sqrt_s * sqrt_s / M2).ln(),
-            screening: Screening::None,
+            cutoff_model: CutoffModel::None,
         })
     }
 
@@ -109,14 +109,14 @@ impl Generator {
         {
             return Err(Error::setting("cutoff", "the classic engine has no beam sizes; choose none, hard or soft"));
         }
-        Ok(Self { screening: screening_of(settings)?, ..self })
+        Ok(Self { cutoff_model: cutoff_model_of(settings)?, ..self })
     }
 
     /// The cut-off, with its t_c in GeV².
     pub fn cutoff(&self) -> (Cutoff, Option<f64>) {
-        match self.screening {
-            Screening::Hard { t_c } => (Cutoff::Hard, Some(t_c)),
-            Screening::Soft { t_c } => (Cutoff::Soft, Some(t_c)),
+        match self.cutoff_model {
+            CutoffModel::Hard { t_c } => (Cutoff::Hard, Some(t_c)),
+            CutoffModel::Soft { t_c } => (Cutoff::Soft, Some(t_c)),
             _ => (Cutoff::None, None),
         }
     }
@@ -253,9 +253,9 @@ impl Generator {
     }
 
     fn survival(&self, tau: f64) -> f64 {
-        match self.screening {
-            Screening::Hard { t_c } if tau < t_c => 0.0,
-            Screening::Soft { t_c } => (tau / (tau + t_c)).powi(2),
+        match self.cutoff_model {
+            CutoffModel::Hard { t_c } if tau < t_c => 0.0,
+            CutoffModel::Soft { t_c } => (tau / (tau + t_c)).powi(2),
             _ => 1.0,
         }
     }

@@ -173,13 +173,13 @@ impl Probe for Binning {
 
 /// The events in any of some cells, or else those in none of them.
 #[derive(Clone, Debug)]
-pub(crate) struct Windows {
+pub(crate) struct BinSelection {
     /// Each with a mark for each of its cells.
     pub marked: Arc<[(Binning, Vec<bool>)]>,
     pub inside: bool,
 }
 
-impl Windows {
+impl BinSelection {
     /// Sets `kept` to 1 for those of the `rows` that belong, and else to 0. `cells` is room to work in.
     pub fn judge(&self, simd: Simd, events: &EventColumns, rows: Range<usize>, cells: &mut [f64], kept: &mut [f64]) {
         kept.fill(f64::from(!self.inside));

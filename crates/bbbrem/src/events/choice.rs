@@ -14,28 +14,13 @@ impl ColumnSet {
 
     /// Those that the formulas read.
     pub fn read_by(formulas: impl Iterator<Item = Formula>) -> Self {
-        let vector = |first: usize| 0b1111 << first;
-        let bits = formulas.map(|formula| match formula {
-            Formula::Column(place) => 1 << place,
-            Formula::BeamAngle(particle)
-            | Formula::Theta(particle)
-            | Formula::Phi(particle)
-            | Formula::Pt(particle)
-            | Formula::Eta(particle)
-            | Formula::Delta(particle)
-            | Formula::Slope { particle, .. } => vector(particle),
-            Formula::AtPlane { particle, .. } => vector(particle) | vector(column::VERTEX),
-            Formula::PairAngle([first, second]) | Formula::PairMass([first, second]) => vector(first) | vector(second),
-            Formula::PhotonFraction => vector(column::PHOTON),
-            Formula::MomentumTransfer => 1 << column::T,
-        });
-        Self(bits.fold(0, |all, bits| all | bits))
+        Self(formulas.fold(0, |all, formula| all | formula.columns_read()))
     }
 
-    /// Whether it has any of `count` columns from `first` on.
+    /// Whether it has any column of the group that starts at `FIRST`.
     #[inline(always)]
-    pub fn has_any(self, first: usize, count: usize) -> bool {
-        self.0 >> first & ((1 << count) - 1) != 0
+    pub fn has<const FIRST: usize>(self) -> bool {
+        self.0 & const { column::bits_of_group(FIRST) } != 0
     }
 }
 

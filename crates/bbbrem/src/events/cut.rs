@@ -1,7 +1,6 @@
 //! Cuts as users type them, and the branches into which they fall.
 
-use super::condition::combinations;
-use super::expression::{Source, read_condition};
+use super::expression::{Source, combinations, read_condition};
 use super::{Condition, Formula, Interval, Table};
 use crate::basics::limits::MAX_BRANCHES;
 use crate::basics::{Error, Result};
@@ -80,8 +79,8 @@ impl Cut {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::beams::LEPTONS;
     use crate::events::Expression;
-    use crate::machine::LEPTONS;
 
     const NONE: f64 = f64::NEG_INFINITY;
     const ALL: f64 = f64::INFINITY;

@@ -65,10 +65,10 @@ impl<I: Isa> Lanes<'_, I> {
         let masses2 = self.events.layout.nominal.masses2();
         let mass2 =
             |particle| column::OUTGOING.iter().position(|&own| own == particle).map_or(0.0, |side| masses2[side]);
-        let (a, b, energy) = (self.vector(first), self.vector(second), self.column(second + 3));
+        let (a, b, energy) = (self.vector(first), self.vector(second), self.column(second + column::ENERGY));
         let lengths = (dot(a, a) * dot(b, b)).sqrt();
-        let from_masses =
-            (mass2(first) * energy.squared() + mass2(second) * dot(a, a)) / (self.column(first + 3) * energy + lengths);
+        let from_masses = (mass2(first) * energy.squared() + mass2(second) * dot(a, a))
+            / (self.column(first + column::ENERGY) * energy + lengths);
         let (across, along) = (cross(a, b), dot(a, b));
         let from_angle = along.gt(0.0).select(dot(across, across) / (lengths + along), lengths - along);
         (mass2(first) + mass2(second) + 2.0 * (from_masses + from_angle)).sqrt()
@@ -98,7 +98,9 @@ impl<I: Isa> Lanes<'_, I> {
             Formula::AtPlane { particle, axis, distance } => return self.at_plane(particle, axis, distance),
             Formula::PairMass(pair) => return self.pair_mass(pair),
             Formula::Phi(first) => (self.column(first + 1), self.column(first)),
-            Formula::Theta(first) => (hypot(self.column(first), self.column(first + 1)), self.column(first + 2)),
+            Formula::Theta(first) => {
+                (hypot(self.column(first), self.column(first + 1)), self.column(first + column::PZ))
+            }
             Formula::BeamAngle(first) => {
                 let [x, y, s] = self.in_beam_frame(first, self.vector(first));
                 (hypot(x, y), s)

@@ -1,8 +1,8 @@
 //! Which columns a run has, and the beams that its observables refer to.
 
-use super::table::Needs;
-use super::{Formula, Table, column};
-use crate::machine::NominalBeams;
+use super::column::{self, Needs};
+use super::{Formula, Table};
+use crate::beams::NominalBeams;
 use crate::simd::Simd;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,7 @@
 //! One row of the table of columns and observables.
 
-use super::table::{Needs, USUAL};
-use super::{Table, column};
+use super::column::{self, ColumnType, Needs};
 use crate::basics::quantity::Dimension;
-use crate::machine::LEPTONS;
 
 /// How an observable follows from the columns. A particle is given by its first column.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,14 +30,36 @@ pub(crate) enum Formula {
 }
 
 impl Formula {
+    /// A bit for each.
+    pub(super) fn columns_read(self) -> u64 {
+        let vector = column::bits_of_group;
+        match self {
+            Self::Column(place) => 1 << place,
+            Self::BeamAngle(particle)
+            | Self::Theta(particle)
+            | Self::Phi(particle)
+            | Self::Pt(particle)
+            | Self::Eta(particle)
+            | Self::Delta(particle)
+            | Self::Slope { particle, .. } => vector(particle),
+            Self::AtPlane { particle, .. } => vector(particle) | vector(column::VERTEX),
+            Self::PairAngle([first, second]) | Self::PairMass([first, second]) => vector(first) | vector(second),
+            Self::PhotonFraction => 1 << column::PHOTON_ENERGY,
+            Self::MomentumTransfer => 1 << column::T,
+        }
+    }
+
     pub fn needs_vertex(self) -> bool {
-        matches!(self, Self::Column(column::VERTEX..column::CROSSING) | Self::AtPlane { .. })
+        matches!(self, Self::AtPlane { .. })
+            || matches!(self, Self::Column(place) if matches!(column::group_of(place).needs, Needs::Vertex | Needs::Impact))
     }
 
     /// Whether it is an outgoing particle's energy, or as good as that for one that goes forwards.
     pub fn is_longitudinal(self) -> bool {
+        let mut outgoing = [column::PHOTON].into_iter().chain(column::OUTGOING);
         matches!(self, Self::Delta(_) | Self::PhotonFraction)
-            || matches!(self, Self::Column(place @ column::PHOTON..column::T) if (place - column::PHOTON) % 4 >= 2)
+            || outgoing
+                .any(|particle| [column::PZ, column::ENERGY].iter().any(|part| self == Self::Column(particle + part)))
     }
 
     /// Whether a range of it can keep soft photons out. A lepton's angle cannot: it may scatter on its own.
@@ -50,25 +70,6 @@ impl Formula {
                 self,
                 Self::Pt(PHOTON) | Self::PairMass(_) | Self::Column(PHOTON..=PHOTON_ENERGY | DELTA1 | DELTA2)
             )
-    }
-}
-
-/// How files and arrays hold a column. In [`Events`](crate::Events) all are doubles, which hold whole numbers exactly.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ColumnType {
-    /// A double.
-    Float64,
-    /// A whole number of 32 bits.
-    Int32,
-    /// A whole number of 64 bits.
-    Int64,
-}
-
-impl ColumnType {
-    /// That of the column or the observable of this name.
-    pub fn of(name: &str) -> Self {
-        Table::of(&LEPTONS).find(name).map_or(Self::Float64, |observable| observable.column_type)
     }
 }
 
@@ -83,12 +84,6 @@ pub struct Observable {
 }
 
 impl Observable {
-    /// What cuts and histograms take with any machine of electrons and positrons whose sizes are known.
-    /// `docs/events.md` defines these, and those of ions and of impact parameters.
-    pub fn all() -> &'static [Self] {
-        &USUAL
-    }
-
     /// As cuts, histograms and files spell it.
     pub fn name(&self) -> &'static str {
         self.name

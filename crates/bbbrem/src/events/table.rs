@@ -1,48 +1,16 @@
-//! The one table of columns and observables. Cuts, histograms, writers and help text all read it.
+//! The table of observables: the stored columns, and what follows from them. Cuts, histograms, writers and the help
+//! all read it.
 
 use std::sync::LazyLock;
 
-use super::{ColumnType, Formula, Observable};
-use crate::basics::quantity::Dimension::{self, Angle, CrossSection, Energy, EnergySquared, Length, Ratio};
+use super::column::{self, ColumnType, Needs};
+use super::{Formula, Observable};
+use crate::basics::quantity::Dimension::{self, Angle, Energy, Ratio};
 use crate::basics::{did_you_mean, meant_or_listed};
-use crate::machine::{ION, LEPTONS, Species};
-
-/// The places of the stored columns. A four-vector takes four in a row, and each beam has its own.
-pub(crate) mod column {
-    pub const WEIGHT: usize = 0;
-    pub const RADIATOR: usize = 1;
-    pub const PHOTON: usize = 2;
-    pub const PHOTON_ENERGY: usize = 5;
-    pub const OUTGOING: [usize; 2] = [6, 10];
-    pub const T: usize = 14;
-    pub const DELTA1: usize = 15;
-    pub const DELTA2: usize = 16;
-    pub const INCOMING: [usize; 2] = [17, 21];
-    pub const VERTEX: usize = 25;
-    pub const IMPACT: usize = 29;
-    pub const CROSSING: usize = 31;
-    pub const COUNT: usize = 32;
-}
-
-/// What a run must have for a column to exist.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Needs {
-    Nothing,
-    Incoming,
-    Vertex,
-    Impact,
-    Crossing,
-}
+use crate::beams::{ION, LEPTONS, Species};
 
 fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
     Observable { name: name.into().leak(), dimension, formula, column_type: ColumnType::Float64, needs: Needs::Nothing }
-}
-
-/// Columns in a row, from the place `first` on.
-fn vector(prefix: &str, parts: &[&str], dimension: Dimension, first: usize, needs: Needs) -> Vec<Observable> {
-    let part =
-        |(part, place)| Observable { needs, ..row(format!("{prefix}_{part}"), dimension, Formula::Column(place)) };
-    parts.iter().zip(first..).map(part).collect()
 }
 
 /// The outgoing ones, each with its first column.
@@ -53,31 +21,15 @@ fn particles(beams: [&'static str; 2]) -> [(&'static str, usize); 3] {
 /// The columns come first, in their stored order.
 fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
     use Formula::*;
-    use column::*;
-    const MOMENTUM: &[&str] = &["px", "py", "pz", "energy"];
 
     let particles = particles(beams);
-    let mut rows = vec![
-        row("weight", CrossSection, Column(WEIGHT)),
-        Observable { column_type: ColumnType::Int32, ..row("radiator", Ratio, Column(RADIATOR)) },
-    ];
-    for (name, first) in particles {
-        rows.extend(vector(name, MOMENTUM, Energy, first, Needs::Nothing));
+    let mut rows = Vec::new();
+    for group in column::GROUPS {
+        for name in group.names(beams) {
+            let (formula, column_type, needs) = (Column(rows.len()), group.column_type, group.needs);
+            rows.push(Observable { column_type, needs, ..row(name, group.dimension, formula) });
+        }
     }
-    for (name, place) in [("t", T), ("delta1", DELTA1), ("delta2", DELTA2)] {
-        rows.push(row(name, EnergySquared, Column(place)));
-    }
-    for (name, first) in beams.into_iter().zip(INCOMING) {
-        rows.extend(vector(&format!("{name}_in"), MOMENTUM, Energy, first, Needs::Incoming));
-    }
-    rows.extend(vector("vertex", &["x", "y", "z", "ct"], Length, VERTEX, Needs::Vertex));
-    rows.extend(vector("impact", &["x", "y"], Length, IMPACT, Needs::Impact));
-    rows.push(Observable {
-        column_type: ColumnType::Int64,
-        needs: Needs::Crossing,
-        ..row("crossing", Ratio, Column(CROSSING))
-    });
-
     for (name, first) in particles {
         rows.extend([
             row(format!("{name}_angle"), Angle, BeamAngle(first)),
@@ -86,7 +38,7 @@ fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
             row(format!("{name}_pt"), Energy, Pt(first)),
         ]);
     }
-    for (name, first) in beams.into_iter().zip(OUTGOING) {
+    for (name, first) in beams.into_iter().zip(column::OUTGOING) {
         rows.push(row(format!("{name}_delta"), Ratio, Delta(first)));
     }
     rows.extend([row("photon_fraction", Ratio, PhotonFraction), row("momentum_transfer", Energy, MomentumTransfer)]);
@@ -113,7 +65,7 @@ static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
 });
 
 /// Those that any machine of electrons and positrons has, if its sizes are known.
-pub(super) static USUAL: LazyLock<Vec<Observable>> = LazyLock::new(|| {
+static USUAL: LazyLock<Vec<Observable>> = LazyLock::new(|| {
     let is_usual = |row: &&Observable| matches!(row.needs, Needs::Nothing | Needs::Incoming | Needs::Vertex);
     TABLES[0].rows.iter().filter(is_usual).map(|row| Observable { ..*row }).collect()
 });
@@ -174,14 +126,17 @@ impl Table {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+impl Observable {
+    /// What cuts and histograms take with any machine of electrons and positrons whose sizes are known.
+    /// `docs/events.md` defines these, and those of ions and of impact parameters.
+    pub fn all() -> &'static [Self] {
+        &USUAL
+    }
+}
 
-    #[test]
-    fn columns_stand_in_their_places() {
-        let is_in_place =
-            |(place, row): (usize, &Observable)| (row.formula == Formula::Column(place)) == (place < column::COUNT);
-        assert!(TABLES.iter().all(|table| table.rows.iter().enumerate().all(is_in_place)));
+impl ColumnType {
+    /// That of the column or the observable of this name.
+    pub fn of(name: &str) -> Self {
+        Table::of(&LEPTONS).find(name).map_or(Self::Float64, |observable| observable.column_type)
     }
 }

@@ -1,12 +1,11 @@
 //! One beam at the interaction point, in GeV and m.
 
-use super::keys::{MAX_DIVERGENCE, PLANES, PlaneKeys};
-use super::values::{Values, at_line};
-use super::{Key, Species};
+use super::keys::{Key, MAX_DIVERGENCE, PLANES, PlaneKeys, Values, at_line};
 use crate::basics::constants::ELEMENTARY_CHARGE;
 use crate::basics::limits::{self, Limits};
 use crate::basics::quantity::{Dimension, show_roughly};
 use crate::basics::{Error, Result};
+use crate::beams::Species;
 use crate::sampling::gaussian::FURTHEST;
 
 const LEPTON_ENERGY: Limits = Limits::new(Dimension::Energy, 2e-3, 1e5);

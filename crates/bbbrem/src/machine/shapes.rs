@@ -1,14 +1,41 @@
 //! What a machine says of the shapes of its bunches, and what it still lacks.
 
 use super::beam::Plane;
-use super::{Bunch, Crossing, Key, Machine, missing};
+use super::{Key, Machine, missing};
 use crate::basics::Result;
 use crate::basics::quantity::Dimension::Length;
 use crate::basics::quantity::show_roughly;
+use crate::beams::{Bunch, Bunches, Crossing, NominalBeam, NominalBeams};
 
 const SHAPING: [Key; 5] = [Key::SeparationX, Key::SeparationY, Key::Hourglass, Key::CrabWaist, Key::CrabCavity];
 
 impl Machine {
+    pub(crate) fn nominal(&self) -> NominalBeams {
+        let beams = self.beams.each_ref();
+        let head_on = NominalBeams::head_on(self.beam_energies());
+        NominalBeams { species: beams.map(|beam| beam.species), forward: self.forward, ..head_on }
+            .tilted(beams.map(|beam| beam.tilt))
+    }
+
+    /// The spreads of its beams.
+    pub(crate) fn bunches(&self) -> Bunches {
+        let beams = self.beams.each_ref();
+        let energy_spread = beams.map(|beam| beam.stated.number(Key::EnergySpread).unwrap_or_default());
+        let divergence = beams.map(|beam| beam.planes().map(Plane::divergence));
+        Bunches::new(self.nominal(), energy_spread, divergence, self.crossing_angle)
+    }
+
+    /// These beams, with what its spreads and its separation add to them.
+    pub(crate) fn with_spreads(&self, beams: [NominalBeam; 2]) -> [NominalBeam; 2] {
+        [0, 1].map(|side| NominalBeam {
+            highest_energy: self.highest_energies()[side],
+            has_divergence: self.beams[side].planes().iter().any(|plane| plane.divergence() > 0.0),
+            has_hourglass: self.has_hourglass(),
+            centre: self.separation().map(|apart| (side as f64 - 0.5) * apart + 0.0),
+            ..beams[side]
+        })
+    }
+
     /// The smaller beam's height, if both are known.
     pub(crate) fn least_sigma_y(&self) -> Option<f64> {
         let [first, second] = self.beams.each_ref().map(|beam| beam.planes()[1].size());
@@ -61,7 +88,7 @@ impl Machine {
     }
 
     fn bunch(&self, side: usize) -> Result<Bunch> {
-        const SCREENING: &str = "the beam-size effect (the default `cutoff` when any size is given)";
+        const BEAM_SIZE_EFFECT: &str = "the beam-size effect (the default `cutoff` when any size is given)";
         let beam = &self.beams[side];
         let lacks = |key: Key, needed_for: &str| missing(key.name(), &beam.place_of(key), needed_for);
         let [crab_waist, crab_cavity] =
@@ -78,7 +105,7 @@ impl Machine {
             return Err(missing("beta_y or beta_x", &beam.place_of(Key::BetaY), Key::Hourglass.name()));
         }
 
-        let need = self.shaping_key().map_or(SCREENING, Key::name);
+        let need = self.shaping_key().map_or(BEAM_SIZE_EFFECT, Key::name);
         let size =
             |plane: Plane| plane.size().ok_or_else(|| missing(&plane.missing_key(), &beam.place_of(Key::SigmaX), need));
         let [width, height] = beam.planes().map(size);

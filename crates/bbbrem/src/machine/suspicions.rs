@@ -1,7 +1,5 @@
 //! Why a valid machine may not be the one that its owner meant.
 
-use std::sync::Arc;
-
 use super::{Key, Machine};
 use crate::basics::quantity::Dimension::{Angle, Energy, Luminosity, Ratio};
 use crate::basics::quantity::show_roughly;
@@ -18,17 +16,6 @@ const LEAST_CHANGE: f64 = 1e-3;
 const MOST_PROTON_ENERGY: f64 = 7.7e3;
 const MOST_ENERGY_RATIO: f64 = 1e3;
 const UNITS: &str = "A bare luminosity is in cm⁻² s⁻¹; for one in m⁻² s⁻¹, as Xsuite has it, add the unit m-2s-1";
-
-/// The machine for which the luminosity was stated, if other keys were changed afterwards.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Origin(pub Option<Arc<Machine>>);
-
-/// How a machine came about is no part of what it is.
-impl PartialEq for Origin {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
 
 fn shown(luminosity: f64) -> String {
     show_roughly(luminosity, 3, Luminosity)

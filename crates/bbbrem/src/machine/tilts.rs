@@ -1,7 +1,7 @@
 //! The crossing angle and the two tilts, of which any two give the third.
 
-use super::values::{Values, at_line};
-use super::{Beam, Key};
+use super::Beam;
+use super::keys::{Key, Values, at_line};
 use crate::basics::Result;
 use crate::basics::quantity::Dimension::Angle;
 use crate::basics::quantity::show_roughly;

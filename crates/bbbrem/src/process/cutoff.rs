@@ -6,7 +6,7 @@ use crate::simd::{Isa, Real};
 
 /// A cut-off with its scale, in GeV².
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Screening {
+pub(crate) enum CutoffModel {
     None,
     /// τ > t_c.
     Hard {
@@ -30,7 +30,7 @@ pub(crate) enum Screening {
     },
 }
 
-impl Screening {
+impl CutoffModel {
     /// t_c = (ħc/d)² in GeV², for a distance d in m.
     pub fn scale_of(distance: f64) -> f64 {
         (HBAR_C / distance) * (HBAR_C / distance)

@@ -7,6 +7,7 @@
 mod beam_size;
 pub mod closed_form;
 mod collision;
+mod columns;
 mod cutoff;
 mod interference;
 mod kinematics;
@@ -15,7 +16,8 @@ mod structure;
 
 pub(crate) use beam_size::reach_density;
 pub(crate) use collision::{Collision, RestFrame};
-pub(crate) use cutoff::Screening;
+pub(crate) use columns::{CollisionColumns, PointColumns};
+pub(crate) use cutoff::CutoffModel;
 pub(crate) use interference::interference_factor;
 pub(crate) use kinematics::{Kinematics, LightCone, Point, Transverse};
 pub(crate) use matrix_element::differential_cross_section;

@@ -1,10 +1,10 @@
 //! The azimuth of the momentum transfer: uniform, except between flat beams.
 //!
-//! Those screen horizontal transfers least, so near the horizontal step 1 has more e-folds to cover,
+//! Those cut off horizontal transfers least, so near the horizontal step 1 has more e-folds to cover,
 //! and the weight rises. More points there level it again.
 
 use crate::basics::constants::M2;
-use crate::process::Screening;
+use crate::process::CutoffModel;
 use crate::simd::{Isa, Real, scalar};
 
 /// The width of the denser region, in quarter turns.
@@ -20,8 +20,8 @@ pub(super) struct AzimuthMap {
 }
 
 impl AzimuthMap {
-    pub fn new(screening: Screening) -> Self {
-        let (Screening::BeamSize { t_x, t_y } | Screening::Envelope { t_x, t_y, .. }) = screening else {
+    pub fn new(cutoff_model: CutoffModel) -> Self {
+        let (CutoffModel::BeamSize { t_x, t_y } | CutoffModel::Envelope { t_x, t_y, .. }) = cutoff_model else {
             return Self { slope: None };
         };
         let [horizontal, vertical] = [t_x, t_y].map(|knee| 0.5 * scalar::ln(1.0 + 16.0 * M2 / knee));

@@ -5,7 +5,7 @@
 
 use super::Region;
 use crate::basics::constants::{M, M2};
-use crate::process::Screening;
+use crate::process::CutoffModel;
 use crate::simd::{Isa, Real, Scalar, scalar};
 
 /// A momentum transfer, in the forms that the later steps need.
@@ -21,7 +21,7 @@ pub(super) struct Transfer<I: Isa> {
 
 #[derive(Clone, Debug)]
 pub(super) struct TransferMap {
-    pub screening: Screening,
+    pub cutoff_model: CutoffModel,
     y_threshold: f64,
     y_lo: f64,
     y_hi: f64,
@@ -80,12 +80,12 @@ fn half_tanh(tau: f64) -> f64 {
 }
 
 impl TransferMap {
-    pub fn new(region: &Region, screening: Screening) -> Self {
+    pub fn new(region: &Region, cutoff_model: CutoffModel) -> Self {
         let y_threshold = half_tanh(region.threshold_tau());
         let (y_lo, y_hi) = (half_tanh(region.tau.0).max(y_threshold), half_tanh(region.tau.1));
         let ramp = Ramp::new(region.least_fraction());
         let area_at = |y: f64| ramp.area(scalar::ln(y / y_threshold));
-        Self { screening, y_threshold, y_lo, y_hi, ramp, area: (area_at(y_lo), area_at(y_hi)) }
+        Self { cutoff_model, y_threshold, y_lo, y_hi, ramp, area: (area_at(y_lo), area_at(y_hi)) }
     }
 
     /// y with the density of the ramp, and d ln y/du.
@@ -110,7 +110,7 @@ impl TransferMap {
     /// The transfer, and dτ/du over sinh ψ cosh ψ, times the weight of the cut-off.
     #[inline(always)]
     pub fn sample<I: Isa>(&self, u: Real<I>, azimuth: Real<I>) -> (Transfer<I>, Real<I>) {
-        let knee = self.screening.knee(azimuth);
+        let knee = self.cutoff_model.knee(azimuth);
         let (y, slope) = match knee {
             None => self.above_threshold(u),
             Some(knee) => self.above_knee(u, knee),
@@ -128,7 +128,7 @@ impl TransferMap {
         };
         let mut volume = 8.0 * M2 * sinh * slope;
         if let Some(knee) = knee {
-            volume = volume * self.screening.survival(knee / transfer.tau);
+            volume = volume * self.cutoff_model.survival(knee / transfer.tau);
         }
         (transfer, volume)
     }
@@ -140,7 +140,7 @@ impl TransferMap {
         let sinh = root_tau * (0.5 / M);
         let cosh = sinh.mul_add(sinh, 1.0).sqrt();
         let y = sinh / (1.0 + cosh);
-        let (u, slope) = match self.screening.knee(azimuth) {
+        let (u, slope) = match self.cutoff_model.knee(azimuth) {
             None => {
                 let (span, height) = (self.area.1 - self.area.0, y.ln_over(one * self.y_threshold).max(0.0));
                 let area = self.ramp.area_in_lanes(height);
@@ -160,9 +160,9 @@ impl TransferMap {
     /// The weight of the cut-off.
     #[inline(always)]
     pub fn survival<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
-        match self.screening.knee(azimuth) {
+        match self.cutoff_model.knee(azimuth) {
             None => Real::splat(tau.isa(), 1.0),
-            Some(knee) => self.screening.survival(knee / tau),
+            Some(knee) => self.cutoff_model.survival(knee / tau),
         }
     }
 }

@@ -105,7 +105,7 @@ macro_rules! settings {
         impl RunSettings {
             /// The keys in which the physics of the two differs.
             pub(crate) fn differences(&self, other: &Self) -> Vec<&'static str> {
-                let agreements = [$($($((stringify!($key), $agree(&self.$key, &other.$key, self)),)?)?)*];
+                let agreements = [$($($((stringify!($key), $agree(&self.$key, &other.$key, self.observables())),)?)?)*];
                 agreements.into_iter().filter(|agreement| !agreement.1).map(|agreement| agreement.0).collect()
             }
         }

@@ -4,11 +4,11 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Radiator, RunSettings, Shape};
+use super::{Radiator, Shape};
 use crate::basics::limits::{self, Limits};
 use crate::basics::quantity::{self, Dimension};
 use crate::basics::{Error, Result, parse};
-use crate::events::{Binning, Cut, Filter};
+use crate::events::Filter;
 use crate::machine::Machine;
 
 /// How a setting with values of the type `T` is typed.
@@ -167,7 +167,7 @@ pub(super) fn is_used<F: Field<Value: 'static>>(field: &F) -> bool {
     field.given().iter().any(|value| (value as &dyn std::any::Any).downcast_ref() != Some(&false))
 }
 
-/// What [`RunSettings`] makes of a field of the type `F`.
+/// What [`RunSettings`](super::RunSettings) makes of a field of the type `F`.
 pub(super) trait Recorded<F> {
     fn of(field: &F) -> Self;
 }
@@ -218,27 +218,4 @@ recorded_with_default!(bool = false, u64 = 0, Radiator = Radiator::Electron, sup
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
-}
-
-pub(super) fn be_equal<T: PartialEq>(a: &T, b: &T, _: &RunSettings) -> bool {
-    a == b
-}
-
-pub(super) fn have_the_same_numbers(a: &Option<Machine>, b: &Option<Machine>, _: &RunSettings) -> bool {
-    a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.difference(b).is_none())
-}
-
-/// Whether two lists mean the same, whatever their order and spelling.
-fn mean_the_same<T: PartialEq>(a: &[String], b: &[String], read: impl Fn(&str) -> Result<T>) -> bool {
-    let read = |texts: &[String]| texts.iter().map(|text| read(text)).collect::<Result<Vec<_>>>().ok();
-    let is_within = |some: &[T], all: &[T]| some.iter().all(|one| all.contains(one));
-    a == b || read(a).zip(read(b)).is_some_and(|(a, b)| is_within(&a, &b) && is_within(&b, &a))
-}
-
-pub(super) fn cut_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {
-    mean_the_same(a, b, |text| Cut::parse(text, run.observables()).map(|cut| cut.condition))
-}
-
-pub(super) fn bin_alike(a: &[String], b: &[String], run: &RunSettings) -> bool {
-    mean_the_same(a, b, |text| Binning::parse(text, run.observables()))
 }

@@ -1,5 +1,6 @@
 //! What a user asks for. The command, Python and C all fill in this one type, which `table` defines.
 
+mod agreement;
 mod choices;
 mod define;
 mod flag;
@@ -17,8 +18,9 @@ pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 
 use crate::basics::{Error, Progress, Result, meant_or_listed};
+use crate::beams::{LEPTONS, NominalBeam, NominalBeams};
 use crate::events::{AxisLabel, Binning, Event, Table};
-use crate::machine::{LEPTONS, Machine, NominalBeam, NominalBeams};
+use crate::machine::Machine;
 
 impl Settings {
     /// All the defaults. [`Self::sqrt_s`] or [`Self::machine`] must follow.
@@ -84,11 +86,12 @@ impl fmt::Debug for Settings {
 impl RunSettings {
     /// The electron's beam and the positron's, as they collide in this run. A [`Scatterer`](crate::Scatterer) may have none.
     pub fn beams(&self) -> Option<[NominalBeam; 2]> {
-        Some(self.nominal()?.each(self.machine.as_ref().filter(|_| !self.ideal_beams)))
+        let beams = self.nominal()?.each();
+        Some(self.machine.as_ref().filter(|_| !self.ideal_beams).map_or(beams, |machine| machine.with_spreads(beams)))
     }
 
     pub(crate) fn nominal(&self) -> Option<NominalBeams> {
-        match self.machine.as_ref().map(NominalBeams::of) {
+        match self.machine.as_ref().map(Machine::nominal) {
             Some(beams) if self.ideal_beams => Some(beams.tilted([0.0; 2])),
             Some(beams) => Some(beams),
             None => Some(NominalBeams::head_on([0.5 * self.sqrt_s?; 2])),

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::agreement::*;
 use super::define::{setter, settings, with_kind};
 use super::kinds::*;
 use super::{Cutoff, Flag, Radiator};

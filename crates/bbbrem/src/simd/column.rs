@@ -18,6 +18,21 @@ impl Default for Column {
     }
 }
 
+impl Column {
+    /// Numbers a whole block.
+    pub fn count_from(&mut self, first: u64) {
+        const PLACES: [f64; BLOCK] = {
+            let (mut places, mut place) = ([0.0; BLOCK], 0);
+            while place < BLOCK {
+                places[place] = place as f64;
+                place += 1;
+            }
+            places
+        };
+        self.0.iter_mut().zip(&PLACES).for_each(|(number, place)| *number = first as f64 + place);
+    }
+}
+
 impl Deref for Column {
     type Target = [f64];
     #[inline(always)]

@@ -12,7 +12,7 @@ pub(crate) enum Purpose {
     Events,
     Integration,
     SetUp,
-    Training,
+    Pilot,
     /// The events of bunch crossings.
     Crossings,
     /// One stream for each attempt at an event of `scatter`.
@@ -36,7 +36,7 @@ impl Philox {
             Purpose::Events => 0,
             Purpose::Integration => 1,
             Purpose::SetUp => 2,
-            Purpose::Training => 3,
+            Purpose::Pilot => 3,
             Purpose::Crossings => u32::MAX.into(),
             Purpose::Scatter(attempt) => 4 + u64::from(attempt),
         };

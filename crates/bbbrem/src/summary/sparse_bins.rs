@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Code, Note, Summary};
+use crate::basics::quantity::digits_to_resolve;
 use crate::events::{Axis, Binning};
 
 /// The error of a bin needs this many effective entries, (Σw)²/Σw².
@@ -16,9 +17,7 @@ const REMEDY: &str = "Such an error may be too small, and an empty bin reads 0 �
 /// Some neighbouring cells, by their edges.
 pub(crate) fn name_cells(axis: &Axis, cells: Range<usize>) -> String {
     let (lo, hi) = axis.range(cells);
-    // Enough digits to tell the two edges apart.
-    let digits = 3 + (lo.abs().max(hi.abs()) / (hi - lo)).log10().max(0.0) as usize;
-    let edge = |edge: f64| axis.observable.show(edge, digits.min(17));
+    let edge = |edge: f64| axis.observable.show(edge, 1 + digits_to_resolve(lo, hi));
     match (lo.is_finite(), hi.is_finite()) {
         (true, true) => format!("from {} to {}", edge(lo), edge(hi)),
         (true, false) => format!("above {}", edge(lo)),

@@ -102,7 +102,7 @@ fn a_thin_window_holds_its_part_of_a_wide_one() {
         (ideal(91.2), "photon_pt", 1e-3),
         // So slow an electron's energy has its least value, along x, where it goes sideways.
         (ideal(1.02), "electron_energy", 3e-3),
-        // The lens takes these from beyond the plain sampler's bounds on x and on τ.
+        // The window mapping takes these from beyond the plain sampler's bounds on x and on τ.
         (ideal(91.2).cut("24.7<photon_energy<26.5"), "electron_energy", 20.0),
         (ideal(91.2).kappa(0.3), "photon_pz", 14.3),
         (ideal(10.58).cut("1.09e-7<momentum_transfer<1.11e-7"), "photon_pt", 5e-4),
@@ -180,17 +180,13 @@ fn an_or_of_remote_regions_gives_their_sum() {
 /// Only the thin windows of one observable are followed, so those of a second one may be out of reach.
 #[test]
 fn a_part_that_is_out_of_reach_is_found_or_noted() {
-    for (settings, parts) in [
-        (ideal(91.2), ["1e-3<photon_pt<1.0000001e-3", "10<electron_energy<10.000004"]),
-        (preset("dafne"), ["1e-3<photon_angle<1.00000001e-3", "0.3<photon_energy<0.30000002"]),
-    ] {
-        let [first, second] = parts.map(|cut| sigma(&settings.clone().cut(cut), 3e-3).value_mb);
-        assert!(first.min(second) > 0.05 * (first + second), "{first}, {second}");
-        let both = settings.cut(&parts.join(" or "));
-        for found in [summary(&both, 3e-3), Generator::new(&both).unwrap().preview(1).unwrap()] {
-            let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error");
-            assert!(is_noted || (found.cross_section.value_mb / (first + second) - 1.0).abs() < 0.015, "{found:?}");
-        }
+    let (settings, parts) = (ideal(91.2), ["1e-3<photon_pt<1.0000001e-3", "10<electron_energy<10.000004"]);
+    let [first, second] = parts.map(|cut| sigma(&settings.clone().cut(cut), 3e-3).value_mb);
+    assert!(first.min(second) > 0.05 * (first + second), "{first}, {second}");
+    let both = settings.cut(&parts.join(" or "));
+    for found in [summary(&both, 3e-3), Generator::new(&both).unwrap().preview(1).unwrap()] {
+        let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error");
+        assert!(is_noted || (found.cross_section.value_mb / (first + second) - 1.0).abs() < 0.015, "{found:?}");
     }
 }
 

@@ -3,23 +3,10 @@
 //! Pages are in Snappy's format. Random doubles do not shrink, so those are stored in it as they are.
 
 use std::io;
-use std::ops::Range;
 
 use bbbrem::{ColumnChoice, ColumnType, Events};
 
-use crate::buffers::Buffers;
-
-pub(crate) struct Pages {
-    pub(super) rows: usize,
-    pub(super) bytes: Vec<u8>,
-    /// By column: where its page lies, with its header, and its size if it were not compressed.
-    pub(super) places: Vec<(Range<usize>, usize)>,
-}
-
-pub(crate) struct Encoder {
-    pub(super) columns: ColumnChoice,
-    pub(super) buffers: Buffers,
-}
+use crate::sink::Piece;
 
 fn push_varint(bytes: &mut Vec<u8>, mut number: usize) {
     while number >= 0x80 {
@@ -63,34 +50,32 @@ fn is_repetitive(values: &[f64]) -> bool {
     2 * pairs.clone().filter(|pair| (pair[0].to_bits() ^ pair[1].to_bits()) >> 16 == 0).count() > pairs.count()
 }
 
-impl Encoder {
-    pub fn encode(&self, events: &Events) -> io::Result<Pages> {
-        const { assert!(cfg!(target_endian = "little"), "Parquet's doubles are copied as they lie in memory") };
-        let (rows, mut bytes, mut places) = (events.len(), self.buffers.take(), Vec::new());
-        let (mut snappy, mut plain) = (snap::raw::Encoder::new(), Vec::new());
-        bytes.reserve_exact((8 * rows + 64) * self.columns.heads().len());
-        for ((_, kind), values) in self.columns.heads().zip(events.chosen(&self.columns)) {
-            let (start, plain_size) = (bytes.len(), if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows });
-            let stored = if kind != ColumnType::Float64 || is_repetitive(&values) {
-                plain.clear();
-                push_plain(&mut plain, kind, &values);
-                let compressed = snappy.compress_vec(&plain)?;
-                push_header(&mut bytes, rows, plain_size, compressed.len());
-                bytes.extend_from_slice(&compressed);
-                compressed.len()
-            } else {
-                // The length of all, and then one literal: a tag that four bytes of its length less one follow.
-                let mut preamble = Vec::new();
-                push_varint(&mut preamble, plain_size);
-                preamble.push(63 << 2);
-                preamble.extend((plain_size as u32 - 1).to_le_bytes());
-                push_header(&mut bytes, rows, plain_size, preamble.len() + plain_size);
-                bytes.extend_from_slice(&preamble);
-                push_plain(&mut bytes, kind, &values);
-                preamble.len() + plain_size
-            };
-            places.push((start..bytes.len(), bytes.len() - start - stored + plain_size));
-        }
-        Ok(Pages { rows, bytes, places })
+pub(super) fn encode(columns: &ColumnChoice, events: &Events, piece: &mut Piece) -> io::Result<()> {
+    const { assert!(cfg!(target_endian = "little"), "Parquet's doubles are copied as they lie in memory") };
+    let (rows, Piece { bytes, parts, .. }) = (events.len(), piece);
+    let (mut snappy, mut plain) = (snap::raw::Encoder::new(), Vec::new());
+    bytes.reserve_exact((8 * rows + 64) * columns.heads().len());
+    for ((_, kind), values) in columns.heads().zip(events.chosen(columns)) {
+        let (start, plain_size) = (bytes.len(), if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows });
+        let stored = if kind != ColumnType::Float64 || is_repetitive(&values) {
+            plain.clear();
+            push_plain(&mut plain, kind, &values);
+            let compressed = snappy.compress_vec(&plain)?;
+            push_header(bytes, rows, plain_size, compressed.len());
+            bytes.extend_from_slice(&compressed);
+            compressed.len()
+        } else {
+            // The length of all, and then one literal: a tag that four bytes of its length less one follow.
+            let mut preamble = Vec::new();
+            push_varint(&mut preamble, plain_size);
+            preamble.push(63 << 2);
+            preamble.extend((plain_size as u32 - 1).to_le_bytes());
+            push_header(bytes, rows, plain_size, preamble.len() + plain_size);
+            bytes.extend_from_slice(&preamble);
+            push_plain(bytes, kind, &values);
+            preamble.len() + plain_size
+        };
+        parts.push((start..bytes.len(), bytes.len() - start - stored + plain_size));
     }
+    Ok(())
 }

@@ -1,14 +1,17 @@
 //! A generator's events: so many of them, or those of so many bunch crossings.
 
+use std::borrow::Cow;
 use std::time::Instant;
 
-use super::{Generator, adapted, set_up};
-use crate::api::{Events, caveats};
+use super::integrals::{Generator, adapted, set_up};
+use crate::adapt::reached_cells;
+use crate::api::{Events, notes};
 use crate::basics::{Error, Result, parse};
-use crate::engine::{Adaptation, Handlers, Kernel, Normalisation, PileUp, Request, Stream, most_events, normalise};
-use crate::engine::{Plan, reached_cells};
-use crate::events::{Binning, ColumnChoice, ColumnSet, Cut, EventColumns, Layout};
+use crate::events::{Binning, ColumnChoice, ColumnSet, EventColumns, Layout};
+use crate::generate::{Handlers, PileUp, Request, Stream, most_events};
+use crate::integrate::{Normalisation, normalise};
 use crate::settings::RunSettings;
+use crate::setup::{Adaptation, Plan};
 use crate::summary::{Integration, Summary};
 
 /// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or any adaptation.
@@ -113,7 +116,7 @@ impl Generator {
 
     /// The names of the events' columns, in order.
     pub fn column_names(&self) -> Vec<&'static str> {
-        let layout = self.plan.kernel.layout;
+        let layout = self.plan.kernel.layout();
         layout.places().map(|place| layout.name(place)).collect()
     }
 
@@ -131,13 +134,8 @@ impl Generator {
         let room = self.room_for(amount)?;
         EventColumns::check_room(self.layout(amount), room, choice.heads().len())?;
         let mut columns: Vec<_> = choice.heads().map(|_| vec![0.0; room as usize]).collect();
-        let mut unclaimed: Vec<&mut [f64]> = columns.iter_mut().map(Vec::as_mut_slice).collect();
-        let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
-        let prepare = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
-            places.into_iter().zip(choice.values(events)).for_each(|(place, values)| place.copy_from_slice(&values));
-            Ok::<_, Error>(())
-        };
-        let summary = self.run(amount, Some(&[choice]), Handlers { claim, prepare, deliver: Ok })?;
+        let places = columns.iter_mut().map(Vec::as_mut_slice).collect();
+        let summary = self.copy_into(places, amount, Some(&[choice]), |events| choice.values(events))?;
         columns.iter_mut().for_each(|column| column.truncate(summary.sample.events as usize));
         Ok((columns, summary))
     }
@@ -153,23 +151,34 @@ impl Generator {
     }
 
     fn layout(&self, amount: Amount) -> Layout {
-        Layout { crossing: matches!(amount, Amount::Crossings(_)), ..self.plan.kernel.layout }
+        Layout { crossing: matches!(amount, Amount::Crossings(_)), ..*self.plan.kernel.layout() }
     }
 
     fn collect(&mut self, amount: Amount) -> Result<Events> {
         let mut all = EventColumns::zeroed(self.layout(amount), self.room_for(amount)?)?;
-        let mut unclaimed: Vec<&mut [f64]> =
-            all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
+        let places = all.columns.iter_mut().filter(|column| !column.is_empty()).map(Vec::as_mut_slice).collect();
+        let summary = self.copy_into(places, amount, None, |events| {
+            events.layout.places().map(|place| Cow::from(&events.columns[place][..events.len])).collect()
+        })?;
+        all.len = summary.sample.events as usize;
+        Ok(Events::new(all, Some(summary)))
+    }
+
+    /// Runs, and fills the `unclaimed` columns with the `values` of each batch.
+    fn copy_into(
+        &mut self,
+        mut unclaimed: Vec<&mut [f64]>,
+        amount: Amount,
+        only: Option<&[&ColumnChoice]>,
+        values: impl Fn(&EventColumns) -> Vec<Cow<'_, [f64]>> + Sync,
+    ) -> Result<Summary> {
         // Each thread copies its own batches, and so shares the cost of touching fresh memory.
         let claim = |len: usize| unclaimed.iter_mut().filter_map(|rest| rest.split_off_mut(..len)).collect::<Vec<_>>();
         let prepare = |events: &mut EventColumns, _, places: Vec<&mut [f64]>| {
-            let columns = events.columns.iter().filter(|column| !column.is_empty());
-            places.into_iter().zip(columns).for_each(|(place, column)| place.copy_from_slice(&column[..events.len]));
+            places.into_iter().zip(values(events)).for_each(|(place, values)| place.copy_from_slice(&values));
             Ok::<_, Error>(())
         };
-        let summary = self.run(amount, None, Handlers { claim, prepare, deliver: Ok })?;
-        all.len = summary.sample.events as usize;
-        Ok(Events::new(all, Some(summary)))
+        self.run(amount, only, Handlers { claim, prepare, deliver: Ok })
     }
 
     /// All that can be refused before the set-up.
@@ -199,10 +208,9 @@ impl Generator {
         let plan = &self.plan;
         let sampler = set_up(&mut self.sampler, || adapted(plan))?;
         let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
-        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.crew, share))?;
-        let fixed_notes = set_up(&mut self.fixed_notes, || caveats::of_settings(plan, std::slice::from_ref(sampler)))?;
-        let more =
-            [known.doubt.map(caveats::unreliable_set_up), caveats::no_vertex(plan), caveats::suspect_machine(plan)];
+        let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.executor, share))?;
+        let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler)))?;
+        let more = [known.doubt.map(notes::unreliable_set_up), notes::no_vertex(plan), notes::suspect_machine(plan)];
         self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         let mut settings = RunSettings { weighted: Some(self.weighted), ..self.settings().clone() };
         match amount {
@@ -227,26 +235,26 @@ impl Generator {
     ) -> Result<Summary, E> {
         let start = Instant::now();
         let (normalisation, mut summary) = self.announce(amount)?;
-        summary.notes.extend(only.filter(|_| self.weighted).and_then(caveats::no_weights));
-        let (seed, crew, binnings) = (self.plan.choices.seed, &self.plan.choices.crew, &self.plan.binnings);
+        summary.notes.extend(only.filter(|_| self.weighted).and_then(notes::no_weights));
+        let (seed, executor, binnings) = (self.plan.choices.seed, &self.plan.choices.executor, &self.plan.binnings);
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
         // A closure may read any column.
-        let narrowed = only.filter(|_| kernel.filters.is_empty()).map(|choices| {
+        let narrowed = only.filter(|_| kernel.cuts().filters.is_empty()).map(|choices| {
             let chosen = choices.iter().flat_map(|choice| choice.formulas());
-            let judged = kernel.cuts.iter().flat_map(Cut::formulas).chain(binnings.iter().flat_map(Binning::formulas));
-            Kernel { wanted: ColumnSet::read_by(chosen.chain(judged)), ..kernel.clone() }
+            let judged = kernel.cuts().formulas().chain(binnings.iter().flat_map(Binning::formulas));
+            kernel.filling_only(ColumnSet::read_by(chosen.chain(judged)))
         });
         let kernel = narrowed.as_ref().unwrap_or(kernel);
         let (sample, histograms) = match amount {
             Amount::Events(events) => {
                 let request = Request { seed, first_candidate: self.next_candidate, events, weighted: self.weighted };
-                let result = Stream::new(kernel, binnings, normalisation, request)?.run(crew, handlers)?;
+                let result = Stream::new(kernel, binnings, normalisation, request)?.run(executor, handlers)?;
                 self.next_candidate += result.0.candidates;
                 result
             }
             Amount::Crossings(count) => {
                 let request = (seed, self.next_crossing..self.next_crossing + count, events_per_crossing(&summary));
-                let result = PileUp::new(kernel, binnings, normalisation, request)?.run(crew, handlers)?;
+                let result = PileUp::new(kernel, binnings, normalisation, request)?.run(executor, handlers)?;
                 self.next_crossing += count;
                 result
             }
@@ -262,7 +270,7 @@ impl Generator {
         let Plan { binnings, choices, .. } = &self.plan;
         let reached = match &self.sampler {
             Some(sampler) if summary.sample.events > 0 && summary.has_empty_bins(binnings) => {
-                &set_up(&mut self.reached_cells, || reached_cells(&sampler.kernel, binnings, &choices.crew))?[..]
+                &set_up(&mut self.reached_cells, || reached_cells(&sampler.kernel, binnings, &choices.executor))?[..]
             }
             _ => &[],
         };

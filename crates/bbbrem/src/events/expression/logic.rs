@@ -9,7 +9,8 @@
 use super::operation::Operation;
 use super::parser::{Parser, Term};
 use super::tokens::{Fault, Source, Word};
-use crate::events::{Condition, Interval, Table};
+use super::{Condition, Interval};
+use crate::events::Table;
 
 impl Parser<'_> {
     fn joined(&mut self, word: &str, part: fn(&mut Self) -> Result<Condition, Fault>) -> Result<Vec<Condition>, Fault> {

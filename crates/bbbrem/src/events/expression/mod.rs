@@ -1,156 +1,16 @@
-//! Arithmetic over observables, as cuts and histograms take it.
+//! Arithmetic over observables, and conditions on it, as cuts and histograms take them.
 
+mod condition;
 mod logic;
 mod operation;
 mod parser;
+mod program;
 mod tokens;
 mod unit;
 
-use std::ops::Range;
-use std::sync::Arc;
-
+pub(super) use condition::combinations;
+pub(crate) use condition::{Condition, Interval};
 pub(super) use logic::read_condition;
 pub(super) use parser::{read_expression, read_limit};
+pub(crate) use program::{Expression, Probe};
 pub(super) use tokens::{Fault, Source};
-
-use super::{EventColumns, Formula, Table, column, evaluate};
-use crate::basics::quantity::{Dimension, show_roughly};
-use crate::simd::{BLOCK, Column, MAX_LANES, Simd};
-use operation::Operation;
-use unit::Unit;
-
-/// Gives a number for each event.
-pub(crate) trait Probe: Sync {
-    /// Writes those of the events in `rows` to the start of `values`, which must be padded.
-    fn evaluate(&self, simd: Simd, events: &EventColumns, rows: Range<usize>, values: &mut [f64]);
-}
-
-/// Of a program for a stack of columns.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Step {
-    Number(f64),
-    Observable(Formula),
-    Apply(Operation),
-}
-
-/// Two are equal if they compute the same, however they were spelt.
-#[derive(Clone, Debug)]
-pub(crate) struct Expression {
-    /// Each operation follows its operands.
-    steps: Arc<[Step]>,
-    unit: Unit,
-}
-
-impl PartialEq for Expression {
-    fn eq(&self, other: &Self) -> bool {
-        self.steps == other.steps
-    }
-}
-
-/// What a range of an expression means for its operands.
-pub(super) enum Outermost {
-    Abs(Expression),
-    Min([Expression; 2]),
-    Max([Expression; 2]),
-    Other,
-}
-
-impl Expression {
-    /// An error points at its place in the text.
-    pub fn parse(text: &str, table: &Table) -> Result<Self, String> {
-        let source = Source::new(text)?;
-        read_expression(&source, source.whole(), table).map(|read| read.0).map_err(|fault| source.point_at(fault))
-    }
-
-    pub fn photon_energy() -> Self {
-        let steps = [Step::Observable(Formula::Column(column::PHOTON_ENERGY))];
-        Self { steps: steps.into(), unit: Unit::of(Dimension::Energy) }
-    }
-
-    pub(super) fn column(table: &Table, place: usize) -> Self {
-        Self { steps: [Step::Observable(Formula::Column(place))].into(), unit: Unit::of(table.rows()[place].dimension) }
-    }
-
-    /// For each of the events.
-    pub fn values(&self, events: &EventColumns) -> Vec<f64> {
-        let mut values = vec![0.0; events.len + MAX_LANES];
-        self.evaluate(events.layout.simd, events, 0..events.len, &mut values);
-        values.truncate(events.len);
-        values
-    }
-
-    /// The observable, if it is nothing more.
-    pub fn formula(&self) -> Option<Formula> {
-        if let [Step::Observable(formula)] = *self.steps { Some(formula) } else { None }
-    }
-
-    /// The observables that it depends on.
-    pub fn formulas(&self) -> impl Iterator<Item = Formula> {
-        self.steps.iter().filter_map(|step| if let Step::Observable(formula) = step { Some(*formula) } else { None })
-    }
-
-    pub fn has_weight(&self) -> bool {
-        self.formulas().any(|formula| formula == Formula::Column(column::WEIGHT))
-    }
-
-    /// Empty for a plain number.
-    pub fn unit(&self) -> String {
-        self.unit.label()
-    }
-
-    /// One of its values, for a message.
-    pub fn show(&self, value: f64, digits: usize) -> String {
-        match self.unit.dimension() {
-            Some(dimension) => show_roughly(value, digits, dimension),
-            None => format!("{} {}", show_roughly(value, digits, Dimension::Ratio), self.unit()),
-        }
-    }
-
-    pub(super) fn outermost(&self) -> Outermost {
-        let [operands @ .., Step::Apply(operation)] = &*self.steps else { return Outermost::Other };
-        let part = |steps: &[Step]| Self { steps: steps.into(), unit: self.unit };
-        let both = || {
-            // Counted from the end, the second operand is whole when it has left one value.
-            let mut values = 0;
-            let second = operands.iter().rposition(|step| {
-                values += if let Step::Apply(operation) = step { 1 - operation.operands() as isize } else { 1 };
-                values == 1
-            });
-            <[_; 2]>::from(operands.split_at(second.unwrap_or_default())).map(part)
-        };
-        match operation {
-            Operation::Abs => Outermost::Abs(part(operands)),
-            Operation::Min => Outermost::Min(both()),
-            Operation::Max => Outermost::Max(both()),
-            _ => Outermost::Other,
-        }
-    }
-}
-
-impl Probe for Expression {
-    fn evaluate(&self, simd: Simd, events: &EventColumns, rows: Range<usize>, values: &mut [f64]) {
-        if let Some(formula) = self.formula() {
-            return evaluate(simd, formula, events, rows, values);
-        }
-        let mut stack: Vec<Column> = Vec::with_capacity(4);
-        for (first, values) in rows.clone().step_by(BLOCK).zip(values.chunks_mut(BLOCK)) {
-            let (rows, mut height) = (first..rows.end.min(first + BLOCK), 0);
-            for step in self.steps.iter() {
-                if stack.len() == height {
-                    stack.push(Column::default());
-                }
-                match *step {
-                    Step::Number(number) => stack[height].fill(number),
-                    Step::Observable(formula) => evaluate(simd, formula, events, rows.clone(), &mut stack[height]),
-                    Step::Apply(operation) => {
-                        height -= operation.operands();
-                        let (first, second) = stack.split_at_mut(height + 1);
-                        operation.apply(simd, &mut first[height], &second[0], rows.len());
-                    }
-                }
-                height += 1;
-            }
-            values[..rows.len()].copy_from_slice(&stack[0][..rows.len()]);
-        }
-    }
-}

@@ -9,9 +9,9 @@
 use std::ops::Range;
 
 use super::operation::{FUNCTIONS, Operation};
+use super::program::{Expression, Step};
 use super::tokens::{Fault, Source, Token, Word, tokens};
 use super::unit::Unit;
-use super::{Expression, Step};
 use crate::basics::limits::MAX_EXPRESSION_DEPTH;
 use crate::basics::quantity::{self, Dimension};
 use crate::events::{Formula, Table};
@@ -301,4 +301,12 @@ pub(crate) fn read_limit(
         _ => None,
     });
     Ok(Limit { value, typed_unit })
+}
+
+impl Expression {
+    /// An error points at its place in the text.
+    pub fn parse(text: &str, table: &Table) -> Result<Self, String> {
+        let source = Source::new(text)?;
+        read_expression(&source, source.whole(), table).map(|read| read.0).map_err(|fault| source.point_at(fault))
+    }
 }

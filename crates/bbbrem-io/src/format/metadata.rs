@@ -1,0 +1,30 @@
+//! What a file says of the run that has made it.
+
+use std::fmt::Write;
+
+use bbbrem::Summary;
+
+/// The summary's settings, cross section and notes as one line of JSON.
+///
+/// It is pure ASCII without `<`, `>` or `&`, so users' text can break neither XML nor a line reader.
+pub(super) fn metadata(summary: &Summary) -> String {
+    let mut json = serde_json::json!({
+        "format_version": summary.format_version,
+        "version": summary.version,
+        "settings": summary.settings,
+        "cross_section": summary.cross_section,
+    });
+    // A run without cuts has the note `below_kappa` only for a histogram's bins, and those are not in the file.
+    let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;
+    let notes: Vec<_> = summary.notes.iter().filter(|note| has_cuts || note.code != "below_kappa").collect();
+    if !notes.is_empty() {
+        json["notes"] = serde_json::json!(notes);
+    }
+    json.to_string().encode_utf16().fold(String::new(), |mut text, unit| {
+        match char::from_u32(unit.into()).filter(|c| (' '..='~').contains(c) && !"<>&".contains(*c)) {
+            Some(plain) => text.push(plain),
+            None => drop(write!(text, "\\u{unit:04x}")),
+        }
+        text
+    })
+}

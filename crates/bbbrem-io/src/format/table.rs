@@ -1,0 +1,160 @@
+//! The one table of formats.
+
+use std::{fmt, io};
+
+use super::{Contents, Encoding, csv, hepevt, hepmc3, lhe, parquet};
+use crate::Error;
+
+/// A format of event files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One header row, and one row for each event.
+    Csv,
+    /// The same columns, in binary.
+    Parquet,
+    /// HepMC3's Asciiv3.
+    Hepmc3,
+    /// Les Houches events, version 3.0.
+    Lhe,
+    /// HEPEvt as DD4hep reads it.
+    Hepevt,
+    /// HEPEvt as Geant4's `G4HEPEvtInterface` reads it.
+    Geant4,
+}
+
+/// What a format has room for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Holds {
+    Weights,
+    Vertices,
+    /// Any columns, with a row for each event. That includes the number of a crossing.
+    Columns,
+    /// One record for each bunch crossing.
+    Crossings,
+    /// Numbers as text, which can be rounded and compressed.
+    Text,
+}
+
+struct Row {
+    format: Format,
+    name: &'static str,
+    extensions: &'static [&'static str],
+    holds: &'static [Holds],
+    /// Rows, or records.
+    most_events: Option<u64>,
+    encoding: fn(Contents) -> io::Result<Box<dyn Encoding>>,
+}
+
+/// In the order of [`Format`].
+const FORMATS: &[Row] = {
+    use Holds::*;
+    &[
+        Row {
+            format: Format::Csv,
+            name: "csv",
+            extensions: &["csv"],
+            holds: &[Weights, Vertices, Columns, Text],
+            most_events: None,
+            encoding: |contents| Ok(Box::new(csv::Csv::new(contents))),
+        },
+        Row {
+            format: Format::Parquet,
+            name: "parquet",
+            extensions: &["parquet"],
+            holds: &[Weights, Vertices, Columns],
+            most_events: Some(parquet::MOST_ROWS),
+            encoding: |contents| Ok(Box::new(parquet::Parquet::new(contents)?)),
+        },
+        Row {
+            format: Format::Hepmc3,
+            name: "hepmc3",
+            extensions: &["hepmc3", "hepmc"],
+            holds: &[Weights, Vertices, Crossings, Text],
+            // Its readers number events with a 32-bit integer.
+            most_events: Some(i32::MAX as u64),
+            encoding: |contents| Ok(Box::new(hepmc3::Hepmc3::new(contents))),
+        },
+        Row {
+            format: Format::Lhe,
+            name: "lhe",
+            extensions: &["lhe"],
+            holds: &[Weights, Vertices, Text],
+            most_events: None,
+            encoding: |contents| Ok(Box::new(lhe::Lhe::new(contents))),
+        },
+        Row {
+            format: Format::Hepevt,
+            name: "hepevt",
+            extensions: &["hepevt"],
+            holds: &[Vertices, Text],
+            most_events: None,
+            encoding: |contents| Ok(Box::new(hepevt::Dd4hep::new(contents))),
+        },
+        Row {
+            format: Format::Geant4,
+            name: "geant4",
+            extensions: &["HEPEvt"],
+            holds: &[Text],
+            most_events: None,
+            encoding: |contents| Ok(Box::new(hepevt::Geant4::new(contents))),
+        },
+    ]
+};
+
+impl Format {
+    fn row(self) -> &'static Row {
+        &FORMATS[self as usize]
+    }
+
+    pub(crate) fn of_extension(extension: &str) -> Result<Self, String> {
+        let all = || FORMATS.iter().flat_map(|row| row.extensions.iter().map(|known| (row.format, *known)));
+        let alike: Vec<_> = all().filter(|(_, known)| known.eq_ignore_ascii_case(extension)).collect();
+        match (&alike[..], alike.iter().find(|(_, known)| *known == extension)) {
+            (_, Some((format, _))) | ([(format, _)], None) => Ok(*format),
+            ([], _) => {
+                let known: Vec<_> = all().map(|(_, known)| format!(".{known}")).collect();
+                Err(format!("unknown extension; use {} (text may add .gz or .zst), or give `format`", known.join(", ")))
+            }
+            _ => Err("the extension is ambiguous; write .hepevt for DD4hep or .HEPEvt for Geant4".into()),
+        }
+    }
+
+    /// Whether each event's weight is in the file.
+    pub fn holds_weights(self) -> bool {
+        self.holds(Holds::Weights)
+    }
+
+    /// Whether each event's vertex is in the file.
+    pub fn holds_vertices(self) -> bool {
+        self.holds(Holds::Vertices)
+    }
+
+    pub(crate) fn holds(self, what: Holds) -> bool {
+        self.row().holds.contains(&what)
+    }
+
+    pub(crate) fn most_events(self) -> Option<u64> {
+        self.row().most_events
+    }
+
+    pub(crate) fn encoding(self, contents: Contents) -> io::Result<Box<dyn Encoding>> {
+        (self.row().encoding)(contents)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.row().name)
+    }
+}
+
+impl std::str::FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = FORMATS.iter().find(|row| row.name.eq_ignore_ascii_case(name.trim()));
+        let known = FORMATS.iter().map(|row| row.name).collect::<Vec<_>>().join(", ");
+        found.map(|row| row.format).ok_or_else(|| Error::Input(format!("`format`: '{name}' is not one of {known}")))
+    }
+}

@@ -1,0 +1,192 @@
+"""What a study has found: its figures and notes, and how it is saved and merged."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _core
+from .._display import table, with_error
+from .._notes import Note, warn_of
+from .._results import CrossSection
+from .._settings import Path, one_or_more, path
+from .._xtrack.particles import CM2_PER_MB
+from . import _loss_map
+from ._strata import SPECTRUM_BINS, Columns
+
+# All that a result follows from. Cross sections are those of one interaction point, on average.
+Record: TypeAlias = dict[str, Any]
+
+FORMAT = {"format": "bbbrem-study", "format_version": 1}
+DELTA_BINS = 64
+LOSS_COLUMNS = {"s": float, "element": str, "turn": int, "source": str, "rate_per_s": float, "power_w": float}
+NUMBERS = ("luminosity", "stored_particles", "normalisation_error", "variance_mb2", "heaviest_mb", "lost_near_kappa")
+ARRAYS = {"spectrum_mb": SPECTRUM_BINS, "tracked_mb": DELTA_BINS, "lost_mb": DELTA_BINS}
+
+
+def joined(records: Sequence[Record], shares: Sequence[float], rate_factors: Sequence[float]) -> Record:
+    """The mean of independent records, each with its share."""
+    pairs = list(zip(shares, records, strict=True))
+    whole = records[0] | {key: sum(share * own[key] for share, own in pairs) for key in (*ARRAYS, "lost_near_kappa")}
+    whole["variance_mb2"] = sum(share**2 * own["variance_mb2"] for share, own in pairs)
+    whole["heaviest_mb"] = max(share * own["heaviest_mb"] for share, own in pairs)
+    whole["runs"] = [run for own in records for run in own["runs"]]
+    losses = {name: np.concatenate([own["losses"][name] for own in records]) for name in LOSS_COLUMNS}
+    factors = np.repeat(rate_factors, [len(own["losses"]["s"]) for own in records])
+    return whole | {"losses": losses | {name: factors * losses[name] for name in ("rate_per_s", "power_w")}}
+
+
+class StudyResult:
+    """The losses of one beam, from all the interaction points of a study.
+
+    Attributes:
+        lifetime_s: The stored particles over the loss rate. If nothing was lost, its lower limit at 95 %.
+        lifetime_error_s: One standard deviation, or None for that limit.
+        loss_rate_per_s: From all points together.
+        cross_section: That of a loss, as a mean over the points.
+        acceptance: The kappa with the same cross section, or None if nothing was lost.
+        losses: The columns s (m), element, turn, source, rate_per_s and power_w, with a row for each lost particle.
+            `turn` counts the whole turns since the source.
+        settings: What was studied.
+        notes: Why it is not what it seems, each with its "code" and "message".
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self.settings: dict[str, Any] = record["settings"]
+        self.losses: Columns = {name: column.copy() for name, column in record["losses"].items()}
+        self.loss_rate_per_s = float(self.losses["rate_per_s"].sum())
+        rate_per_mb = CM2_PER_MB * record["luminosity"] * len(self.settings["at"])
+        value = self.loss_rate_per_s / rate_per_mb
+        # The integration behind the weights is the same for every seed, so merging leaves its error as it is.
+        error = math.hypot(math.sqrt(record["variance_mb2"]), record["normalisation_error"] * value)
+        self.cross_section = CrossSection(value, error or record["heaviest_mb"])
+        self.lifetime_s: float = record["stored_particles"] / (rate_per_mb * (value or 3 * record["heaviest_mb"]))
+        self.lifetime_error_s = self.lifetime_s * error / value if value else None
+        softer = np.cumsum(np.r_[0, record["spectrum_mb"]])
+        exponent = np.interp(softer[-1] - value, softer, np.linspace(1, 0, len(softer)))
+        self.acceptance = float(self.settings["kappa"] ** exponent) if value else None
+        self.notes: list[Note] = record["set_up_notes"] + self._notes()
+
+    def _notes(self) -> list[Note]:
+        kappa, turns, near_kappa = self.settings["kappa"], self.settings["turns"], self._record["lost_near_kappa"]
+        found = {}
+        if not self.loss_rate_per_s:
+            found["nothing_lost"] = (
+                f"no particle was lost in {turns} turns, so the lifetime of {self.lifetime_s:.3g} s is only a lower "
+                "limit, at 95 %. Check the line's apertures and bends, or track more particles and turns"
+            )
+            return [{"code": code, "message": message} for code, message in found.items()]
+        if near_kappa > 0.01:
+            found["below_kappa"] = (
+                f"{100 * near_kappa:.3g} % of the particles near kappa = {kappa:g} are lost, and softer photons are "
+                "not generated, so the lifetime is only an upper limit. Lower kappa; if that does not help, the ring "
+                "loses the machine's beam with no photon at all"
+            )
+        last = max(turns // 4, 1)
+        late = self.losses["rate_per_s"][self.losses["turn"] >= turns - last].sum() / self.loss_rate_per_s
+        if late > max(1e-3, 0.5 * self.cross_section.error_mb / self.cross_section.value_mb):
+            found["losses_not_ended"] = (
+                f"{100 * late:.2g} % of the losses come in the last {last} of {turns} turns, so more would follow, "
+                "and the lifetime is too long. Track more turns"
+            )
+        return [{"code": code, "message": message} for code, message in found.items()]
+
+    def to_pandas(self) -> Any:
+        """The losses as a `pandas.DataFrame`, to group by element, turn or source."""
+        import pandas
+
+        return pandas.DataFrame(self.losses)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draws the loss map and the lost share against δ onto two of matplotlib's axes, by default new ones.
+
+        It returns them.
+        """
+        return _loss_map.plot(self._record, self.acceptance, axes)
+
+    def save(self, file: Path) -> None:
+        """As JSON, for `load` and `merge`. The file appears only when it is whole."""
+        target = path("file", file)
+        figures = {name: getattr(self, name) for name in ("lifetime_s", "lifetime_error_s", "loss_rate_per_s", "notes")}
+        stored = FORMAT | {"version": _core.VERSION} | figures | self._record
+        _core.write_whole(target, json.dumps(stored, default=np.ndarray.tolist, allow_nan=False))
+
+    def _rows(self) -> list[tuple[str, str]]:
+        minutes, error = self.lifetime_s / 60, self.lifetime_error_s
+        particles = sum(run["particles"] for run in self._record["runs"])
+        return [
+            ("lifetime", with_error(minutes, error / 60, "min") if error else f"over {minutes:.3g} min"),
+            ("loss rate", f"{self.loss_rate_per_s:.4g} /s"),
+            ("lost power", f"{self.losses['power_w'].sum():.4g} W"),
+            ("loss cross section", with_error(self.cross_section.value_mb, self.cross_section.error_mb, "mb")),
+            ("acceptance", f"{100 * self.acceptance:.4g} %" if self.acceptance else "unknown"),
+            ("tracked", f"{particles} from each of {', '.join(self.settings['at'])}, {self.settings['turns']} turns"),
+        ]
+
+    def __repr__(self) -> str:
+        rows = self._rows() + [(f"note: {note['code']}", note["message"]) for note in self.notes]
+        return "\n".join(f"{label:<18}  {text}" for label, text in [("beam", self.settings["beam"]), *rows])
+
+    def _repr_html_(self) -> str:
+        return table(f"Losses of the {self.settings['beam']} beam", self._rows(), self.notes)
+
+
+def _checked(stored: dict[str, Any]) -> Record:
+    record = {key: stored[key] for key in ("settings", "runs", "set_up_notes")}
+    record |= {key: float(stored[key]) for key in NUMBERS}
+    record |= {key: np.array(stored[key], float).reshape(size) for key, size in ARRAYS.items()}
+    rows = len(stored["losses"]["s"])
+    losses: Columns = {
+        name: np.array(stored["losses"][name], kind).reshape(rows) for name, kind in LOSS_COLUMNS.items()
+    }
+    amounts = [*(record[key] for key in (*NUMBERS, *ARRAYS)), losses["rate_per_s"], losses["power_w"]]
+    if not all(np.all(np.isfinite(amount) & (amount >= 0)) for amount in amounts):
+        raise ValueError("a number is negative or not finite")
+    if not record["runs"] or min(run["particles"] for run in record["runs"]) < 1:
+        raise ValueError("it has no run")
+    return record | {"losses": losses}
+
+
+def _read(file: Path) -> StudyResult:
+    name = path("file", file)
+    with open(name, "rb") as opened:
+        text = opened.read()
+    try:
+        stored = json.loads(text)
+        if {key: stored[key] for key in FORMAT} != FORMAT:
+            raise ValueError(f"it has the format {stored['format']} {stored['format_version']}")
+        result = StudyResult(_checked(stored))
+        repr(result)
+    except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
+        problem = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"{name} is no study that this version reads: {problem}. Give a file from save()") from error
+    return result
+
+
+def load(file: Path) -> StudyResult:
+    """A result that `save` has written."""
+    result = _read(file)
+    warn_of(result.notes)
+    return result
+
+
+def merge(results: Iterable[StudyResult | Path]) -> StudyResult:
+    """Joins results, or their files, of one study with different seeds. Each counts by its particles."""
+    records = [(given if isinstance(given, StudyResult) else _read(given))._record for given in one_or_more(results)]
+    if not records:
+        raise ValueError("`results` is empty; give at least one result or file")
+    first = records[0]["settings"]
+    for place, own in enumerate(record["settings"] for record in records):
+        if others := [key for key in first | own if own.get(key) != first.get(key)]:
+            raise ValueError(f"results 0 and {place} differ in {', '.join(others)}; merge only those of one study")
+    runs = [(run["seed"], run["run"]) for record in records for run in record["runs"]]
+    if len(set(runs)) < len(runs):
+        raise ValueError("two of these results have the same particles; give each job's Study its own seed")
+    sizes = [sum(run["particles"] for run in record["runs"]) for record in records]
+    shares = [size / sum(sizes) for size in sizes]
+    result = StudyResult(joined(records, shares, shares))
+    warn_of(result.notes)
+    return result

@@ -1,0 +1,234 @@
+"""Scattering particles in a ring, and tracking them to where they are lost."""
+
+import json
+import numbers
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._engine import derived_seed
+from .._generator import Generator
+from .._notes import Note, warn_of
+from .._settings import Machine, Overrides, Quantity, one_or_more, request
+from .._xtrack import line as lines
+from .._xtrack import xcoll
+from .._xtrack.particles import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_line
+from . import _strata, _tracking
+from ._result import DELTA_BINS, Record, StudyResult, joined
+
+JOULES_PER_EV = 1.602176634e-19
+FEWEST_PARTICLES, MOST_PARTICLES = 10, 10_000_000
+
+
+def _count(name: str, given: float, least: int, most: int) -> int:
+    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not least <= given <= most or given % 1:
+        raise ValueError(f"`{name}` must be a whole number from {least} to {most}, not {given!r}")
+    return int(given)
+
+
+def _stored_particles(settings: dict[str, Any]) -> float:
+    """In the radiating beam, from the library's own lifetime, which knows every way to state them."""
+    asked = request(settings["machine"], {"interaction_points": 1}, acceptance=0.1, cutoff="none", seed=0)
+    result = json.loads(_core.lifetime(asked, "0.1"))
+    beam = result[settings["radiator"]]
+    if "lifetime_s" not in beam:
+        lacking = ", ".join(result.get("missing", [])) or "a ring's circumference in place of repetition_rate"
+        raise ValueError(f"a lifetime needs more of `machine`: give it {lacking}, as with `overrides`")
+    return float(beam["lifetime_s"] * beam["loss_rate_per_s"])
+
+
+class Study:
+    """The radiative Bhabha losses of one beam in an Xsuite line.
+
+    It works on a copy of the line as it is now, with that line's apertures, radiation and context. Xcoll's
+    collimators stop particles whether or not their scattering is on in that line.
+
+    Args:
+        line: An `xtrack.Line` of a ring, with a reference particle of the beam.
+        at: Its interaction points, by index or by their names in `line.get_table()`. The machine's
+            `interaction_points` does not count.
+        machine: As for `Generator`. It gives the luminosity, the stored particles, and the beams at each point.
+        beam: "electron" or "positron"; by default that of the line's reference particle.
+        kappa: The least photon energy. It must lie well below the ring's acceptance; a note says if it does not.
+        seed: By default one is drawn. Studies with different seeds can be merged.
+        overrides: This and the rest are as for `Generator`.
+    """
+
+    def __init__(
+        self,
+        line: Any,
+        at: str | int | Iterable[str | int],
+        *,
+        machine: Machine | None = None,
+        overrides: Overrides | None = None,
+        beam: str | None = None,
+        kappa: Quantity = 0.002,
+        cutoff: str | None = None,
+        cutoff_distance: Quantity | None = None,
+        cutoff_t: Quantity | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        if beam not in (None, "electron", "positron"):
+            raise ValueError(f"`beam` must be 'electron' or 'positron', not {beam!r}")
+        if machine is None and overrides is None:
+            raise ValueError("a study needs `machine`, for the luminosity and the beams; bbbrem.presets() names some")
+        charge = lines.reference_of(line).q0
+        self._generator = Generator(
+            machine=machine,
+            overrides=overrides,
+            kappa=kappa,
+            radiator=beam or ("positron" if charge > 0 else "electron"),
+            cutoff=cutoff,
+            cutoff_distance=cutoff_distance,
+            cutoff_t=cutoff_t,
+            seed=seed,
+            threads=threads,
+        )
+        settings, self.seed, self._runs = self._generator.settings, self._generator.seed, 0
+
+        beams, self._luminosity = beams_of(settings)
+        self._beam, self._stored = beams[settings["radiator"]], _stored_particles(settings)
+        check_reference(line, self._beam, has_energy=True)
+        points = [point for point in one_or_more(at) if point is not None]
+        self._places = [lines.place_of(line, point) for point in points]
+        if not self._places or len(set(self._places)) < len(self._places):
+            raise ValueError(f"`at` must name each interaction point once, as in ['ip.1', 'ip.4'], unlike {at!r}")
+
+        self._ring = lines.trackable_copy(line)
+        self._orbits, instability = lines.closed_orbits(self._ring, self._places, lines.CHECK_THE_RING)
+        if instability:
+            raise ValueError(f"`line` is unstable: {instability}")
+        xcoll.switch_on(lines.elements_of(self._ring))
+        self._names = np.array(lines.unique_names(self._ring))
+        names = [
+            str(point) if isinstance(point, str) else line.element_names[place]
+            for point, place in zip(points, self._places, strict=True)
+        ]
+        own = zip(names, self._places, strict=True)
+        self._sources = [name if names.count(name) == 1 else f"{name}[{place}]" for name, place in own]
+        kept = ("machine", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
+        self._settings: dict[str, Any] = {key: settings[key] for key in kept if key in settings}
+        self._settings |= {"beam": self._beam.name, "at": self._sources}
+        self._settings["line"] = {"length": float(line.get_length()), "fingerprint": lines.fingerprint(self._ring)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Version 0.2 kept the generator's keywords, and left the collimators as it found them.
+        if arguments := vars(self).pop("_arguments", None):
+            self._generator = Generator(seed=self.seed, **arguments)
+            self._names = np.array(lines.unique_names(self._ring))
+            xcoll.switch_on(lines.elements_of(self._ring))
+
+    def run(self, particles: float = 20_000, turns: float = 500, *, progress: bool = True) -> StudyResult:
+        """Tracks that many particles from each interaction point. A further call has new ones.
+
+        A run of over two seconds shows its `progress` on standard error. Ctrl-C stops it.
+        """
+        from tqdm import tqdm
+
+        count = _count("particles", particles, FEWEST_PARTICLES, MOST_PARTICLES)
+        turns = _count("turns", turns, 1, 10**9)
+        total, style = count * turns * len(self._places), "tracking {percentage:3.0f} % |{bar}| {elapsed} < {remaining}"
+        with tqdm(total=total, bar_format=style, delay=2, mininterval=1, leave=False, disable=not progress) as bar:
+            points = [self._run_at(point, count, turns, bar.update) for point in range(len(self._places))]
+        # Cross sections are means over the points, and rates are sums.
+        record = joined(points, [1 / len(points)] * len(points), [1.0] * len(points))
+        record["runs"] = [{"seed": self.seed, "run": self._runs, "particles": count}]
+        self._runs += 1
+        result = StudyResult(record)
+        warn_of(result.notes)
+        return result
+
+    def _run_at(self, point: int, count: int, turns: int, advance: Callable[[int], object]) -> Record:
+        seed = derived_seed(self.seed, "study", self._runs, self._places[point])
+        generator, dice = self._generator._with_seed(seed), np.random.default_rng(seed)
+        pilot = _strata.pilot_sizes(count)
+        lost_shares = np.zeros(len(pilot))
+        if pilot.any():
+            sample = _strata.draw(generator, pilot, _strata.POOL_PER_PARTICLE * int(pilot.sum()))
+            lost_shares = sample.lost_shares(self._track(sample, point, turns, dice, advance)["is_lost"])
+        wanted = _strata.allocate(count - int(pilot.sum()), lost_shares)
+        sample = _strata.draw(generator, wanted, _strata.POOL_PER_PARTICLE * count)
+        return self._record(sample, self._track(sample, point, turns, dice, advance), point, turns)
+
+    def _track(
+        self,
+        sample: _strata.Sample,
+        point: int,
+        turns: int,
+        dice: np.random.Generator,
+        advance: Callable[[int], object],
+    ) -> dict[str, NDArray[Any]]:
+        import xtrack
+
+        starts, place = coordinates_of(sample.columns, self._beam, has_reach=False), self._places[point]
+        seeds, size = dice.integers(1, 2**32, len(sample.strata), np.uint32), _tracking.block_size(self._ring)
+        blocks = []
+        for first in range(0, len(seeds), size):
+            block, own_seeds = (
+                {name: x[first : first + size] for name, x in starts.items()},
+                seeds[first : first + size],
+            )
+            particles = xtrack.Particles(**on_line(block, self._beam, self._ring, place, self._orbits[point]))
+            if self._ring._needs_rng:
+                particles._init_random_number_generator(own_seeds)
+
+            def advance_block(passed: int, count: int = len(own_seeds)) -> None:
+                advance(passed * count)
+
+            blocks.append(_tracking.track(self._ring, particles, place, turns, advance_block))
+        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]} | {
+            "delta": starts["delta"]
+        }
+
+    def _record(self, sample: _strata.Sample, ends: dict[str, NDArray[Any]], point: int, turns: int) -> Record:
+        is_lost, kappa, sigma = ends["is_lost"], self._settings["kappa"], sample.summary["cross_section"]
+        rates, length = sample.shares_mb[is_lost] * CM2_PER_MB * self._luminosity, self._settings["line"]["length"]
+        s = ends["s"][is_lost]
+        losses = {
+            "s": s if self._ring.reset_s_at_end_turn else s % length,
+            "element": self._names[ends["index"][is_lost]],
+            "turn": ends["turn"][is_lost],
+            "source": np.full(len(rates), self._sources[point]),
+            "rate_per_s": rates,
+            "power_w": rates * ends["energy_ev"][is_lost] * JOULES_PER_EV,
+        }
+        softest = np.argsort(sample.fractions)[: max(5, int(np.sum(sample.fractions < 1.1 * kappa)))]
+        bins = _strata.log_bin(-ends["delta"], kappa, DELTA_BINS)
+        return {
+            "settings": self._settings | {"turns": turns},
+            "runs": [],
+            "luminosity": self._luminosity,
+            "stored_particles": self._stored,
+            "normalisation_error": sigma["error_mb"] / sigma["value_mb"],
+            "variance_mb2": sample.variance(is_lost),
+            "heaviest_mb": float(sample.shares_mb.max()),
+            "lost_near_kappa": float(np.average(is_lost[softest], weights=sample.shares_mb[softest])),
+            "spectrum_mb": sample.spectrum_mb,
+            "tracked_mb": np.bincount(bins, sample.shares_mb, DELTA_BINS),
+            "lost_mb": np.bincount(bins, sample.shares_mb * is_lost, DELTA_BINS),
+            "losses": losses,
+            "set_up_notes": sample.summary["notes"] + self._line_notes(),
+        }
+
+    def _line_notes(self) -> list[Note]:
+        found = {}
+        if not lines.has_apertures(self._ring):
+            limit = self._ring.config.get("XTRACK_GLOBAL_XY_LIMIT")
+            beyond = f"is over {limit:g} m off the axis, or " if limit else ""
+            found["no_apertures"] = (
+                f"the line has no apertures, so a particle counts as lost only when it {beyond}has no finite position, "
+                "or meets a longitudinal limit. That gives the dynamic aperture's lifetime, and no true places; add "
+                "elements such as xtrack.LimitEllipse"
+            )
+        if names := [name for name, own in lines.elements_of(self._ring).items() if xcoll.scatters_as_protons(own)]:
+            found["collimator_model"] = (
+                f"{', '.join(names[:3])} and any other Everest collimators treat these leptons as protons, and let "
+                "many through that would start a shower. So losses are booked too far downstream; use "
+                "xcoll.BlackAbsorber"
+            )
+        return [{"code": code, "message": message} for code, message in found.items()]

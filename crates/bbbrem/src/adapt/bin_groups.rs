@@ -1,0 +1,90 @@
+//! Neighbouring bins, which are targeted together.
+
+use std::ops::Range;
+
+use crate::events::{Axis, Binning, Expression, Interval};
+
+/// A histogram has about this many groups, and a map this many along each axis.
+const GROUPS: [usize; 2] = [50, 12];
+
+/// One binning's cells in groups. Its first and its last cell are each a group of their own.
+pub(super) struct Groups<'a> {
+    pub binning: &'a Binning,
+    /// By axis: the first bin of each stretch, counted from 1, and then the overflow.
+    starts: Vec<Vec<usize>>,
+    pub of_cell: Vec<usize>,
+    pub is_targeted: Vec<bool>,
+}
+
+/// Beside a peak the bins fall steeply, so groups are smaller there: at both ends, at zero, and at the `fullest` cell.
+fn beside_peaks(axis: &Axis, size: usize, fullest: usize) -> impl Iterator<Item = usize> {
+    let offsets = move || (0..).map(|doublings| 1 << doublings).take_while(move |&offset| offset <= 2 * size);
+    let beside =
+        move |peak: usize| offsets().flat_map(move |offset| [peak + offset, (peak + 1).saturating_sub(offset)]);
+    [1, axis.bins(), axis.cell(0.0), fullest].into_iter().flat_map(beside)
+}
+
+impl<'a> Groups<'a> {
+    pub fn new(binning: &'a Binning, fullest: usize) -> Self {
+        let along = |axis: &Axis| {
+            let (overflow, size) = (axis.bins() + 1, axis.bins().div_ceil(GROUPS[binning.axes.len() - 1]));
+            let finer = beside_peaks(axis, size, fullest).filter(|_| binning.axes.len() == 1);
+            let mut starts: Vec<usize> = (1..overflow).step_by(size).chain(finer).chain([overflow]).collect();
+            starts.retain(|start| (1..=overflow).contains(start));
+            starts.sort_unstable();
+            starts.dedup();
+            starts
+        };
+        let starts: Vec<Vec<usize>> = binning.axes.iter().map(along).collect();
+        let (mut of_bin, mut count) = (vec![0], 1);
+        for starts in &starts {
+            let stretches = starts.len() - 1;
+            let own = || {
+                (0..stretches).flat_map(|stretch| std::iter::repeat_n(stretch, starts[stretch + 1] - starts[stretch]))
+            };
+            of_bin = of_bin.iter().flat_map(|outer| own().map(move |stretch| outer * stretches + stretch)).collect();
+            count *= stretches;
+        }
+        let of_cell = [0].into_iter().chain(of_bin.iter().map(|group| group + 1)).chain([count + 1]).collect();
+        // Weights follow from the sampler, so it cannot follow them.
+        let is_targeted = vec![!binning.observables().any(Expression::has_weight); count + 2];
+        Self { binning, starts, of_cell, is_targeted }
+    }
+
+    /// The group of a value that its binning has given.
+    pub fn of_value(&self, cell: f64) -> usize {
+        self.of_cell[cell as usize]
+    }
+
+    /// The ranges that hold each run of chosen groups of bins. In a map, a run goes along y.
+    pub fn runs(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<Vec<Interval>> {
+        let row = self.starts[self.starts.len() - 1].len() - 1;
+        let chosen: Vec<usize> = (0..self.is_targeted.len() - 2).filter(|&group| is_chosen(group + 1)).collect();
+        let bounds = |run: &[usize]| {
+            let (outer, inner) = (run[0] / row, run[0] % row);
+            let stretches = [outer..outer + 1, inner..inner + run.len()].into_iter().skip(2 - self.starts.len());
+            let interval = |((axis, starts), stretches): ((&Axis, &Vec<usize>), Range<usize>)| {
+                axis.interval(starts[stretches.start]..starts[stretches.end])
+            };
+            self.binning.axes.iter().zip(&self.starts).zip(stretches).map(interval).collect()
+        };
+        chosen.chunk_by(|a, b| a + 1 == *b && b % row != 0).map(bounds).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::toy::binning;
+
+    #[test]
+    fn a_run_of_groups_has_the_ranges_of_its_bins() {
+        let binning = binning("X:24:0:24,Y:24:0:48");
+        let groups = Groups::new(&binning, 0);
+        // The bin from (5, 10) to (6, 12), whose group has two bins each way.
+        let group = groups.of_value(f64::from(5 * 24 + 6));
+        let runs = groups.runs(|own| own == group || own == group + 1);
+        let edges: Vec<_> = runs.concat().iter().map(|range| (range.lo.next_up(), range.hi)).collect();
+        assert_eq!(edges, [(4.0, 6.0), (8.0, 16.0)]);
+    }
+}

@@ -1,0 +1,240 @@
+//! The cross-entropy method for rare events (R. Rubinstein, Methodol. Comput. Appl. Probab. 1 (1999) 127), which finds
+//! the regions that pass the cuts, however small.
+//!
+//! A search starts with every cut relaxed. At each level it tightens them as far as a fifth of its points allow, and
+//! fits its peaks to those. Rubinstein has one level function; we have several cuts, and which region a search arrives
+//! in depends on their order. It also depends on whether the points follow the cross section, or the initial channels.
+//! So there are several searches.
+
+use super::em_fit::{EmFit, Reach, tempered};
+use super::pilot::{Effort, PassingPoints, Pilot};
+use crate::basics::Result;
+use crate::events::{Interval, Probe};
+use crate::kernel::Kernel;
+use crate::sampling::multichannel::{Channel, levelled, scaled_to};
+
+/// The first level has to see every region, and the others only their own.
+const FIRST_LEVEL: Effort = Effort { events: 8000, candidates: 1 << 20 };
+const LEVEL: Effort = Effort { events: 4000, candidates: 1 << 18 };
+const KEPT_SHARE: f64 = 0.2;
+/// A level with fewer points cannot shape a peak.
+const LEAST_POINTS: usize = 50;
+const MOST_LEVELS: usize = 40;
+const MOST_PEAKS: usize = 10;
+/// At most this many cuts come first in a search, in either direction.
+const MOST_STARTS: usize = 5;
+/// An island that is lost is lost late, so the peaks of this many levels before the last are kept too.
+const LOOK_BACK: usize = 3;
+
+/// One side of a cut: `sign` · value > `sign` · its limit.
+#[derive(Clone, Copy)]
+struct Side {
+    cut: usize,
+    sign: f64,
+}
+
+impl Side {
+    fn limit(self, cuts: &[Interval]) -> f64 {
+        if self.sign > 0.0 { cuts[self.cut].lo } else { -cuts[self.cut].hi }
+    }
+
+    fn set_limit(self, cuts: &mut [Interval], limit: f64) {
+        if self.sign > 0.0 { cuts[self.cut].lo = limit } else { cuts[self.cut].hi = -limit }
+    }
+}
+
+fn sides_of(cuts: &[Interval]) -> Vec<Side> {
+    let all = (0..cuts.len()).flat_map(|cut| [1.0, -1.0].map(|sign| Side { cut, sign }));
+    all.filter(|side| side.limit(cuts).is_finite()).collect()
+}
+
+/// Whether a limit is closing in on an edge of phase space that lies far short of its goal. `levels` has both.
+fn has_stalled(levels: &[(f64, f64)]) -> bool {
+    let [.., (first, first_goal), _, _, (middle, _), _, _, (last, goal)] = *levels else { return false };
+    first_goal == goal && last - middle < 0.5 * (middle - first) && last - middle < 0.01 * (goal - last)
+}
+
+/// In which order a search tightens the cuts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// From this cut on, and round again.
+    Forwards(usize),
+    Backwards(usize),
+    AllAtOnce,
+}
+
+impl Order {
+    pub const AS_GIVEN: Self = Self::Forwards(0);
+
+    fn sides(self, cuts: &[Interval]) -> Vec<Side> {
+        let mut sides = sides_of(cuts);
+        match self {
+            Self::Forwards(first) => sides.sort_by_key(|side| side.cut < first),
+            Self::Backwards(first) => {
+                sides.reverse();
+                sides.sort_by_key(|side| side.cut > first);
+            }
+            Self::AllAtOnce => {}
+        }
+        sides
+    }
+}
+
+/// What the points of a search follow, within the cuts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Follow {
+    CrossSection,
+    InitialChannels,
+}
+
+pub(super) enum Outcome {
+    Found(Vec<Channel>),
+    /// The first cut, in the search's order, that it could not reach. None if too few points passed the filters.
+    StuckAt(Option<usize>),
+}
+
+/// The share of the `relaxed` cuts' region that passes the true ones, if the cross section is even across each window.
+fn share_within(cuts: &[Interval], relaxed: &[Interval]) -> f64 {
+    let shares = cuts.iter().zip(relaxed).map(|(cut, relaxed)| (cut.hi - cut.lo) / (relaxed.hi - relaxed.lo));
+    shares.filter(|&share| share > 0.0 && share < 1.0).product()
+}
+
+pub(super) struct CrossEntropySearch<'a> {
+    /// With one radiator.
+    pub kernel: &'a Kernel,
+    /// In the place of the kernel's.
+    pub cuts: &'a [Interval],
+    pub initial_channels: &'a [Channel],
+    pub pairs: &'a [usize],
+}
+
+impl CrossEntropySearch<'_> {
+    /// The searches that differ under these cuts.
+    pub fn ways(&self) -> Vec<(Order, Follow)> {
+        let cuts = self.cuts.len();
+        let forwards = (0..cuts.min(MOST_STARTS)).map(Order::Forwards);
+        let backwards = (0..cuts).rev().take(if cuts > 2 { MOST_STARTS } else { 0 }).map(Order::Backwards);
+        let mut ways: Vec<_> = forwards.chain(backwards).map(|order| (order, Follow::InitialChannels)).collect();
+        ways.extend(cuts.checked_sub(1).map(|last| (Order::Backwards(last), Follow::CrossSection)));
+        ways.extend((self.sides() > 1).then_some((Order::AllAtOnce, Follow::CrossSection)));
+        ways
+    }
+
+    /// The number of limits that the cuts set.
+    pub fn sides(&self) -> usize {
+        sides_of(self.cuts).len()
+    }
+
+    /// With the outcome comes the cross section under the cuts, in mb, as its last level suggests. That is zero if it
+    /// has run into an edge of phase space.
+    pub fn run(&self, pilot: &mut Pilot, (order, follow): (Order, Follow)) -> Result<(Outcome, f64)> {
+        let cuts = self.cuts;
+        let probes: Vec<_> = cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
+        let (mut open, mut limits) = (order.sides(cuts), cuts.to_vec());
+        open.iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
+        let mut relaxed = self.kernel.within(&limits);
+
+        let (mut peaks, mut source, mut effort) = (Vec::new(), self.initial_channels.to_vec(), FIRST_LEVEL);
+        let (mut trail, mut gaps, mut estimate) = (Vec::<Vec<Channel>>::new(), Vec::new(), 0.0);
+        for level in 0..MOST_LEVELS {
+            let passing = pilot.passing_points(&relaxed, &source, &probes, effort)?;
+            if passing.len() < LEAST_POINTS {
+                return Ok((Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)), estimate));
+            }
+            let kept = self.tighten(&passing, &open, order, &mut limits);
+            relaxed = self.kernel.within(&limits);
+            open.retain(|side| side.limit(&limits) < side.limit(cuts));
+            if let Some(side) = open.first() {
+                gaps.push((side.limit(&limits), side.limit(cuts)));
+                if kept.len() == passing.len() || has_stalled(&gaps) {
+                    return Ok((Outcome::StuckAt(Some(side.cut)), 0.0));
+                }
+            }
+
+            let sample = pilot.weigh(&relaxed, &source, passing.only(&kept))?;
+            let mut weights = sample.weights;
+            estimate = weights.iter().sum::<f64>() * share_within(cuts, &limits);
+            if follow == Follow::InitialChannels {
+                let densities = pilot.densities(&relaxed, self.initial_channels, &sample.points)?;
+                let ratios = densities.iter().zip(&sample.cross_sections).map(|(density, sigma)| density / sigma);
+                weights.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
+            }
+            let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
+            let fit = EmFit {
+                kernel: &relaxed,
+                pilot,
+                pairs: self.pairs,
+                points: &sample.points,
+                weights: &weights,
+                reach: Reach::All,
+            };
+            peaks = fit.improve(&if peaks.is_empty() { fit.first_peaks() } else { peaks }, 3, MOST_PEAKS)?;
+            if peaks.is_empty() {
+                break;
+            }
+            // A small island must not die out between two levels: points that no peak covers get their own.
+            let (drawn, fitted) = (
+                pilot.densities(&relaxed, &source, &sample.points)?,
+                pilot.densities(&relaxed, &peaks, &sample.points)?,
+            );
+            let need = |point: usize| weights[point] * (weights[point] * drawn[point] / fitted[point]).min(1e30);
+            let (needs, _) = tempered(&(0..weights.len()).map(need).collect::<Vec<_>>(), 10.0);
+            peaks = [scaled_to(0.85, &levelled(&peaks)), scaled_to(0.15, &fit.new_peaks(&source, &needs, 4))].concat();
+            if open.is_empty() {
+                let earlier = trail.len().checked_sub(LOOK_BACK).map_or(&[][..], |level| &trail[level]);
+                return Ok((Outcome::Found([&peaks, earlier].concat()), estimate));
+            }
+            trail.push(peaks.clone());
+            (source, effort) = ([scaled_to(0.9, &peaks), scaled_to(0.1, self.initial_channels)].concat(), LEVEL);
+        }
+        Ok((Outcome::StuckAt(open.first().map(|side| side.cut)), estimate))
+    }
+
+    /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.
+    fn tighten(&self, passing: &PassingPoints, open: &[Side], order: Order, relaxed: &mut [Interval]) -> Vec<usize> {
+        let wanted = ((KEPT_SHARE * passing.len() as f64) as usize).max(LEAST_POINTS / 2);
+        let mut kept: Vec<usize> = (0..passing.len()).collect();
+        for (place, side) in open.iter().enumerate() {
+            let spare = kept.len().saturating_sub(wanted);
+            let spare = if order == Order::AllAtOnce { spare / (open.len() - place).min(2) } else { spare };
+            let value = |event: usize| (side.sign * passing.values[side.cut][event]).max(f64::MIN);
+            let mut values: Vec<f64> = kept.iter().map(|&event| value(event)).collect();
+            let quantile = *values.select_nth_unstable_by(spare, f64::total_cmp).1;
+            let limit = quantile.next_down().min(side.limit(self.cuts));
+            side.set_limit(relaxed, limit);
+            kept.retain(|&event| value(event) > limit);
+            if limit < side.limit(self.cuts) && order != Order::AllAtOnce {
+                break;
+            }
+        }
+        kept
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::initial_channels::initial_channels;
+    use crate::adapt::toy::{self, *};
+
+    fn search(cut: &str, follow: Follow) -> (Outcome, f64) {
+        let kernel = &toy::kernel("");
+        let initial_channels = &initial_channels(kernel, RADIATOR, PAIRS);
+        let search = CrossEntropySearch { kernel, cuts: &ranges(cut), initial_channels, pairs: PAIRS };
+        search.run(&mut Pilot::new(&EXECUTOR), (Order::AS_GIVEN, follow)).unwrap()
+    }
+
+    #[test]
+    fn it_arrives_in_a_region_with_a_probability_of_1e_minus_14() {
+        let cut = "3.999<X<4.001 and -4.001<Y<-3.999";
+        let (Outcome::Found(peaks), estimate) = search(cut, Follow::CrossSection) else { panic!() };
+        assert_near(estimate, total() * 4e-6 * (-16f64).exp() / std::f64::consts::TAU, 0.3);
+        let effort = Effort { events: 100, candidates: 1 << 12 };
+        assert!(Pilot::new(&EXECUTOR).passing_points(&toy::kernel(cut), &peaks, &[], effort).unwrap().len() >= 100);
+    }
+
+    #[test]
+    fn it_names_the_cut_that_lies_beyond_the_edge() {
+        assert!(matches!(search("X>1 and Y>20", Follow::InitialChannels), (Outcome::StuckAt(Some(1)), 0.0)));
+    }
+}

@@ -1,0 +1,36 @@
+//! Adaptive multichannel importance sampling, for cuts, for rare bins and for separated beams. See `docs/physics.md`.
+//!
+//! | Step | Module | Method |
+//! |---|---|---|
+//! | Decide whether to adapt, and whether a thin window needs a mapping | `strategy` | |
+//! | Spread channels over all of phase space | `initial_channels` | |
+//! | Find each region that passes | `region_search`, `cross_entropy` | the cross-entropy method |
+//! | Fit the channels to the `objective` | `population`, `em_fit` | population Monte Carlo, with an EM step |
+//! | Cover what a validation sample finds thin | `defensive` | defensive mixtures |
+//!
+//! `strata` takes these steps for each radiating beam, and `pilot` draws the points that they learn from. The channels
+//! are then frozen, so every result is unbiased. A run without cuts that has little phase space gets a grid from `vegas`.
+//!
+//! Runs without cuts must keep their events, and separated beams pass through `strategy`, `initial_channels`,
+//! `population`, `em_fit` and `defensive`. So a change there must leave those runs as they are.
+
+mod bin_groups;
+mod cross_entropy;
+mod defensive;
+mod em_fit;
+mod initial_channels;
+mod objective;
+mod pilot;
+mod population;
+mod region_search;
+mod strata;
+mod strategy;
+#[cfg(test)]
+mod toy;
+mod vegas;
+
+pub(crate) use initial_channels::all_plain;
+pub(crate) use pilot::{Effort, Pilot, WeightedSample};
+pub(crate) use region_search::reached_cells;
+pub(crate) use strata::{for_histograms, for_photon_energy, under_cuts};
+pub(crate) use vegas::with_vegas_grid;

@@ -1,0 +1,198 @@
+//! The region search: which cross-entropy searches to run, for the cuts, for bins that no point reaches, and for
+//! photons below κ.
+
+use std::collections::BTreeSet;
+
+use super::cross_entropy::{CrossEntropySearch, Follow, Order, Outcome};
+use super::initial_channels::{all_initial_channels, all_plain, initial_channels};
+use super::objective::Objective;
+use super::pilot::{Effort, Pilot};
+use crate::basics::{Executor, Result, limits};
+use crate::events::{Binning, Branch, Cut, Formula, Interval};
+use crate::kernel::Kernel;
+use crate::sampling::multichannel::{Channel, levelled, pair, scaled_to};
+
+/// The first look at a cut.
+const FIRST_LOOK: Effort = Effort { events: 300, candidates: 1 << 15 };
+/// A branch is reached if it gets so many events.
+const REACH: Effort = Effort { events: 3, candidates: 1 << 18 };
+/// For the bins of one radiator that no point has reached.
+const MOST_GAP_SEARCHES: usize = 16;
+/// Up to this many branches get every kind of search. More get one each, and only if points are rare there.
+const FEW_BRANCHES: usize = 8;
+
+/// The pairs of Gaussian numbers on which the weight, the cuts or the histograms may depend.
+pub(super) fn pairs_that_matter(kernel: &Kernel, objective: &Objective) -> Vec<usize> {
+    let axes = objective.ranges();
+    let mut formulas = kernel.cuts().formulas().chain(axes.iter().flat_map(|axis| axis.observable.formulas()));
+    let needs_vertex = kernel.target().encounter().is_some()
+        || !kernel.cuts().filters.is_empty()
+        || formulas.any(Formula::needs_vertex);
+    kernel.target().gaussian_pairs().filter(|&pair| pair < pair::VERTEX || needs_vertex).collect()
+}
+
+/// The channels that reach the events of one radiator.
+pub(super) struct Regions {
+    pub channels: Vec<Channel>,
+    pub has_found: bool,
+    /// The first cut that no search got past.
+    pub stuck_at: Option<usize>,
+    /// The branches that were searched, each with the cross section that the searches suggest, in mb.
+    pub sightings: Vec<(Vec<Interval>, f64)>,
+}
+
+fn ranges(branch: &Branch) -> Vec<Interval> {
+    branch.iter().map(|part| part.1.clone()).collect()
+}
+
+/// The peaks of the first of these searches that arrives.
+fn first_found(search: &CrossEntropySearch, orders: &[Order], pilot: &mut Pilot) -> Result<Option<Vec<Channel>>> {
+    for &order in orders {
+        if let (Outcome::Found(peaks), _) = search.run(pilot, (order, Follow::InitialChannels))? {
+            return Ok(Some(peaks));
+        }
+    }
+    Ok(None)
+}
+
+pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot: &mut Pilot) -> Result<Regions> {
+    let pairs = &pairs_that_matter(kernel, objective);
+    let (initial_channels, branches) =
+        (&initial_channels(kernel, radiator, pairs), Cut::branches(&kernel.cuts().typed));
+    let (mut found, mut stuck_at, mut has_hits) = (Vec::new(), None, false);
+    let mut sightings = Vec::new();
+    for branch in &branches {
+        let search = CrossEntropySearch { kernel, cuts: &ranges(branch), initial_channels, pairs };
+        let (hits, known) =
+            (pilot.passing_points(&kernel.within(search.cuts), initial_channels, &[], FIRST_LOOK)?.len(), found.len());
+        let is_thorough = branches.len() <= FEW_BRANCHES;
+        let mut estimates = Vec::new();
+        for way in search.ways().into_iter().filter(|_| hits < FIRST_LOOK.events || is_thorough && search.sides() > 1) {
+            let (outcome, estimate) = search.run(pilot, way)?;
+            estimates.push(estimate);
+            match outcome {
+                Outcome::Found(peaks) => found.extend(peaks),
+                Outcome::StuckAt(part) if way.0 == Order::AS_GIVEN => {
+                    stuck_at = stuck_at.max(part.map(|part| branch[part].0));
+                }
+                Outcome::StuckAt(_) => {}
+            }
+            if !is_thorough && found.len() > known {
+                break;
+            }
+        }
+        has_hits |= hits > 0;
+        // A search that gets stuck early has seen far more than passes, so the middle estimate counts.
+        estimates.sort_by(f64::total_cmp);
+        let middle = estimates.get(estimates.len().saturating_sub(1) / 2).filter(|&&estimate| estimate > 0.0);
+        sightings.extend(middle.map(|&estimate| (ranges(branch), estimate)));
+    }
+    // A search reaches only the nearest bins of a gap, which leaves a narrower one.
+    let mut tried: Vec<Vec<Interval>> = Vec::new();
+    while (has_hits || !found.is_empty() || kernel.cuts().bins.is_some()) && tried.len() < MOST_GAP_SEARCHES {
+        let mut gaps =
+            objective.gaps(kernel, &[scaled_to(0.3, initial_channels), scaled_to(0.7, &found)].concat(), pilot)?;
+        gaps.retain(|gap| !tried.contains(gap));
+        let (known, kernel) = (found.len(), &kernel.with_bins(None));
+        for (gap, branch) in
+            gaps.iter().flat_map(|gap| branches.iter().take(FEW_BRANCHES).map(move |branch| (gap, branch)))
+        {
+            let cuts = &[&ranges(branch)[..], gap].concat();
+            let orders = [Order::Forwards(branch.len()), Order::AS_GIVEN, Order::AllAtOnce];
+            let orders = &orders[..(branch.len() + 1).min(3)];
+            found.extend(
+                first_found(&CrossEntropySearch { kernel, cuts, initial_channels, pairs }, orders, pilot)?
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        tried.extend(gaps);
+        if found.len() == known {
+            break;
+        }
+    }
+    let has_found = has_hits || !found.is_empty();
+    Ok(Regions {
+        channels: [scaled_to(0.5, initial_channels), scaled_to(0.5, &found)].concat(),
+        has_found,
+        stuck_at,
+        sightings,
+    })
+}
+
+/// The cross section, in mb, of the `sightings` in which these channels of one radiator make no event.
+pub(super) fn unreached(
+    kernel: &Kernel,
+    channels: &[Channel],
+    sightings: &[(Vec<Interval>, f64)],
+    pilot: &mut Pilot,
+) -> Result<f64> {
+    let mut sum = 0.0;
+    for (ranges, estimate) in sightings {
+        if pilot.passing_points(&kernel.within(ranges), channels, &[], REACH)?.len() < REACH.events {
+            sum += estimate;
+        }
+    }
+    Ok(sum)
+}
+
+/// By binning, the cells in which a short look all over phase space finds events. `kernel` may be adapted.
+pub(crate) fn reached_cells(
+    kernel: &Kernel,
+    binnings: &[Binning],
+    executor: &Executor,
+) -> Result<Vec<BTreeSet<usize>>> {
+    let objective = Objective::new(binnings);
+    let pairs = pairs_that_matter(kernel, &objective);
+    let initial = all_initial_channels(kernel, &pairs);
+    let own = kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| levelled(multichannel.channels()));
+    let source = [scaled_to(0.5, &initial), scaled_to(0.5, &own)].concat();
+    let effort = Effort { events: 1 << 15, candidates: 1 << 17 };
+    let passing = Pilot::new(executor).passing_points(kernel, &source, &objective.probes(), effort)?;
+    Ok(passing.values.iter().map(|cells| cells.iter().map(|&cell| cell as usize).collect()).collect())
+}
+
+/// Whether events would pass with the least κ.
+pub(super) fn softer_ones_pass(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
+    if kernel.cuts().filters.is_empty() && !kernel.cuts().formulas().any(Formula::tells_hardness) {
+        return Ok(false);
+    }
+    let kernel = &kernel.with_kappa(limits::KAPPA.least());
+    let pairs = &pairs_that_matter(kernel, &Objective::default());
+    for radiator in kernel.radiators() {
+        let initial_channels = &initial_channels(kernel, radiator, pairs);
+        for branch in Cut::branches(&kernel.cuts().typed) {
+            let search = CrossEntropySearch { kernel, cuts: &ranges(&branch), initial_channels, pairs };
+            if first_found(&search, &[Order::AS_GIVEN], pilot)?.is_some() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::toy::{self, *};
+
+    #[test]
+    fn each_of_two_remote_spots_gets_channels() {
+        let spots = ["4<X<4.001 and 0<Y<0.001", "-3.001<X<-3 and 3<Y<3.001"];
+        let (kernel, pilot) = (&toy::kernel(&spots.join(" or ")), &mut Pilot::new(&EXECUTOR));
+        let regions = find(kernel, RADIATOR, &Objective::default(), pilot).unwrap();
+        assert!(regions.has_found && regions.sightings.len() == 2);
+        assert_eq!(unreached(kernel, &regions.channels, &regions.sightings, pilot).unwrap(), 0.0);
+
+        // The plain sampler reaches neither. The searches size them only roughly.
+        let expected = total() * 1e-6 * ((-8f64).exp() + (-9f64).exp()) / std::f64::consts::TAU;
+        let missed = unreached(kernel, &all_plain(kernel), &regions.sightings, pilot).unwrap();
+        assert!((0.1..10.0).contains(&(missed / expected)), "{missed:e}, not {expected:e}");
+    }
+
+    #[test]
+    fn only_cells_that_pass_the_cut_are_reached() {
+        let reached = reached_cells(&toy::kernel("X>2"), &[binning("X:6:0:6")], &EXECUTOR).unwrap();
+        assert_eq!(reached, [BTreeSet::from_iter(3..8)]);
+    }
+}

@@ -1,0 +1,162 @@
+//! The whole adaptation, from a kernel to the strata that an integration or a run of events uses.
+
+use super::defensive::{Defended, defend};
+use super::initial_channels::{all_plain, plain};
+use super::objective::Objective;
+use super::pilot::{Effort, Pilot};
+use super::population::PopulationMonteCarlo;
+use super::region_search::{find, pairs_that_matter, softer_ones_pass, unreached};
+use super::strategy::{is_loose, window_mapping_for};
+use crate::basics::{Error, Executor, Result};
+use crate::events::{Binning, Expression};
+use crate::integrate::{Stratum, ValidationSample, normalise};
+use crate::kernel::{Cuts, Kernel, Proposal};
+use crate::sampling::multichannel::{Channel, Multichannel, scaled_to};
+
+/// Neither radiator gets less of the candidates than this.
+const LEAST_SHARE: f64 = 0.01;
+/// The plain candidates that give the upper limit when nothing passes.
+const LAST_RESORT: u64 = 1 << 23;
+/// The rare bins get this many times fewer points than the rest.
+const RARE_THINNING: u64 = 8;
+
+/// Adapted to the kernel's cuts, or the error that names the cut which nothing passes.
+pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
+    let mut pilot = Pilot::new(executor);
+    if is_loose(kernel, &mut pilot)? {
+        return Ok(Stratum::new(kernel.clone()));
+    }
+    adapt(kernel, &Objective::default(), &mut pilot)?.or_refuse(kernel, &mut pilot)
+}
+
+/// For integrating the photon's energy over the cross section.
+pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
+    let (mut pilot, objective) = (Pilot::new(executor), Objective::for_integral_of(Expression::photon_energy()));
+    if is_loose(kernel, &mut pilot)? {
+        return Ok(Stratum::new(kernel.clone()));
+    }
+    let mut stratum = adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
+    let ValidationSample { masses, weights, values, .. } = &mut stratum.validation;
+    for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
+        (*mass, *weight) = (*mass * energy, *weight * energy);
+    }
+    Ok(stratum)
+}
+
+/// For an integration that gives each bin enough points. The strata add up to the whole.
+pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
+    let mut pilot = Pilot::new(executor);
+    let objective = Objective::new(binnings);
+    if !is_loose(kernel, &mut pilot)? {
+        return Ok(vec![adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?]);
+    }
+    // Sobol points do best with the plain sampler's smooth weights, so that keeps all the bins that it fills.
+    let objective = objective.only_rare(kernel, executor)?;
+    let part = |inside| kernel.with_bins(Some(objective.bin_selection(inside)));
+    if objective.has_targeted_bins()
+        && let Adaptation::Done(rare) = adapt(&part(true), &objective, &mut pilot)?
+    {
+        return Ok(vec![Stratum::new(part(false)), Stratum { thinning: RARE_THINNING, ..*rare }]);
+    }
+    Ok(vec![Stratum::new(kernel.clone())])
+}
+
+enum Adaptation {
+    Done(Box<Stratum>),
+    /// With the cut at which the search got stuck, unless it was a filter.
+    NothingFound(Option<usize>),
+}
+
+impl Adaptation {
+    fn or_refuse(self, kernel: &Kernel, pilot: &mut Pilot) -> Result<Stratum> {
+        let stuck_at = match self {
+            Self::Done(stratum) => return Ok(*stratum),
+            Self::NothingFound(stuck_at) => stuck_at,
+        };
+        let last_resort = Effort { events: 1, candidates: LAST_RESORT };
+        if !kernel.has_cuts() || pilot.passing_points(kernel, &all_plain(kernel), &[], last_resort)?.len() > 0 {
+            return Ok(Stratum::new(kernel.clone()));
+        }
+        // Had 3 candidates been expected to pass, 95 % of searches would have seen one.
+        let uncut = kernel.with_cuts(Cuts::default());
+        let upper_limit_mb = 3.0 * normalise(&Stratum::new(uncut), pilot.executor, 1e-6)?.bound / LAST_RESORT as f64;
+        let stuck_at = stuck_at.or(kernel.cuts().filters.is_empty().then_some(0));
+        let culprit =
+            stuck_at.map_or("the filter".into(), |cut| format!("the cut '{}'", kernel.cuts().typed[cut].text));
+        let others = if kernel.cuts().typed.len() + kernel.cuts().filters.len() > 1 {
+            " together with the other cuts"
+        } else {
+            ""
+        };
+
+        let needs_softer_photons = softer_ones_pass(kernel, pilot)?;
+        Err(Error::NothingPasses { cut: format!("{culprit}{others}"), upper_limit_mb, needs_softer_photons })
+    }
+}
+
+fn adapt(kernel: &Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
+    let ranges = if kernel.cuts().bins.is_some() { objective.ranges() } else { Vec::new() };
+    let kernel = kernel.with_window_mapping(window_mapping_for(kernel, &ranges, pilot)?);
+    let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
+    let mut missed = 0.0;
+    for radiator in kernel.radiators() {
+        let regions = find(&kernel, radiator, objective, pilot)?;
+        stuck_at = stuck_at.max(regions.stuck_at);
+        let pairs = &pairs_that_matter(&kernel, objective);
+        let mut population =
+            PopulationMonteCarlo { kernel: &kernel, pairs, fixed_channels: regions.channels, objective };
+        // No search can follow a filter, so that needs patience.
+        let is_worth_fitting = regions.has_found || !kernel.cuts().filters.is_empty();
+        let core = if is_worth_fitting { population.fit_core(pilot)? } else { Vec::new() };
+        let fitted = if core.is_empty() { None } else { Some(defend(&population, &core, pilot)?) };
+        let channels = fitted.as_ref().map_or_else(|| vec![plain(radiator)], |fitted| fitted.channels.clone());
+        // A part of a histogram has a stratum of its own, in which most branches are rightly empty.
+        if kernel.cuts().bins.is_none() {
+            missed += unreached(&kernel, &channels, &regions.sightings, &mut Pilot::new(pilot.executor))?;
+        }
+        match fitted {
+            Some(fitted) => beams.push(fitted),
+            None => barren.push(Channel { a_priori_weight: LEAST_SHARE, ..plain(radiator) }),
+        }
+    }
+    if beams.is_empty() {
+        return Ok(Adaptation::NothingFound(stuck_at));
+    }
+
+    // Each beam gets the share of the candidates that it has in the objective.
+    let mut validation =
+        ValidationSample { unreached: missed, ..ValidationSample::joined(beams.iter().map(|beam| &beam.validation)) };
+    let mut importance =
+        objective.importance(&validation.masses, &validation.values).into_iter().zip(&validation.masses);
+    let mut share_of =
+        |beam: &Defended| importance.by_ref().take(beam.validation.masses.len()).map(|(a, b)| a * b).sum::<f64>();
+    let shares: Vec<f64> = beams.iter().map(|beam| share_of(beam).max(LEAST_SHARE)).collect();
+    let sum = shares.iter().sum::<f64>() + barren.len() as f64 * LEAST_SHARE;
+    let scales =
+        beams.iter().zip(&shares).flat_map(|(beam, share)| beam.validation.weights.iter().map(move |_| sum / share));
+    validation.weights.iter_mut().zip(scales).for_each(|(weight, scale)| *weight *= scale);
+    let channels: Vec<_> =
+        beams.iter().zip(shares).flat_map(|(beam, share)| scaled_to(share, &beam.channels)).chain(barren).collect();
+    let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels)));
+    Ok(Adaptation::Done(Box::new(Stratum { kernel, validation, thinning: 1 })))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::toy::{self, *};
+    use crate::events::Binned;
+    use crate::integrate::{Integrand, integrate};
+
+    #[test]
+    fn the_strata_add_up_and_fill_each_bin_of_a_tail() {
+        let binnings = [binning("X:6:0:6")];
+        let strata = for_histograms(&toy::kernel(""), &binnings, &EXECUTOR).unwrap();
+        let found = integrate(&strata, &EXECUTOR, 1, Integrand::One, &binnings, 1e-2).unwrap();
+        let [Binned::Histogram(histogram)] = &found.histograms[..] else { panic!() };
+        assert_near(found.cross_section.value_mb, total(), 1e-4);
+        for (bin, &value) in histogram.values_mb.iter().enumerate() {
+            assert_near(value, (TAIL[bin] - TAIL[bin + 1]) * total(), 0.05);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The choice of strategy, from short pilot runs: whether to adapt at all, and which window to map.
+
+use super::initial_channels::{all_initial_channels, all_plain};
+use super::objective::Objective;
+use super::pilot::{Effort, Pilot};
+use super::region_search::pairs_that_matter;
+use crate::basics::Result;
+use crate::basics::constants::M2;
+use crate::events::{Cut, Formula, Interval};
+use crate::kernel::{Cuts, Kernel, WindowMapping};
+use crate::sampling::multichannel::{Slide, scaled_to};
+
+/// The plain sampler is kept where unweighting with it takes fewer candidates an event.
+const LOOSE: f64 = 16.0;
+
+/// Whether the plain sampler does so well under the cuts that adapting does not pay.
+pub(super) fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
+    let plain = all_plain(kernel);
+    let source = [scaled_to(0.6, &plain), scaled_to(0.4, &all_initial_channels(kernel, &[]))].concat();
+    let sample = pilot.weighted_sample(kernel, &source, &[], Effort { events: 1 << 14, candidates: 1 << 14 })?;
+    let (total, densities) = (sample.weights.iter().sum::<f64>(), pilot.densities(kernel, &plain, &sample.points)?);
+    let excess = |point: usize| (1.0 - LOOSE * total * densities[point] / sample.cross_sections[point]).max(0.0);
+    Ok((0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() < 1e-4 * total)
+}
+
+/// The ranges with both limits in any branch, by observable. The `ranges` count as cuts.
+fn windows(kernel: &Kernel, ranges: &[Interval]) -> Vec<Vec<Interval>> {
+    let mut sets: Vec<Vec<Interval>> = Vec::new();
+    for branch in Cut::branches(&kernel.cuts().typed) {
+        let merged = Interval::merged(ranges.iter().cloned().chain(branch.into_iter().map(|part| part.1)));
+        for window in merged.into_iter().filter(|window| (window.hi - window.lo).is_finite() && window.lo < window.hi) {
+            match sets.iter_mut().find(|set| set[0].observable == window.observable) {
+                Some(set) if set.contains(&window) => {}
+                Some(set) => set.push(window),
+                None => sets.push(vec![window]),
+            }
+        }
+    }
+    sets
+}
+
+/// A mapping for the thinnest windows that it opens, if there are any. The `ranges` count as cuts.
+pub(super) fn window_mapping_for(
+    kernel: &Kernel,
+    ranges: &[Interval],
+    pilot: &mut Pilot,
+) -> Result<Option<WindowMapping>> {
+    const TRIAL: Effort = Effort { events: 100, candidates: 1 << 14 };
+    let pairs = pairs_that_matter(kernel, &Objective::default());
+    let source = all_initial_channels(kernel, &pairs);
+    let (mut best, mut best_gain) = (None, 8.0);
+    for windows in windows(kernel, ranges) {
+        // A wide window beside a thin one must not hide what the mapping does for that.
+        let relative_width = |window: &&Interval| (window.hi - window.lo) / window.lo.abs().max(window.hi.abs());
+        let Some(thinnest) = windows.iter().min_by(|a, b| relative_width(a).total_cmp(&relative_width(b))) else {
+            continue;
+        };
+        let mut share_passing = |window_mapping| {
+            let cuts = Cuts { typed: vec![Cut::from(thinnest.clone())], ..Cuts::default() };
+            let alone = kernel.with_cuts(cuts).with_window_mapping(window_mapping);
+            pilot
+                .passing_points(&alone, &source, &[], TRIAL)
+                .map(|passing| (passing.len() + 1) as f64 / passing.candidates as f64)
+        };
+        // Moving τ would spoil a narrow range of it. Below m², it hardly adds to any angle of the radiating side.
+        let (least_tau, most_tau) = kernel.sampler().region.tau;
+        let slide = match (thinnest.observable.formulas().all(Formula::is_longitudinal), most_tau < 3.0 * least_tau) {
+            (false, false) => Slide::Spread,
+            (false, true) if most_tau < M2 => Slide::Emission,
+            _ => Slide::Fraction,
+        };
+        let window_mapping = WindowMapping { windows: windows.clone(), slide };
+        let gain = share_passing(Some(window_mapping.clone()))? / share_passing(None)?;
+        if gain > best_gain {
+            (best, best_gain) = (Some(window_mapping), gain);
+        }
+    }
+    Ok(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::toy::{self, *};
+    use crate::integrate::Stratum;
+    use crate::kernel::Proposal;
+    use crate::sampling::multichannel::Multichannel;
+
+    #[test]
+    fn a_cut_is_loose_if_it_keeps_a_sixteenth() {
+        let is_loose = |cut| is_loose(&toy::kernel(cut), &mut Pilot::new(&EXECUTOR)).unwrap();
+        assert!(is_loose("X>1") && !is_loose("X>2"));
+    }
+
+    #[test]
+    fn a_thin_window_gets_a_mapping_that_keeps_its_integral() {
+        let mapping_for = |kernel: &Kernel| window_mapping_for(kernel, &[], &mut Pilot::new(&EXECUTOR)).unwrap();
+        assert!(mapping_for(&toy::kernel("0.3<photon_fraction<0.4")).is_none());
+        let thin = toy::kernel("0.3<photon_fraction<0.3000001");
+        let plain = Proposal::Multichannel(Multichannel::new(&all_plain(&thin)));
+        let mapped = thin.with_window_mapping(mapping_for(&thin)).with_proposal(plain);
+        assert_integrates_to(&Stratum::new(mapped), spectrum(0.3, 0.300_000_1), 0.01);
+    }
+}

@@ -1,0 +1,187 @@
+//! A generator, its set-up, and its cross sections.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use crate::adapt;
+use crate::api::notes;
+use crate::basics::{Result, limits};
+use crate::events::{Binned, Binning};
+use crate::integrate::{Doubts, Integral, Integrand, Normalisation, Stratum, integrate};
+use crate::settings::{RunSettings, Settings};
+use crate::setup::{Adaptation, NO_CROSS_SECTION_MB, Plan};
+use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
+
+/// Cross sections and events for one set of [`Settings`].
+///
+/// The same settings and seed give the same events for any number of threads and any instruction
+/// set. Each call for events continues the stream, so two short calls give the events of a long one.
+pub struct Generator {
+    pub(super) plan: Plan,
+    pub(super) weighted: bool,
+    /// The set-up, each part of which waits until it is needed: for the total and the events,
+    pub(super) sampler: Option<Stratum>,
+    /// for integrals that need another one,
+    for_integrals: Option<Vec<Stratum>>,
+    /// and the notes that follow from the settings alone.
+    pub(super) fixed_notes: Option<Vec<Note>>,
+    pub(super) normalisation: Option<Normalisation>,
+    /// By histogram, those that events can be in.
+    pub(super) reached_cells: Option<Vec<BTreeSet<usize>>>,
+    pub(super) notes: Vec<Note>,
+    pub(super) next_candidate: u64,
+    pub(super) next_crossing: u64,
+    /// Spent on set-up that no summary has reported yet.
+    pub(super) unreported_seconds: f64,
+}
+
+impl Generator {
+    /// Checks the settings. The work of setting up waits for the first call that needs it.
+    pub fn new(settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            plan: Plan::new(settings)?,
+            weighted: settings.weighted.unwrap_or(false),
+            sampler: None,
+            for_integrals: None,
+            fixed_notes: None,
+            normalisation: None,
+            reached_cells: None,
+            notes: Vec::new(),
+            next_candidate: settings.first_candidate.unwrap_or(0),
+            next_crossing: settings.first_crossing.unwrap_or(0),
+            unreported_seconds: 0.0,
+        })
+    }
+
+    /// The settings with their defaults filled in, and the seed if it was drawn.
+    pub fn settings(&self) -> &RunSettings {
+        &self.plan.choices.record
+    }
+
+    /// Whether its events are weighted.
+    pub fn is_weighted(&self) -> bool {
+        self.weighted
+    }
+
+    /// The number of threads that it runs on.
+    pub fn threads(&self) -> usize {
+        self.plan.choices.executor.threads
+    }
+
+    /// Where the stream of events stands, for [`Settings::first_candidate`].
+    pub fn next_candidate(&self) -> u64 {
+        self.next_candidate
+    }
+
+    /// The number of its next bunch crossing, for [`Settings::first_crossing`].
+    pub fn next_crossing(&self) -> u64 {
+        self.next_crossing
+    }
+
+    /// The notes on its latest result, as that result's [`Summary`] has them.
+    ///
+    /// ```
+    /// # use bbbrem::{Generator, Settings};
+    /// let mut generator = Generator::new(&Settings::new().sqrt_s(91.2).cut("photon_energy>10MeV"))?;
+    /// generator.cross_section(1e-3)?;
+    /// assert_eq!(generator.notes()[0].code, "below_kappa");
+    /// # Ok::<(), bbbrem::Error>(())
+    /// ```
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
+    /// [`Self::notes`] then says whether the result is what it seems.
+    pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
+        Ok(self.integrate(precision)?.cross_section)
+    }
+
+    /// The same as [`Self::cross_section`], with the histograms and the rest of the summary.
+    pub fn integrate(&mut self, precision: f64) -> Result<Summary> {
+        let start = Instant::now();
+        let Integral { cross_section, histograms, points, .. } = self.integral(Integrand::One, precision)?;
+        let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
+        let summary = Summary::new(settings, cross_section, Integration { points, shared: false }, self.notes.clone());
+        Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
+    }
+
+    pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
+        limits::PRECISION.check("precision", precision)?;
+        let plan = &self.plan;
+        if plan.beams_miss() {
+            self.notes = Vec::from_iter(notes::suspect_machine(plan));
+            return Ok(no_integral(plan));
+        }
+        let (executor, bare) = (&plan.choices.executor, plan.without_bunches());
+        let strata = match &bare {
+            Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![adapt::under_cuts(kernel, executor)?]))?,
+            None if plan.adaptation == Adaptation::Multichannel && integrand == Integrand::PhotonEnergy => {
+                &[adapt::for_photon_energy(&plan.kernel, executor)?][..]
+            }
+            None if plan.adapt && !plan.binnings.is_empty() => {
+                &set_up(&mut self.for_integrals, || adapt::for_histograms(&plan.kernel, &plan.binnings, executor))?[..]
+            }
+            _ => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
+        };
+        let mut integral = integrate(strata, executor, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        if let Some((_, overlap)) = bare {
+            let CrossSection { value_mb, error_mb } = integral.cross_section;
+            integral.cross_section = CrossSection { value_mb: overlap * value_mb, error_mb: overlap * error_mb };
+        }
+        let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata))?;
+        let more = [notes::unreliable_error(plan, &integral.doubts), notes::suspect_machine(plan)];
+        self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        Ok(integral)
+    }
+
+    pub(crate) fn run_since(&self, start: Instant) -> Run {
+        let seconds = self.unreported_seconds + start.elapsed().as_secs_f64();
+        Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
+    }
+
+    pub(super) fn conclude(
+        &mut self,
+        mut summary: Summary,
+        sample: Sample,
+        histograms: Vec<Binned>,
+        start: Instant,
+    ) -> Summary {
+        (summary.sample, summary.run) = (sample, Some(self.run_since(start)));
+        self.unreported_seconds = 0.0;
+        summary.holding(&self.plan.binnings, histograms)
+    }
+}
+
+/// What is in `place`, which is made the first time.
+pub(super) fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match place {
+        Some(made) => Ok(made),
+        None => Ok(place.insert(make()?)),
+    }
+}
+
+pub(super) fn adapted(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Stratum> {
+    match adaptation {
+        Adaptation::None => Ok(Stratum::new(kernel.clone())),
+        Adaptation::VegasGrid => adapt::with_vegas_grid(kernel, &choices.executor),
+        Adaptation::Multichannel => adapt::under_cuts(kernel, &choices.executor),
+    }
+}
+
+/// For beams that miss each other.
+fn no_integral(plan: &Plan) -> Integral {
+    let empty = |binning: &Binning| binning.result(std::iter::repeat_n((0.0, 0.0), binning.cell_count()));
+    Integral {
+        cross_section: CrossSection { value_mb: 0.0, error_mb: NO_CROSS_SECTION_MB },
+        histograms: plan.binnings.iter().map(empty).collect(),
+        points: 0,
+        doubts: Doubts::default(),
+    }
+}
+
+impl std::fmt::Debug for Generator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Generator").field("settings", self.settings()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,196 @@
+//! The notes of a generator's results, from what the engine has found.
+
+use std::f64::consts::PI;
+
+use crate::adapt;
+use crate::basics::constants::{ALPHA, M2};
+use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
+use crate::basics::quantity::show_roughly;
+use crate::basics::{Error, Result, limits};
+use crate::beams::side_of;
+use crate::diagnostics::{HARD_SCALE2, MissingDiagrams, Softer, Taker, missing_diagrams, softer_photons};
+use crate::events::{Binning, ColumnChoice, ColumnSet, column};
+use crate::integrate::{Doubt, Doubts, Integral, Integrand, Stratum, integrate};
+use crate::kernel::Kernel;
+use crate::settings::Radiator;
+use crate::setup::Plan;
+use crate::simd::scalar;
+use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
+
+/// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
+const WORTH_INTEGRATING: f64 = 0.05;
+
+fn percent_to(digits: usize, share: f64) -> String {
+    format!("{} %", show_roughly(100.0 * share, digits, Ratio))
+}
+
+fn percent(share: f64) -> String {
+    percent_to(1, share)
+}
+
+/// The next lower of 1, 2 and 5 times a power of ten.
+fn round_down(kappa: f64) -> f64 {
+    let steps = (0..=12).flat_map(|power| [5, 2, 1].map(|digit| format!("{digit}e-{power}")));
+    steps.filter_map(|step| step.parse().ok()).find(|&step| step <= kappa).unwrap_or(limits::KAPPA.least())
+}
+
+/// What the photons down to `kappa` would do to σ.
+fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
+    let estimate = format!("they would add about {} to the cross section", percent(share));
+    if share < WORTH_INTEGRATING {
+        return Ok(estimate);
+    }
+    let kernel = plan.kernel.with_kappa(kappa);
+    let executor = &plan.choices.executor;
+    match adapt::under_cuts(&kernel, executor).and_then(|all| integrate(&[all], executor, 0, Integrand::One, &[], 0.02))
+    {
+        Ok(Integral { cross_section: whole, .. }) => {
+            let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
+            Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
+        }
+        Err(Error::Interrupted) => Err(Error::Interrupted),
+        // A note must not cost the result.
+        Err(_) => Ok(estimate),
+    }
+}
+
+/// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
+pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+    Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?].concat())
+}
+
+/// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.
+fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+    if !plan.kernel.has_cuts() && !plan.choices.cutoff_model.reaches_wide_angles() {
+        return Ok(Vec::new());
+    }
+    let MissingDiagrams { hard, log_scale2, annihilation, interference } =
+        missing_diagrams(strata, &plan.choices.executor)?;
+    let higher_orders = hard.matters().then(|| {
+        let message = format!(
+            "{} of the cross section has a hard scale Q above {}, about {} as a rule. Higher orders are left out, and \
+             are of the order of (2α/π) ln(Q²/m²) = {} there; count that as an error, or use a generator that has them",
+            percent_to(2, hard.mean),
+            show_roughly(HARD_SCALE2.sqrt(), 1, Energy),
+            show_roughly(scalar::exp(0.5 * log_scale2), 1, Energy),
+            percent(2.0 * ALPHA / PI * (log_scale2 - scalar::ln(M2))),
+        );
+        Note::new(Code::HigherOrders, message)
+    });
+    let annihilation = annihilation.matters().then(|| {
+        let message = format!(
+            "the s-channel and the Z are left out. They change the cross section by the order of the mean of −t/s, \
+             which is {} here, and by far more near a resonance; use a generator for wide-angle Bhabha scattering",
+            percent(annihilation.mean)
+        );
+        Note::new(Code::Annihilation, message)
+    });
+    let interference = interference.matters().then(|| {
+        let message = format!(
+            "the interference of the two beams is left out, and would {} the cross section by about {}. Set \
+             `interference`{}",
+            if interference.mean > 0.0 { "raise" } else { "lower" },
+            percent_to(2, interference.mean.abs()),
+            if plan.choices.record.radiator == Radiator::Both { "" } else { ", and `radiator` to both" },
+        );
+        Note::new(Code::Interference, message)
+    });
+    Ok([higher_orders, annihilation, interference].into_iter().flatten().collect())
+}
+
+/// One note for all the cuts and bins that reach below κ.
+fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
+    let projections: Vec<Binning> = plan.binnings.iter().flat_map(Binning::projections).collect();
+    let found = softer_photons(kernel, &projections, &plan.choices.executor)?;
+    let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {
+        return Ok(Vec::new());
+    };
+    let (mut takers, mut effect) = (Vec::new(), String::new());
+    for Softer { taker, share, .. } in &found {
+        takers.push(match taker {
+            Taker::Cut(cut) => kernel.cuts().typed[*cut].text.clone(),
+            Taker::Filter => "the filter".into(),
+            Taker::Bins { histogram, cells } => {
+                let axis = &projections[*histogram].axes[0];
+                format!("the histogram of {} {}", axis.label.name, name_cells(axis, cells.clone()))
+            }
+        });
+        if effect.is_empty() {
+            effect = match taker {
+                Taker::Bins { .. } => "those bins are too low".into(),
+                _ => effect_on_total(plan, enough, *share)?,
+            };
+        }
+    }
+    let kappa = kernel.sampler().region.kappa;
+    let energy = |radiator: f64| show_roughly(kappa * kernel.layout().nominal.energy[side_of(radiator)], 3, Energy);
+    let mut energies: Vec<String> = kernel.radiators().into_iter().map(energy).collect();
+    energies.dedup();
+    let message = format!(
+        "{} {} below kappa, which is {} here; softer photons are not generated, and {effect}. Set `kappa` to {} or less",
+        takers.join(" and "),
+        if takers.len() == 1 { "reaches" } else { "reach" },
+        energies.join(" and "),
+        show_roughly(enough, 1, Ratio),
+    );
+    Ok(vec![Note::new(Code::BelowKappa, message)])
+}
+
+/// The cause, and its remedy if it has one of its own.
+fn doubt_on_total(doubt: Doubt) -> (String, Option<&'static str>) {
+    match doubt {
+        Doubt::FewPoints { missed } => {
+            let size = (missed > 1e-6).then(|| format!(", and may miss about {} of it", percent(missed)));
+            (format!("the error of the cross section rests on too few points{}", size.unwrap_or_default()), None)
+        }
+        Doubt::Unreached { missed } => (
+            format!(
+                "a part of what passes the cuts is too thin for the sampler to find, and may add {} or more to the \
+                 cross section",
+                percent(missed)
+            ),
+            Some("Widen its window and scale the result, or run each side of an 'or', and each radiator, alone"),
+        ),
+    }
+}
+
+/// For an integration.
+pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
+    let bins = name_doubtful_bins(&plan.binnings, &doubts.cells, "points");
+    let (total, remedy) = doubts.total.map(doubt_on_total).unzip();
+    let remedy = remedy.flatten().unwrap_or(match bins.is_empty() {
+        true => "Ask for a finer `precision`, or cut more widely",
+        false => "Ask for a finer `precision`, or use wider bins, or cut on their range",
+    });
+    let causes: Vec<String> = total.into_iter().chain(bins).collect();
+    (!causes.is_empty()).then(|| Note::new(Code::UnreliableError, format!("{}. {remedy}", causes.join("; "))))
+}
+
+/// For the integration that comes before events.
+pub(crate) fn unreliable_set_up(doubt: Doubt) -> Note {
+    let (cause, remedy) = doubt_on_total(doubt);
+    let remedy = remedy.unwrap_or("Cut more widely, and select among them");
+    Note::new(Code::UnreliableError, format!("{cause}. The events have the same doubt. {remedy}"))
+}
+
+/// For events whose machine has all its sizes but the one that a crossing angle needs.
+pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
+    let machine = plan.choices.record.machine.as_ref()?;
+    let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
+                   vertex columns. Give the machine a bunch_length";
+    (machine.has_transverse_sizes() && plan.choices.crossing.is_none() && !plan.choices.record.ideal_beams)
+        .then(|| Note::new(Code::NoVertex, message.into()))
+}
+
+/// For weighted events of which only other columns are kept.
+pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
+    let message = "these events are `weighted`, but their `columns` lack the weight, without which every distribution \
+                   of them is wrong. Add the column weight";
+    let lacks_weight = |choice: &&ColumnChoice| !ColumnSet::read_by(choice.formulas()).has::<{ column::WEIGHT }>();
+    choices.iter().any(lacks_weight).then(|| Note::new(Code::NoWeights, message.into()))
+}
+
+/// For a machine that is valid, but likely not what was meant.
+pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
+    Note::on_machine(plan.choices.record.machine.as_ref()?)
+}

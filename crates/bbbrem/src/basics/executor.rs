@@ -1,0 +1,212 @@
+//! An ordered executor: threads that take numbered tasks, and hand over their results in the order of the numbers.
+//!
+//! Only a few tasks are under way at a time, so memory does not grow with the length of a run, and no
+//! result depends on how many threads there are. They live for one call, which is safe across `fork`.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::{Error, Progress, Result, Stage, Watcher};
+
+/// A thread keeps the workspace of each task that it has ever held at once.
+const MOST_HELD: usize = 3;
+
+/// The threads of a run, and whoever watches it.
+#[derive(Clone)]
+pub(crate) struct Executor {
+    pub threads: usize,
+    /// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
+    pub slack: u64,
+    pub watcher: Option<Watcher>,
+}
+
+/// What happens to each task. An event's number depends on all earlier tasks, and its text on that
+/// number, so there are two parallel steps, each followed by one in order.
+pub(crate) struct Steps<Produce, Place, Prepare, Deliver> {
+    /// On any thread: fills a workspace for the task of that number, and gives its size.
+    pub produce: Produce,
+    /// In order, and briefly: gives a task of that size its place, and says whether it is the last.
+    pub place: Place,
+    /// On the thread that produced it: the result, from the workspace and the place.
+    pub prepare: Prepare,
+    /// In order: takes the result.
+    pub deliver: Deliver,
+}
+
+/// How far the tasks have come. Each map holds those that wait for their next step.
+struct Board<Place, P, T, Deliver> {
+    issued: u64,
+    sizes: BTreeMap<u64, usize>,
+    place: Place,
+    placed: u64,
+    places: BTreeMap<u64, P>,
+    is_last_placed: bool,
+    results: BTreeMap<u64, T>,
+    /// Away while a thread is delivering.
+    deliver: Option<Deliver>,
+    delivered: u64,
+    has_failed: bool,
+}
+
+struct Shared<B> {
+    board: Mutex<B>,
+    changed: Condvar,
+}
+
+impl<B> Shared<B> {
+    fn lock(&self) -> MutexGuard<'_, B> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Runs its function if it is dropped: when a thread leaves by an error or a panic.
+struct Alarm<F: Fn()>(F);
+
+impl<F: Fn()> Drop for Alarm<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+impl Executor {
+    pub fn new(threads: usize, watcher: Option<Watcher>) -> Self {
+        Self { threads, slack: 8, watcher }
+    }
+
+    pub fn report(&self, stage: Stage, done: u64, total: u64) -> Result<()> {
+        match self.watcher.as_ref().map(|watcher| watcher(&Progress { stage, done, total })) {
+            Some(ControlFlow::Break(())) => Err(Error::Interrupted),
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes tasks 0, 1, … through the steps, up to the one that `place` calls the last. `tasks` is about
+    /// how many that will be. `watch` runs often on the calling thread, with the number delivered.
+    pub(crate) fn run<W, P: Send, T: Send, E: Send>(
+        &self,
+        tasks: u64,
+        new_workspace: impl Fn() -> W + Sync,
+        steps: Steps<
+            impl Fn(&mut W, u64) -> usize + Sync,
+            impl FnMut(u64, usize) -> (P, bool) + Send,
+            impl Fn(&mut W, P) -> Result<T, E> + Sync,
+            impl FnMut(T) -> Result<(), E> + Send,
+        >,
+        watch: impl Fn(u64) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Steps { produce, place, prepare, deliver } = steps;
+        let threads = tasks.clamp(1, self.threads as u64);
+        let (sizes, places, results) = Default::default();
+        let board = Board {
+            issued: 0,
+            sizes,
+            place,
+            placed: 0,
+            places,
+            is_last_placed: false,
+            results,
+            deliver: Some(deliver),
+            delivered: 0,
+            has_failed: false,
+        };
+        let shared = Shared { board: Mutex::new(board), changed: Condvar::new() };
+
+        let worker = |watch: &dyn Fn(u64) -> Result<(), E>| {
+            let alarm = Alarm(|| {
+                shared.lock().has_failed = true;
+                shared.changed.notify_all();
+            });
+            let (mut held, mut spare) = (VecDeque::<(u64, W)>::new(), Vec::new());
+            let mut board = shared.lock();
+            while !board.has_failed {
+                let oldest = held.front().map(|task| task.0);
+                if let Some((result, mut deliver)) = board.next_delivery() {
+                    let delivered = board.delivered + 1;
+                    drop(board);
+                    deliver(result)?;
+                    board = shared.lock();
+                    (board.deliver, board.delivered) = (Some(deliver), delivered);
+                } else if let Some(place) = oldest.and_then(|number| board.places.remove(&number))
+                    && let Some((number, mut workspace)) = held.pop_front()
+                {
+                    drop(board);
+                    let result = prepare(&mut workspace, place)?;
+                    spare.push(workspace);
+                    board = shared.lock();
+                    board.results.insert(number, result);
+                } else if board.is_last_placed {
+                    break;
+                } else if board.issued - board.delivered < threads + self.slack && held.len() < MOST_HELD {
+                    let number = board.issued;
+                    board.issued += 1;
+                    drop(board);
+                    let mut workspace = spare.pop().unwrap_or_else(&new_workspace);
+                    let size = produce(&mut workspace, number);
+                    held.push_back((number, workspace));
+                    board = shared.lock();
+                    board.sizes.insert(number, size);
+                    board.place_all_that_are_next();
+                } else {
+                    board = shared.changed.wait(board).unwrap_or_else(PoisonError::into_inner);
+                    continue;
+                }
+                let delivered = board.delivered;
+                drop(board);
+                shared.changed.notify_all();
+                watch(delivered)?;
+                board = shared.lock();
+            }
+            std::mem::forget(alarm);
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            // A thread that the system refuses only makes the run slower.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || worker(&|_| Ok(()))).ok();
+            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+            let own = worker(&watch);
+            let joined = helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            joined.fold(own, Result::and)
+        })
+    }
+
+    /// Computes tasks `0..tasks` on all threads, and gathers their results in order.
+    pub fn map_in_order<W, T: Send>(
+        &self,
+        tasks: u64,
+        new_workspace: impl Fn() -> W + Sync,
+        compute: impl Fn(&mut W, u64) -> T + Sync,
+        mut gather: impl FnMut(u64, T) + Send,
+        watch: impl Fn(u64) -> Result<()>,
+    ) -> Result<()> {
+        let steps = Steps {
+            produce: |_: &mut W, _| 0,
+            place: |task, _| (task, task + 1 == tasks),
+            prepare: |workspace: &mut W, task| Ok((task, compute(workspace, task))),
+            deliver: |(task, result)| {
+                gather(task, result);
+                Ok(())
+            },
+        };
+        if tasks == 0 { Ok(()) } else { self.run(tasks, new_workspace, steps, watch) }
+    }
+}
+
+impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, Deliver> {
+    fn place_all_that_are_next(&mut self) {
+        while let Some(size) = self.sizes.remove(&self.placed).filter(|_| !self.is_last_placed) {
+            let (place, is_last) = (self.place)(self.placed, size);
+            self.places.insert(self.placed, place);
+            self.placed += 1;
+            self.is_last_placed = is_last;
+        }
+    }
+
+    /// After an error `deliver` never comes back, so nothing is delivered past a gap.
+    fn next_delivery(&mut self) -> Option<(T, Deliver)> {
+        self.deliver.as_ref()?;
+        Some((self.results.remove(&self.delivered)?, self.deliver.take()?))
+    }
+}

@@ -1,0 +1,116 @@
+//! How much the diagrams that a run leaves out would matter under its cuts.
+
+use crate::basics::{Executor, Result, Stage};
+use crate::events::column;
+use crate::integrate::Stratum;
+use crate::kernel::{Kernel, Selection, Workspace};
+use crate::simd::{BLOCK, Column, Philox, Purpose, scalar};
+
+/// An event is hard if max(τ, 2Δ1) is above this, in GeV².
+pub(crate) const HARD_SCALE2: f64 = 0.03 * 0.03;
+/// Candidates: those of a task, of the first look, and of the last.
+const TASK: u64 = 1 << 11;
+const FIRST: u64 = 1 << 13;
+const MOST: u64 = 1 << 22;
+
+/// A mean over the cross section, and the size from which it is worth a note.
+#[derive(Clone, Copy)]
+pub(crate) struct Effect {
+    pub mean: f64,
+    error: f64,
+    threshold: f64,
+}
+
+impl Effect {
+    pub fn matters(self) -> bool {
+        self.mean.abs() > self.threshold
+    }
+
+    /// Clearly on one side of the threshold, and if above it, known well enough to be quoted.
+    fn is_settled(self) -> bool {
+        (self.mean.abs() - self.threshold).abs() > 4.0 * self.error
+            && (!self.matters() || self.error < 0.05 * self.mean.abs())
+    }
+}
+
+pub(crate) struct MissingDiagrams {
+    /// The share of hard events.
+    pub hard: Effect,
+    /// The mean of ln max(τ, 2Δ1) over those.
+    pub log_scale2: f64,
+    /// τ/s, which is the relative size of the s-channel's interference.
+    pub annihilation: Effect,
+    /// R − 1, unless the run has it.
+    pub interference: Effect,
+}
+
+/// Σw, Σw², Σwf, Σw²f and Σw²f², for each of the four quantities f of [`MissingDiagrams`].
+#[derive(Clone, Copy, Default)]
+struct Moments([[f64; 5]; 4]);
+
+impl Moments {
+    fn add(&mut self, other: &Self) {
+        self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()).for_each(|(sum, term)| *sum += term);
+    }
+
+    fn missing_diagrams(&self) -> MissingDiagrams {
+        let effect = |place: usize, threshold| {
+            let [w, ww, wf, wwf, wwff] = self.0[place];
+            let mean = wf / w;
+            Effect { mean, error: (wwff - 2.0 * mean * wwf + mean * mean * ww).max(0.0).sqrt() / w, threshold }
+        };
+        let (hard, annihilation, interference) = (effect(0, 0.1), effect(2, 1e-3), effect(3, 1e-3));
+        MissingDiagrams { hard, log_scale2: effect(1, 0.0).mean / hard.mean, annihilation, interference }
+    }
+
+    fn are_enough(&self) -> bool {
+        let ([w, ww, ..], MissingDiagrams { hard, annihilation, interference, .. }) =
+            (self.0[0], self.missing_diagrams());
+        w * w > 500.0 * ww && [hard, annihilation, interference].into_iter().all(Effect::is_settled)
+    }
+}
+
+fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
+    let (philox, layout) = (Philox::new(0, Purpose::SetUp), kernel.layout());
+    // An ion is not the lepton's antiparticle, and its radiation is left out altogether.
+    let has_two_leptons = layout.nominal.spectator().is_lepton();
+    let per_s = f64::from(has_two_leptons) / layout.nominal.rest_frame().sqrt_s().powi(2);
+    let (mut moments, mut factors) = (Moments::default(), Column::default());
+    factors.fill(1.0);
+    for first in (task * TASK..(task + 1) * TASK).step_by(BLOCK) {
+        work.batch.events.len = 0;
+        kernel.add_events(first..first + BLOCK as u64, &philox, Selection::weighted(1.0), work);
+        if has_two_leptons && !kernel.has_interference() {
+            kernel.interference_factors(work, &mut factors);
+        }
+        let batch = &work.batch;
+        for (row, &w) in batch.events.weights().iter().enumerate() {
+            let (tau, delta1) = (-batch.events.columns[column::T][row], batch.events.columns[column::DELTA1][row]);
+            let scale2 = tau.max(2.0 * delta1);
+            let (hard, log) = if scale2 > HARD_SCALE2 { (1.0, scalar::ln(scale2)) } else { (0.0, 0.0) };
+            let excess = factors[(batch.indices[row] as u64 - first) as usize] - 1.0;
+            moments
+                .add(&Moments([hard, log, tau * per_s, excess].map(|f| [w, w * w, w * f, w * w * f, w * w * f * f])));
+        }
+    }
+    moments
+}
+
+/// From a random stream that is the same for every seed, so that all jobs of a run say the same.
+pub(crate) fn missing_diagrams(strata: &[Stratum], executor: &Executor) -> Result<MissingDiagrams> {
+    let (mut moments, mut done) = (Moments::default(), 0);
+    while done < MOST && !moments.are_enough() {
+        let more = done.max(FIRST);
+        for Stratum { kernel, .. } in strata {
+            executor.map_in_order(
+                more / TASK,
+                || kernel.workspace(),
+                |state, task| measure(kernel, state, done / TASK + task),
+                |_, part| moments.add(&part),
+                |task| executor.report(Stage::SetUp, done + task * TASK, 0),
+            )?;
+        }
+        done += more;
+    }
+    Ok(moments.missing_diagrams())
+}

@@ -1,0 +1,7 @@
+//! What lies behind the notes: short runs that size what a result leaves out.
+
+mod below_kappa;
+mod missing_diagrams;
+
+pub(crate) use below_kappa::{Softer, Taker, softer_photons};
+pub(crate) use missing_diagrams::{HARD_SCALE2, MissingDiagrams, missing_diagrams};

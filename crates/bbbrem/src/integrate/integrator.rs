@@ -1,0 +1,293 @@
+//! Randomised quasi-Monte Carlo integration (A. B. Owen, J. Complexity 14 (1998) 466).
+//!
+//! The points are Sobol's, in 32 replicas that are scrambled independently, so the spread of the replicas gives an
+//! unbiased error. Our scrambles are linear ones with a digital shift, and not Owen's nested ones, which cost more.
+
+use super::validation::{Doubt, Doubts, ValidationSample};
+use crate::basics::Executor;
+use crate::basics::quantity::show;
+use crate::basics::sums::sum_of;
+use crate::basics::{Error, Result, Stage};
+use crate::events::{Binned, Binning, Entries, column};
+use crate::kernel::{Kernel, Selection, Workspace};
+use crate::sampling::sobol::SobolAxis;
+use crate::sampling::unweighting::WeightSpectrum;
+use crate::simd::{BLOCK, Column, Philox, Purpose, vectorized};
+use crate::summary::{CrossSection, LEAST_ENTRIES};
+
+const REPLICAS: usize = 32;
+/// Points of one replica that a thread takes at a time.
+const TASK: u64 = 1 << 13;
+/// Replicas start this far apart in the random stream that gives the vertices.
+const REPLICA_STRIDE: u64 = 1 << 44;
+/// A run of more points would take days, and is refused.
+const MOST_POINTS: f64 = 2e13;
+/// With this many points the error is known well enough to refuse a run.
+const POINTS_TO_JUDGE: u64 = 1 << 26;
+/// While errors are in doubt, the points double beyond what the precision needs: so often, and up to so many.
+const EXTRA_DOUBLINGS: u32 = 3;
+const MOST_FOR_DOUBTS: u64 = 1 << 25;
+
+/// What is integrated over the cross section.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Integrand {
+    One,
+    /// In the lab, in GeV.
+    PhotonEnergy,
+}
+
+pub(crate) struct Integral {
+    pub cross_section: CrossSection,
+    pub histograms: Vec<Binned>,
+    pub points: u64,
+    pub doubts: Doubts,
+}
+
+/// A kernel that is ready to run, for all the events or for a part of them.
+#[derive(Clone)]
+pub(crate) struct Stratum {
+    pub kernel: Kernel,
+    pub validation: ValidationSample,
+    /// It gets this many times fewer points than an integration has.
+    pub thinning: u64,
+}
+
+impl Stratum {
+    /// With nothing to validate it against.
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, validation: ValidationSample::default(), thinning: 1 }
+    }
+}
+
+/// The sums of one task.
+#[derive(Default)]
+struct Tally {
+    sum: f64,
+    squares: f64,
+    entries: Vec<Entries>,
+    weights: Vec<f64>,
+}
+
+/// The sums for the total, or for one cell of a histogram.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    by_replica: [f64; REPLICAS],
+    /// Σw².
+    squares: f64,
+}
+
+impl Sums {
+    /// `points` are those of one replica.
+    fn mean_and_error(&self, points: u64) -> (f64, f64) {
+        let count = REPLICAS as f64;
+        let mean = self.by_replica.iter().sum::<f64>() / count;
+        let variance = self.by_replica.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<f64>() / (count - 1.0);
+        (mean / points as f64, (variance / count).sqrt() / points as f64)
+    }
+
+    /// Whether it has points, but fewer than `count` of them carry it.
+    fn rests_on_fewer_than(&self, count: f64) -> bool {
+        let sum: f64 = self.by_replica.iter().sum();
+        sum * sum < count * self.squares
+    }
+}
+
+pub(super) struct Integrator<'a> {
+    strata: &'a [Stratum],
+    executor: &'a Executor,
+    integrand: Integrand,
+    binnings: &'a [Binning],
+    philox: Philox,
+    replicas: Vec<Vec<SobolAxis>>,
+    /// In each replica, before any thinning.
+    points: u64,
+    sums: Sums,
+    /// By histogram and cell.
+    cells: Vec<Vec<Sums>>,
+    pub spectrum: Option<WeightSpectrum>,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(
+        strata: &'a [Stratum],
+        executor: &'a Executor,
+        philox: Philox,
+        integrand: Integrand,
+        binnings: &'a [Binning],
+    ) -> Self {
+        let axes = strata.iter().map(|stratum| stratum.kernel.axes()).max().unwrap_or(0);
+        let replica = |replica| (0..axes).map(|axis| SobolAxis::new(axis, replica, &philox)).collect();
+        Self {
+            strata,
+            executor,
+            integrand,
+            binnings,
+            philox,
+            replicas: (0..REPLICAS as u64).map(replica).collect(),
+            points: 0,
+            sums: Sums::default(),
+            cells: binnings.iter().map(|binning| vec![Sums::default(); binning.cell_count()]).collect(),
+            spectrum: None,
+        }
+    }
+
+    pub fn total_points(&self) -> u64 {
+        self.points * REPLICAS as u64
+    }
+
+    pub fn cross_section(&self) -> CrossSection {
+        let (value_mb, error_mb) = self.sums.mean_and_error(self.points);
+        CrossSection { value_mb, error_mb }
+    }
+
+    /// An error is in doubt if few points carry the sum, or if a validation sample has found more than it where no point went.
+    pub fn doubts(&self) -> Doubts {
+        let validations =
+            || self.strata.iter().map(|stratum| (&stratum.validation, self.total_points() / stratum.thinning));
+        let CrossSection { value_mb, error_mb } = self.cross_section();
+        let unseen: f64 = validations().map(|(validation, points)| validation.unseen(points)).sum();
+        let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
+        let unreached: f64 = self.strata.iter().map(|stratum| stratum.validation.unreached).sum();
+        // A search that is stuck may have seen only a tenth of its region.
+        let total = match 10.0 * unreached > error_mb {
+            true => Some(Doubt::Unreached { missed: unreached / value_mb }),
+            false => is_doubtful.then_some(Doubt::FewPoints { missed: unseen / value_mb }),
+        };
+        let cells = |(histogram, cells): (usize, &Vec<Sums>)| {
+            let unseen = validations().flat_map(|(validation, points)| validation.unseen_by_cell(histogram, points));
+            let missed = unseen.filter(|&(cell, unseen)| unseen > cells[cell].mean_and_error(self.points).1);
+            let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_ENTRIES));
+            let slivers = self.binnings[histogram].empty_slivers(|cell| cells[cell].squares == 0.0);
+            let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).chain(slivers).collect();
+            doubtful.sort_unstable();
+            doubtful.dedup();
+            doubtful
+        };
+        Doubts { total, cells: self.cells.iter().enumerate().map(cells).collect() }
+    }
+
+    fn tally(&self, stratum: &Stratum, work: &mut Workspace, task: u64, keep_weights: bool) -> Tally {
+        let kernel = &stratum.kernel;
+        let (replica, first) =
+            (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * TASK);
+        let needs_events =
+            !kernel.weighs_without_events() || !self.binnings.is_empty() || self.integrand != Integrand::One;
+        let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
+        let (simd, sobol) = (kernel.layout().simd, &self.replicas[replica]);
+        for first in (first..first + TASK).step_by(BLOCK) {
+            let fill =
+                |axis: usize, column: &mut Column| vectorized!(simd, isa => sobol[axis].fill(isa, first, column));
+            kernel.sample_at(replica as u64 * REPLICA_STRIDE + first, fill, &self.philox, work);
+            let (weights, energies) = if needs_events {
+                work.batch.events.len = 0;
+                kernel.deliver(&self.philox, Selection::weighted(stratum.thinning as f64), work);
+                let events = &work.batch.events;
+                for (binning, entries) in self.binnings.iter().zip(&mut tally.entries) {
+                    entries.append(&mut binning.entries(simd, events));
+                }
+                (events.weights(), &events.columns[column::PHOTON_ENERGY][..])
+            } else {
+                (kernel.weights(work), &[][..])
+            };
+            let terms = weights.iter().zip(energies).map(|(w, k)| w * k);
+            let (sum, squares) = match self.integrand {
+                Integrand::One => (sum_of(weights, |weight| weight), sum_of(weights, |weight| weight * weight)),
+                Integrand::PhotonEnergy => (terms.clone().sum(), terms.map(|term| term * term).sum()),
+            };
+            (tally.sum, tally.squares) = (tally.sum + sum, tally.squares + squares);
+            if keep_weights {
+                tally.weights.extend_from_slice(weights);
+            }
+        }
+        tally
+    }
+
+    /// Brings each replica up to `points`, a power of two: only those sets of Sobol points are balanced.
+    pub fn extend_to(&mut self, points: u64, stage: Stage, expected_total: u64) -> Result<()> {
+        let (mut sums, mut cells, mut spectrum) = (self.sums, std::mem::take(&mut self.cells), self.spectrum.take());
+        let keep_weights = spectrum.is_some();
+        let (mut done, expected_total) = (self.total_points(), expected_total.max(points * REPLICAS as u64));
+        for stratum in self.strata {
+            let tasks = (points - self.points) / stratum.thinning / TASK * REPLICAS as u64;
+            self.executor.map_in_order(
+                tasks,
+                || stratum.kernel.workspace(),
+                |state, task| self.tally(stratum, state, task, keep_weights),
+                |task, tally| {
+                    let replica = task as usize % REPLICAS;
+                    sums.by_replica[replica] += tally.sum;
+                    sums.squares += tally.squares;
+                    for (cells, entries) in cells.iter_mut().zip(tally.entries) {
+                        for (cell, weight) in entries {
+                            cells[cell as usize].by_replica[replica] += weight;
+                            cells[cell as usize].squares += weight * weight;
+                        }
+                    }
+                    spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
+                },
+                |task| self.executor.report(stage, (done + task * TASK).min(points * REPLICAS as u64), expected_total),
+            )?;
+            done += tasks * TASK;
+        }
+        (self.points, self.sums, self.cells, self.spectrum) = (points, sums, cells, spectrum);
+        Ok(())
+    }
+
+    /// The error for an integration that has found no event at all.
+    pub fn nothing_found(&self) -> Error {
+        let points = self.total_points();
+        Error::Input(format!("none of {points} points gives an event; loosen `kappa`, the `cutoff` or the cuts"))
+    }
+}
+
+/// Doubles the number of points until the relative error is at most `precision`, and for a while longer if
+/// errors are in doubt.
+pub(crate) fn integrate(
+    strata: &[Stratum],
+    executor: &Executor,
+    seed: u64,
+    integrand: Integrand,
+    binnings: &[Binning],
+    precision: f64,
+) -> Result<Integral> {
+    let mut integrator =
+        Integrator::new(strata, executor, Philox::new(seed, Purpose::Integration), integrand, binnings);
+    // Small bins need more points than the total.
+    let mut points = if binnings.is_empty() { TASK } else { 1 << 17 };
+    let (mut expected_total, mut extra_doublings) = (0, 0);
+    let doubts = loop {
+        integrator.extend_to(points, Stage::Integration, expected_total)?;
+        let (total, CrossSection { value_mb, error_mb }) = (integrator.total_points(), integrator.cross_section());
+        if value_mb > 0.0 && error_mb <= precision * value_mb {
+            let doubts = integrator.doubts();
+            if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
+                break doubts;
+            }
+            extra_doublings += 1;
+        }
+        // The error falls at least as fast as 1/√points.
+        let shortfall = error_mb / (precision * value_mb);
+        let needed = total as f64 * shortfall * shortfall;
+        if total >= POINTS_TO_JUDGE && value_mb == 0.0 {
+            return Err(integrator.nothing_found());
+        }
+        if total >= POINTS_TO_JUDGE && needed > MOST_POINTS {
+            let (reached, feasible) = (error_mb / value_mb, precision * (needed / MOST_POINTS).sqrt() * 10.0);
+            let problem = format!(
+                "{} would take days (about {needed:.0e} points); {total:.1e} points gave {reached:.1e}. Ask for {feasible:.0e} or more",
+                show(precision)
+            );
+            return Err(Error::setting("precision", problem));
+        }
+        expected_total = (needed.min(MOST_POINTS) as u64).next_power_of_two();
+        points *= 2;
+    };
+    let histogram =
+        |(binning, cells): (&Binning, &Vec<Sums>)| binning.result(cells.iter().map(|sums| sums.mean_and_error(points)));
+    Ok(Integral {
+        cross_section: integrator.cross_section(),
+        histograms: binnings.iter().zip(&integrator.cells).map(histogram).collect(),
+        points: integrator.total_points(),
+        doubts,
+    })
+}

@@ -1,0 +1,9 @@
+//! Cross sections and histograms to a precision, and the bound that unweighting needs.
+
+mod integrator;
+mod normalisation;
+mod validation;
+
+pub(crate) use integrator::{Integral, Integrand, Stratum, integrate};
+pub(crate) use normalisation::{Normalisation, normalise};
+pub(crate) use validation::{Doubt, Doubts, ValidationSample};

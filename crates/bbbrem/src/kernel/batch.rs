@@ -1,0 +1,40 @@
+//! Where a thread gathers its events.
+
+use crate::events::{EventColumns, Layout, column};
+use crate::simd::{BLOCK, Column, MAX_LANES, Real, Simd, steps, vectorized};
+
+/// Finished events, each with the index of its candidate.
+pub(crate) struct Batch {
+    pub events: EventColumns,
+    pub indices: Vec<f64>,
+}
+
+impl Batch {
+    pub fn new(layout: Layout) -> Self {
+        Self { events: EventColumns::new(layout), indices: Vec::new() }
+    }
+
+    /// Makes room for one more block.
+    pub(super) fn reserve(&mut self) {
+        self.events.reserve(BLOCK);
+        self.indices.resize(self.events.columns[column::WEIGHT].len(), 0.0);
+    }
+
+    /// Of the `len` rows after the last event, adds those that are marked in `marks`.
+    pub(super) fn keep_rows(&mut self, simd: Simd, marks: &mut Column, len: usize) {
+        let first = self.events.len;
+        let columns = self.events.columns.iter_mut().filter(|column| !column.is_empty()).chain([&mut self.indices]);
+        let mut columns: Vec<&mut [f64]> = columns.map(|column| &mut column[first..]).collect();
+        marks[len..len + MAX_LANES].fill(0.0);
+        let mut kept = 0;
+        vectorized!(simd, isa => for at in steps(isa, len) {
+            let chosen = Real::load(isa, marks, at).gt(0.0);
+            let mut count = 0;
+            for column in columns.iter_mut() {
+                count = Real::load(isa, column, at).store_chosen(chosen, column, kept);
+            }
+            kept += count;
+        });
+        self.events.len += kept;
+    }
+}

@@ -1,0 +1,22 @@
+//! One block of candidates, from uniform numbers to events. Each stage is a short loop in the vector lanes.
+//!
+//! [`Kernel`] runs the stages in order, on a [`Workspace`] that each thread owns.
+
+mod batch;
+mod block;
+mod cuts;
+mod model;
+mod multichannel;
+mod pipeline;
+mod plain;
+mod random_numbers;
+mod target;
+mod window_mapping;
+
+pub(crate) use batch::Batch;
+pub(crate) use cuts::Cuts;
+pub(crate) use model::Selection;
+pub(crate) use pipeline::{Kernel, Proposal, Workspace};
+pub(crate) use random_numbers::draw;
+pub(crate) use target::{BeamOverlap, Incoming, Target};
+pub(crate) use window_mapping::WindowMapping;

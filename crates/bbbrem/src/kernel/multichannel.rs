@@ -1,0 +1,129 @@
+//! The stages of multichannel sampling. The density of all channels is the dearest step, so that comes after the cuts.
+
+use super::block::Block;
+use super::model::Model;
+use super::random_numbers::vertex_numbers;
+use super::window_mapping::Roots;
+use super::{Batch, Cuts, Selection, WindowMapping};
+use crate::events::column;
+use crate::sampling::axis;
+use crate::sampling::gaussian::FURTHEST;
+use crate::sampling::multichannel::{COORDINATES, Draft, Located, Multichannel, Sites, pair};
+use crate::simd::{Column, Philox, Real, steps, store, vectorized};
+
+/// What these stages need beside the block.
+#[derive(Default)]
+pub(super) struct ChannelWork {
+    /// As the channels have drawn them.
+    pub sites: Sites,
+    /// The rows of the sites that have passed the cuts.
+    pub passed: Vec<usize>,
+    pub roots: Roots,
+    draft: Draft,
+    vertex_numbers: [Column; 4],
+    located: Located,
+    density: Column,
+}
+
+impl ChannelWork {
+    /// From the cube to sites. The axis of the radiator chooses the channel.
+    pub fn sample(&mut self, model: &Model, multichannel: &Multichannel, block: &mut Block, philox: &Philox) {
+        let (simd, Model { sampler, target, .. }) = (model.layout.simd, model);
+        let Self { sites, draft, vertex_numbers: numbers, .. } = self;
+        sites.len = block.len;
+        let is_rigid = target.luminous_region().is_some();
+        if is_rigid {
+            vectorized!(simd, isa => for at in steps(isa, block.count()) {
+                store(vertex_numbers(philox, Real::load(isa, &block.index, at)), numbers, at);
+            });
+        }
+        let uniform = std::array::from_fn(|axis| match axis.checked_sub(COORDINATES) {
+            None => &block.cube[axis],
+            Some(vertex) if is_rigid && (pair::VERTEX..pair::REACH).contains(&(vertex / 2)) => {
+                &numbers[vertex - 2 * pair::VERTEX]
+            }
+            Some(number) => &block.cube[axis::BEAMS + number],
+        });
+        multichannel.choose(simd, target.gaussian_pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
+        target.collide_sites(block, sites);
+        multichannel.place(simd, sampler, draft, sites);
+        // The transfer does not depend on the beams' slopes, but the mappings that look from the lab do.
+        if target.correct_beam_momenta(block, sites) && multichannel.looks_from_the_lab() {
+            multichannel.place(simd, sampler, draft, sites);
+        }
+    }
+
+    /// Adds the events at the sites that pass the cuts to `batch`, each with dσ in the place of its weight.
+    pub fn sift(
+        &mut self,
+        model: &Model,
+        window_mapping: Option<&WindowMapping>,
+        cuts: &Cuts,
+        block: &mut Block,
+        batch: &mut Batch,
+    ) {
+        let (Self { sites, passed, roots, .. }, target) = (self, &model.target);
+        target.load_rigid_vertices(block, sites);
+        let sites = match window_mapping {
+            Some(window_mapping) => {
+                window_mapping.apply(model, sites, roots, block, batch);
+                &roots.moved
+            }
+            None => {
+                block.volume.fill(1.0);
+                &*sites
+            }
+        };
+        target.load_sites(block, sites);
+        vectorized!(model.layout.simd, isa => for at in steps(isa, sites.count()) {
+            let point = block.point.load(isa, at);
+            let mut is_open = point.x.lt(1.0);
+            for pair in target.gaussian_pairs() {
+                let gaussians = sites.load_pair(isa, pair, at);
+                is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
+            }
+            let mut survival = model.sampler.survival(point.tau, Real::load(isa, &sites.azimuth, at));
+            if target.encounter().is_some() {
+                survival = survival * Real::load(isa, &block.overlap, at);
+            }
+            is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);
+        });
+
+        let (first, first_index) = (batch.events.len, block.index[0]);
+        block.len = model.build::<false>(block, Selection::weighted(1.0), true, batch) - first;
+        cuts.apply(block, batch);
+        passed.clear();
+        passed.extend(batch.indices[first..batch.events.len].iter().map(|index| (index - first_index) as u32 as usize));
+    }
+
+    /// Divides the weights of the events that have just passed by the density of all channels, and keeps those that are
+    /// selected.
+    pub fn weigh(
+        &mut self,
+        model: &Model,
+        multichannel: &Multichannel,
+        selection: Selection,
+        block: &mut Block,
+        batch: &mut Batch,
+    ) {
+        let Self { sites, passed, located, density, .. } = self;
+        let (simd, first) = (model.layout.simd, batch.events.len - passed.len());
+        located.sites.len = 0;
+        located.sites.extend(sites, passed);
+        multichannel.locate(simd, &model.sampler, located);
+        multichannel.density(simd, located, density);
+        let weights = &mut batch.events.columns[column::WEIGHT][first..];
+        let mut keeps_all = true;
+        for (place, &row) in passed.iter().enumerate() {
+            let weight = weights[place] / density[place];
+            let is_chosen = weight > selection.bound * block.verdict[row] && weight.is_finite();
+            (weights[place], block.kept[place]) =
+                ((selection.scale * weight).max(selection.floor), f64::from(is_chosen));
+            keeps_all &= is_chosen;
+        }
+        if !keeps_all {
+            batch.events.len = first;
+            batch.keep_rows(simd, &mut block.kept, passed.len());
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! The kernel: a run's physics, its cuts and its way of sampling, and the order of their stages.
+
+use std::ops::Range;
+
+use super::block::Block;
+use super::model::Model;
+use super::multichannel::ChannelWork;
+use super::random_numbers::{Choice, fill_cube};
+use super::{Batch, Cuts, Selection, Target, WindowMapping, plain};
+use crate::events::{BinSelection, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
+use crate::sampling::multichannel::{Multichannel, Sites};
+use crate::sampling::vegas::VegasGrid;
+use crate::sampling::{Sampler, axis};
+use crate::settings::Radiator;
+use crate::simd::{BLOCK, Column, Philox};
+
+/// The density from which candidates are drawn.
+#[derive(Clone)]
+pub(crate) enum Proposal {
+    Plain,
+    Vegas(VegasGrid),
+    Multichannel(Multichannel),
+}
+
+/// Everything that decides what the candidate at a given point of the cube is.
+#[derive(Clone)]
+pub(crate) struct Kernel {
+    model: Model,
+    cuts: Cuts,
+    proposal: Proposal,
+    /// Only multichannel sampling uses it.
+    window_mapping: Option<WindowMapping>,
+}
+
+/// The memory in which one thread runs one kernel.
+pub(crate) struct Workspace {
+    block: Box<Block>,
+    /// Made when it is first needed.
+    channels: Option<Box<ChannelWork>>,
+    /// The kernel adds its events here.
+    pub batch: Batch,
+}
+
+impl Workspace {
+    /// The VEGAS bin, on each axis, of the candidate at this place in the latest block.
+    pub fn grid_bins(&self, place: usize) -> impl Iterator<Item = usize> {
+        self.block.grid_bins.iter().map(move |bins| bins[place].into())
+    }
+}
+
+/// Sites of one block, of which some have passed the cuts.
+pub(crate) struct Sifted<'a> {
+    /// As the channels have drawn them, and as any window mapping has moved them.
+    pub drawn: &'a Sites,
+    pub moved: &'a Sites,
+    pub passed: &'a [usize],
+    /// The events of those that have passed, each with dσ in the place of its weight.
+    pub batch: &'a Batch,
+}
+
+/// What it is.
+impl Kernel {
+    /// With the plain sampler, and no cuts.
+    pub fn new(layout: Layout, sampler: Sampler, target: Target, radiator: Radiator, interference: bool) -> Self {
+        let model = Model { layout, wanted: ColumnSet::ALL, sampler, target, radiator, interference };
+        Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, window_mapping: None }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.model.layout
+    }
+
+    pub fn sampler(&self) -> &Sampler {
+        &self.model.sampler
+    }
+
+    pub fn target(&self) -> &Target {
+        &self.model.target
+    }
+
+    pub fn cuts(&self) -> &Cuts {
+        &self.cuts
+    }
+
+    pub fn has_cuts(&self) -> bool {
+        !self.cuts.is_empty()
+    }
+
+    pub fn has_interference(&self) -> bool {
+        self.model.interference
+    }
+
+    /// The PDG codes of the beams that radiate.
+    pub fn radiators(&self) -> Vec<f64> {
+        self.model.radiator.sides().iter().map(|&side| f64::from(self.layout().nominal.species[side].pdg)).collect()
+    }
+
+    pub fn multichannel(&self) -> Option<&Multichannel> {
+        if let Proposal::Multichannel(multichannel) = &self.proposal { Some(multichannel) } else { None }
+    }
+
+    fn choice(&self) -> Choice {
+        match (self.multichannel(), self.model.radiator) {
+            (Some(_), _) => Choice::Channel,
+            (None, Radiator::Both) => Choice::Radiator,
+            (None, _) => Choice::Nothing,
+        }
+    }
+
+    /// How many axes of the cube it reads.
+    pub fn axes(&self) -> usize {
+        self.target().axes().unwrap_or(axis::RADIATOR + usize::from(self.choice() != Choice::Nothing))
+    }
+}
+
+/// Kernels that differ from it in one thing.
+impl Kernel {
+    pub fn with_proposal(&self, proposal: Proposal) -> Self {
+        Self { proposal, ..self.clone() }
+    }
+
+    pub fn with_window_mapping(&self, window_mapping: Option<WindowMapping>) -> Self {
+        Self { window_mapping, ..self.clone() }
+    }
+
+    pub fn with_cuts(&self, cuts: Cuts) -> Self {
+        Self { cuts, ..self.clone() }
+    }
+
+    /// With these ranges in the place of its typed cuts.
+    pub fn within(&self, ranges: &[Interval]) -> Self {
+        self.with_cuts(Cuts { typed: ranges.iter().cloned().map(Cut::from).collect(), ..self.cuts.clone() })
+    }
+
+    pub fn with_bins(&self, bins: Option<BinSelection>) -> Self {
+        self.with_cuts(Cuts { bins, ..self.cuts.clone() })
+    }
+
+    /// The new κ is lower.
+    pub fn with_kappa(&self, kappa: f64) -> Self {
+        Self { model: Model { sampler: self.sampler().with_kappa(kappa), ..self.model.clone() }, ..self.clone() }
+    }
+
+    /// Its events may lack all other columns, but for the weight and the radiator.
+    pub fn filling_only(&self, wanted: ColumnSet) -> Self {
+        Self { model: Model { wanted, ..self.model.clone() }, ..self.clone() }
+    }
+
+    /// With no vertex, impact parameter or weight from the shapes of the bunches.
+    pub fn without_overlap(&self) -> Self {
+        let (layout, target) =
+            (Layout { vertex: false, impact: false, ..*self.layout() }, self.target().without_overlap());
+        Self { model: Model { layout, target, ..self.model.clone() }, ..self.clone() }
+    }
+}
+
+/// Running it.
+impl Kernel {
+    pub fn workspace(&self) -> Workspace {
+        let mut block = Box::<Block>::default();
+        block.radiator.fill(self.radiators()[0]);
+        block.choice_weight.fill(1.0);
+        block.grid_bins = vec![[0; BLOCK]; self.axes()];
+        self.target().prepare(&mut block);
+        Workspace { block, channels: None, batch: Batch::new(*self.layout()) }
+    }
+
+    /// Adds the events among these candidates of a random stream to the batch. They are whole blocks.
+    pub fn add_events(&self, candidates: Range<u64>, philox: &Philox, selection: Selection, work: &mut Workspace) {
+        for first in candidates.step_by(BLOCK) {
+            work.block.start_at(first);
+            self.draw_and_sample(philox, work);
+            self.deliver(philox, selection, work);
+        }
+    }
+
+    /// The same for up to a block of given pairs, each with its place in the random stream.
+    pub fn add_events_of_pairs(
+        &self,
+        pairs: impl ExactSizeIterator<Item = (f64, [FourMomentum; 2])>,
+        philox: &Philox,
+        selection: Selection,
+        work: &mut Workspace,
+    ) {
+        work.block.len = pairs.len();
+        for (row, (index, momenta)) in pairs.enumerate() {
+            work.block.index[row] = index;
+            let columns = work.block.incoming.as_flattened_mut().iter_mut();
+            columns.zip(momenta.as_flattened()).for_each(|(column, value)| column[row] = *value);
+        }
+        self.draw_and_sample(philox, work);
+        self.deliver(philox, selection, work);
+    }
+
+    /// Samples the block from the candidate `first` on, at points of the cube that `fill` gives axis by axis.
+    /// [`Self::deliver`] or [`Self::weights`] must follow.
+    pub fn sample_at(&self, first: u64, fill: impl Fn(usize, &mut Column), philox: &Philox, work: &mut Workspace) {
+        work.block.start_at(first);
+        work.block.cube[..self.axes()].iter_mut().enumerate().for_each(|(axis, column)| fill(axis, column));
+        self.sample(philox, work);
+    }
+
+    fn draw_and_sample(&self, philox: &Philox, work: &mut Workspace) {
+        fill_cube(self.layout().simd, self.axes(), self.choice(), &mut work.block, philox);
+        self.sample(philox, work);
+    }
+
+    fn sample(&self, philox: &Philox, Workspace { block, channels, .. }: &mut Workspace) {
+        match &self.proposal {
+            Proposal::Plain => plain::sample(&self.model, None, block),
+            Proposal::Vegas(grid) => plain::sample(&self.model, Some(grid), block),
+            Proposal::Multichannel(multichannel) => {
+                channels.get_or_insert_default().sample(&self.model, multichannel, block, philox)
+            }
+        }
+    }
+
+    /// Ends a sampled block by adding the candidates that are selected and pass the cuts to the batch.
+    pub fn deliver(&self, philox: &Philox, selection: Selection, Workspace { block, channels, batch }: &mut Workspace) {
+        let Self { model, cuts, window_mapping, .. } = self;
+        if let Some(multichannel) = self.multichannel() {
+            let channels = channels.get_or_insert_default();
+            channels.sift(model, window_mapping.as_ref(), cuts, block, batch);
+            return channels.weigh(model, multichannel, selection, block, batch);
+        }
+        // Cuts only remove events, so unweighting may come first, and spares them the work.
+        block.len =
+            model.build::<false>(block, selection, model.target.encounter().is_some(), batch) - batch.events.len;
+        if model.wanted.has::<{ column::VERTEX }>() {
+            model.target.add_rigid_vertices(block.len, philox, batch);
+        }
+        cuts.apply(block, batch);
+    }
+
+    /// Whether [`Self::weights`] may stand in for [`Self::deliver`].
+    pub fn weighs_without_events(&self) -> bool {
+        !self.has_cuts() && self.multichannel().is_none()
+    }
+
+    /// Ends a sampled block with its weights alone, in mb, which is all that a plain integral needs.
+    pub fn weights<'a>(&self, work: &'a mut Workspace) -> &'a [f64] {
+        self.model.weigh(&mut work.block);
+        &work.block.weight[..BLOCK]
+    }
+
+    /// The factor by which interference would change the weight of each candidate of the latest block.
+    pub fn interference_factors(&self, work: &mut Workspace, factors: &mut Column) {
+        work.block.len = BLOCK;
+        self.model.interference_factors(&work.block, factors);
+    }
+
+    /// For a multichannel kernel: the block from the candidate `first` on, up to the cuts.
+    pub fn sift_from<'a>(&self, first: u64, philox: &Philox, work: &'a mut Workspace) -> Sifted<'a> {
+        work.block.start_at(first);
+        self.draw_and_sample(philox, work);
+        self.sift(work)
+    }
+
+    /// The same for given sites.
+    pub fn sift_sites<'a>(&self, sites: &Sites, work: &'a mut Workspace) -> Sifted<'a> {
+        let own = &mut work.channels.get_or_insert_default().sites;
+        own.clone_from(sites);
+        work.block.start_at(0);
+        work.block.len = sites.len;
+        self.target().collide_sites(&mut work.block, own);
+        self.sift(work)
+    }
+
+    fn sift<'a>(&self, Workspace { block, channels, batch }: &'a mut Workspace) -> Sifted<'a> {
+        let channels = channels.get_or_insert_default();
+        batch.events.len = 0;
+        channels.sift(&self.model, self.window_mapping.as_ref(), &self.cuts, block, batch);
+        let moved = if self.window_mapping.is_some() { &channels.roots.moved } else { &channels.sites };
+        Sifted { drawn: &channels.sites, moved, passed: &channels.passed, batch }
+    }
+}

@@ -1,0 +1,157 @@
+//! From keys and sections, wherever they were typed, to a checked machine.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{isotopes, vocabulary};
+use crate::basics::quantity::show;
+use crate::basics::{Error, Result};
+use crate::beams::{ION, LEPTONS};
+use crate::machine::collider::Origin;
+use crate::machine::keys::{Entry, Item, Key, Typed, Value, Values, at_line, per_nucleon};
+use crate::machine::{Beam, Machine};
+
+pub(super) const FORMAT_VERSION: f64 = 1.0;
+/// The section for both beams.
+pub(super) const SHARED: &str = "beams";
+pub(super) const SECTIONS: [&str; 4] = [SHARED, LEPTONS[0].prefix, LEPTONS[1].prefix, ION];
+const ONE_ION: &str = "Only one beam can be an ion; the other is [electron] or [positron]";
+/// In one table: far more than there are.
+const MAX_KEYS: usize = 100;
+
+/// What a file, or all of `set`, says of a machine.
+#[derive(Default)]
+pub(super) struct Statement {
+    top: Values,
+    sections: BTreeMap<&'static str, Values>,
+}
+
+/// Refuses a table that cannot be a machine's.
+pub(super) fn refuse_too_many(keys: usize) -> Result<()> {
+    let problem = format!("a table has {keys} keys, and the limit is {MAX_KEYS}; is it a machine file?");
+    if keys > MAX_KEYS { Err(Error::Input(problem)) } else { Ok(()) }
+}
+
+/// The key that an item names, if it belongs where it stands.
+fn key_of(item: &Item, section: Option<&str>) -> Result<Key> {
+    let (name, of_beam) = (&item.name, section.is_some());
+    let problem = match Key::named(name) {
+        Some(Key::Energy) if matches!(&item.typed, Typed::Quoted(text) if per_nucleon(text).is_some()) => {
+            if section == Some(ION) {
+                return Ok(Key::EnergyPerNucleon);
+            }
+            format!("only an ion has an energy for each nucleon; put it under [{ION}], or set {ION}.energy")
+        }
+        Some(key) if key.row().of_ion && section != Some(ION) => format!("{name} belongs under [{ION}]. {ONE_ION}"),
+        Some(key) if key.row().of_beam == of_beam => return Ok(key),
+        Some(_) if !of_beam => format!("{name} belongs under [beams], [electron] or [positron]"),
+        None if !SECTIONS.contains(&name.as_str()) => vocabulary::explain(name, &SECTIONS),
+        _ => format!("{name} belongs at the top, before the first [section]"),
+    };
+    Err(at_line(item.line, problem))
+}
+
+fn read_table<'a>(items: impl Iterator<Item = &'a Item>, section: Option<&str>) -> Result<Values> {
+    let mut values = Values::default();
+    for item in items {
+        let key = key_of(item, section)?;
+        let entry = Entry::read(key, item)?;
+        match values.0.get(&key) {
+            Some(first) if *first != entry || item.line.is_some() => return Err(twice(item, first.line)),
+            _ => values.insert(key, entry)?,
+        }
+    }
+    Ok(values)
+}
+
+fn twice(item: &Item, first_line: Option<usize>) -> Error {
+    let place = first_line.map_or("given twice".into(), |line| format!("also on line {line}"));
+    at_line(item.line, format!("{} is {place}; keep one", item.name))
+}
+
+/// A newer format may well have keys that this one lacks, so this comes first.
+fn refuse_newer_format(items: &[Item]) -> Result<()> {
+    let Some(item) = items.iter().find(|item| item.name == Key::FormatVersion.name()) else { return Ok(()) };
+    match Entry::read(Key::FormatVersion, item)?.value {
+        Value::Number(version) if version > FORMAT_VERSION => Err(at_line(
+            item.line,
+            format!(
+                "format_version {} is newer than this bbbrem reads ({FORMAT_VERSION}); upgrade bbbrem",
+                show(version)
+            ),
+        )),
+        _ => Ok(()),
+    }
+}
+
+impl Statement {
+    pub fn read(items: &[Item]) -> Result<Self> {
+        refuse_newer_format(items)?;
+        let section = |item: &Item| SECTIONS.into_iter().find(|&name| name == item.name);
+        let mut top = read_table(items.iter().filter(|item| section(item).is_none()), None)?;
+        top.0.remove(&Key::FormatVersion);
+        let mut sections = BTreeMap::new();
+        for (name, item) in items.iter().filter_map(|item| Some((section(item)?, item))) {
+            let Typed::Table(keys) = &item.typed else {
+                return Err(at_line(item.line, format!("{name} must be one section: write [{name}], once")));
+            };
+            if sections.insert(name, read_table(keys.iter(), Some(name))?).is_some() {
+                return Err(twice(item, items.iter().find(|first| first.name == name).and_then(|first| first.line)));
+            }
+        }
+        Ok(Self { top, sections })
+    }
+
+    /// The sections of the two beams, in their places.
+    fn prefixes(&self, base: Option<&Machine>) -> Result<[&'static str; 2]> {
+        let has = |name| {
+            self.sections.contains_key(name)
+                || base.is_some_and(|base| base.beams.iter().any(|beam| beam.species.prefix == name))
+        };
+        let [first, second] = LEPTONS.map(|species| species.prefix);
+        match (has(ION), has(first), has(second)) {
+            (false, ..) => Ok([first, second]),
+            (true, true, false) => Ok([first, ION]),
+            (true, false, true) => Ok([ION, second]),
+            (true, true, true) => Err(Error::Input(format!(
+                "that makes three beams: {first}, {second} and {ION}. A machine has both leptons, or an ion and one of them"
+            ))),
+            (true, false, false) => {
+                Err(Error::Input(format!("the ion has no lepton to meet. {ONE_ION}, so add one of those")))
+            }
+        }
+    }
+
+    /// The machine that this makes of `base`, or describes by itself.
+    pub fn over(&self, base: Option<&Machine>) -> Result<Machine> {
+        let prefixes = self.prefixes(base)?;
+        let mut top = base.map(|base| base.top.without_lines()).unwrap_or_default();
+        let mut beams = [0, 1].map(|side| base.map(|base| base.beams[side].stated.without_lines()).unwrap_or_default());
+        if self.sections.get(ION).is_some_and(|ion| ion.0.contains_key(&Key::Species)) {
+            beams.iter_mut().for_each(|beam| drop(beam.0.remove(&Key::Mass)));
+        }
+        // The angle and the tilts tell the same, so the later of them replaces the earlier.
+        if self.top.0.get(&Key::CrossingAngle).is_some_and(|angle| angle.value != Value::Removed) {
+            beams.iter_mut().for_each(|beam| drop(beam.0.remove(&Key::Tilt)));
+        }
+        for (beam, prefix) in beams.iter_mut().zip(prefixes) {
+            let sections = [SHARED, prefix].into_iter().filter_map(|name| self.sections.get(name));
+            *beam = sections.fold(std::mem::take(beam), Values::under);
+        }
+        let sets_tilt = self.sections.values().any(|section| section.0.contains_key(&Key::Tilt));
+        if sets_tilt && beams.iter().all(|beam| beam.number(Key::Tilt).is_some()) {
+            top.0.remove(&Key::CrossingAngle);
+        }
+        let [first, second] = [0, 1].map(|side| {
+            let species = if prefixes[side] == ION { isotopes::species(&beams[side])? } else { LEPTONS[side] };
+            Beam::new(species, std::mem::take(&mut beams[side]))
+        });
+        let mut machine = Machine::new(top.under(&self.top), [first?, second?])?;
+        if let Some(base) =
+            base.filter(|base| base.luminosity().is_some() && !self.top.0.contains_key(&Key::Luminosity))
+        {
+            machine.origin = Origin(base.origin.0.clone().or_else(|| Some(Arc::new(base.clone()))));
+        }
+        Ok(machine)
+    }
+}

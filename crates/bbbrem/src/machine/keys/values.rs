@@ -1,0 +1,187 @@
+//! The values of the keys of one table, as they were typed and as they were read.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use super::table::{Key, Kind, PLANES};
+use super::units::{as_length, per_nucleon, without_radians};
+use crate::basics::quantity::Dimension::Ratio;
+use crate::basics::{Error, Result, parse};
+
+/// The name and the source go into one line of an event file, and some readers limit its length.
+const MAX_TEXT_BYTES: usize = 10_000;
+
+/// A value before it is read.
+pub(in crate::machine) enum Typed {
+    /// A number, true or false, without quotes.
+    Bare(String),
+    Quoted(String),
+    Table(Vec<Item>),
+    /// Takes the key away.
+    Removed,
+    /// Anything else, by the name of its type.
+    Other(&'static str),
+}
+
+/// One key and its value, from a file, a summary or `set`.
+pub(in crate::machine) struct Item {
+    /// In lower case.
+    pub name: String,
+    pub typed: Typed,
+    pub line: Option<usize>,
+}
+
+/// A file is typed by hand, so every complaint names its line.
+pub(in crate::machine) fn at_line(line: Option<usize>, problem: impl Display) -> Error {
+    Error::Input(line.map_or_else(|| problem.to_string(), |line| format!("line {line}: {problem}")))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::machine) enum Value {
+    Number(f64),
+    Flag(bool),
+    Text(String),
+    /// Only until it has been laid over what it removes.
+    Removed,
+}
+
+/// Two are equal if their values are.
+#[derive(Clone, Debug)]
+pub(in crate::machine) struct Entry {
+    pub value: Value,
+    /// A number as it was typed, with its unit.
+    pub spelling: Option<String>,
+    pub line: Option<usize>,
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.value == other.value
+    }
+}
+
+fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
+    let (name, kind) = (key.name(), key.row().kind);
+    let (limits, text) = match (kind, typed) {
+        (_, Typed::Removed) => return Ok(Value::Removed),
+        (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
+        (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
+        (Kind::Flag, _) => {
+            let text = if let Typed::Bare(text) | Typed::Quoted(text) = typed { text.as_str() } else { "" };
+            return parse::flag(name, text).map(Value::Flag).map_err(|_| format!("{name} must be true or false"));
+        }
+        (Kind::Word(words), _) => {
+            let is_typed =
+                |word: &&&str| matches!(typed, Typed::Quoted(text) if text.trim().eq_ignore_ascii_case(word));
+            let word = words.iter().find(is_typed).map(|&word| Value::Text(word.into()));
+            return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
+        }
+        (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
+        (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
+        (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
+        (Kind::LengthOrTime(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &as_length(text)),
+        (Kind::Quantity(limits), Typed::Quoted(text)) if key == Key::EnergyPerNucleon => {
+            (limits, &per_nucleon(text).unwrap_or_else(|| text.clone()))
+        }
+        (
+            Kind::Quantity(limits) | Kind::Share(limits) | Kind::Whole(limits),
+            Typed::Bare(text) | Typed::Quoted(text),
+        ) => (limits, text),
+    };
+    let value = limits.read(text).map_err(|problem| {
+        let is_bare = text.trim().parse::<f64>().is_ok_and(|value| value > 0.0);
+        let hint = match kind {
+            Kind::Share(_) if is_bare => format!(". For a percentage write \"{text} %\""),
+            _ if is_bare && limits.dimension != Ratio => ". Is a unit missing?".into(),
+            _ => String::new(),
+        };
+        format!("{name}: {problem}{hint}")
+    })?;
+    if matches!(kind, Kind::Whole(_)) && value.fract() != 0.0 {
+        return Err(format!("{name} must be a whole number, not {text}"));
+    }
+    Ok(Value::Number(value))
+}
+
+impl Entry {
+    pub fn read(key: Key, item: &Item) -> Result<Self> {
+        let value = read_value(key, &item.typed).map_err(|problem| at_line(item.line, problem))?;
+        let spelling = match (&value, &item.typed) {
+            (Value::Number(_), Typed::Bare(text) | Typed::Quoted(text)) => Some(text.trim().to_owned()),
+            _ => None,
+        };
+        Ok(Self { value, spelling, line: item.line })
+    }
+}
+
+/// What one table says.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Values(pub(in crate::machine) BTreeMap<Key, Entry>);
+
+impl Values {
+    /// The stated one, or else the key's default. True is 1.
+    pub fn number(&self, key: Key) -> Option<f64> {
+        match self.0.get(&key) {
+            Some(Entry { value: Value::Number(number), .. }) => Some(*number),
+            Some(Entry { value: Value::Flag(flag), .. }) => Some(f64::from(*flag)),
+            _ => key.row().default,
+        }
+    }
+
+    pub(in crate::machine) fn text(&self, key: Key) -> Option<&str> {
+        if let Value::Text(text) = &self.0.get(&key)?.value { Some(text) } else { None }
+    }
+
+    pub(in crate::machine) fn line(&self, key: Key) -> Option<usize> {
+        self.0.get(&key)?.line
+    }
+
+    /// Each key of the top, or of a beam, that summaries have.
+    pub(in crate::machine) fn spelt_out(&self, of_beam: bool) -> impl Iterator<Item = (Key, Value)> {
+        let value = |key: Key| {
+            self.0.get(&key).map(|entry| entry.value.clone()).or(key
+                .row()
+                .default
+                .filter(|_| key.row().is_spelt_out)
+                .map(Value::Number))
+        };
+        Key::ALL.iter().filter(move |key| key.row().of_beam == of_beam).filter_map(move |&key| Some((key, value(key)?)))
+    }
+
+    /// Refuses a second key that tells the same.
+    pub(in crate::machine) fn insert(&mut self, key: Key, entry: Entry) -> Result<()> {
+        let is_value = |entry: &Entry| entry.value != Value::Removed;
+        if let Some(rival) = key.rivals().find(|rival| self.0.get(rival).is_some_and(is_value) && is_value(&entry)) {
+            let place = self.line(rival).map(|line| format!(" (line {line})")).unwrap_or_default();
+            let (name, rival, what) = (key.name(), rival.name(), key.row().gives.unwrap_or_default());
+            return Err(at_line(entry.line, format!("{name} and {rival}{place} both give {what}; keep one")));
+        }
+        self.0.insert(key, entry);
+        Ok(())
+    }
+
+    /// With the `more_specific` values in the place of its own, and of those that tell the same.
+    pub(in crate::machine) fn under(mut self, more_specific: &Self) -> Self {
+        let given = more_specific.0.iter().filter(|(_, entry)| entry.value != Value::Removed);
+        for key in given.flat_map(|(key, _)| key.rivals()) {
+            self.0.remove(&key);
+        }
+        self.0.extend(more_specific.0.clone());
+        self.0.retain(|_, entry| entry.value != Value::Removed);
+        // With β* kept, a divergence tells the same as a size.
+        let is_new = |key: &Key| more_specific.0.get(key).is_some_and(|entry| entry.value != Value::Removed);
+        for plane in PLANES {
+            match (self.0.contains_key(&plane.beta), is_new(&plane.divergence), plane.sizes().iter().any(is_new)) {
+                (true, true, false) => self.0.retain(|key, _| !plane.sizes().contains(key)),
+                (true, false, true) => drop(self.0.remove(&plane.divergence)),
+                _ => {}
+            }
+        }
+        self
+    }
+
+    /// Once they are changed, they are no longer those of a file.
+    pub(in crate::machine) fn without_lines(&self) -> Self {
+        Self(self.0.iter().map(|(&key, entry)| (key, Entry { line: None, ..entry.clone() })).collect())
+    }
+}

@@ -1,0 +1,77 @@
+//! The variables of a block of candidates, as columns.
+
+use super::{Collision, Point, Transverse};
+use crate::simd::{Column, Isa, Real, load, store};
+
+impl<I: Isa> Transverse<I> {
+    /// From the first two columns.
+    #[inline(always)]
+    pub fn load(isa: I, columns: &[Column], at: usize) -> Self {
+        let [x, y] = load(isa, columns, at);
+        Self { x, y }
+    }
+
+    #[inline(always)]
+    pub fn store(self, columns: &mut [Column], at: usize) {
+        store([self.x, self.y], columns, at);
+    }
+}
+
+/// A [`Point`] for each candidate.
+#[derive(Clone, Default)]
+pub(crate) struct PointColumns {
+    pub tau: Column,
+    pub x: Column,
+    pub relative: [Column; 2],
+}
+
+impl PointColumns {
+    #[inline(always)]
+    pub fn load<I: Isa>(&self, isa: I, at: usize) -> Point<I> {
+        let relative = Transverse::load(isa, &self.relative, at);
+        Point { tau: Real::load(isa, &self.tau, at), x: Real::load(isa, &self.x, at), relative }
+    }
+
+    #[inline(always)]
+    pub fn store<I: Isa>(&mut self, point: &Point<I>, at: usize) {
+        point.tau.store(&mut self.tau, at);
+        point.x.store(&mut self.x, at);
+        point.relative.store(&mut self.relative, at);
+    }
+
+    pub fn columns(&self) -> [&Column; 4] {
+        let Self { tau, x, relative: [along, across] } = self;
+        [tau, x, along, across]
+    }
+
+    pub fn columns_mut(&mut self) -> [&mut Column; 4] {
+        let Self { tau, x, relative: [along, across] } = self;
+        [tau, x, along, across]
+    }
+}
+
+/// A [`Collision`] for each candidate.
+#[derive(Default)]
+pub(crate) struct CollisionColumns {
+    /// μ, which all share.
+    pub spectator_mass: f64,
+    lanes: [Column; 6],
+}
+
+impl CollisionColumns {
+    #[inline(always)]
+    pub fn load<I: Isa>(&self, isa: I, at: usize) -> Collision<I> {
+        Collision::from_lanes(self.spectator_mass, load(isa, &self.lanes, at))
+    }
+
+    #[inline(always)]
+    pub fn store<I: Isa>(&mut self, collision: &Collision<I>, at: usize) {
+        store(collision.lanes(), &mut self.lanes, at);
+    }
+
+    /// The radiating lepton's, in each pair's rest frame.
+    pub fn energies(&self) -> &Column {
+        let [energies, ..] = &self.lanes;
+        energies
+    }
+}

@@ -1,0 +1,141 @@
+//! The channels together: drawing from them, and their density g = Σ αᵢ gᵢ.
+
+use super::mapping::{self, COORDINATES, Located, Mapping};
+use super::peak::{self, AXES, Peak, axes_with};
+use super::sites::{Sites, pair};
+use crate::sampling::Sampler;
+use crate::sampling::gaussian::gaussians;
+use crate::simd::{Column, Real, Simd, steps, vectorized};
+
+/// One way to draw points.
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    /// αᵢ: its share of the candidates.
+    pub a_priori_weight: f64,
+    /// The PDG code of the radiating beam.
+    pub radiator: f64,
+    /// None for the plain sampler.
+    pub peak: Option<Peak>,
+}
+
+/// These channels, with their shares scaled to add up to `total`.
+pub(crate) fn scaled_to(total: f64, channels: &[Channel]) -> Vec<Channel> {
+    let sum: f64 = channels.iter().map(|channel| channel.a_priori_weight).sum();
+    channels
+        .iter()
+        .map(|channel| Channel { a_priori_weight: total * channel.a_priori_weight / sum, ..channel.clone() })
+        .collect()
+}
+
+/// With a third of the shares spread evenly, so that the small channels get points too.
+pub(crate) fn levelled(channels: &[Channel]) -> Vec<Channel> {
+    let level = |channel: Channel| Channel {
+        a_priori_weight: channel.a_priori_weight + 0.5 / channels.len() as f64,
+        ..channel
+    };
+    scaled_to(1.0, channels).into_iter().map(level).collect()
+}
+
+/// The points of a block while they are drawn.
+#[derive(Default)]
+pub(crate) struct Draft {
+    t: [Column; AXES],
+    mappings: Column,
+    coordinates: [Column; COORDINATES],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Multichannel {
+    channels: Vec<Channel>,
+    /// The sum of the shares up to each channel but the last.
+    thresholds: Vec<f64>,
+    /// Those that any peak uses.
+    mappings: Vec<Mapping>,
+    pairs: Vec<usize>,
+}
+
+impl Multichannel {
+    pub fn new(channels: &[Channel]) -> Self {
+        let channels = scaled_to(1.0, channels);
+        let peaks = || channels.iter().filter_map(|channel| channel.peak.as_ref());
+        let sums = channels.iter().scan(0.0, |sum, channel| {
+            *sum += channel.a_priori_weight;
+            Some(*sum)
+        });
+        Self {
+            thresholds: sums.take(channels.len() - 1).collect(),
+            mappings: Mapping::ALL.into_iter().filter(|&mapping| peaks().any(|peak| peak.mapping == mapping)).collect(),
+            pairs: (0..pair::COUNT).filter(|pair| peaks().any(|peak| peak.pairs.contains(pair))).collect(),
+            channels,
+        }
+    }
+
+    /// Whether any point depends on its sites' `beam_momentum`.
+    pub fn looks_from_the_lab(&self) -> bool {
+        self.mappings.iter().any(|mapping| matches!(mapping, Mapping::Photon | Mapping::Lepton))
+    }
+
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// The first half of drawing: each site's channel, from `choice`, and its Gaussian numbers in these `pairs`.
+    /// `uniform` has a column for each axis of a peak.
+    pub fn choose(
+        &self,
+        simd: Simd,
+        pairs: std::ops::Range<usize>,
+        (choice, uniform): (&Column, [&Column; AXES]),
+        draft: &mut Draft,
+        sites: &mut Sites,
+    ) {
+        for pair in pairs {
+            let [radius, angle] = [0, 1].map(|i| uniform[COORDINATES + 2 * pair + i]);
+            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+                sites.store_pair(gaussians(Real::load(isa, radius, at), Real::load(isa, angle, at)), pair, at);
+            });
+        }
+        for axis in axes_with(&self.pairs) {
+            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+                peak::student(Real::load(isa, uniform[axis], at)).store(&mut draft.t[axis], at);
+            });
+        }
+        for row in 0..sites.count() {
+            let channel = &self.channels[self.thresholds.partition_point(|&threshold| threshold <= choice[row])];
+            sites.radiator[row] = channel.radiator;
+            draft.mappings[row] = channel.peak.as_ref().map_or(mapping::UNIFORM, |peak| peak.mapping.number());
+            match &channel.peak {
+                Some(peak) => peak.shape_row(row, &draft.t, &mut draft.coordinates, &mut sites.gaussians),
+                None => draft.coordinates.iter_mut().zip(uniform).for_each(|(column, u)| column[row] = u[row]),
+            }
+        }
+    }
+
+    /// The second half, once the sites have their incoming pairs: their points.
+    pub fn place(&self, simd: Simd, sampler: &Sampler, draft: &Draft, sites: &mut Sites) {
+        mapping::place(simd, sampler, &draft.mappings, &draft.coordinates, sites);
+    }
+
+    /// Finds the coordinates that [`Self::density`] needs.
+    pub fn locate(&self, simd: Simd, sampler: &Sampler, located: &mut Located) {
+        located.locate(simd, sampler, &self.mappings, &self.pairs);
+    }
+
+    pub fn density(&self, simd: Simd, located: &Located, density: &mut Column) {
+        let sites = &located.sites;
+        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+            let (radiator, mut sum) = (Real::load(isa, &sites.radiator, at), Real::splat(isa, 0.0));
+            for channel in &self.channels {
+                let is_own = (radiator * channel.radiator).gt(0.0);
+                if is_own.any() {
+                    let density = match &channel.peak {
+                        Some(peak) => peak.density(isa, located, at).0,
+                        None => Real::load(isa, &located.plain_density, at),
+                    };
+                    sum = is_own.select(density.mul_add(channel.a_priori_weight, sum), sum);
+                }
+            }
+            sum.store(density, at);
+        });
+    }
+}

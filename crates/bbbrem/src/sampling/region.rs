@@ -1,0 +1,46 @@
+//! The part of phase space that a run samples.
+
+use crate::basics::constants::M2;
+use crate::process::{CutoffModel, RestFrame};
+
+/// The part of phase space to sample, in the pair's rest frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Region {
+    pub kappa: f64,
+    /// That of the pair with the most energy.
+    pub top: RestFrame,
+    /// Bounds on the photon's energy beside κ, in GeV.
+    pub photon_energy: (f64, f64),
+    /// Bounds on τ, in GeV².
+    pub tau: (f64, f64),
+}
+
+impl Region {
+    /// All that κ and the cut-off leave.
+    pub fn new(kappa: f64, top: RestFrame, cutoff_model: CutoffModel) -> Self {
+        let tau = (cutoff_model.least_tau(), 4.0 * top.energy * top.energy);
+        Self { kappa, top, photon_energy: (0.0, f64::INFINITY), tau }
+    }
+
+    /// The least photon energy of any event, as a share of its lepton's.
+    pub fn least_fraction(&self) -> f64 {
+        self.kappa.max(self.photon_energy.0 / self.top.energy)
+    }
+
+    /// The least τ with which such a photon can be made.
+    pub(super) fn threshold_tau(&self) -> f64 {
+        let root = self.least_fraction() / (1.0 - self.least_fraction()) * M2 / self.top.d();
+        self.top.mu * self.top.mu * root * root
+    }
+
+    /// The range of τ, in GeV².
+    pub fn open_tau(&self) -> (f64, f64) {
+        (self.tau.0.max(self.threshold_tau()), self.tau.1)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.least_fraction() >= self.top.end_point()
+            || self.photon_energy.0 >= self.photon_energy.1
+            || self.open_tau().0 >= self.tau.1
+    }
+}

@@ -1,0 +1,140 @@
+//! Settings with their defaults filled in, before they meet the beam energies.
+
+use std::hash::{BuildHasher, RandomState};
+
+use super::{cutoff, kappa, memory};
+use crate::basics::quantity::show;
+use crate::basics::{Error, Executor, Result};
+use crate::beams::{Crossing, Encounter, LuminousRegion, NominalBeams};
+use crate::events::{Binning, Layout};
+use crate::kernel::{BeamOverlap, Incoming, Kernel, Target};
+use crate::machine::Machine;
+use crate::process::{CutoffModel, RestFrame};
+use crate::sampling::{Region, Sampler};
+use crate::settings::{Cutoff, DEFAULT_KAPPA, Radiator, RunSettings, Settings};
+use crate::simd::Simd;
+
+/// The cut-off alone, or what the bunches lack for it.
+pub(crate) fn cutoff_model_of(settings: &Settings) -> Result<CutoffModel> {
+    settings.check()?;
+    Ok(cutoff::resolve(settings)?.cutoff_model)
+}
+
+/// On an ion, only the lepton radiates. Interference needs both beams to.
+fn radiator(settings: &Settings) -> Result<Radiator> {
+    let lepton = settings.machine.as_ref().and_then(Machine::lepton).map(Radiator::at);
+    if settings.interference == Some(true) && (lepton.is_some() || settings.radiator != Some(Radiator::Both)) {
+        let problem = match lepton {
+            Some(_) => "radiation by the ion is left out, so there is nothing to interfere with; leave this out",
+            None => {
+                "it is between the radiation of the two beams, and belongs to neither alone; set `radiator` to both"
+            }
+        };
+        return Err(Error::setting("interference", problem));
+    }
+    match (settings.radiator, lepton) {
+        (Some(given), Some(lepton)) if given != lepton => Err(Error::setting(
+            "radiator",
+            format!("{given} is not possible here: radiation by the ion is left out. Give {lepton}, or leave this out"),
+        )),
+        (given, lepton) => Ok(given.or(lepton).unwrap_or_default()),
+    }
+}
+
+/// Checked settings, but for what depends on the beam energies.
+pub(crate) struct Choices {
+    pub record: RunSettings,
+    pub binnings: Vec<Binning>,
+    pub cutoff_model: CutoffModel,
+    pub crossing: Option<Crossing>,
+    pub seed: u64,
+    pub simd: Simd,
+    pub executor: Executor,
+}
+
+impl Choices {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let settings = &Settings { machine: settings.machine_as_used()?, ..settings.clone() };
+        if settings.acceptance.is_some() {
+            return Err(Error::setting(
+                "acceptance",
+                "only a lifetime has one; for events and cross sections set `kappa`",
+            ));
+        }
+        settings.check()?;
+        let threads = settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        // Below 2⁵³, so that it survives every reader of JSON.
+        let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
+        let resolved = cutoff::resolve(settings)?;
+        let mut record = RunSettings {
+            radiator: radiator(settings)?,
+            cutoff: resolved.cutoff,
+            cutoff_distance: resolved.distance,
+            adapt: settings.adapt.filter(|adapt| !adapt),
+            seed: Some(seed),
+            // Each run of events has its own.
+            weighted: None,
+            first_candidate: 0,
+            first_crossing: 0,
+            ..settings.record()
+        };
+        record.kappa = Some(kappa::share(settings.kappa, &record)?);
+        let binnings = memory::binnings(&settings.hist, record.observables())?;
+        let threads = memory::threads_that_fit(threads, binnings.iter().map(Binning::cell_count).sum());
+        let executor = Executor::new(threads, settings.watcher.clone());
+        Ok(Self {
+            record,
+            binnings,
+            cutoff_model: resolved.cutoff_model,
+            crossing: resolved.crossing,
+            seed,
+            simd: Simd::choose(settings.simd.as_deref())?,
+            executor,
+        })
+    }
+
+    /// All the phase space of pairs up to the `top` one. The `usual` pair must have some.
+    pub fn region(&self, usual: RestFrame, top: RestFrame) -> Result<Region> {
+        let (kappa, end_point) = (self.record.kappa.unwrap_or(DEFAULT_KAPPA), usual.end_point());
+        let sqrt_s = show((1e6 * usual.sqrt_s()).round() / 1e6);
+        if kappa >= end_point {
+            let problem =
+                format!("at √s = {sqrt_s} GeV no photon has more than {end_point} of the beam energy; stay below that");
+            return Err(Error::setting("kappa", problem));
+        }
+        if self.cutoff_model.least_tau() >= 4.0 * usual.momentum2() * (1.0 - kappa) {
+            let name = if self.record.cutoff_t.is_some() { "cutoff_t" } else { "cutoff_distance" };
+            return Err(Error::setting(
+                name,
+                format!("at √s = {sqrt_s} GeV this leaves no event; t_c must be below s (1 − κ)"),
+            ));
+        }
+        Ok(Region::new(kappa, top, self.cutoff_model))
+    }
+
+    /// A kernel without cuts. Its events have a vertex if it `wants_vertex`, and the sizes of the beams are known.
+    pub fn kernel(&self, region: Region, incoming: Incoming, nominal: NominalBeams, wants_vertex: bool) -> Kernel {
+        let RunSettings { cutoff, impact_parameter: impact, radiator, interference, .. } = self.record;
+        let is_real = impact || self.crossing.is_some_and(|crossing| !crossing.is_rigid_and_centred());
+        let encounter =
+            is_real.then(|| Encounter::new(self.crossing.as_ref(), &nominal, cutoff == Cutoff::BeamSize, impact));
+        let sampler =
+            Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.cutoff_model));
+        let with_vertex = self.crossing.filter(|_| wants_vertex);
+        let overlap = match (encounter, with_vertex) {
+            (Some(encounter), _) => BeamOverlap::Real(encounter.into()),
+            (None, Some(crossing)) => BeamOverlap::Rigid(LuminousRegion::new(&crossing, &nominal)),
+            (None, None) => BeamOverlap::Unknown,
+        };
+        let has_incoming = !matches!(incoming, Incoming::Ideal(_));
+        let layout =
+            Layout { incoming: has_incoming, vertex: with_vertex.is_some(), impact, ..Layout::new(self.simd, nominal) };
+        Kernel::new(
+            layout,
+            sampler,
+            Target::new(self.simd, nominal.spectator(), incoming, overlap),
+            radiator,
+            interference,
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! A run's checked plan: its kernel, its histograms, and how it adapts.
+
+use super::{Choices, narrowing};
+use crate::basics::constants::HBAR_C;
+use crate::basics::{Error, Result};
+use crate::beams::Encounter;
+use crate::events::{Binning, Cut};
+use crate::kernel::{Cuts, Incoming, Kernel};
+use crate::machine::Machine;
+use crate::process::RestFrame;
+use crate::settings::Settings;
+
+/// A larger κ is a tight cut in its own right.
+const END_POINT_KAPPA: f64 = 0.95;
+
+/// At this many times ħc/√τ, the field of the exchanged photon has fallen to 1e-100.
+const FURTHEST_REACH: f64 = 120.0;
+/// Beams that miss each other have less.
+pub(crate) const NO_CROSS_SECTION_MB: f64 = 1e-80;
+
+/// A run that can start.
+pub(crate) struct Plan {
+    pub choices: Choices,
+    pub kernel: Kernel,
+    pub binnings: Vec<Binning>,
+    /// Whether the sampler may adapt to cuts and histograms.
+    pub adapt: bool,
+    pub adaptation: Adaptation,
+}
+
+/// What the sampler for the total and for the events needs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Adaptation {
+    None,
+    /// There are no cuts, but κ or the cut-off leave very little.
+    VegasGrid,
+    /// For cuts and for separated beams.
+    Multichannel,
+}
+
+impl Plan {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let mut choices = Choices::new(settings)?;
+        let no_beams = || Error::Input("no beams were given; set `sqrt_s` (0.01 to 1e5 GeV) or `machine`".into());
+        let nominal = choices.record.nominal().ok_or_else(no_beams)?;
+        let (usual, top, doppler, incoming) = match choices.record.machine.as_ref().map(Machine::bunches) {
+            Some(bunches) if choices.record.ideal_beams => (
+                nominal.rest_frame(),
+                nominal.rest_frame(),
+                bunches.largest_doppler_factor(),
+                Incoming::Fixed(nominal.four_momenta()),
+            ),
+            Some(bunches) => (
+                nominal.rest_frame(),
+                bunches.top(),
+                bunches.largest_doppler_factor(),
+                Incoming::Bunches(bunches.into()),
+            ),
+            None => {
+                let frame = RestFrame { mu: nominal.spectator().mass, energy: nominal.energy[0] };
+                (frame, frame, 1.0, Incoming::Ideal(frame.energy))
+            }
+        };
+        let cuts = Cut::parse_all(&settings.cut, choices.record.observables())?;
+        let binnings = std::mem::take(&mut choices.binnings);
+
+        let adapt = settings.adapt.unwrap_or(true);
+        let mut region = choices.region(usual, top)?;
+        if adapt {
+            region = narrowing::narrowed(region, &cuts, &nominal, choices.record.radiator, doppler);
+        }
+        let cuts = Cuts { typed: cuts, filters: settings.filter.clone(), bins: None };
+        let kernel = choices.kernel(region, incoming, nominal, !choices.record.ideal_beams).with_cuts(cuts);
+
+        for cut in &kernel.cuts().typed {
+            kernel.layout().offers(cut.formulas()).map_err(|problem| Error::setting("cut", problem))?;
+        }
+        for (place, binning) in binnings.iter().enumerate() {
+            kernel.layout().offers(binning.formulas()).map_err(|problem| Error::setting("hist", problem))?;
+            if binnings[..place].iter().any(|earlier| earlier.observables().eq(binning.observables())) {
+                let problem = format!("{} is given twice; a run has one histogram of each observable", binning.name());
+                return Err(Error::setting("hist", problem));
+            }
+        }
+        let is_narrow = choices.cutoff_model.reaches_wide_angles() || region.kappa > END_POINT_KAPPA;
+        let adaptation = match kernel.has_cuts() || kernel.target().encounter().is_some_and(Encounter::is_separated) {
+            true if adapt => Adaptation::Multichannel,
+            false if adapt && is_narrow => Adaptation::VegasGrid,
+            _ => Adaptation::None,
+        };
+        Ok(Self { choices, kernel, binnings, adapt, adaptation })
+    }
+
+    /// Whether the beams are so far apart that σ is below [`NO_CROSS_SECTION_MB`].
+    pub fn beams_miss(&self) -> bool {
+        let Some(encounter) = self.kernel.target().encounter() else { return false };
+        let furthest = FURTHEST_REACH * HBAR_C / self.kernel.sampler().region.open_tau().0.sqrt();
+        encounter.overlap() < Encounter::LEAST_OVERLAP && encounter.gap().is_none_or(|gap| gap > furthest)
+    }
+
+    /// Where no cut-off and no cut depends on the bunches, they only scale σ: the kernel without them, and that factor.
+    pub fn without_bunches(&self) -> Option<(Kernel, f64)> {
+        let encounter = self.kernel.target().encounter().filter(|encounter| encounter.envelope().is_none())?;
+        let is_mere_factor = self.adapt && !self.kernel.has_cuts() && self.binnings.is_empty();
+        is_mere_factor.then(|| (self.kernel.without_overlap(), encounter.overlap()))
+    }
+}
