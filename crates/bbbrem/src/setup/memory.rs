@@ -3,8 +3,9 @@
 use crate::basics::{Error, Result, limits};
 use crate::events::{Binning, Table};
 
-/// Address space for a thread: its stack, its buffers, and the heap that the C library reserves for it.
-const BYTES_FOR_A_THREAD: usize = 96 << 20;
+/// Address space for a thread: its stack, its buffers, and the heap of 64 MB that the C library reserves for it. That
+/// library maps twice as much for a moment, to align the heap.
+const BYTES_FOR_A_THREAD: usize = 160 << 20;
 /// An integration's sums, and the summary with its text.
 const BYTES_FOR_A_BIN: usize = 400;
 
