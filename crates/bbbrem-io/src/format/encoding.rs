@@ -30,8 +30,8 @@ pub(crate) trait Encoding: Sync {
         sink.append(piece)
     }
 
-    /// Writes whatever follows the last piece.
-    fn finish(&self, _sink: &mut Sink) -> io::Result<()> {
-        Ok(())
+    /// Writes whatever follows the last piece. Even an empty tail is a block of a gzip file, and those keep their bytes.
+    fn finish(&self, sink: &mut Sink) -> io::Result<()> {
+        sink.write(&[])
     }
 }
