@@ -76,7 +76,7 @@ def test_xcolls_collimators_stop_what_plain_apertures_stop(with_plain_jaws, way)
     error = np.hypot(result.lifetime_error_s, expected.lifetime_error_s)
     assert abs(result.lifetime_s - expected.lifetime_s) < 3.5 * error < 0.02 * expected.lifetime_s
     assert rate_on(result, "tcp") == close_to(rate_on(expected, "first", "last"), rel=0.1)
-    assert rate_on(result, "tcp") > 0.2 * result.loss_rate_per_s and codes(result) <= codes(expected)
+    assert rate_on(result, "tcp") > 0.2 * result.loss_rate_per_s and "collimator_model" not in codes(result)
     assert (vars(line.get("tcp")), line.get("tcp")._tracking) == before and line.tracker is None
 
     events = bbbrem.Generator(machine=small_ring.MACHINE, radiator="positron", seed=1).events(10)

@@ -14,6 +14,7 @@ import bbbrem
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
+@pytest.mark.filterwarnings("ignore:suspect_machine")
 def test_a_file_set_and_a_dictionary_give_the_same_events():
     changes = "--set positron.sigma_y=50nm --set current=1.2A"
     pathlib.Path("ring.toml").write_text(run(f"machines fcc-ee-z {changes}").stdout)

@@ -54,7 +54,7 @@ pub(super) fn defend(population: &PopulationMonteCarlo, core: &[Channel], pilot:
         validations += 1;
 
         let is_last = is_sound(&verdict) && validations > 1 || validations == MOST_VALIDATIONS;
-        let more = if is_last { Vec::new() } else { fit_components(&population, pilot, &sample, &verdict, &source)? };
+        let more = if is_last { Vec::new() } else { fit_components(population, pilot, &sample, &verdict, &source)? };
         if more.is_empty() {
             let validation = ValidationSample {
                 masses: sample.weights,
@@ -120,7 +120,7 @@ mod tests {
         let verdict = population.judge(pilot, &sample, &population.with_plain(&core)).unwrap();
         assert!(!is_sound(&verdict));
         let Defended { channels, validation } = defend(&population, &core, pilot).unwrap();
-        assert!(validation.unseen(10_000) < 0.1 * TAIL[5] * total());
+        assert!(validation.unseen(100_000) < 0.1 * TAIL[5] * total());
         let kernel = toy::kernel("X<-5").with_proposal(Proposal::Multichannel(Multichannel::new(&channels)));
         assert_integrates_to(&Stratum::new(kernel), TAIL[5] * total(), 0.03);
     }

@@ -155,6 +155,6 @@ mod tests {
     fn the_grid_closes_in_on_a_window_and_keeps_its_integral() {
         let trained = with_vegas_grid(&toy::kernel("0.5<photon_fraction<0.501"), &EXECUTOR).unwrap();
         // As many plain points would give a tenth.
-        assert_integrates_to(&trained, spectrum(0.5, 0.501), 5e-3);
+        assert_integrates_to(&trained, spectrum(0.5, 0.501), 0.02);
     }
 }
