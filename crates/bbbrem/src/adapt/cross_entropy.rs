@@ -23,8 +23,6 @@ const MOST_LEVELS: usize = 40;
 const MOST_PEAKS: usize = 10;
 /// At most this many cuts come first in a search, in either direction.
 const MOST_STARTS: usize = 5;
-/// An island that is lost is lost late, so the peaks of this many levels before the last are kept too.
-const LOOK_BACK: usize = 3;
 
 /// One side of a cut: `sign` · value > `sign` · its limit.
 #[derive(Clone, Copy)]
@@ -135,7 +133,7 @@ impl CrossEntropySearch<'_> {
         let mut relaxed = self.kernel.within(&limits);
 
         let (mut peaks, mut source, mut effort) = (Vec::new(), self.initial_channels.to_vec(), FIRST_LEVEL);
-        let (mut trail, mut gaps, mut estimate) = (Vec::<Vec<Channel>>::new(), Vec::new(), 0.0);
+        let (mut gaps, mut estimate) = (Vec::new(), 0.0);
         for level in 0..MOST_LEVELS {
             let passing = pilot.passing_points(&relaxed, &source, &probes, effort)?;
             if passing.len() < LEAST_POINTS {
@@ -172,19 +170,10 @@ impl CrossEntropySearch<'_> {
             if peaks.is_empty() {
                 break;
             }
-            // A small island must not die out between two levels: points that no peak covers get their own.
-            let (drawn, fitted) = (
-                pilot.densities(&relaxed, &source, &sample.points)?,
-                pilot.densities(&relaxed, &peaks, &sample.points)?,
-            );
-            let need = |point: usize| weights[point] * (weights[point] * drawn[point] / fitted[point]).min(1e30);
-            let (needs, _) = tempered(&(0..weights.len()).map(need).collect::<Vec<_>>(), 10.0);
-            peaks = [scaled_to(0.85, &levelled(&peaks)), scaled_to(0.15, &fit.new_peaks(&source, &needs, 4))].concat();
+            peaks = scaled_to(1.0, &levelled(&peaks));
             if open.is_empty() {
-                let earlier = trail.len().checked_sub(LOOK_BACK).map_or(&[][..], |level| &trail[level]);
-                return Ok((Outcome::Found([&peaks, earlier].concat()), estimate));
+                return Ok((Outcome::Found(peaks), estimate));
             }
-            trail.push(peaks.clone());
             (source, effort) = ([scaled_to(0.9, &peaks), scaled_to(0.1, self.initial_channels)].concat(), LEVEL);
         }
         Ok((Outcome::StuckAt(open.first().map(|side| side.cut)), estimate))
