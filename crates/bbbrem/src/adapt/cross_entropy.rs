@@ -46,10 +46,10 @@ fn sides_of(cuts: &[Interval]) -> Vec<Side> {
     all.filter(|side| side.limit(cuts).is_finite()).collect()
 }
 
-/// Whether a limit is closing in on an edge of phase space that lies far short of its goal. `levels` has both.
-fn has_stalled(levels: &[(f64, f64)]) -> bool {
-    let [.., (first, first_goal), _, _, (middle, _), _, _, (last, goal)] = *levels else { return false };
-    first_goal == goal && last - middle < 0.5 * (middle - first) && last - middle < 0.01 * (goal - last)
+/// Whether a limit, with these values at the levels so far, is closing in on an edge of phase space far short of its goal.
+fn has_stalled(levels: &[f64], goal: f64) -> bool {
+    let [.., first, _, _, middle, _, _, last] = *levels else { return false };
+    last - middle < 0.5 * (middle - first) && last - middle < 0.01 * (goal - last)
 }
 
 /// In which order a search tightens the cuts.
@@ -133,7 +133,7 @@ impl CrossEntropySearch<'_> {
         let mut relaxed = self.kernel.within(&limits);
 
         let (mut peaks, mut source, mut effort) = (Vec::new(), self.initial_channels.to_vec(), FIRST_LEVEL);
-        let (mut gaps, mut estimate) = (Vec::new(), 0.0);
+        let (mut levels, mut estimate) = (Vec::new(), 0.0);
         for level in 0..MOST_LEVELS {
             let passing = pilot.passing_points(&relaxed, &source, &probes, effort)?;
             if passing.len() < LEAST_POINTS {
@@ -141,10 +141,13 @@ impl CrossEntropySearch<'_> {
             }
             let kept = self.tighten(&passing, &open, order, &mut limits);
             relaxed = self.kernel.within(&limits);
+            if open.first().is_some_and(|side| side.limit(&limits) >= side.limit(cuts)) {
+                levels.clear();
+            }
             open.retain(|side| side.limit(&limits) < side.limit(cuts));
             if let Some(side) = open.first() {
-                gaps.push((side.limit(&limits), side.limit(cuts)));
-                if kept.len() == passing.len() || has_stalled(&gaps) {
+                levels.push(side.limit(&limits));
+                if kept.len() == passing.len() || has_stalled(&levels, side.limit(cuts)) {
                     return Ok((Outcome::StuckAt(Some(side.cut)), 0.0));
                 }
             }

@@ -57,7 +57,7 @@ fn the_events_of_a_seed_are_pinned() {
         ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "c56bd94bb9c91e21", "8f59bcd7c01f4133"]
     );
     // These follow the adaptation, and may change with it.
-    assert_eq!(with_cuts, ["d6cc255d57c0843b", "cb5503298cee49ba"]);
+    assert_eq!(with_cuts, ["d6cc255d57c0843b", "29381977d330087a"]);
     assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
 }
 
