@@ -7,13 +7,15 @@ from .bunches import Crossing
 from .sampler import ALPHA, HBAR_C, Array, Numbers
 
 
-def gaussian_field(x: Array, y: Array, wide: Numbers, high: Numbers) -> Array:
-    """Ex + i Ey of a Gaussian line charge with wide > high, scaled to 1/r far away (Bassetti and Erskine)."""
-    scale = np.sqrt(2 * (wide**2 - high**2))
-    ax, ay = abs(x), abs(y)
-    inside = np.exp(-((x / wide) ** 2 + (y / high) ** 2) / 2)
-    w = wofz((ax + 1j * ay) / scale) - inside * wofz((ax * high / wide + 1j * ay * wide / high) / scale)
-    return np.sqrt(np.pi) / scale * (np.sign(x) * w.imag + 1j * np.sign(y) * w.real)
+def gaussian_field(x: Numbers, y: Numbers, width: Numbers, height: Numbers) -> Array:
+    """Ex + i Ey of a Gaussian line charge, scaled to 1/r far away (Bassetti and Erskine)."""
+    is_tall, wide, thin = np.greater(height, width), np.maximum(width, height), np.minimum(width, height)
+    a, b = np.abs(np.where(is_tall, y, x)), np.abs(np.where(is_tall, x, y))
+    exponent, scale = -((a / wide) ** 2 + (b / thin) ** 2) / 2, np.sqrt(2 * (wide**2 - thin**2))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        w = wofz((a + 1j * b) / scale) - np.exp(exponent) * wofz((a * thin / wide + 1j * b * wide / thin) / scale)
+        w = np.where(scale > 0, np.sqrt(np.pi) / scale * w, -1j * np.expm1(exponent) / (a + 1j * b))
+    return np.sign(x) * np.where(is_tall, w.real, w.imag) + 1j * np.sign(y) * np.where(is_tall, w.imag, w.real)
 
 
 def direction(crossing: Crossing, side: int) -> Array:
@@ -28,8 +30,7 @@ def place_in(crossing: Crossing, side: int, position: Array, time: Array) -> Arr
 def sizes_at(crossing: Crossing, side: int, position: Array) -> tuple[Array, Array]:
     bunch = (crossing.first, crossing.second)[side]
     wide = bunch.sigma_x * np.hypot(1, position[2] / bunch.beta_x)
-    # A crab waist makes the height depend on x. Beyond the bunch's edge the height no longer matters.
-    return wide, np.minimum(list(crossing.heights(position[0], position[2]))[side], wide * 0.999)
+    return wide, list(crossing.heights(position[0], position[2]))[side]
 
 
 def force(crossing: Crossing, side: int, charges: float, position: Array, time: Array, velocity: Array) -> Array:

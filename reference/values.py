@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from . import bunches, closed_forms, ions, sampler, wide_photons
+from . import beam_field, bunches, closed_forms, ions, sampler, wide_photons
 from .bunches import Bunch, Crossing, bunch
 from .integration import integrate, towards_wide_angles
 from .sampler import ELECTRON, MASS, Array, Events, Numbers, Spectator
@@ -251,6 +251,18 @@ def separated_beams(thrift: int) -> Table:
 TABLES = [spectra, cuts, energy_tail, single_photons, head_on_ions, real_bunches, separated_beams]
 
 
+def write_fields() -> None:
+    """Rows of a bunch's two sizes, a place, and the field there, from the centre to a million sizes."""
+    rows = []
+    for width, height in [(1, 1e-3), (1, 0.2), (1, 0.99), (1, 0.999999), (1, 1), (0.3, 1), (1e-3, 1)]:
+        for distance in (1e-4, 0.049, 0.051, 0.3, 1, 3, 6.3, 6.4, 30, 1e3, 1e6):
+            for x, y in [(1, 0), (0.8, 0.6), (0, 1), (-0.6, -0.8)]:
+                x, y = (float(f"{place:.6g}") for place in (distance * x * width, distance * y * height))
+                field = beam_field.gaussian_field(x, y, width, height)
+                rows.append([width, height, x, y, *(float(f"{part:.9g}") for part in (field.real, field.imag))])
+    FILE.with_name("fields.json").write_text("[\n" + ",\n".join(f"  {row}" for row in rows) + "\n]\n")
+
+
 def stored() -> dict[str, dict[str, list[float]]]:
     """By table and name: the value and its error."""
     return json.loads(FILE.read_text())
@@ -260,6 +272,7 @@ def main(names: list[str]) -> None:
     tables = {table.__name__: table for table in TABLES}
     if unknown := set(names) - set(tables):
         sys.exit(f"there is no table {', '.join(sorted(unknown))}; the tables are {', '.join(tables)}")
+    write_fields()
     values = stored() if names else {}
     for name in names or tables:
         print(name, flush=True)

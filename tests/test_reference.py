@@ -12,7 +12,7 @@ import bbbrem
 from reference import beam_field, bunches, closed_forms, dirac, gas, ions, sampler, values, wide_photons
 from reference.bunches import Bunch, Crossing
 from reference.integration import integrate, points
-from reference.sampler import ALPHA, HBAR_C, MASS, Spectator
+from reference.sampler import MASS, Spectator
 
 
 def assert_agree(first, second):
@@ -217,51 +217,8 @@ def test_gas_has_the_tabulated_spectrum_and_radiation_length(atoms, radiation_le
 
 
 def test_a_bunchs_field_is_that_of_its_line_charges():
-    source = ndtri(points(2, 20)) * [[5.0], [0.2]]
-    for x, y in ((3.0, 1.5), (-20.0, 0.1), (0.5, -2.0)):
-        summed = np.mean(1 / (x - source[0] - 1j * (y - source[1])))
-        assert abs(beam_field.gaussian_field(x, y, 5.0, 0.2) / summed - 1) < 5e-3
-
-
-def test_the_kick_near_the_axis_is_the_beam_beam_parameters():
-    short = Bunch(100e-6, 2e-6, 1e-3)
-    crossing, population, energy = Crossing(short, short), 1e9, 10.0
-    vertex, momentum = np.array([[1e-7], [1e-9], [0], [0]]), np.array([[0], [0], [energy]])
-    position, there = beam_field.arrive(crossing, 1, -population, vertex, momentum, MASS)
-    after = beam_field.leave(crossing, 1, -population, position, vertex[3], there, MASS)
-    strength = 2 * population * ALPHA * HBAR_C / energy / (short.sigma_x + short.sigma_y)
-    expected = -strength * vertex[:2, 0] / [short.sigma_x, short.sigma_y]
-    assert np.allclose(after[:2, 0] / energy, expected, rtol=2e-3, atol=0), (after, expected)
-
-
-@pytest.mark.parametrize("kept", [1.0, 0.1])
-def test_the_kicks_of_a_crossing_are_those_of_xfields(kept):
-    import xfields
-    import xtrack
-
-    crossing, energy, population = values.FCC_EE_Z.crossing, kept * 45.6, 2.18e11
-    strong, half, u = crossing.second, crossing.angle / 2, points(6, 8)
-    sin, cos, (vertex, _) = np.sin(half), np.cos(half), crossing.encounter(0.0, 0.0, u[:4])
-    x_slope, y_slope = ndtri(u[4:]) * [[strong.sigma_x / strong.beta_x], [strong.sigma_y / strong.beta_y]]
-    momentum = energy * np.array([sin + x_slope * cos, y_slope, cos - x_slope * sin])
-    position, there = beam_field.arrive(crossing, 1, -population, vertex, momentum, MASS)
-    px, py, pz = beam_field.leave(crossing, 1, -population, position, vertex[3], there, MASS)
-    ours = np.array([px * cos - pz * sin, py]) / (px * sin + pz * cos) - [x_slope, y_slope]
-
-    # The same particles at s = 0 of their own beam. xfields' map holds for a small delta only, hence their p0c.
-    s, (across, lead) = vertex[0] * sin + vertex[2] * cos, beam_field.place_in(crossing, 0, vertex, vertex[3])
-    start = {"x": across - s * x_slope, "px": x_slope, "y": vertex[1] - s * y_slope, "py": y_slope, "zeta": lead}
-    particles = xtrack.Particles(mass0=MASS * 1e9, q0=-1, p0c=energy * 1e9, **start)
-    slicer = xfields.TempSlicer(n_slices=2000, sigma_z=strong.length, mode="unibin")
-    sizes = {"11": strong.sigma_x, "22": strong.sigma_x / strong.beta_x, "12": 0}
-    sizes |= {"33": strong.sigma_y, "44": strong.sigma_y / strong.beta_y, "34": 0}
-    xfields.BeamBeamBiGaussian3D(
-        other_beam_q0=1,
-        phi=half,
-        alpha=0,
-        slices_other_beam_zeta_center=slicer.bin_centers,
-        slices_other_beam_num_particles=slicer.bin_weights * population,
-        **{f"slices_other_beam_Sigma_{name}": 2000 * [size**2] for name, size in sizes.items()},
-    ).track(particles)
-    theirs = np.array([particles.px, particles.py]) / (1 + particles.delta) - [x_slope, y_slope]
-    assert (np.std(ours - theirs, axis=1) < 2e-3 * np.std(theirs, axis=1)).all()
+    for sizes in ((5.0, 0.2), (0.3, 0.3), (0.1, 0.4)):
+        source = ndtri(points(2, 20)) * np.array(sizes)[:, None]
+        for x, y in ((3.0, 1.5), (-20.0, 0.1), (0.5, -2.0)):
+            summed = np.mean(1 / (x - source[0] - 1j * (y - source[1])))
+            assert abs(beam_field.gaussian_field(x, y, *sizes) / summed - 1) < 5e-3

@@ -50,7 +50,7 @@ pub(crate) fn settings(settings: &RunSettings) -> String {
 
 /// What the settings' own lines do not say of the luminosity.
 pub(crate) fn collision(settings: &RunSettings, collision: Option<CollisionSummary>) -> String {
-    let CollisionSummary { geometric_luminosity, overlap, .. } = collision.unwrap_or_default();
+    let CollisionSummary { geometric_luminosity, overlap, beam_beam_displacement, .. } = collision.unwrap_or_default();
     let stated = settings.machine.as_ref().and_then(|machine| machine.luminosity());
     let both = stated.zip(geometric_luminosity).map(|(stated, geometric)| {
         line("luminosity", format!("{} cm⁻² s⁻¹ as stated; the geometric one is {}", number(stated), number(geometric)))
@@ -58,7 +58,9 @@ pub(crate) fn collision(settings: &RunSettings, collision: Option<CollisionSumma
     let overlap = overlap.filter(|&overlap| overlap != 1.0).map(|overlap| {
         line("overlap", format!("{}; σ is the rate over the luminosity of the centred beams", number(overlap)))
     });
-    both.into_iter().chain(overlap).collect()
+    let field = beam_beam_displacement
+        .map(|sizes| line("beam-beam", format!("the field moves a particle by {sizes:.2} of the other bunch's size")));
+    both.into_iter().chain(overlap).chain(field).collect()
 }
 
 pub(crate) fn run(run: &Run) -> String {

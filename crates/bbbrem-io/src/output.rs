@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bbbrem::{Amount, Generator, Summary};
+use bbbrem::{Amount, Generator, Machine, Summary};
 
 use crate::destination::{is_standard_output, is_stream, resolved};
 use crate::format::{DIGITS, Digits, Holds};
@@ -123,6 +123,14 @@ impl Output {
         if generator.is_weighted() && !format.holds_weights() {
             return Err(Error::Input(format!(
                 "{path}: {format} holds no weights; leave out `weighted`, or choose another format"
+            )));
+        }
+        if format.holds(Holds::OnlyBalanced)
+            && generator.settings().machine.as_ref().is_some_and(Machine::has_beam_beam)
+        {
+            return Err(Error::Input(format!(
+                "{path}: the momenta of an {format} record must balance, and with the machine's beam_beam the opposing \
+                 bunch takes some; choose hepmc3, hepevt, csv or parquet, or `set` beam_beam=false"
             )));
         }
         match amount {

@@ -67,6 +67,9 @@ fn events() -> Result<()> {
             modern(&Settings::new().machine(Machine::preset("fcc-ee-z")?).threads(1), 200_000)?,
         ),
     ];
+    let field = Machine::preset("fcc-ee-z")?.with(&["beam_beam=true"])?;
+    contestants
+        .push(("unweighted, fcc-ee-z, beam-beam".into(), modern(&Settings::new().machine(field).threads(1), 50_000)?));
     let real = Machine::preset("fcc-ee-z")?.with(&["hourglass=true", "crab_waist=1"])?;
     contestants.push((
         "unweighted, fcc-ee-z, hourglass and crab waist".into(),

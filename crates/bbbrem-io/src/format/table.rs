@@ -34,6 +34,8 @@ pub(crate) enum Holds {
     Crossings,
     /// Numbers as text, which can be rounded and compressed.
     Text,
+    /// Only records whose momenta balance.
+    OnlyBalanced,
 }
 
 struct Row {
@@ -79,7 +81,7 @@ const FORMATS: &[Row] = {
             format: Format::Lhe,
             name: "lhe",
             extensions: &["lhe"],
-            holds: &[Weights, Vertices, Text],
+            holds: &[Weights, Vertices, Text, OnlyBalanced],
             most_events: None,
             encoding: |contents| Ok(Box::new(lhe::Lhe::new(contents))),
         },

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._engine import Engine
 from ._events import Events
+from ._notes import warn_caller
 from ._settings import Machine, Overrides, Quantity, machine_files, request
 
 
@@ -23,6 +24,7 @@ class Scatterer(Engine[_core.Scatterer]):
 
     The keywords are those of `Generator`. A machine gives only the beam sizes for the cut-off, and the
     nominal beams for `Events.to_xtrack`. If it has an ion, give those in the place of the lepton that it lacks.
+    The pairs are taken as they are, and the events end at the vertex, whatever the machine's `beam_beam`.
     """
 
     _native_type = _core.Scatterer
@@ -46,6 +48,9 @@ class Scatterer(Engine[_core.Scatterer]):
         scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t, "sigma_x": sigma_x, "sigma_y": sigma_y}
         process = {"kappa": kappa, "radiator": radiator, "interference": interference, "cutoff": cutoff}
         self._start(request(machine, overrides, **process, **scale, seed=seed, threads=threads), machine_files(machine))
+        if self.settings.get("machine", {}).get("beam_beam"):
+            problem = "scatter takes its pairs as they are and ends at the vertex, so beam_beam bends nothing"
+            warn_caller(UserWarning(f"{problem}; leave the opposing bunch to your tracking code"))
 
     def scatter(self, electrons: ArrayLike, positrons: ArrayLike) -> Events:
         """One event for each pair of rows of (px, py, pz, E) in GeV, with that pair's cross section as its weight."""

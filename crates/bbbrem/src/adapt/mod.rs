@@ -31,6 +31,6 @@ mod vegas;
 
 pub(crate) use initial_channels::all_plain;
 pub(crate) use pilot::{Effort, Pilot, WeightedSample};
-pub(crate) use region_search::reached_cells;
+pub(crate) use region_search::{reached_cells, widened};
 pub(crate) use strata::{for_histograms, for_photon_energy, under_cuts};
 pub(crate) use vegas::with_vegas_grid;

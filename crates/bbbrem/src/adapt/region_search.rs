@@ -9,8 +9,8 @@ use super::objective::Objective;
 use super::pilot::{Effort, Pilot};
 use crate::basics::{Executor, Result, limits};
 use crate::events::{Binning, Branch, Cut, Formula, Interval};
-use crate::kernel::Kernel;
-use crate::sampling::multichannel::{Channel, levelled, pair, scaled_to};
+use crate::kernel::{Kernel, Proposal};
+use crate::sampling::multichannel::{Channel, Multichannel, levelled, pair, scaled_to};
 
 /// The first look at a cut.
 const FIRST_LOOK: Effort = Effort { events: 300, candidates: 1 << 15 };
@@ -26,6 +26,7 @@ pub(super) fn pairs_that_matter(kernel: &Kernel, objective: &Objective) -> Vec<u
     let axes = objective.ranges();
     let mut formulas = kernel.cuts().formulas().chain(axes.iter().flat_map(|axis| axis.observable.formulas()));
     let needs_vertex = kernel.target().encounter().is_some()
+        || kernel.aims()
         || !kernel.cuts().filters.is_empty()
         || formulas.any(Formula::needs_vertex);
     kernel.target().gaussian_pairs().filter(|&pair| pair < pair::VERTEX || needs_vertex).collect()
@@ -136,6 +137,21 @@ pub(super) fn unreached(
     Ok(sum)
 }
 
+/// The channels of a kernel that may be adapted, together with those that look everywhere.
+fn with_initial_channels(kernel: &Kernel, objective: &Objective) -> Vec<Channel> {
+    let initial = all_initial_channels(kernel, &pairs_that_matter(kernel, objective));
+    let own = kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| levelled(multichannel.channels()));
+    [scaled_to(0.5, &initial), scaled_to(0.5, &own)].concat()
+}
+
+/// An adapted kernel that also reaches events beside those that it was fitted to.
+pub(crate) fn widened(kernel: &Kernel, binnings: &[Binning]) -> Kernel {
+    let Some(own) = kernel.multichannel() else { return kernel.clone() };
+    let wide = with_initial_channels(kernel, &Objective::new(binnings));
+    let channels = [scaled_to(0.5, own.channels()), scaled_to(0.25, &wide), scaled_to(0.25, &all_plain(kernel))];
+    kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels.concat())))
+}
+
 /// By binning, the cells in which a short look all over phase space finds events. `kernel` may be adapted.
 pub(crate) fn reached_cells(
     kernel: &Kernel,
@@ -143,10 +159,7 @@ pub(crate) fn reached_cells(
     executor: &Executor,
 ) -> Result<Vec<BTreeSet<usize>>> {
     let objective = Objective::new(binnings);
-    let pairs = pairs_that_matter(kernel, &objective);
-    let initial = all_initial_channels(kernel, &pairs);
-    let own = kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| levelled(multichannel.channels()));
-    let source = [scaled_to(0.5, &initial), scaled_to(0.5, &own)].concat();
+    let source = with_initial_channels(kernel, &objective);
     let effort = Effort { events: 1 << 15, candidates: 1 << 17 };
     let passing = Pilot::new(executor).passing_points(kernel, &source, &objective.probes(), effort)?;
     Ok(passing.values.iter().map(|cells| cells.iter().map(|&cell| cell as usize).collect()).collect())

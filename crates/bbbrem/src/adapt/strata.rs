@@ -45,7 +45,7 @@ pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<
 
 /// For an integration that gives each bin enough points. The strata add up to the whole.
 pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
-    let mut pilot = Pilot::new(executor);
+    let (kernel, mut pilot) = (&kernel.aiming_at(binnings), Pilot::new(executor));
     let objective = Objective::new(binnings);
     if !is_loose(kernel, &mut pilot)? {
         return Ok(vec![adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?]);

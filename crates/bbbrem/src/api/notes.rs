@@ -8,7 +8,9 @@ use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
 use crate::beams::side_of;
-use crate::diagnostics::{HARD_SCALE2, MissingDiagrams, Softer, Taker, missing_diagrams, softer_photons};
+use crate::diagnostics::{
+    Change, HARD_SCALE2, MissingDiagrams, MissingField, Softer, Taker, missing_diagrams, missing_field, softer_photons,
+};
 use crate::events::{Binning, ColumnChoice, ColumnSet, column};
 use crate::integrate::{Doubt, Doubts, Integral, Integrand, Stratum, integrate};
 use crate::kernel::Kernel;
@@ -19,6 +21,8 @@ use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
 const WORTH_INTEGRATING: f64 = 0.05;
+/// Beyond this displacement, a bunch does not keep its shape in the other's field.
+const PINCH: f64 = 0.5;
 
 fn percent_to(digits: usize, share: f64) -> String {
     format!("{} %", show_roughly(100.0 * share, digits, Ratio))
@@ -56,7 +60,48 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
 pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
-    Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?].concat())
+    let on_field = Vec::from_iter(on_beam_beam(plan, &strata[0].kernel)?);
+    Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?, on_field].concat())
+}
+
+/// What a change does to `what`.
+fn effect_on(what: &str, Change { without, with, .. }: Change) -> String {
+    match with / without {
+        f64::INFINITY => format!("take {what} from nothing to about {}", show_roughly(with, 2, CrossSection)),
+        ratio @ 2.0.. => format!("raise {what} by a factor of about {}", show_roughly(ratio, 2, Ratio)),
+        ratio @ 1.0.. => format!("raise {what} by about {}", percent_to(2, ratio - 1.0)),
+        ratio @ 1e-100..0.1 => format!("lower {what} by a factor of about {}", show_roughly(1.0 / ratio, 2, Ratio)),
+        ratio => format!("lower {what} by about {}", percent_to(2, 1.0 - ratio)),
+    }
+}
+
+/// For a field of the opposing bunch that is left out and matters, or that is too strong for our model of it.
+fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
+    let Some(machine) = plan.choices.record.machine.as_ref() else { return Ok(None) };
+    if let Some(displacement) = machine.beam_beam_displacement {
+        let message = format!(
+            "the field of the opposing bunch moves a particle by {} of that bunch's size before it collides, so the \
+             bunches pinch each other. That is left out, and the deflections are only a rough guide; use a \
+             strong-strong program such as GUINEA-PIG for them",
+            show_roughly(displacement, 2, Ratio)
+        );
+        return Ok((displacement > PINCH).then(|| Note::new(Code::Pinch, message)));
+    }
+    let may_matter = plan.kernel.layout().vertex && plan.kernel.cuts().tell_direction(&plan.binnings);
+    let Some(field) = may_matter.then(|| machine.beam_beam().ok()).flatten() else { return Ok(None) };
+    let MissingField { total, bins } =
+        missing_field([&plan.kernel, adapted], &field, &plan.binnings, &plan.choices.executor)?;
+    let of_bin = |(change, binning): (Option<Change>, &Binning)| {
+        Some(effect_on(&format!("a bin of {}", binning.name()), change?))
+    };
+    let of_bins = bins.into_iter().zip(&plan.binnings).filter_map(of_bin);
+    let effects: Vec<String> =
+        total.map(|change| effect_on("the cross section", change)).into_iter().chain(of_bins).collect();
+    let message = format!(
+        "the field of the opposing bunch is left out, and would {}. Give the machine beam_beam=true, as with `set`",
+        effects.join(", and ")
+    );
+    Ok((!effects.is_empty()).then(|| Note::new(Code::BeamBeam, message)))
 }
 
 /// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.

@@ -109,6 +109,9 @@ impl Pair {
 /// need no energy; they give κ, the radiator, the cut-off and the seed. Keep one `Scatterer` for all
 /// turns: it sets up once for each octave of s, and every pair gets fresh random numbers.
 ///
+/// The pairs are taken as they are, and the events end at the vertex. A machine's `beam_beam` does not bend them: that
+/// is for the tracking code.
+///
 /// ```
 /// let mut scatterer = bbbrem::Scatterer::new(&bbbrem::Settings::new().kappa(0.01).seed(1))?;
 /// let events = scatterer.scatter(&[[0.0, 0.0, 45.6, 45.6]], &[[0.0, 0.0, -45.6, 45.6]])?;

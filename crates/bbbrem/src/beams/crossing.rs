@@ -18,6 +18,13 @@ pub(crate) struct Bunch {
     pub crab_cavity: f64,
 }
 
+impl Bunch {
+    /// The crab waist's strength over the tangent of the full angle, from the sine and cosine of half of it.
+    pub(super) fn waist_slope(&self, sin: f64, cos: f64) -> f64 {
+        if self.crab_waist > 0.0 { self.crab_waist * ((cos * cos - sin * sin) / (2.0 * sin * cos)) } else { 0.0 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Crossing {
     pub bunches: [Bunch; 2],

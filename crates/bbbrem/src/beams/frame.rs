@@ -47,7 +47,7 @@ impl<I: Isa> Momentum<I> {
 
     /// The scalar product of the spatial parts.
     #[inline(always)]
-    fn dot3(&self, other: &Self) -> Real<I> {
+    pub(super) fn dot3(&self, other: &Self) -> Real<I> {
         self.0[0].mul_add(other.0[0], self.0[1].mul_add(other.0[1], self.0[2] * other.0[2]))
     }
 

@@ -1,17 +1,21 @@
-//! The physics of two bunches: their particles, where those meet, and the way from a pair's rest frame to the lab.
+//! The physics of two bunches: their particles, where those meet, their fields, and the way from a pair's rest frame to the lab.
 //!
 //! The forward beam runs along +z and the other along −z, each tilted towards +x.
 
+mod beam_beam;
 mod bunches;
 mod crossing;
 mod encounter;
 mod frame;
+mod gaussian_field;
 mod luminosity;
 mod luminous_region;
 mod nominal;
+mod opposing_bunch;
 mod overlap;
 mod species;
 
+pub(crate) use beam_beam::BeamBeam;
 pub(crate) use bunches::Bunches;
 pub(crate) use crossing::{Bunch, Crossing};
 pub(crate) use encounter::{Encounter, Numbers};
@@ -20,5 +24,6 @@ pub(crate) use luminosity::PairLuminosity;
 pub(crate) use luminous_region::LuminousRegion;
 pub use nominal::NominalBeam;
 pub(crate) use nominal::NominalBeams;
+pub(crate) use opposing_bunch::{Leg, Track};
 pub(crate) use overlap::Overlap;
 pub(crate) use species::{ION, LEPTONS, Species, side_of};

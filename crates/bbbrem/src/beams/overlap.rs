@@ -28,7 +28,6 @@ pub(crate) struct Overlap {
     /// Of half the angle.
     sin: f64,
     cos: f64,
-    /// The crab waist's strength over the tangent of the full angle.
     waist_slope: [f64; 2],
     n: Linear,
     m: Linear,
@@ -84,14 +83,11 @@ impl Overlap {
         // Where the lengths may be unknown, they change nothing across the beams.
         let lengths = crossing.lengths.unwrap_or([1.0; 2]);
         let [first, second] = crossing.bunches.map(|bunch| bunch.crab_cavity);
-        let cotangent = (cos * cos - sin * sin) / (2.0 * sin * cos);
         let mut overlap = Self {
             crossing: *crossing,
             sin,
             cos,
-            waist_slope: crossing
-                .bunches
-                .map(|bunch| if bunch.crab_waist > 0.0 { bunch.crab_waist * cotangent } else { 0.0 }),
+            waist_slope: crossing.bunches.map(|bunch| bunch.waist_slope(sin, cos)),
             n: Linear(-2.0 * cos, -sin),
             m: Linear(2.0 * sin * (1.0 - second), -cos - second * sin * sin / cos),
             shear: (second - first) * sin / cos,

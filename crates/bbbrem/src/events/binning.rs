@@ -83,6 +83,11 @@ impl Binning {
         self.axes.iter().map(Axis::bins).product::<usize>() + 2
     }
 
+    /// Whether a cell is one of its bins.
+    pub fn is_bin(&self, cell: usize) -> bool {
+        (1..self.cell_count() - 1).contains(&cell)
+    }
+
     /// A histogram for each axis.
     pub fn projections(&self) -> impl Iterator<Item = Self> {
         self.axes.iter().map(|axis| Self { axes: vec![axis.clone()] })

@@ -1,6 +1,7 @@
 //! The columns that a user asks for: stored ones, observables and expressions.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::{ColumnType, EventColumns, Expression, Formula, Layout, column};
 use crate::basics::limits::MAX_COLUMNS;
@@ -15,6 +16,19 @@ impl ColumnSet {
     /// Those that the formulas read.
     pub fn read_by(formulas: impl Iterator<Item = Formula>) -> Self {
         Self(formulas.fold(0, |all, formula| all | formula.columns_read()))
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// The whole groups that hold these places.
+    pub fn groups(places: impl IntoIterator<Item = usize>) -> Self {
+        Self(places.into_iter().fold(0, |all, place| all | column::bits_of_group(place)))
+    }
+
+    pub fn has_any(self, mut places: Range<usize>) -> bool {
+        places.any(|place| self.0 >> place & 1 != 0)
     }
 
     /// Whether it has any column of the group that starts at `FIRST`.

@@ -49,6 +49,16 @@ impl Formula {
         }
     }
 
+    /// Whether it depends on a particle's direction, or on a place that follows from that.
+    pub fn tells_direction(self) -> bool {
+        let mut particles = [column::PHOTON].into_iter().chain(column::OUTGOING).chain(column::INCOMING);
+        match self {
+            Self::Column(place) => particles.any(|first| (first..first + column::PZ).contains(&place)),
+            Self::Delta(_) | Self::PhotonFraction | Self::MomentumTransfer => false,
+            _ => true,
+        }
+    }
+
     pub fn needs_vertex(self) -> bool {
         matches!(self, Self::AtPlane { .. })
             || matches!(self, Self::Column(place) if matches!(column::group_of(place).needs, Needs::Vertex | Needs::Impact))

@@ -100,7 +100,8 @@ impl<'a> Stream<'a> {
                 counted.store(before + kept, Ordering::Relaxed);
                 ((before, kept as usize, claim(kept as usize)), before + kept == wanted)
             },
-            prepare: |Workspace { batch: Batch { events, indices }, .. }: &mut Workspace, (before, kept, claimed)| {
+            prepare: |Workspace { batch: Batch { events, indices, .. }, .. }: &mut Workspace,
+                      (before, kept, claimed)| {
                 events.len = kept;
                 let part = (kept > 0).then(|| Part::of(events, unit, self.binnings));
                 part.map(|part| Ok((part, indices[kept - 1] as u64, prepare(events, before, claimed)?))).transpose()

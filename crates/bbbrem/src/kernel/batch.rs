@@ -1,5 +1,6 @@
 //! Where a thread gathers its events.
 
+use super::arrivals::Arrivals;
 use crate::events::{EventColumns, Layout, column};
 use crate::simd::{BLOCK, Column, MAX_LANES, Real, Simd, steps, vectorized};
 
@@ -7,11 +8,13 @@ use crate::simd::{BLOCK, Column, MAX_LANES, Real, Simd, steps, vectorized};
 pub(crate) struct Batch {
     pub events: EventColumns,
     pub indices: Vec<f64>,
+    /// By beam. They are empty unless the field of the opposing bunch is tracked.
+    pub(super) arrivals: [Arrivals; 2],
 }
 
 impl Batch {
     pub fn new(layout: Layout) -> Self {
-        Self { events: EventColumns::new(layout), indices: Vec::new() }
+        Self { events: EventColumns::new(layout), indices: Vec::new(), arrivals: Default::default() }
     }
 
     /// Makes room for one more block.
@@ -23,7 +26,8 @@ impl Batch {
     /// Of the `len` rows after the last event, adds those that are marked in `marks`.
     pub(super) fn keep_rows(&mut self, simd: Simd, marks: &mut Column, len: usize) {
         let first = self.events.len;
-        let columns = self.events.columns.iter_mut().filter(|column| !column.is_empty()).chain([&mut self.indices]);
+        let others = self.arrivals.iter_mut().flat_map(Arrivals::columns_mut).chain([&mut self.indices]);
+        let columns = self.events.columns.iter_mut().chain(others).filter(|column| !column.is_empty());
         let mut columns: Vec<&mut [f64]> = columns.map(|column| &mut column[first..]).collect();
         marks[len..len + MAX_LANES].fill(0.0);
         let mut kept = 0;

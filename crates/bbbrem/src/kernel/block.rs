@@ -1,6 +1,6 @@
 //! The working memory of one thread: a block of candidates, held as columns.
 
-use crate::beams::Momentum;
+use crate::beams::{Momentum, Track};
 use crate::process::{CollisionColumns, PointColumns};
 use crate::sampling::axis;
 use crate::simd::{BLOCK, Column, Isa, load, store};
@@ -58,6 +58,8 @@ pub(super) struct Block {
     pub impact: [Column; 2],
     /// By beam and plane, in units of σ*/β*, with the hourglass effect.
     pub slopes: [[Column; 2]; 2],
+    /// Each candidate's radiating lepton at the vertex, if the sampler has tracked those through the opposing bunch.
+    pub radiating: Vec<Track>,
 }
 
 impl Block {
@@ -65,6 +67,7 @@ impl Block {
     pub fn start_at(&mut self, first: u64) {
         self.len = BLOCK;
         self.index.count_from(first);
+        self.radiating.clear();
     }
 
     /// The length, in a form that lets the compiler drop bounds checks.

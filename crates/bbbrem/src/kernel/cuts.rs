@@ -2,7 +2,7 @@
 
 use super::Batch;
 use super::block::Block;
-use crate::events::{BinSelection, Cut, Filter, Formula};
+use crate::events::{BinSelection, Binning, ColumnSet, Cut, Filter, Formula};
 
 /// All that an event must pass.
 #[derive(Clone, Default)]
@@ -22,6 +22,18 @@ impl Cuts {
     /// The observables that the typed ones depend on.
     pub fn formulas(&self) -> impl Iterator<Item = Formula> {
         self.typed.iter().flat_map(Cut::formulas)
+    }
+
+    /// All that they read. A closure may read any column.
+    pub fn columns_read(&self) -> ColumnSet {
+        let binned = self.bins.iter().flat_map(|bins| bins.marked.iter()).flat_map(|marked| marked.0.formulas());
+        if self.filters.is_empty() { ColumnSet::read_by(self.formulas().chain(binned)) } else { ColumnSet::ALL }
+    }
+
+    /// Whether they, or these histograms, may depend on a particle's direction.
+    pub fn tell_direction(&self, binnings: &[Binning]) -> bool {
+        let mut formulas = self.formulas().chain(binnings.iter().flat_map(Binning::formulas));
+        !self.filters.is_empty() || formulas.any(Formula::tells_direction)
     }
 
     /// Adds those of the block's events that pass the cuts to the batch. They stand just after its last.

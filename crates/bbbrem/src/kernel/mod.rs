@@ -2,9 +2,11 @@
 //!
 //! [`Kernel`] runs the stages in order, on a [`Workspace`] that each thread owns.
 
+mod arrivals;
 mod batch;
 mod block;
 mod cuts;
+mod deflection;
 mod model;
 mod multichannel;
 mod pipeline;

@@ -1,6 +1,9 @@
 //! The physics of a run: from sampled points to their weights, and to events in the lab.
 
+use std::ops::Range;
+
 use super::block::Block;
+use super::deflection::{Bent, Deflection};
 use super::{Batch, Target};
 use crate::beams::{Frame, Momentum};
 use crate::events::{ColumnSet, Layout, column};
@@ -39,6 +42,8 @@ pub(super) struct Model {
     pub target: Target,
     pub radiator: Radiator,
     pub interference: bool,
+    /// If the run has the field of the opposing bunch.
+    pub deflection: Option<Deflection>,
 }
 
 impl Model {
@@ -136,6 +141,21 @@ impl Model {
             row += Real::load(isa, &block.index, at).store_chosen(chosen, &mut batch.indices, row);
         });
         row
+    }
+
+    /// For rows that have just been built, and have their vertices: gives the columns that are read `now` the field.
+    pub fn start_bending(&self, now: impl FnOnce() -> ColumnSet, block: &Block, batch: &mut Batch, rows: Range<usize>) {
+        if let Some(deflection) = self.deflection.as_ref().filter(|deflection| !deflection.bent.is_empty()) {
+            deflection.start(block, batch, rows.clone());
+            deflection.bend(Bent::among(now()), batch, rows);
+        }
+    }
+
+    /// Gives the other columns the field, for the events from the row `first` on.
+    pub fn finish_bending(&self, done: impl FnOnce() -> ColumnSet, batch: &mut Batch, first: usize) {
+        if let Some(deflection) = self.deflection.as_ref().filter(|deflection| !deflection.bent.is_empty()) {
+            deflection.bend(deflection.bent.without(Bent::among(done())), batch, first..batch.events.len);
+        }
     }
 }
 

@@ -48,7 +48,16 @@ impl ChannelWork {
         target.collide_sites(block, sites);
         multichannel.place(simd, sampler, draft, sites);
         // The transfer does not depend on the beams' slopes, but the mappings that look from the lab do.
-        if target.correct_beam_momenta(block, sites) && multichannel.looks_from_the_lab() {
+        let mut have_changed = target.correct_beam_momenta(block, sites);
+        if let Some(deflection) = model.deflection.as_ref().filter(|deflection| deflection.aims) {
+            if !have_changed {
+                target.load_sites(block, sites);
+            }
+            target.load_rigid_vertices(block, sites);
+            deflection.aim(block, sites);
+            have_changed = true;
+        }
+        if have_changed && multichannel.looks_from_the_lab() {
             multichannel.place(simd, sampler, draft, sites);
         }
     }
@@ -91,6 +100,7 @@ impl ChannelWork {
 
         let (first, first_index) = (batch.events.len, block.index[0]);
         block.len = model.build::<false>(block, Selection::weighted(1.0), true, batch) - first;
+        model.start_bending(|| cuts.columns_read(), block, batch, first..first + block.len);
         cuts.apply(block, batch);
         passed.clear();
         passed.extend(batch.indices[first..batch.events.len].iter().map(|index| (index - first_index) as u32 as usize));

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::block::Block;
+use super::deflection::{Bent, Deflection};
 use super::model::Model;
 use super::multichannel::ChannelWork;
 use super::random_numbers::{Choice, fill_cube};
 use super::{Batch, Cuts, Selection, Target, WindowMapping, plain};
-use crate::events::{BinSelection, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
+use crate::beams::BeamBeam;
+use crate::events::{BinSelection, Binning, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
 use crate::sampling::multichannel::{Multichannel, Sites};
 use crate::sampling::vegas::VegasGrid;
 use crate::sampling::{Sampler, axis};
@@ -62,7 +64,7 @@ pub(crate) struct Sifted<'a> {
 impl Kernel {
     /// With the plain sampler, and no cuts.
     pub fn new(layout: Layout, sampler: Sampler, target: Target, radiator: Radiator, interference: bool) -> Self {
-        let model = Model { layout, wanted: ColumnSet::ALL, sampler, target, radiator, interference };
+        let model = Model { layout, wanted: ColumnSet::ALL, sampler, target, radiator, interference, deflection: None };
         Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, window_mapping: None }
     }
 
@@ -88,6 +90,11 @@ impl Kernel {
 
     pub fn has_interference(&self) -> bool {
         self.model.interference
+    }
+
+    /// Whether what it adapts to depends on the field of the opposing bunch, and so on the vertex.
+    pub fn aims(&self) -> bool {
+        self.model.deflection.as_ref().is_some_and(|deflection| deflection.aims)
     }
 
     /// The PDG codes of the beams that radiate.
@@ -143,7 +150,36 @@ impl Kernel {
 
     /// Its events may lack all other columns, but for the weight and the radiator.
     pub fn filling_only(&self, wanted: ColumnSet) -> Self {
-        Self { model: Model { wanted, ..self.model.clone() }, ..self.clone() }
+        let (mut model, bent) = (Model { wanted, ..self.model.clone() }, Bent::among(wanted));
+        if let Some(deflection) = &mut model.deflection {
+            deflection.bent = bent;
+            let for_tracking = ColumnSet::groups(column::INCOMING.into_iter().chain([column::VERTEX]));
+            model.wanted = if bent.is_empty() { wanted } else { wanted.with(for_tracking) };
+        }
+        Self { model, ..self.clone() }
+    }
+
+    /// With the field of the opposing bunch on all that its cuts and these histograms read. It must have vertices.
+    pub fn with_field(&self, field: &BeamBeam, binnings: &[Binning]) -> Self {
+        let read = self.cuts.columns_read().with(ColumnSet::read_by(binnings.iter().flat_map(Binning::formulas)));
+        let deflection = Deflection {
+            simd: self.layout().simd,
+            field: field.clone(),
+            has_reach: self
+                .target()
+                .encounter()
+                .is_some_and(|met| met.envelope().is_some() && (self.layout().impact || met.is_separated())),
+            bent: Bent::among(read),
+            aims: self.cuts.tell_direction(&[]),
+        };
+        Self { model: Model { deflection: Some(deflection), ..self.model.clone() }, ..self.clone() }
+    }
+
+    /// For an adaptation to these histograms.
+    pub fn aiming_at(&self, binnings: &[Binning]) -> Self {
+        let mut kernel = self.clone();
+        kernel.model.deflection.iter_mut().for_each(|deflection| deflection.aims = self.cuts.tell_direction(binnings));
+        kernel
     }
 
     /// With no vertex, impact parameter or weight from the shapes of the bunches.
@@ -167,11 +203,13 @@ impl Kernel {
 
     /// Adds the events among these candidates of a random stream to the batch. They are whole blocks.
     pub fn add_events(&self, candidates: Range<u64>, philox: &Philox, selection: Selection, work: &mut Workspace) {
+        let first_row = work.batch.events.len;
         for first in candidates.step_by(BLOCK) {
             work.block.start_at(first);
             self.draw_and_sample(philox, work);
-            self.deliver(philox, selection, work);
+            self.select(philox, selection, work);
         }
+        self.finish(&mut work.batch, first_row);
     }
 
     /// The same for up to a block of given pairs, each with its place in the random stream.
@@ -216,7 +254,18 @@ impl Kernel {
     }
 
     /// Ends a sampled block by adding the candidates that are selected and pass the cuts to the batch.
-    pub fn deliver(&self, philox: &Philox, selection: Selection, Workspace { block, channels, batch }: &mut Workspace) {
+    pub fn deliver(&self, philox: &Philox, selection: Selection, work: &mut Workspace) {
+        let first_row = work.batch.events.len;
+        self.select(philox, selection, work);
+        self.finish(&mut work.batch, first_row);
+    }
+
+    /// What only the events that are kept need, from the row `first` on.
+    fn finish(&self, batch: &mut Batch, first: usize) {
+        self.model.finish_bending(|| self.cuts.columns_read(), batch, first);
+    }
+
+    fn select(&self, philox: &Philox, selection: Selection, Workspace { block, channels, batch }: &mut Workspace) {
         let Self { model, cuts, window_mapping, .. } = self;
         if let Some(multichannel) = self.multichannel() {
             let channels = channels.get_or_insert_default();
@@ -229,6 +278,7 @@ impl Kernel {
         if model.wanted.has::<{ column::VERTEX }>() {
             model.target.add_rigid_vertices(block.len, philox, batch);
         }
+        model.start_bending(|| cuts.columns_read(), block, batch, batch.events.len..batch.events.len + block.len);
         cuts.apply(block, batch);
     }
 
@@ -270,6 +320,7 @@ impl Kernel {
         let channels = channels.get_or_insert_default();
         batch.events.len = 0;
         channels.sift(&self.model, self.window_mapping.as_ref(), &self.cuts, block, batch);
+        self.finish(batch, 0);
         let moved = if self.window_mapping.is_some() { &channels.roots.moved } else { &channels.sites };
         Sifted { drawn: &channels.sites, moved, passed: &channels.passed, batch }
     }

@@ -12,7 +12,7 @@
 use super::block::Block;
 use super::model::Model;
 use super::{Batch, Selection};
-use crate::events::{Interval, Probe};
+use crate::events::{ColumnSet, Interval, Probe};
 use crate::sampling::multichannel::{Sites, Slide};
 use crate::simd::{Column, Isa, Real, load, steps, store, vectorized};
 
@@ -76,6 +76,10 @@ impl WindowMapping {
         let Roots { moved, own_height, secant, samples, side, middle: middles, width: widths, values } = roots;
         let has_slopes = *slide != Slide::Fraction && target.has_spreads();
         moved.clone_from(sites);
+        // The other slides move the incoming particles or the vertex.
+        if *slide != Slide::Fraction {
+            block.radiating.clear();
+        }
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let cells = slide.height(&sites.load_point(isa, at)) * (1.0 / CELL);
             (CELL * (cells - (cells - 0.5).rounded())).max(0.0).min(CELL).store(own_height, at);
@@ -91,7 +95,9 @@ impl WindowMapping {
             target.load_sites(block, moved);
             model.build::<true>(block, Selection::weighted(1.0), true, batch);
             let first = batch.events.len;
-            windows[0].observable.evaluate(simd, &batch.events, first..first + sites.len, values);
+            let (observable, rows) = (&windows[0].observable, first..first + sites.len);
+            model.start_bending(|| ColumnSet::read_by(observable.formulas()), block, batch, rows.clone());
+            observable.evaluate(simd, &batch.events, rows, values);
         };
 
         for (sample, height) in samples.iter_mut().zip([0.0, 0.5 * CELL, CELL]) {

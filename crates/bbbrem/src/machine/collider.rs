@@ -35,6 +35,8 @@ pub struct Machine {
     pub(super) forward: usize,
     /// If the sizes are known.
     pub(crate) pair_luminosity: Option<PairLuminosity>,
+    /// If it has the field of the opposing bunch, and all that this needs.
+    pub(crate) beam_beam_displacement: Option<f64>,
     pub(super) origin: Origin,
 }
 
@@ -48,6 +50,7 @@ impl Default for Machine {
             crossing_angle: 0.0,
             forward: 0,
             pair_luminosity: None,
+            beam_beam_displacement: None,
             origin: Origin::default(),
         }
     }
@@ -71,11 +74,20 @@ impl Machine {
                 )
             })?,
         };
-        let mut machine =
-            Self { top, beams, crossing_angle, forward, pair_luminosity: None, origin: Origin::default() };
+        let mut machine = Self {
+            top,
+            beams,
+            crossing_angle,
+            forward,
+            pair_luminosity: None,
+            beam_beam_displacement: None,
+            origin: Origin::default(),
+        };
         let frame = machine.nominal().rest_frame();
         frame.check().map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
         machine.pair_luminosity = machine.crossing().ok().map(|crossing| PairLuminosity::of(&Overlap::new(&crossing)));
+        let field = machine.has_beam_beam().then(|| machine.beam_beam().ok()).flatten();
+        machine.beam_beam_displacement = field.map(|field| field.displacement(&machine.nominal(), &machine.bunches()));
         Ok(machine)
     }
 

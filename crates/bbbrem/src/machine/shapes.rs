@@ -5,7 +5,7 @@ use super::{Key, Machine, missing};
 use crate::basics::Result;
 use crate::basics::quantity::Dimension::Length;
 use crate::basics::quantity::show_roughly;
-use crate::beams::{Bunch, Bunches, Crossing, NominalBeam, NominalBeams};
+use crate::beams::{BeamBeam, Bunch, Bunches, Crossing, NominalBeam, NominalBeams};
 
 const SHAPING: [Key; 5] = [Key::SeparationX, Key::SeparationY, Key::Hourglass, Key::CrabWaist, Key::CrabCavity];
 
@@ -63,7 +63,7 @@ impl Machine {
         SHAPING.into_iter().find(|&key| self.uses(key))
     }
 
-    /// All such keys, with the separations' values, for a report.
+    /// All such keys and `beam_beam`, with the separations' values, for a report.
     #[doc(hidden)]
     pub fn shaping(&self) -> Option<String> {
         let word = |key: Key| match (key, self.top.number(key)) {
@@ -72,7 +72,8 @@ impl Machine {
             }
             _ => key.name().into(),
         };
-        let words: Vec<_> = SHAPING.into_iter().filter(|&key| self.uses(key)).map(word).collect();
+        let words: Vec<_> =
+            SHAPING.into_iter().chain([Key::BeamBeam]).filter(|&key| self.uses(key)).map(word).collect();
         (!words.is_empty()).then(|| words.join(", "))
     }
 
@@ -131,5 +132,35 @@ impl Machine {
             angle: self.crossing_angle,
             separation: self.separation(),
         })
+    }
+
+    /// Whether its particles are bent by the field of the opposing bunch.
+    #[doc(hidden)]
+    pub fn has_beam_beam(&self) -> bool {
+        self.uses(Key::BeamBeam)
+    }
+
+    /// The fields of its bunches, whether or not it asks for them, or all the keys that are missing.
+    pub(crate) fn beam_beam(&self) -> Result<BeamBeam> {
+        let beams = self.beams.each_ref();
+        let lengths = beams.map(|beam| beam.stated.number(Key::BunchLength));
+        let populations = beams.map(|beam| self.population(beam));
+        let lacking = [0, 1].map(|side| {
+            let sizes = beams[side].planes().into_iter().filter(|plane| plane.size().is_none());
+            let others = [(Key::BunchLength, lengths[side]), (Key::BunchPopulation, populations[side])];
+            let others = others.into_iter().filter(|other| other.1.is_none()).map(|other| other.0.name().into());
+            sizes.map(Plane::missing_key).chain(others).collect::<Vec<String>>().join(", ")
+        });
+        let ([Some(a), Some(b)], [Some(c), Some(d)], ["", ""]) =
+            (populations, lengths, lacking.each_ref().map(String::as_str))
+        else {
+            let of_beam = |side: usize| format!("{} of the {} beam", lacking[side], beams[side].species.prefix);
+            let keys = match lacking[0] == lacking[1] {
+                true => format!("{} of both beams", lacking[0]),
+                false => Vec::from_iter((0..2).filter(|&side| !lacking[side].is_empty()).map(of_beam)).join(", and "),
+            };
+            return Err(missing(&keys, "under [beams] or that beam's name", Key::BeamBeam.name()));
+        };
+        Ok(BeamBeam::new(self.crossing()?, &self.nominal(), [a, b], [c, d]))
     }
 }

@@ -52,6 +52,9 @@ pub(super) fn resolve(settings: &Settings) -> Result<Resolved> {
             ));
         }
     }
+    if let Some(machine) = settings.machine.as_ref().filter(|machine| machine.has_beam_beam()) {
+        machine.beam_beam()?;
+    }
     if let Some(machine) = settings.machine.as_ref().filter(|machine| machine.shaping_key().is_some()) {
         machine.crossing()?;
     }

@@ -70,7 +70,15 @@ impl Plan {
             region = narrowing::narrowed(region, &cuts, &nominal, choices.record.radiator, doppler);
         }
         let cuts = Cuts { typed: cuts, filters: settings.filter.clone(), bins: None };
-        let kernel = choices.kernel(region, incoming, nominal, !choices.record.ideal_beams).with_cuts(cuts);
+        let mut kernel = choices.kernel(region, incoming, nominal, !choices.record.ideal_beams).with_cuts(cuts);
+        if let Some(machine) = choices.record.machine.as_ref().filter(|machine| machine.has_beam_beam()) {
+            if choices.record.ideal_beams {
+                let problem =
+                    "ideal beams have no bunches for the machine's beam_beam to act in; leave one of them out";
+                return Err(Error::setting("ideal_beams", problem));
+            }
+            kernel = kernel.with_field(&machine.beam_beam()?, &binnings);
+        }
 
         for cut in &kernel.cuts().typed {
             kernel.layout().offers(cut.formulas()).map_err(|problem| Error::setting("cut", problem))?;

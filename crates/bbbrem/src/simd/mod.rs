@@ -47,12 +47,16 @@ impl Simd {
         sets
     }
 
+    pub fn fastest() -> Self {
+        Self::available().pop().unwrap_or(Self::Portable)
+    }
+
     /// The one asked for, else the one in `BBBREM_SIMD`, else the fastest.
     pub fn choose(asked: Option<&str>) -> Result<Self> {
         let sets = Self::available();
         let forced = std::env::var_os("BBBREM_SIMD").map(|name| name.to_string_lossy().into_owned());
         let Some(name) = asked.or(forced.as_deref()).map(str::trim).filter(|name| !name.is_empty()) else {
-            return Ok(sets[sets.len() - 1]);
+            return Ok(Self::fastest());
         };
         sets.iter().copied().find(|set| set.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<_> = sets.iter().map(|set| set.name()).collect();

@@ -17,6 +17,10 @@ pub struct CollisionSummary {
     /// The mean number of these events in one bunch crossing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub events_per_crossing: Option<f64>,
+    /// With the machine's key `beam_beam`: the rms distance by which the field moves a particle before it collides, in
+    /// units of the other bunch's size. It is the larger of the two beams'.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beam_beam_displacement: Option<f64>,
 }
 
 impl CollisionSummary {
@@ -25,6 +29,7 @@ impl CollisionSummary {
         let summary = Self {
             geometric_luminosity: machine.geometric_luminosity(),
             overlap: machine.pair_luminosity.map(|pair| pair.overlap()),
+            beam_beam_displacement: machine.beam_beam_displacement,
             events_per_crossing: event_rate_per_s
                 .zip(machine.crossings_per_s())
                 .map(|(events, crossings)| events / crossings),

@@ -28,6 +28,8 @@ pub(crate) enum Code {
     HigherOrders,
     Annihilation,
     Interference,
+    BeamBeam,
+    Pinch,
 }
 
 impl Note {
@@ -42,8 +44,14 @@ impl Note {
             Code::HigherOrders => "higher_orders",
             Code::Annihilation => "annihilation",
             Code::Interference => "interference",
+            Code::BeamBeam => "beam_beam",
+            Code::Pinch => "pinch",
         };
         Self { code: code.into(), message }
+    }
+
+    pub(crate) fn is(&self, code: Code) -> bool {
+        self.code == Self::new(code, String::new()).code
     }
 
     /// For a machine that is valid, but likely not what was meant.

@@ -69,7 +69,7 @@ fn the_inclusive_cross_section_stays() {
 fn each_note_appears_where_it_should() {
     for (settings, expected) in [
         (preset("fcc-ee-z").cut("photon_angle<1mrad"), &[][..]),
-        (preset("superkekb").cut("abs(photon_x(30m))<2cm and photon_energy>1"), &[]),
+        (preset("superkekb").cut("abs(photon_x(30m))<2cm and photon_energy>1"), &["beam_beam"]),
         (ideal(91.2).cut("momentum_transfer>10MeV"), &["higher_orders"]),
         (ideal(91.2).cut("momentum_transfer>3MeV"), &[]),
         (ideal(10.58).cut("positron_angle>0.3"), &["higher_orders", "annihilation", "interference"]),

@@ -1,5 +1,6 @@
 //! The generator through its public interface. Every seed is fixed.
 
+mod beam_beam;
 mod bunches;
 mod classic;
 mod cross_sections;

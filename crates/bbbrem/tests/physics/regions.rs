@@ -113,7 +113,8 @@ fn a_thin_window_holds_its_part_of_a_wide_one() {
             let window = settings.clone().cut(&format!("{}<{name}<{}", middle * (1.0 - half), middle * (1.0 + half)));
             let mut generator = Generator::new(&window).unwrap();
             let summary = generator.integrate(2e-3).unwrap();
-            assert!(summary.notes.is_empty() && summary.integration.points <= 1 << 23, "{name}: {summary:?}");
+            let is_sound = summary.notes.iter().all(|note| note.code == "beam_beam");
+            assert!(is_sound && summary.integration.points <= 1 << 23, "{name}: {summary:?}");
             (summary.cross_section.value_mb / half, summary.cross_section.error_mb / half)
         };
         let (thin, wide) = (density(1e-7), density(0.04));

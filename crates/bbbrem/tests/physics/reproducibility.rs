@@ -39,7 +39,8 @@ fn outcome(settings: &Settings) -> (u64, [Summary; 2]) {
 #[test]
 fn threads_and_instruction_sets_change_no_bit() {
     let available = |simd: &&str| Generator::new(&ideal(1.0).simd(simd)).is_ok();
-    for settings in cases() {
+    let field = changed("fcc-ee-z", "beam_beam=true hourglass=true").radiator(Radiator::Both).cut("photon_xp>0");
+    for settings in cases().into_iter().chain([field]) {
         let expected = outcome(&settings.clone().threads(1));
         for (simd, threads) in ["portable", "avx2", "avx512", "neon"].into_iter().filter(available).zip([2, 3, 7]) {
             assert_eq!(outcome(&settings.clone().simd(simd).threads(threads)), expected, "{simd}: {settings:?}");

@@ -12,7 +12,7 @@ use crate::generate::{Handlers, PileUp, Request, Stream, most_events};
 use crate::integrate::{Normalisation, normalise};
 use crate::settings::RunSettings;
 use crate::setup::{Adaptation, Plan};
-use crate::summary::{Integration, Summary};
+use crate::summary::{Code, Integration, Summary};
 
 /// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or any adaptation.
 const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
@@ -212,6 +212,10 @@ impl Generator {
         let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler)))?;
         let more = [known.doubt.map(notes::unreliable_set_up), notes::no_vertex(plan), notes::suspect_machine(plan)];
         self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        // The head of a file has these notes. That of a run without cuts must keep its bytes, and has no bins to doubt.
+        if !plan.kernel.has_cuts() {
+            self.notes.retain(|note| !note.is(Code::BeamBeam));
+        }
         let mut settings = RunSettings { weighted: Some(self.weighted), ..self.settings().clone() };
         match amount {
             Amount::Events(count) => (settings.events, settings.first_candidate) = (Some(count), self.next_candidate),
@@ -235,16 +239,16 @@ impl Generator {
     ) -> Result<Summary, E> {
         let start = Instant::now();
         let (normalisation, mut summary) = self.announce(amount)?;
+        let held_back = self.fixed_notes.iter().flatten().filter(|note| !self.notes.contains(note));
+        summary.notes.extend(held_back.cloned());
         summary.notes.extend(only.filter(|_| self.weighted).and_then(notes::no_weights));
         let (seed, executor, binnings) = (self.plan.choices.seed, &self.plan.choices.executor, &self.plan.binnings);
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
-        // A closure may read any column.
-        let narrowed = only.filter(|_| kernel.cuts().filters.is_empty()).map(|choices| {
+        let kernel = &kernel.filling_only(only.map_or(ColumnSet::ALL, |choices| {
             let chosen = choices.iter().flat_map(|choice| choice.formulas());
-            let judged = kernel.cuts().formulas().chain(binnings.iter().flat_map(Binning::formulas));
-            kernel.filling_only(ColumnSet::read_by(chosen.chain(judged)))
-        });
-        let kernel = narrowed.as_ref().unwrap_or(kernel);
+            ColumnSet::read_by(chosen.chain(binnings.iter().flat_map(Binning::formulas)))
+                .with(kernel.cuts().columns_read())
+        }));
         let (sample, histograms) = match amount {
             Amount::Events(events) => {
                 let request = Request { seed, first_candidate: self.next_candidate, events, weighted: self.weighted };

@@ -111,6 +111,7 @@ keys! {
     RepetitionRate = top("repetition_rate", within(Frequency, 1e-2, 1e10), "trains a second").gives("the rate of crossings");
     ForwardBeam = top("forward_beam", Kind::Word(&["electron", "positron", "ion"]), "the one along +z");
     Hourglass = top("hourglass", Kind::Flag, "").or(0.0);
+    BeamBeam = top("beam_beam", Kind::Flag, "the field of the opposing bunch").or(0.0);
     SeparationX = top("separation_x", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
     SeparationY = top("separation_y", SEPARATION, "the other beam's centre minus the electron's").or(0.0);
 

@@ -1,0 +1,147 @@
+//! How much the field of the opposing bunch would change a run that leaves it out.
+//!
+//! The same candidates are made with and without it, so where it matters little the two results differ by little noise.
+
+use std::collections::BTreeMap;
+
+use crate::adapt;
+use crate::basics::{Error, Executor, Result, Stage};
+use crate::beams::BeamBeam;
+use crate::events::Binning;
+use crate::integrate::{Integrand, integrate};
+use crate::kernel::{Kernel, Selection, Workspace};
+use crate::simd::{Philox, Purpose};
+
+/// A smaller change is not worth a note, nor is a bin with a smaller share of σ.
+const LEAST_CHANGE: f64 = 0.02;
+const LEAST_SHARE: f64 = 0.01;
+/// Candidates: those of a task, of the first look, and of the last.
+const TASK: u64 = 1 << 9;
+const FIRST: u64 = 1 << 15;
+const MOST: u64 = 1 << 20;
+
+/// Of the total or of a bin, in mb.
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub without: f64,
+    pub with: f64,
+    /// Of their difference.
+    error: f64,
+}
+
+impl Change {
+    fn size(self) -> f64 {
+        (self.with - self.without).abs()
+    }
+
+    fn matters(self) -> bool {
+        self.size() > (LEAST_CHANGE * self.without).max(4.0 * self.error)
+    }
+
+    /// Clearly too small, or else known well enough to be quoted.
+    fn is_settled(self) -> bool {
+        self.size() + 3.0 * self.error < LEAST_CHANGE * self.without
+            || self.matters() && self.error < 0.08 * self.size().min(self.with.max(0.2 * self.without))
+    }
+}
+
+/// The changes that matter.
+pub(crate) struct MissingField {
+    pub total: Option<Change>,
+    /// The largest in each histogram or map.
+    pub bins: Vec<Option<Change>>,
+}
+
+/// The total, or a histogram with one of its cells.
+type Place = Option<(usize, usize)>;
+
+/// Σw without the field and with it, for one task.
+fn measure(
+    kernels: &[Kernel; 2],
+    work: &mut [Workspace; 2],
+    binnings: &[Binning],
+    task: u64,
+) -> BTreeMap<Place, [f64; 2]> {
+    let mut sums = BTreeMap::<Place, [f64; 2]>::new();
+    for (which, (kernel, work)) in kernels.iter().zip(work).enumerate() {
+        work.batch.events.len = 0;
+        kernel.add_events(
+            task * TASK..(task + 1) * TASK,
+            &Philox::new(0, Purpose::SetUp),
+            Selection::weighted(1.0),
+            work,
+        );
+        sums.entry(None).or_default()[which] = work.batch.events.weights().iter().sum();
+        for (histogram, binning) in binnings.iter().enumerate() {
+            let entries = binning.entries(kernel.layout().simd, &work.batch.events);
+            for (cell, weight) in entries.into_iter().filter(|entry| binning.is_bin(entry.0 as usize)) {
+                sums.entry(Some((histogram, cell as usize))).or_default()[which] += weight;
+            }
+        }
+    }
+    sums
+}
+
+/// The changes of the total, and of each bin that counts.
+fn paired(kernels: &[Kernel; 2], binnings: &[Binning], executor: &Executor) -> Result<(Change, Vec<(usize, Change)>)> {
+    // The two sums, and that of the squares of each task's difference.
+    let (mut sums, mut done) = (BTreeMap::<Place, [f64; 3]>::new(), 0);
+    loop {
+        let more = done.max(FIRST);
+        executor.map_in_order(
+            more / TASK,
+            || kernels.each_ref().map(Kernel::workspace),
+            |work, task| measure(kernels, work, binnings, done / TASK + task),
+            |_, part| {
+                for (place, [without, with]) in part {
+                    let sums = sums.entry(place).or_default();
+                    *sums = [sums[0] + without, sums[1] + with, sums[2] + (with - without) * (with - without)];
+                }
+            },
+            |task| executor.report(Stage::SetUp, done + task * TASK, 0),
+        )?;
+        done += more;
+        let change = |&[without, with, squares]: &[f64; 3]| {
+            let error = (squares - (with - without) * (with - without) / (done / TASK) as f64).max(0.0).sqrt();
+            Change { without: without / done as f64, with: with / done as f64, error: error / done as f64 }
+        };
+        let total = change(&sums[&None]);
+        let counts = |bin: &Change| bin.without > LEAST_SHARE * total.without || bin.with > LEAST_SHARE * total.with;
+        let bins = sums.iter().filter_map(|(place, sums)| Some((place.as_ref()?.0, change(sums))));
+        let bins: Vec<_> = bins.filter(|bin| counts(&bin.1)).collect();
+        let is_settled = |histogram| {
+            let own = || bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
+            own().all(Change::is_settled) || own().any(|bin| bin.matters() && bin.is_settled())
+        };
+        if done >= MOST || total.is_settled() && (0..binnings.len()).all(is_settled) {
+            return Ok((total, bins));
+        }
+    }
+}
+
+/// From a random stream that is the same for every seed, so that all jobs of a run say the same. `adapted` is the
+/// `plain` kernel after any adaptation.
+pub(crate) fn missing_field(
+    [plain, adapted]: [&Kernel; 2],
+    field: &BeamBeam,
+    binnings: &[Binning],
+    executor: &Executor,
+) -> Result<MissingField> {
+    let without = adapt::widened(&adapted.with_bins(None), binnings);
+    let (mut total, bins) = paired(&[without.clone(), without.with_field(field, binnings)], binnings, executor)?;
+    // The field may fill the cuts with events that this sampler hardly reaches.
+    if total.error > 0.15 * total.with || total.with == 0.0 {
+        let adapted = adapt::under_cuts(&plain.with_field(field, &[]), executor);
+        match adapted.and_then(|stratum| integrate(&[stratum], executor, 0, Integrand::One, &[], 0.02)) {
+            Ok(found) => (total.with, total.error) = (found.cross_section.value_mb, found.cross_section.error_mb),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            // A note must not cost the result.
+            Err(_) => {}
+        }
+    }
+    let largest = |histogram| {
+        let own = bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
+        own.filter(|bin| bin.matters()).max_by(|a, b| a.size().total_cmp(&b.size()))
+    };
+    Ok(MissingField { total: total.matters().then_some(total), bins: (0..binnings.len()).map(largest).collect() })
+}
