@@ -247,6 +247,13 @@ fn check_cases(default: &str, case: fn(&mut Tally, u32)) {
 }
 
 #[test]
+fn one_case_for_a_quick_look() {
+    let mut tally = Tally::default();
+    tally.case(3);
+    assert!(tally.broken.is_empty() && tally.runs > tally.with_notes + tally.given_up + tally.empty, "{tally:#?}");
+}
+
+#[test]
 fn identities_hold_under_random_cuts() {
     check_cases("2..8", Tally::case);
 }
