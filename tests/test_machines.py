@@ -2,6 +2,7 @@
 
 import json
 import pathlib
+import warnings
 
 import numpy as np
 import pyhepmc
@@ -14,8 +15,8 @@ import bbbrem
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-@pytest.mark.filterwarnings("ignore:suspect_machine")
 def test_a_file_set_and_a_dictionary_give_the_same_events():
+    warnings.filterwarnings("ignore", "suspect_machine")
     changes = "--set positron.sigma_y=50nm --set current=1.2A"
     pathlib.Path("ring.toml").write_text(run(f"machines fcc-ee-z {changes}").stdout)
     ring = bbbrem.machine("fcc-ee-z")

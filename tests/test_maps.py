@@ -47,7 +47,8 @@ def test_a_map_adds_up_to_sigma_and_projects_onto_the_histograms():
 
 
 def test_maps_merge_and_are_drawn():
-    jobs = [summary(f"generate --machine fcc-ee-z -n {seed}e4 --seed {seed} --hist {X},{Y}") for seed in (1, 3)]
+    line = "generate --machine fcc-ee-z --set beam_beam=true"
+    jobs = [summary(f"{line} -n {seed}e5 --seed {seed} --hist {X},{Y}") for seed in (1, 3)]
     for name, job in zip("ab", jobs, strict=True):
         pathlib.Path(f"{name}.json").write_text(json.dumps(job))
     merged = summary("merge a.json b.json")

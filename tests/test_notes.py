@@ -34,7 +34,7 @@ def test_an_ordinary_run_has_an_empty_list(line):
 
 def test_notes_survive_merging_plotting_and_files():
     for seed in (1, 2):
-        job = summary(f"generate -n 1000 {SOFT} --hist photon_angle:2:0:0.2mrad -o {seed}.parquet --seed {seed}")
+        job = summary(f"generate -n 1000 {SOFT} --hist photon_energy:2:0:4 -o {seed}.parquet --seed {seed}")
         pathlib.Path(f"{seed}.json").write_text(json.dumps(job))
     assert json.loads(pyarrow.parquet.read_metadata("2.parquet").metadata[b"bbbrem"])["notes"] == job["notes"]
     merged = run("merge 1.json 2.json --json")
