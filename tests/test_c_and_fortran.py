@@ -23,7 +23,9 @@ def prefix(tmp_path_factory):
     require(shutil.which("cargo-cinstall") and shutil.which("pkg-config"), "cargo-c or pkg-config")
     folder = tmp_path_factory.mktemp("prefix")
     install = re.search(r"^cargo cinstall .*", (ROOT / "docs/c-and-fortran.md").read_text(), re.MULTILINE)[0]
-    subprocess.run(install.replace("$HOME/.local", str(folder)), shell=True, cwd=ROOT, check=True)
+    # In the usual folder, its own copy of cargo would make the next release build start afresh.
+    environment = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target/cinstall")}
+    subprocess.run(install.replace("$HOME/.local", str(folder)), shell=True, cwd=ROOT, env=environment, check=True)
     return folder
 
 
