@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from . import beam_field, bunches, closed_forms, ions, sampler, wide_photons
+from . import beam_field, bunches, closed_forms, gas, ions, sampler, wide_photons
 from .bunches import Bunch, Crossing, bunch
 from .integration import integrate, towards_wide_angles
 from .sampler import ELECTRON, MASS, Array, Events, Numbers, Spectator
@@ -219,6 +219,27 @@ def head_on_ions(thrift: int) -> Table:
         yield f"{lepton}, {ion}, {least}", integrate(partial(_total, sqrt_s, least / lepton, other), 5, 19 - thrift)
 
 
+def gases(thrift: int) -> Table:
+    """Of one molecule, by the beam's energy."""
+    molecules = {
+        "H2": {"H": 2},
+        "N2": {"N": 2},
+        "CO": {"C": 1, "O": 1},
+        "CO2": {"C": 1, "O": 2},
+        "H2O": {"H": 2, "O": 1},
+    }
+    molecules |= {symbol: {symbol: 1} for symbol in ("Ar", "He", "Xe")}
+
+    def of_atom(symbol: str, energy: float, u: Array) -> Array:
+        return np.sum([gas.generate(energy, KAPPA, u, other)[0] for other in gas.spectators(symbol)], axis=0)
+
+    symbols = sorted(set().union(*molecules.values()))
+    for energy in (0.1, 0.51, 4, 18, 45.6, 1000):
+        atoms = {symbol: integrate(partial(of_atom, symbol, energy), 5, 18 - thrift) for symbol in symbols}
+        for name, counts in molecules.items():
+            yield f"{name}, {energy}", np.sum([count * atoms[symbol] for symbol, count in counts.items()], axis=0)
+
+
 def _luminosities(crossing: Crossing, u: Array) -> Array:
     return crossing.encounter(0.0, 0.0, u)[1]
 
@@ -248,7 +269,7 @@ def separated_beams(thrift: int) -> Table:
         yield f"separation_{name}", _exact(closed_forms.over_impact_parameters(91.2, KAPPA, partial(overlap, *apart)))
 
 
-TABLES = [spectra, cuts, energy_tail, single_photons, head_on_ions, real_bunches, separated_beams]
+TABLES = [spectra, cuts, energy_tail, single_photons, head_on_ions, gases, real_bunches, separated_beams]
 
 
 def write_fields() -> None:

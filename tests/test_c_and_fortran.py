@@ -177,3 +177,13 @@ def test_c_gives_the_crossings_and_impact_parameters_of_python(build):
     events = bbbrem.Generator(**settings).crossings(300)
     expected = np.transpose([events[name] for name in ("crossing", "photon_energy", "impact_y")])
     assert np.array_equal(numbers(output(), "event"), expected) and len(expected) > 200
+
+
+@pytest.mark.parametrize("linking", ["static"], indirect=True)
+def test_c_gives_the_events_on_gas_of_python(build):
+    pathlib.Path("profile.csv").write_text("s [m], H2O [Pa]\n-3, 1e-7\n4, 2e-7\n")
+    build("cc", "tests/gas.c", "-std=c99", *STRICT)
+    settings = {"machine": "superkekb", "overrides": {"gas.profile": "profile.csv"}, "target": "gas", "seed": 1}
+    events = bbbrem.Generator(**settings).events(100)
+    expected = np.transpose([events[name] for name in ("target_pdg", "target_energy", "vertex_z")])
+    assert np.array_equal(numbers(output(), "event"), expected)

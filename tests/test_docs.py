@@ -8,7 +8,11 @@ import sys
 import pytest
 from conftest import RELEASE, ROOT
 
-NOTES = {"notes.md": {"below_kappa"}, "cuts.md": {"higher_orders", "annihilation", "interference"}}
+NOTES = {
+    "gas.md": {"elastic_scattering"},
+    "notes.md": {"below_kappa"},
+    "cuts.md": {"higher_orders", "annihilation", "interference"},
+}
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -30,8 +34,8 @@ def test_the_commands_run(page):
         if "gfortran: command not found" in result.stderr and not os.environ.get("CI"):
             pytest.skip("gfortran is not installed")
         assert result.returncode == 0, f"{code}\n{result.stderr}"
-        assert "Warning" not in result.stderr, f"{code}\n{result.stderr}"
-        notes |= set(re.findall(r"note: (\w+):", result.stderr))
+        assert "Warning" not in result.stderr.replace("ResultWarning", ""), f"{code}\n{result.stderr}"
+        notes |= set(re.findall(r"(?:note|ResultWarning): (\w+):", result.stderr))
     assert notes == NOTES.get(page.name, set())
 
 

@@ -35,7 +35,8 @@ def test_the_reference_and_the_product_have_the_same_spectrum_in_angle():
 
 
 @pytest.mark.parametrize(
-    "table", [values.cuts, values.energy_tail, values.single_photons, values.head_on_ions, values.real_bunches]
+    "table",
+    [values.cuts, values.energy_tail, values.single_photons, values.head_on_ions, values.gases, values.real_bunches],
 )
 def test_the_stored_numbers_are_the_references(table):
     stored, again = values.stored()[table.__name__], dict(table(5))

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use bbbrem::{Amount, Generator, Machine, Settings, classic};
+use bbbrem::{Amount, Generator, Machine, Settings, Target, classic};
 
 static PARSER: LazyLock<String> =
     LazyLock::new(|| std::env::var("BBBREM_FUZZ").expect("scripts/fuzz names the parser"));
@@ -43,6 +43,13 @@ libfuzzer_sys::fuzz_target!(|text: &str| match PARSER.as_str() {
             assert_eq!(Machine::from_toml(&changed.to_toml()).unwrap(), changed);
             assert!(changed.geometric_luminosity().is_none_or(|luminosity| luminosity.is_finite() && luminosity > 0.0));
             drop(Generator::new(&Settings::new().machine(changed).threads(1)));
+        }
+    }
+    "composition" | "profile" => {
+        if let Ok(changed) = PRESET.with(&[format!("gas.{}={text}", *PARSER)]) {
+            assert_eq!(Machine::from_toml(&changed.to_toml()).unwrap(), changed);
+            assert!(changed.describe_gas().is_none_or(|text| !text.contains("NaN") && !text.contains("inf")));
+            drop(Generator::new(&Settings::new().machine(changed).target(Target::Gas).threads(1)));
         }
     }
     name => set(&[name], text),

@@ -35,7 +35,8 @@ typedef struct Registers Registers;
 
 /**
  * One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
- * An ion is in the place of the lepton that its machine lacks.
+ * An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in
+ * the place of the beam that does not radiate.
  */
 typedef struct BbbremEvent {
   /**
@@ -170,6 +171,17 @@ enum BbbremStatus bbbrem_crossing(struct BbbremGenerator *generator,
 enum BbbremStatus bbbrem_impact_parameters(const struct BbbremGenerator *generator,
                                            size_t count,
                                            double *impacts);
+
+/**
+ * With the setting "target" at "gas": the PDG code of the nucleus or the electron that recoils, for each of the `count`
+ * events that the latest call has given.
+ *
+ * # Safety
+ * `codes` has room for `count` numbers.
+ */
+enum BbbremStatus bbbrem_target_codes(const struct BbbremGenerator *generator,
+                                      size_t count,
+                                      int32_t *codes);
 
 /**
  * The number of notes on the latest cross section or events. A result with a note is not what it seems.

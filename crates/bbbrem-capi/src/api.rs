@@ -13,16 +13,35 @@ pub struct BbbremGenerator {
     settings: Settings,
     events: Option<Buffered>,
     scatterer: Option<Scatterer>,
-    /// Those of the latest events, if they have any.
-    impacts: Vec<[f64; 2]>,
+    latest: Extras,
     /// The events of the latest crossing.
     crossing: Vec<BbbremEvent>,
     /// The texts that have been handed out.
     texts: BTreeSet<CString>,
 }
 
+/// What the latest events have beside the fields of [`BbbremEvent`], which cannot grow.
+#[derive(Default)]
+struct Extras {
+    impacts: Vec<[f64; 2]>,
+    target_codes: Vec<i32>,
+}
+
+impl Extras {
+    fn clear(&mut self) {
+        self.impacts.clear();
+        self.target_codes.clear();
+    }
+
+    fn add(&mut self, event: &Event) {
+        self.impacts.extend(event.impact);
+        self.target_codes.extend(event.target_pdg);
+    }
+}
+
 /// One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
-/// An ion is in the place of the lepton that its machine lacks.
+/// An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in
+/// the place of the beam that does not radiate.
 #[repr(C)]
 pub struct BbbremEvent {
     /// In mb. The mean over the events estimates the cross section.
@@ -118,6 +137,27 @@ unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str, BadInp
     unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| BadInput(format!("{name} is not UTF-8")))
 }
 
+/// Copies what the latest events have. For messages there are the pointer's name, what these are, and what gives them.
+///
+/// # Safety
+/// `places` is NULL, or has room for `count` values.
+unsafe fn hand_over<T: Copy>(
+    own: &[T],
+    count: usize,
+    places: *mut T,
+    [name, what, setting]: [&str; 3],
+) -> Result<(), BadInput> {
+    check_array(places, count, name)?;
+    if own.len() != count {
+        return Err(BadInput(format!("the latest events have {} {what}, not {count}; set {setting} first", own.len())));
+    }
+    for (place, &value) in own.iter().enumerate() {
+        // SAFETY: there are `count` values, and the caller vouches for as many places.
+        unsafe { places.add(place).write(value) };
+    }
+    Ok(())
+}
+
 /// The version of the library, such as "0.2.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_version() -> *const c_char {
@@ -131,7 +171,7 @@ pub extern "C" fn bbbrem_new() -> Box<BbbremGenerator> {
         settings: Settings::new(),
         events: None,
         scatterer: None,
-        impacts: Vec::new(),
+        latest: Extras::default(),
         crossing: Vec::new(),
         texts: BTreeSet::new(),
     })
@@ -215,15 +255,15 @@ pub unsafe extern "C" fn bbbrem_events(
     guarded(|| {
         check_array(events, count, "events")?;
         let generator = given(generator, "generator")?;
-        let (mut impacts, stream) = (std::mem::take(&mut generator.impacts), generator.events()?);
-        impacts.clear();
+        let (mut latest, stream) = (std::mem::take(&mut generator.latest), generator.events()?);
+        latest.clear();
         for place in 0..count {
             let event = stream.next()?;
-            impacts.extend(event.impact);
+            latest.add(&event);
             // SAFETY: the caller vouches for `count` places.
             unsafe { events.add(place).write(event.into()) };
         }
-        generator.impacts = impacts;
+        generator.latest = latest;
         Ok(())
     })
 }
@@ -240,7 +280,8 @@ pub extern "C" fn bbbrem_crossing(
         let (generator, count, events) =
             (given(generator, "generator")?, given(count, "count")?, given(events, "events")?);
         let crossing = generator.events()?.next_crossing()?;
-        generator.impacts = crossing.iter().filter_map(|event| event.impact).collect();
+        generator.latest.clear();
+        crossing.iter().for_each(|event| generator.latest.add(event));
         generator.crossing = crossing.into_iter().map(Into::into).collect();
         (*count, *events) = (generator.crossing.len(), generator.crossing.as_ptr());
         Ok(())
@@ -259,20 +300,27 @@ pub unsafe extern "C" fn bbbrem_impact_parameters(
     impacts: *mut f64,
 ) -> BbbremStatus {
     guarded(|| {
-        check_array(impacts, count, "impacts")?;
-        let own = &given(generator, "generator")?.impacts;
-        if own.len() != count {
-            let problem = format!(
-                "the latest events have {} impact parameters, not {count}; set `impact_parameter` first",
-                own.len()
-            );
-            return Err(BadInput(problem));
-        }
-        for (place, &value) in own.as_flattened().iter().enumerate() {
-            // SAFETY: there are twice `count` numbers, and the caller vouches for as many places.
-            unsafe { impacts.add(place).write(value) };
-        }
-        Ok(())
+        let own = &given(generator, "generator")?.latest.impacts;
+        // SAFETY: the caller vouches for `count` pairs.
+        unsafe { hand_over(own, count, impacts.cast(), ["impacts", "impact parameters", "`impact_parameter`"]) }
+    })
+}
+
+/// With the setting "target" at "gas": the PDG code of the nucleus or the electron that recoils, for each of the `count`
+/// events that the latest call has given.
+///
+/// # Safety
+/// `codes` has room for `count` numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbbrem_target_codes(
+    generator: Option<&BbbremGenerator>,
+    count: usize,
+    codes: *mut i32,
+) -> BbbremStatus {
+    guarded(|| {
+        let own = &given(generator, "generator")?.latest.target_codes;
+        // SAFETY: the caller vouches for `count` numbers.
+        unsafe { hand_over(own, count, codes, ["codes", "target codes", "`target` to gas"]) }
     })
 }
 

@@ -14,7 +14,7 @@ use clap::Parser;
 
 use commands::{classic, generate, lifetime, machines, merge, plot, xsec};
 
-/// Radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, also on protons and nuclei: events, cross sections and beam lifetimes.
+/// Radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, also on protons, nuclei and gas: events, cross sections and beam lifetimes.
 #[derive(Parser)]
 #[command(name = "bbbrem", bin_name = "bbbrem", version, max_term_width = 100, after_help = EXAMPLES)]
 enum Command {

@@ -15,7 +15,7 @@ fn cut_help() -> String {
         "'a<b' or 'lo<a<hi', joined by and, or, not; in quotes; repeat it, and all must hold\n\nCuts and histograms take \
          + - * /, brackets, abs, sqrt, hypot, min, max and log10, over: {}; photon_x(D) and photon_y(D) on the plane at \
          the distance D, and likewise for each particle; angle(electron, photon) and mass(electron, photon), of any two. \
-         An ion has ion_… for the lepton that it replaces, and --impact-parameter adds impact_x and impact_y",
+         An ion has ion_… for the lepton that it replaces, gas has target_… and target_pdg, and --impact-parameter adds impact_x and impact_y",
         names.join(", ")
     )
 }
@@ -68,8 +68,8 @@ impl SettingFlags {
     }
 
     /// The files that the run reads.
-    pub fn inputs(&self) -> Vec<&Path> {
-        self.values("machine").map(Path::new).filter(|path| !bbbrem_io::is_preset(path)).collect()
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.0.iter().flat_map(|(name, value)| bbbrem_io::files_of(name, value)).collect()
     }
 
     pub fn settings(&self) -> Outcome<Settings> {

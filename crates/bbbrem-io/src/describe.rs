@@ -1,6 +1,6 @@
 //! Settings in words, for terminals and captions.
 
-use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings, rounded};
+use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings, Target, rounded};
 
 /// Users' text on one line, without the characters that would steer a terminal or break XML.
 pub fn printable(text: &str) -> String {
@@ -21,6 +21,15 @@ fn beams(settings: &RunSettings) -> String {
         return format!("√s = {} GeV, head on{sizes}", rounded(settings.sqrt_s.unwrap_or_default(), 9));
     };
     let name = machine.name().map(|name| format!("{name}: ")).unwrap_or_default();
+    if settings.target == Target::Gas {
+        let radiates = |beam: &NominalBeam| [beam.name, "both"].contains(&&*settings.radiator.to_string());
+        let beams: Vec<_> = machine.beams().into_iter().filter(radiates).map(name_beam).collect();
+        return format!(
+            "{name}{}{}, on the gas",
+            beams.join(" and "),
+            if settings.ideal_beams { " as an ideal beam" } else { "" }
+        );
+    }
     let (mut beams, mrad) = (machine.beams(), |angle: f64| rounded(1e3 * angle, 6));
     beams.sort_by_key(|beam| beam.nucleons);
     let course = match beams.map(|beam| beam.tilt) {
@@ -36,17 +45,20 @@ fn beams(settings: &RunSettings) -> String {
     format!("{name}{}, {course}{forward}", name_beams(machine))
 }
 
-/// Such as "7 GeV e⁻ on 4 GeV e⁺".
-pub fn name_beams(machine: &Machine) -> String {
-    let named = |beam: NominalBeam| match beam.nucleons {
+fn name_beam(beam: NominalBeam) -> String {
+    match beam.nucleons {
         0 | 1 => format!("{} GeV {}", rounded(beam.energy, 9), beam.symbol),
         nucleons => {
             format!("{}-{nucleons} at {} GeV a nucleon", beam.symbol, rounded(beam.energy / f64::from(nucleons), 9))
         }
-    };
+    }
+}
+
+/// Such as "7 GeV e⁻ on 4 GeV e⁺".
+pub fn name_beams(machine: &Machine) -> String {
     let mut beams = machine.beams();
     beams.sort_by_key(|beam| beam.nucleons);
-    beams.map(named).join(" on ")
+    beams.map(name_beam).join(" on ")
 }
 
 fn cutoff(settings: &RunSettings) -> String {
@@ -65,17 +77,21 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     } else {
         format!("the {} beam", settings.radiator)
     };
-    let unstated = settings.machine.as_ref().filter(|machine| machine.luminosity().is_none());
+    let colliding = settings.machine.as_ref().filter(|_| settings.target == Target::Beam);
+    // A lifetime, which has no κ, counts the gas beside the collisions.
+    let with_gas = settings.machine.as_ref().filter(|_| colliding.is_none() || settings.kappa.is_none());
+    let unstated = colliding.filter(|machine| machine.luminosity().is_none());
     let stand_in = unstated.and_then(Machine::geometric_luminosity);
     let lines = [
         ("beams", Some(beams(settings))),
-        ("bunches", settings.machine.as_ref().and_then(Machine::shaping)),
+        ("bunches", colliding.and_then(Machine::shaping)),
+        ("gas", with_gas.and_then(Machine::describe_gas)),
         ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
         (
             "photons",
             settings.kappa.map(|kappa| format!("above κ = {} of the beam energy, from {radiator}", rounded(kappa, 15))),
         ),
-        ("cut-off", Some(cutoff(settings))),
+        ("cut-off", (settings.target == Target::Beam).then(|| cutoff(settings))),
         (
             "luminosity",
             stand_in

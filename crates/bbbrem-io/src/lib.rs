@@ -33,7 +33,7 @@ pub use error::{Error, Result};
 pub use format::Format;
 pub use output::Output;
 #[doc(hidden)]
-pub use read::{is_preset, set};
+pub use read::{files_of, profile_text, set};
 pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
 #[doc(hidden)]
 pub use write::write_amount;

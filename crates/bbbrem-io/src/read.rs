@@ -3,13 +3,15 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bbbrem::{Machine, Settings, Summary};
 
 use crate::{Error, Result};
 
 const MOST_MACHINE_BYTES: u64 = 1 << 20;
+/// Room for the most numbers that a profile may have, at full precision.
+const MOST_PROFILE_BYTES: u64 = 1 << 28;
 /// Room for several histograms of a million bins.
 const MOST_SUMMARY_BYTES: u64 = 1 << 30;
 
@@ -46,31 +48,53 @@ pub fn read_text(reader: impl Read, name: &str, most_bytes: u64) -> Result<Strin
     let mut bytes = Vec::new();
     reader.take(most_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
     if bytes.len() as u64 > most_bytes {
-        return Err(Error::Input(format!(
-            "{name} is larger than the limit of {} MB; is it the right file?",
-            most_bytes >> 20
-        )));
+        return Err(too_large(name, most_bytes));
     }
     let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+        let units = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
+        units.map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };
-    let text = match bytes[..] {
+    let mut text = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => decode_guardedly(&bytes),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| decode_guardedly(error.as_bytes())),
     };
     if text.contains('\0') {
         return Err(Error::Input(format!("{name} is not plain text; save it as UTF-8")));
     }
-    Ok(text.trim_start_matches('\u{feff}').into())
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(text)
+}
+
+fn too_large(name: &str, most_bytes: u64) -> Error {
+    Error::Input(format!("{name} is larger than the limit of {} MB; is it the right file?", most_bytes >> 20))
 }
 
 fn read_file(path: &Path, most_bytes: u64) -> Result<String> {
     let name = path.display().to_string();
-    read_text(File::open(path).map_err(|error| unreadable(&name, &error))?, &name, most_bytes)
+    let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+    match file.metadata().is_ok_and(|about| about.len() > most_bytes) {
+        true => Err(too_large(&name, most_bytes)),
+        false => read_text(file, &name, most_bytes),
+    }
 }
 
-fn machine_and_toml(path: &Path) -> Result<(Machine, String)> {
+/// The checked text of a file of pressures, which `gas.profile` takes in the place of its name.
+pub fn profile_text(path: &Path) -> Result<String> {
+    let refuse = |problem| Error::Input(format!("gas.profile: {problem}"));
+    let text = read_file(path, MOST_PROFILE_BYTES).map_err(|error| refuse(error.to_string()))?;
+    Machine::check_profile(&text).map_err(|problem| refuse(format!("{}: {problem}", path.display())))?;
+    // Where lines end in a carriage return alone, a line feed must still mark this as a table.
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+}
+
+/// A file that a machine file names.
+fn beside(machine: &Path, name: &str) -> PathBuf {
+    machine.with_file_name("").join(name.trim())
+}
+
+/// The machine, and the text of its file if that stands alone.
+fn machine_and_toml(path: &Path) -> Result<(Machine, Option<String>)> {
     let name = path.to_string_lossy();
     let text = match Machine::preset_toml(&name) {
         Ok(text) => text,
@@ -82,12 +106,17 @@ fn machine_and_toml(path: &Path) -> Result<(Machine, String)> {
             other => other,
         })?,
     };
-    let machine = Machine::from_toml(&text).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    let mut stands_alone = true;
+    let read = |profile: &str| {
+        stands_alone = false;
+        profile_text(&beside(path, profile)).map_err(|error| error.to_string())
+    };
+    let machine = Machine::from_toml_reading(&text, read).map_err(|error| Error::Input(format!("{name}: {error}")))?;
     [machine.name(), machine.source()]
         .into_iter()
         .flatten()
         .try_for_each(|kept| refuse_unreadable_letters(&name, kept))?;
-    Ok((machine, text))
+    Ok((machine, stands_alone.then_some(text)))
 }
 
 /// A preset by its name, or else a machine file.
@@ -99,19 +128,53 @@ pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<Machine> {
 
 /// The same as checked text for [`Machine::from_toml`], to send where the file is not.
 pub fn load_machine_toml(name_or_path: impl AsRef<Path>) -> Result<String> {
-    Ok(machine_and_toml(name_or_path.as_ref())?.1)
+    machine_and_toml(name_or_path.as_ref()).map(|(machine, text)| text.unwrap_or_else(|| machine.to_toml()))
 }
 
 /// Whether [`load_machine`] takes this for a preset, and so reads no file.
-pub fn is_preset(name_or_path: &Path) -> bool {
+fn is_preset(name_or_path: &Path) -> bool {
     Machine::preset(&name_or_path.to_string_lossy()).is_ok()
 }
 
-/// As [`Settings::set`], but a machine may be a file too.
+/// The file that a `KEY=VALUE` of `set` names, if it names one.
+fn profile_file(change: &str) -> Option<&Path> {
+    let (key, value) = change.split_once('=')?;
+    let is_profile = key.split_whitespace().collect::<String>().eq_ignore_ascii_case("gas.profile");
+    let name = value.trim().trim_matches(['"', '\'']);
+    (is_profile && !name.is_empty() && !name.contains('\n') && !name.eq_ignore_ascii_case("none"))
+        .then(|| Path::new(name))
+}
+
+/// A `KEY=VALUE` that stands alone: with the text of any file in the place of its name.
+fn change_with_text(change: &str) -> Result<String> {
+    profile_file(change).map_or_else(|| Ok(change.into()), |file| Ok(format!("gas.profile={}", profile_text(file)?)))
+}
+
+/// The files that [`set`] reads for a setting, which no output may overwrite.
+pub fn files_of(name: &str, value: &OsStr) -> Vec<PathBuf> {
+    let path = Path::new(value);
+    match name {
+        "set" => Vec::from_iter(profile_file(&value.to_string_lossy()).map(PathBuf::from)),
+        // A pipe can be read only once.
+        "machine" if !is_preset(path) && path.is_file() => {
+            let mut files = vec![path.to_owned()];
+            let note = |profile: &str| {
+                files.push(beside(path, profile));
+                Err(String::new())
+            };
+            drop(Machine::from_toml_reading(&read_file(path, MOST_MACHINE_BYTES).unwrap_or_default(), note));
+            files
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// As [`Settings::set`], but a machine may be a file too, and so may its `gas.profile`.
 pub fn set(settings: &mut Settings, name: &str, value: &OsStr) -> Result<()> {
-    match name.trim().eq_ignore_ascii_case("machine") {
-        true => *settings = settings.clone().machine(load_machine(value)?),
-        false => settings.set(name, &value.to_string_lossy())?,
+    match name.trim().to_lowercase().as_str() {
+        "machine" => *settings = settings.clone().machine(load_machine(value)?),
+        "set" => settings.set(name, &change_with_text(&value.to_string_lossy())?)?,
+        _ => settings.set(name, &value.to_string_lossy())?,
     }
     Ok(())
 }

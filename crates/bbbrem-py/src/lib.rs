@@ -13,6 +13,7 @@ mod _core {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
+    use numpy::PyReadonlyArray1;
     use pyo3::exceptions::PyValueError;
     use pyo3::prelude::*;
 
@@ -52,16 +53,37 @@ mod _core {
         bbbrem::Machine::preset_names().collect()
     }
 
+    /// The files that the setting "machine" or "set" reads.
     #[pyfunction]
-    fn is_preset(name_or_path: PathBuf) -> bool {
-        bbbrem_io::is_preset(&name_or_path)
+    fn files_of(name: &str, value: OsString) -> Vec<PathBuf> {
+        bbbrem_io::files_of(name, &value)
+    }
+
+    #[pyfunction]
+    fn profile_text(file: PathBuf) -> PyResult<String> {
+        bbbrem_io::profile_text(&file).map_err(python_error)
+    }
+
+    /// The same from columns.
+    #[pyfunction]
+    fn profile_text_of(columns: Vec<(String, PyReadonlyArray1<f64>)>) -> PyResult<String> {
+        let columns = columns.iter().map(|(header, values)| (header.as_str(), values.as_array().to_vec())).collect();
+        bbbrem::Machine::profile_text(columns)
+            .map_err(|problem| PyValueError::new_err(format!("gas.profile: {problem}")))
     }
 
     /// From a summary's settings: the nominal beams, and the luminosity that rates rest on.
     #[pyfunction]
     fn beams(settings: &str) -> PyResult<String> {
         let settings: bbbrem::RunSettings = from_json("settings", settings)?;
-        json(&(settings.beams(), settings.machine.as_ref().and_then(bbbrem::Machine::effective_luminosity)))
+        json(&(settings.beams(), settings.luminosity()))
+    }
+
+    /// Of the electron beam, and then of the positron beam.
+    #[pyfunction]
+    fn emittances(request: Request) -> PyResult<[[f64; 2]; 2]> {
+        let machine = request.settings()?.0.machine_as_used().map_err(python_error)?.unwrap_or_default();
+        Ok([0, 1].map(|side| machine.emittances(side)))
     }
 
     /// The settings that a command takes, by the library's table.

@@ -6,11 +6,13 @@ use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use bbbrem::{Error, Generator, Machine, Radiator, Result, Settings, classic};
+use bbbrem::{Error, Generator, Machine, Radiator, Result, Settings, Target, classic};
 
 const ROUNDS: usize = 41;
 /// A run without adaptation is given up after this long.
 const PATIENCE: Duration = Duration::from_secs(10);
+
+const FOUR_GASES: [&str; 3] = ["gas.composition=H2:0.7, CO:0.15, CO2:0.1, CH4:0.05", "gas.start=-20", "gas.end=20"];
 
 /// Does some work, and says how many events that was.
 type Contestant = Box<dyn FnMut() -> Result<u64>>;
@@ -70,6 +72,11 @@ fn events() -> Result<()> {
     let field = Machine::preset("fcc-ee-z")?.with(&["beam_beam=true"])?;
     contestants
         .push(("unweighted, fcc-ee-z, beam-beam".into(), modern(&Settings::new().machine(field).threads(1), 50_000)?));
+    let gas = Machine::preset("fcc-ee-z")?.with(&FOUR_GASES)?;
+    contestants.push((
+        "unweighted, fcc-ee-z, on four gases".into(),
+        modern(&Settings::new().machine(gas).target(Target::Gas).threads(1), 200_000)?,
+    ));
     let real = Machine::preset("fcc-ee-z")?.with(&["hourglass=true", "crab_waist=1"])?;
     contestants.push((
         "unweighted, fcc-ee-z, hourglass and crab waist".into(),

@@ -1,5 +1,5 @@
 //! A Monte Carlo generator for radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, and for the same
-//! radiation on protons and nuclei.
+//! radiation on protons, on nuclei, and on the gas in the beam pipe.
 //!
 //! ```
 //! use bbbrem::{Generator, Settings};
@@ -46,6 +46,8 @@ mod sampling;
 
 mod beams;
 
+mod gas;
+
 mod machine;
 
 mod events;
@@ -88,7 +90,7 @@ pub use events::{AxisLabel, ColumnChoice};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
 pub use machine::Machine;
 pub use process::closed_form;
-pub use settings::{Cutoff, Radiator, RunSettings, Settings};
+pub use settings::{Cutoff, Radiator, RunSettings, Settings, Target};
 #[doc(hidden)]
 pub use settings::{Flag, Shape};
 pub use summary::{CollisionSummary, CrossSection, Integration, Note, Run, Sample, Summary, merge};

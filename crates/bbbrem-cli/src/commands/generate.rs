@@ -49,6 +49,11 @@ pub(crate) struct Arguments {
 /// What Pythia 8 needs, beyond its defaults, to read the Les Houches events of these beams.
 fn advice_for_pythia(beams: [NominalBeam; 2]) -> Option<String> {
     let cause = match beams.iter().map(|beam| beam.nucleons).max() {
+        _ if beams.iter().any(|beam| beam.name == "target") => {
+            return Some(
+                "Pythia cannot start from LHE whose target differs between events; write HepMC3 (.hepmc3)".into(),
+            );
+        }
         Some(2..) => {
             return Some("Pythia cannot start from LHE with a nucleus as a beam; write HepMC3 (.hepmc3)".into());
         }

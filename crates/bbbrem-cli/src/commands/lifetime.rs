@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use bbbrem::{BeamLosses, Comparison, Losses, Machine};
+use bbbrem::{BeamLosses, Comparison, Losses, Machine, Target};
 
 use crate::failure::{Outcome, tell};
 use crate::options::SettingFlags;
@@ -12,7 +12,8 @@ const EXAMPLES: &str = "\
 Examples:
   bbbrem lifetime --machine fcc-ee-z --plot lifetime.svg
   bbbrem lifetime --machine superkekb --acceptance 0.6% --json
-  bbbrem lifetime --machine fcc-ee-z --set emittance_y=1pm --set luminosity=none";
+  bbbrem lifetime --machine fcc-ee-z --set emittance_y=1pm --set luminosity=none
+  bbbrem lifetime --machine superkekb --target gas --set gas.composition=CO --set gas.pressure=1nTorr";
 
 /// Compute each beam's losses and lifetime
 #[derive(clap::Args)]
@@ -60,13 +61,15 @@ fn table(result: &Losses) -> String {
         None => format!("{} mb", number(cross_section.value_mb)),
     };
     let cross_section = row("loss cross section", &|beam| Some(beam.cross_section?.to_string()));
+    let is_on_gas = result.settings.target == Target::Gas;
+    let [all, one] = if is_on_gas { ["whole ring", "this stretch"] } else { ["all points", "one point"] };
     let rates = [
-        row("loss rate, all points", &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s?)))),
-        row("photon power, one point", &|beam| Some(format!("{} W", number(beam.photon_power_w?)))),
+        row(&format!("loss rate, {all}"), &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s?)))),
+        row(&format!("photon power, {one}"), &|beam| Some(format!("{} W", number(beam.photon_power_w?)))),
     ];
     let lifetime = row("lifetime", &|beam| beam.lifetime_s.map(time));
     let comparisons = [
-        row("  with no cut-off", &|beam| beam.no_cutoff.map(comparison)),
+        row("  with no cut-off", &|beam| beam.no_cutoff.filter(|_| !is_on_gas).map(comparison)),
         row("  with a hard cut-off at σ_y", &|beam| beam.hard_at_sigma_y.map(comparison)),
     ];
     // The comparisons stand under what they compare.
@@ -77,6 +80,8 @@ fn table(result: &Losses) -> String {
     columns("", titles.into_iter().map(String::from).collect())
         + &row("acceptance", &|beam| Some(format!("{} %", number(100.0 * beam.acceptance?))))
         + &body
+        + &row("lifetime on the gas", &|beam| beam.gas_lifetime_s.map(time))
+        + &row("both together", &|beam| beam.combined_lifetime_s.map(time))
 }
 
 /// Why the table has gaps.

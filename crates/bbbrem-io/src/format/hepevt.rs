@@ -4,7 +4,6 @@ use std::io;
 
 use bbbrem::Events;
 
-use super::record::Particle;
 use super::template::Template;
 use super::{Contents, Encoding, Record};
 use crate::sink::Piece;
@@ -23,10 +22,10 @@ impl Encoding for Dd4hep {
         let vertex = records.vertex_mm.unwrap_or_else(|| [0.0; 4].map(|zero| vec![zero]));
         let mut text = Template::new(self.0.digits);
         text.words("5\n");
-        for Particle { pdg, momentum, mass, is_beam } in &records.particles {
-            let (status, relatives) = if *is_beam { (4, "0 0 3 5") } else { (1, "1 2 0 0") };
-            text.words(format!("{status} {pdg} {relatives}")).reals(momentum);
-            text.words(format!(" {mass}")).reals(&vertex).words("\n");
+        for particle in &records.particles {
+            let (status, relatives) = if particle.is_beam { ("4 ", " 0 0 3 5") } else { ("1 ", " 1 2 0 0") };
+            text.words(status).whole(&particle.pdg).words(relatives).reals(&particle.momentum);
+            particle.write_mass(&mut text).reals(&vertex).words("\n");
         }
         text.fill(events.len(), &mut piece.bytes);
         Ok(())
@@ -45,8 +44,9 @@ impl Encoding for Geant4 {
     fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
         text.words("3\n");
-        for Particle { pdg, momentum, mass, .. } in records.particles.iter().filter(|particle| !particle.is_beam) {
-            text.words(format!("1 {pdg} 0 0")).reals(&momentum[..3]).words(format!(" {mass}\n"));
+        for particle in records.particles.iter().filter(|particle| !particle.is_beam) {
+            text.words("1 ").whole(&particle.pdg).words(" 0 0").reals(&particle.momentum[..3]);
+            particle.write_mass(&mut text).words("\n");
         }
         text.fill(events.len(), &mut piece.bytes);
         Ok(())

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bbbrem::Events;
 
-use super::record::{Particle, Records};
+use super::record::Records;
 use super::template::Template;
 use super::{Contents, Encoding, PB_PER_MB, Record, metadata};
 use crate::sink::{Piece, Sink};
@@ -97,7 +97,7 @@ fn attributes<'a>(text: &mut Template<'a>, owner: &'a [f64], records: &'a Record
 
 /// A vertex with its five particles.
 fn vertex<'a>(text: &mut Template<'a>, Numbers { vertex, particles: ids }: &'a Numbers, records: &'a Records) {
-    for (place, Particle { pdg, momentum, mass, is_beam }) in records.particles.iter().enumerate() {
+    for (place, particle) in records.particles.iter().enumerate() {
         if place == 2 {
             text.words("V ").whole(vertex).words(" 0 [").whole(&ids[0]).words(",").whole(&ids[1]).words("]");
             if let Some(position) = &records.vertex_mm {
@@ -105,9 +105,9 @@ fn vertex<'a>(text: &mut Template<'a>, Numbers { vertex, particles: ids }: &'a N
             }
             text.words("\n");
         }
-        let (origin, status) = if *is_beam { (&[0.0][..], 4) } else { (&vertex[..], 1) };
-        text.words("P ").whole(&ids[place]).words(" ").whole(origin).words(format!(" {pdg}"));
-        text.reals(momentum).words(format!(" {mass} {status}\n"));
+        let (origin, status) = if particle.is_beam { (&[0.0][..], 4) } else { (&vertex[..], 1) };
+        text.words("P ").whole(&ids[place]).words(" ").whole(origin).words(" ").whole(&particle.pdg);
+        particle.write_mass(text.reals(&particle.momentum)).words(format!(" {status}\n"));
     }
 }
 

@@ -4,7 +4,6 @@ use std::io;
 
 use bbbrem::Events;
 
-use super::record::Particle;
 use super::template::Template;
 use super::{Contents, Encoding, PB_PER_MB, Record, metadata};
 use crate::sink::{Piece, Sink};
@@ -48,9 +47,10 @@ impl Encoding for Lhe {
         let (records, mut text) = (self.record.of(events), Template::new(self.record.digits));
         let scale: Vec<_> = records.t.iter().map(|t| (-t).sqrt()).collect();
         text.words("<event>\n5 1 ").real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
-        for Particle { pdg, momentum, mass, is_beam } in &records.particles {
-            let status_mothers_colours = if *is_beam { "-1 0 0 0 0" } else { "1 1 2 0 0" };
-            text.words(format!("{pdg} {status_mothers_colours}")).reals(momentum).words(format!(" {mass} 0 9\n"));
+        for particle in &records.particles {
+            let status_mothers_colours = if particle.is_beam { " -1 0 0 0 0" } else { " 1 1 2 0 0" };
+            text.whole(&particle.pdg).words(status_mothers_colours).reals(&particle.momentum);
+            particle.write_mass(&mut text).words(" 0 9\n");
         }
         let invariants = [records.t, records.delta1, records.delta2];
         text.words("#invariants ").whole(records.radiator).reals(&invariants).words("\n");

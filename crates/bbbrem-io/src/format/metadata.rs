@@ -4,6 +4,9 @@ use std::fmt::Write;
 
 use bbbrem::Summary;
 
+/// Of a profile of pressures. HepMC3 cannot read a line of more than 256 kB.
+const MOST_NUMBERS: usize = 5000;
+
 /// The summary's settings, cross section and notes as one line of JSON.
 ///
 /// It is pure ASCII without `<`, `>` or `&`, so users' text can break neither XML nor a line reader.
@@ -14,6 +17,13 @@ pub(super) fn metadata(summary: &Summary) -> String {
         "settings": summary.settings,
         "cross_section": summary.cross_section,
     });
+    if let Some(profile) = json.pointer_mut("/settings/machine/gas/profile") {
+        let columns = profile.as_object().into_iter().flat_map(|columns| columns.values());
+        let numbers: usize = columns.filter_map(|column| Some(column.as_array()?.len())).sum();
+        if numbers > MOST_NUMBERS {
+            *profile = format!("{numbers} numbers, which only the run's summary holds").into();
+        }
+    }
     // A run without cuts has the note `below_kappa` only for a histogram's bins, and those are not in the file.
     let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;
     let notes: Vec<_> = summary.notes.iter().filter(|note| has_cuts || note.code != "below_kappa").collect();

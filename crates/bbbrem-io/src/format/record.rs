@@ -6,18 +6,36 @@ use bbbrem::{Events, NominalBeam};
 
 use super::Contents;
 use super::decimal::{Digits, rounded};
+use super::template::Template;
 
 pub(super) const PB_PER_MB: f64 = 1e9;
-const PHOTON_PDG: i32 = 22;
+const PHOTON_PDG: f64 = 22.0;
 const MM_PER_M: f64 = 1e3;
 
 /// One of them.
 pub(super) struct Particle<'a> {
-    pub pdg: i32,
-    /// px, py, pz and E. An ideal beam has one value of each.
+    /// Its PDG code. Here and below, a column of one value stands for all events.
+    pub pdg: Cow<'a, [f64]>,
+    /// px, py, pz and E.
     pub momentum: [Cow<'a, [f64]>; 4],
-    pub mass: f64,
+    mass: Mass<'a>,
     pub is_beam: bool,
+}
+
+enum Mass<'a> {
+    Fixed(f64),
+    /// That of a spectator from the gas.
+    Own(&'a [f64]),
+}
+
+impl Particle<'_> {
+    /// After a space.
+    pub fn write_mass<'a, 'b>(&'a self, text: &'b mut Template<'a>) -> &'b mut Template<'a> {
+        match self.mass {
+            Mass::Fixed(mass) => text.words(format!(" {mass}")),
+            Mass::Own(masses) => text.words(" ").real(masses),
+        }
+    }
 }
 
 /// What all records of a run share.
@@ -62,9 +80,24 @@ impl Record {
             if let Some(first) = events.get(0).filter(|_| momentum[0].is_empty()) {
                 momentum = [first.electron_in, first.positron_in][side].map(|value| vec![value].into());
             }
-            Particle { pdg, momentum, mass: self.rounded(mass), is_beam }
+            match events.column(&format!("{name}_pdg")) {
+                Some(pdg) => Particle {
+                    pdg: pdg.into(),
+                    momentum,
+                    mass: Mass::Own(column(&format!("{name}_in_energy"))),
+                    is_beam,
+                },
+                None => {
+                    Particle { pdg: vec![pdg.into()].into(), momentum, mass: Mass::Fixed(self.rounded(mass)), is_beam }
+                }
+            }
         };
-        let photon = Particle { pdg: PHOTON_PDG, momentum: momentum("photon"), mass: 0.0, is_beam: false };
+        let photon = Particle {
+            pdg: [PHOTON_PDG][..].into(),
+            momentum: momentum("photon"),
+            mass: Mass::Fixed(0.0),
+            is_beam: false,
+        };
         let vertex = ["vertex_x", "vertex_y", "vertex_z", "vertex_ct"];
         Records {
             particles: [of_beam(0, true), of_beam(1, true), of_beam(0, false), of_beam(1, false), photon],

@@ -1,6 +1,6 @@
 //! The lifetime against the momentum acceptance, with one panel for each beam.
 
-use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, RunSettings, Settings};
+use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, RunSettings, Settings, Target};
 use kuva::prelude::{LinePlot, Plot, ScatterPlot};
 
 use super::figure::{Axis, COLOURS, Panel, caption, render};
@@ -11,7 +11,12 @@ const POINTS: u32 = 9;
 const PRECISION: f64 = 1e-3;
 
 /// `own` is the run's acceptance and lifetime, and `scan` has the losses at other acceptances.
-fn panel(beam: &str, cutoff: Cutoff, own: (f64, f64), scan: &[(f64, BeamLosses)]) -> Panel {
+fn panel(
+    beam: &str,
+    &RunSettings { cutoff, target, .. }: &RunSettings,
+    own: (f64, f64),
+    scan: &[(f64, BeamLosses)],
+) -> Panel {
     // Separated beams can have a far longer lifetime under a hard cut-off, which would flatten the rest.
     let longest = scan.iter().filter_map(|point| point.1.lifetime_s).fold(own.1, f64::max);
     let hard = scan.iter().filter_map(|point| point.1.hard_at_sigma_y?.lifetime_s);
@@ -29,7 +34,10 @@ fn panel(beam: &str, cutoff: Cutoff, own: (f64, f64), scan: &[(f64, BeamLosses)]
     };
     let lines = [
         line(1, "hard at σy", |point| point.hard_at_sigma_y?.lifetime_s).map(LinePlot::with_dashed),
-        line(0, &format!("cut-off {cutoff}"), |point| point.lifetime_s),
+        line(0, &if target == Target::Gas { "on the gas".into() } else { format!("cut-off {cutoff}") }, |point| {
+            point.lifetime_s
+        }),
+        line(3, "with the gas", |point| point.combined_lifetime_s),
         line(2, "no cut-off", |point| point.no_cutoff?.lifetime_s)
             .map(LinePlot::with_dotted)
             .filter(|_| cutoff != Cutoff::None),
@@ -66,7 +74,7 @@ fn scan(settings: &Settings, record: &RunSettings, own: &[(f64, f64)]) -> Result
     let points: Vec<_> = (0..POINTS).map(at).collect::<bbbrem::Result<_>>()?;
     let panel = |(place, &own): (usize, &(f64, f64))| {
         let scan: Vec<_> = points.iter().map(|(acceptance, beams)| (*acceptance, beams[place].1)).collect();
-        panel(points[0].1[place].0, record.cutoff, own, &scan)
+        panel(points[0].1[place].0, record, own, &scan)
     };
     let mut lines = caption(record);
     lines[0] = format!("bbbrem {}: {}. The dot marks this run's acceptance.", bbbrem::VERSION, lines[0]);

@@ -34,6 +34,7 @@ class Generator(Engine[_core.Generator]):
         sqrt_s: Ideal equal beams, head on. This or `machine` is required.
         machine: A preset such as "fcc-ee-z", a TOML file, or a dictionary in the form of one.
         overrides: Changes to its keys, such as {"positron.sigma_y": "50 nm"}; None removes one. Alone, a whole machine.
+        target: What the lepton radiates on: the other "beam", or the machine's "gas".
         ideal_beams: Keeps its energies and cut-off, but collides head on, with no spread, divergence or vertex.
         kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
         radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
@@ -59,6 +60,7 @@ class Generator(Engine[_core.Generator]):
         sqrt_s: Quantity | None = None,
         machine: Machine | None = None,
         overrides: Overrides | None = None,
+        target: str = "beam",
         ideal_beams: bool = False,
         kappa: Quantity = 0.01,
         radiator: str | None = None,
@@ -79,6 +81,7 @@ class Generator(Engine[_core.Generator]):
             request(
                 machine,
                 overrides,
+                target=target,
                 ideal_beams=ideal_beams,
                 sqrt_s=sqrt_s,
                 kappa=kappa,
@@ -96,7 +99,7 @@ class Generator(Engine[_core.Generator]):
                 seed=seed,
                 threads=threads,
             ),
-            machine_files(machine),
+            machine_files(machine, overrides),
         )
 
     def cross_section(self, precision: Quantity = 1e-4) -> CrossSection:

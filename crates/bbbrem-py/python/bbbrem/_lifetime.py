@@ -25,6 +25,9 @@ class Loss:
 class BeamLifetime:
     """The losses of one beam. The rate is for all interaction points, and the power for one.
 
+    On gas, the rate is for the whole ring, and the power for the stretch from gas.start to gas.end. For collisions in
+    a machine with gas, `gas_lifetime_s` is the lifetime on that alone, and `combined_lifetime_s` that from both.
+
     What does not follow from the machine is None.
     """
 
@@ -35,6 +38,8 @@ class BeamLifetime:
     lifetime_s: float | None = None
     no_cutoff: Loss | None = None
     hard_at_sigma_y: Loss | None = None
+    gas_lifetime_s: float | None = None
+    combined_lifetime_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ class Lifetime:
             raise ValueError(f"this draws the lifetime, {needs}")
         ax, ends = axes(ax), [1e-3, 0.1, *(acceptance for acceptance, _ in own.values())]
         acceptances = np.geomspace(min(ends), max(ends), 9)
-        kept = {key: self.settings.get(key) for key in ("cutoff", "cutoff_distance", "cutoff_t", "seed")}
+        kept = {key: self.settings.get(key) for key in ("target", "cutoff", "cutoff_distance", "cutoff_t", "seed")}
         asked = [request(self.settings["machine"], acceptance=acceptance, **kept) for acceptance in acceptances]
         scan = [json.loads(_core.lifetime(point, "1e-3")) for point in asked]
         for (name, (acceptance, lifetime_s)), style in zip(own.items(), ["-", "--"], strict=False):
@@ -85,6 +90,8 @@ class Lifetime:
             sigma = beam.cross_section
             return {
                 "lifetime": beam.lifetime_s and f"{beam.lifetime_s / 60:.4g} min",
+                "lifetime on the gas": beam.gas_lifetime_s and f"{beam.gas_lifetime_s / 60:.4g} min",
+                "both together": beam.combined_lifetime_s and f"{beam.combined_lifetime_s / 60:.4g} min",
                 "acceptance": beam.acceptance and f"{100 * beam.acceptance:.4g} %",
                 "loss cross section": sigma and with_error(sigma.value_mb, sigma.error_mb, "mb"),
                 "loss rate": beam.loss_rate_per_s and f"{beam.loss_rate_per_s:.4g} /s",
@@ -113,6 +120,7 @@ def lifetime(
     machine: Machine | None = None,
     *,
     overrides: Overrides | None = None,
+    target: str = "beam",
     acceptance: Quantity | None = None,
     cutoff: str | None = None,
     cutoff_distance: Quantity | None = None,
@@ -122,8 +130,8 @@ def lifetime(
     threads: int | None = None,
 ) -> Lifetime:
     """The lifetimes in a machine, or as much as follows from it. `acceptance` takes the place of the machine's."""
-    scale = {"cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
-    asked = request(machine, overrides, acceptance=acceptance, cutoff=cutoff, seed=seed, threads=threads, **scale)
+    scale = {"cutoff": cutoff, "cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
+    asked = request(machine, overrides, target=target, acceptance=acceptance, seed=seed, threads=threads, **scale)
     result = read_summary(_core.lifetime(asked, str(precision)))
     electron, positron = (_beam(result[name]) if name in result else None for name in ("electron", "positron"))
     more = result.get("missing", []), result.get("collision", {})

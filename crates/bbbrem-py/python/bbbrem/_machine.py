@@ -25,11 +25,14 @@ def machine(machine: Machine | None = None, overrides: Overrides | None = None) 
     """
     stored, notes = json.loads(_core.machine_json(request(machine, overrides)))
     warn_of(notes)
+    gas = {"gas": stored.pop("gas")} if "gas" in stored else {}
     beams = {name: _plain(table) for name, table in stored.items() if isinstance(table, dict)}
     top = _plain({key: value for key, value in stored.items() if key not in beams})
+    if len(beams) == 1:
+        return top | beams | gas
     first, second = beams.values()
     if "tilt" in first and "tilt" in second:
         del top["crossing_angle"]
     shared = {key: value for key, value in first.items() if second.get(key) == value}
     own = {name: {key: value for key, value in table.items() if key not in shared} for name, table in beams.items()}
-    return top | {"beams": shared} | own
+    return top | {"beams": shared} | own | gas

@@ -21,11 +21,13 @@ def read_summary(text: str) -> Summary:
 def rows_of(summary: Summary) -> list[tuple[str, str]]:
     """What a table says of a run, beside its cross section."""
     settings, rate = summary.get("settings", {}), summary.get("event_rate_per_s")
+    gas = settings["machine"]["gas"] if settings.get("target") == "gas" else None
     rows = {
-        "event rate": rate and f"{rate:.4g} /s at each interaction point",
+        "event rate": rate and f"{rate:.4g} /s {'in its stretch of pipe' if gas else 'at each interaction point'}",
+        "gas": gas and ", ".join(gas.get("composition", ["as in its profile"])),
         "beams": settings.get("machine", {}).get("name") or "sqrt_s" in settings and f"√s = {settings['sqrt_s']} GeV",
         "kappa": settings.get("kappa"),
-        "cut-off": settings.get("cutoff"),
+        "cut-off": not gas and settings.get("cutoff"),
         "cuts": "; ".join(settings.get("cuts", [])),
         "histograms": "; ".join(summary.get("histograms", [])),
         "maps": "; ".join(summary.get("maps", [])),

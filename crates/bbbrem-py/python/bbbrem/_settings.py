@@ -2,8 +2,10 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias, cast
+
+import numpy as np
 
 from . import _core
 
@@ -45,10 +47,46 @@ def event_count(events: float) -> int:
     return _core.event_count(str(events))
 
 
-def _as_text(table: Mapping[str, Any], depth: int = 1) -> dict[str, Any]:
-    """Each value as the library reads it, which takes numpy's numbers too."""
+def _is_file(profile: Any) -> bool:
+    return isinstance(profile, str | bytes | os.PathLike) and "\n" not in os.fsdecode(profile)
+
+
+def _profile_text(profile: Any) -> str:
+    """From a file, or from columns, as a dictionary or a DataFrame has them."""
+    if not hasattr(profile, "items"):
+        return _core.profile_text(path("gas.profile", profile)) if _is_file(profile) else str(profile)
+    columns = []
+    for header, values in profile.items():
+        try:
+            columns.append((str(header), np.asarray(values, np.float64).reshape(len(values))))
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"gas.profile: {header} must be one row of bare numbers ({error})") from error
+    return _core.profile_text_of(columns)
+
+
+def _keys(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each with its section before it, as --set names it."""
+    for name, given in table.items():
+        is_section = isinstance(given, Mapping) and "." not in str(name)
+        yield from ((f"{name}.{key}", value) for key, value in given.items()) if is_section else [(str(name), given)]
+
+
+def _text(key: str, value: Any) -> str:
+    """As the library reads it, which takes numpy's numbers too."""
+    if key.strip().lower() == "gas.profile" and not (
+        value is None or isinstance(value, str) and value.lower() == "none"
+    ):
+        return _profile_text(value)
+    if key.strip().lower() == "gas.composition" and isinstance(value, Mapping):
+        return ", ".join(f"{formula}:{share}" for formula, share in value.items())
+    return str(value)
+
+
+def _as_text(table: Mapping[str, Any], section: str = "") -> dict[str, Any]:
     return {
-        str(key): _as_text(value, depth - 1) if isinstance(value, Mapping) and depth else str(value)
+        str(key): _as_text(value, f"{key}.")
+        if isinstance(value, Mapping) and "." not in f"{section}{key}"
+        else _text(f"{section}{key}", value)
         for key, value in table.items()
         if value is not None
     }
@@ -60,24 +98,20 @@ def _machine_text(machine: Machine) -> str:
     return _core.machine_text(path("machine", machine))
 
 
-def machine_files(machine: Machine | None) -> list[Path]:
-    """The file that it is read from, if any."""
-    if machine is None or isinstance(machine, Mapping) or _core.is_preset(path("machine", machine)):
-        return []
-    return [os.path.abspath(path("machine", machine))]
+def machine_files(machine: Machine | None, overrides: Overrides | None = None) -> list[Path]:
+    """The files that it is read from."""
+    is_named = machine is not None and not isinstance(machine, Mapping)
+    files = _core.files_of("machine", path("machine", cast(Path, machine))) if is_named else []
+    keys = (key for table in (machine, overrides) if isinstance(table, Mapping) for key in _keys(table))
+    files += [path(key, value) for key, value in keys if key.strip().lower() == "gas.profile" and _is_file(value)]
+    return [os.path.abspath(file) for file in files]
 
 
 def _changes(overrides: Overrides) -> list[str]:
-    """As --set takes them. A beam's keys may also be in a dictionary of their own."""
+    """As --set takes them. The keys of a beam or of the gas may also be in a dictionary of their own."""
     if not isinstance(overrides, Mapping):
         raise TypeError(f"`overrides` must be a dictionary, such as {{'sigma_y': '50 nm'}}, not {overrides!r}")
-    changes = []
-    for name, given in overrides.items():
-        if isinstance(given, Mapping):
-            changes += [f"{name}.{key}={value}" for key, value in given.items()]
-        else:
-            changes.append(f"{name}={given}")
-    return changes
+    return [f"{key}={_text(key, value)}" for key, value in _keys(overrides)]
 
 
 def request(machine: Machine | None = None, overrides: Overrides | None = None, **settings: object) -> Request:

@@ -28,7 +28,7 @@ pub struct BeamLifetime {
     pub acceptance: f64,
     /// At all interaction points together.
     pub loss_rate_per_s: f64,
-    /// Of photons of all energies, at one interaction point.
+    /// Of photons of all energies, at one interaction point or from the gas's stretch of pipe.
     pub photon_power_w: f64,
     /// Bunches × population / loss rate.
     pub lifetime_s: f64,
@@ -37,6 +37,12 @@ pub struct BeamLifetime {
     /// For comparison: with the customary hard cut-off at the smaller beam's σ_y, if that is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hard_at_sigma_y: Option<Loss>,
+    /// From bremsstrahlung on the gas alone, if the target is the other beam and the machine has a gas with a pressure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_lifetime_s: Option<f64>,
+    /// From the collisions and that gas together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub combined_lifetime_s: Option<f64>,
 }
 
 /// The lifetimes of both beams.
@@ -68,6 +74,8 @@ fn whole(beam: BeamLosses) -> Option<BeamLifetime> {
         lifetime_s: beam.lifetime_s?,
         no_cutoff: loss(beam.no_cutoff?)?,
         hard_at_sigma_y: beam.hard_at_sigma_y.and_then(loss),
+        gas_lifetime_s: beam.gas_lifetime_s,
+        combined_lifetime_s: beam.combined_lifetime_s,
     })
 }
 
@@ -84,7 +92,7 @@ fn whole(beam: BeamLosses) -> Option<BeamLifetime> {
 pub fn lifetime(settings: &Settings, precision: f64) -> Result<Lifetime> {
     let machine = machine_of(settings)?;
     for side in (0..2).filter(|&side| machine.beams[side].species.is_lepton()) {
-        if let Some(&key) = Known::new(&machine, side, settings.acceptance).missing.first() {
+        if let Some(&key) = Known::new(&machine, side, settings).missing.first() {
             return Err(missing(key.name(), &machine.beams[side].place_of(key), "a lifetime"));
         }
     }

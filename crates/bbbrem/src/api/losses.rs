@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::Generator;
-use crate::basics::constants::JOULE_PER_GEV;
+use super::{Generator, notes};
+use crate::basics::constants::{JOULE_PER_GEV, LIGHT_SPEED, M2_PER_MB};
 use crate::basics::{Error, Result, VERSION};
 use crate::integrate::Integrand;
 use crate::machine::{Key, Machine};
-use crate::settings::{Cutoff, Radiator, RunSettings, Settings};
+use crate::settings::{Cutoff, Radiator, RunSettings, Settings, Target};
 use crate::setup::cutoff_model_of;
 use crate::summary::{CollisionSummary, CrossSection, Note, Run};
 
@@ -47,6 +47,10 @@ pub struct BeamLosses {
     pub no_cutoff: Option<Comparison>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hard_at_sigma_y: Option<Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_lifetime_s: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub combined_lifetime_s: Option<f64>,
 }
 
 /// The losses of each beam that radiates. Serialised, it is the JSON of `bbbrem lifetime`.
@@ -77,61 +81,113 @@ pub struct Losses {
 }
 
 /// What is known of one beam.
-pub(super) struct Known {
+pub(super) struct Known<'a> {
+    machine: &'a Machine,
     side: usize,
+    target: Target,
     acceptance: Option<f64>,
     /// None in a linear collider, which stores none.
     particles: Option<f64>,
+    /// Of one interaction point, or of the gas's stretch of pipe.
     luminosity: Option<f64>,
     interaction_points: Option<f64>,
     /// The keys that would complete it.
     pub missing: Vec<Key>,
 }
 
-impl Known {
-    pub fn new(machine: &Machine, side: usize, acceptance: Option<f64>) -> Self {
+impl<'a> Known<'a> {
+    pub fn new(machine: &'a Machine, side: usize, settings: &Settings) -> Self {
         let (beam, is_ring) = (&machine.beams[side], !machine.is_linear());
-        let acceptance = acceptance.or(beam.stated.number(Key::Acceptance));
-        let (particles, luminosity) = (machine.particles(beam).filter(|_| is_ring), machine.effective_luminosity());
+        let (target, acceptance) =
+            (settings.target.unwrap_or_default(), settings.acceptance.or(beam.stated.number(Key::Acceptance)));
+        let (on_gas, particles) = (target == Target::Gas, machine.particles(beam).filter(|_| is_ring));
+        let luminosity = if on_gas { machine.gas_luminosities(side)[0] } else { machine.effective_luminosity() };
         let interaction_points = machine.top.number(Key::InteractionPoints).or((!is_ring).then_some(1.0));
         let (lacks, has_current) =
             (|key| beam.stated.number(key).is_none(), beam.stated.number(Key::Current).is_some());
+        let lacks_stretch = on_gas && machine.gas().is_ok_and(|gas| gas.ends().is_none());
+        let lacks_circumference = machine.top.number(Key::Circumference).is_none() && (has_current || on_gas);
         let needs = [
-            (Key::Luminosity, luminosity.is_none()),
-            (Key::InteractionPoints, interaction_points.is_none()),
-            (Key::Circumference, is_ring && has_current && particles.is_none()),
+            (Key::Luminosity, !on_gas && luminosity.is_none()),
+            (Key::InteractionPoints, !on_gas && interaction_points.is_none()),
+            (Key::Circumference, is_ring && lacks_circumference),
             (Key::Bunches, is_ring && !has_current && lacks(Key::Bunches)),
             (Key::BunchPopulation, is_ring && !has_current && beam.stated_population().is_none()),
             (Key::Acceptance, acceptance.is_none()),
+            (Key::GasPressure, on_gas && !machine.has_gas_pressure()),
+            (Key::GasStart, lacks_stretch),
+            (Key::GasEnd, lacks_stretch),
         ];
         let missing = needs.into_iter().filter(|need| need.1).map(|need| need.0).collect();
-        Self { side, acceptance, particles, luminosity, interaction_points, missing }
+        Self { machine, side, target, acceptance, particles, luminosity, interaction_points, missing }
     }
 
     fn loss_rate(&self, cross_section: CrossSection) -> Option<f64> {
         Some(self.interaction_points? * cross_section.rate_per_s(self.luminosity?))
     }
 
-    fn loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<Comparison>> {
+    fn cross_section(
+        &self,
+        settings: &Settings,
+        precision: f64,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<CrossSection>> {
         let Some(acceptance) = self.acceptance else { return Ok(None) };
         let summary = Generator::new(&settings.clone().kappa(acceptance))?.integrate(precision)?;
-        let cross_section = summary.cross_section;
         notes.extend(summary.notes);
+        Ok(Some(summary.cross_section))
+    }
+
+    /// In collisions.
+    fn loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<Comparison>> {
+        let Some(cross_section) = self.cross_section(settings, precision, notes)? else { return Ok(None) };
         let lifetime_s = self.particles.zip(self.loss_rate(cross_section)).map(|(particles, rate)| particles / rate);
         // Beams that miss each other lose nothing.
         Ok(Some(Comparison { cross_section, lifetime_s: lifetime_s.filter(|seconds| seconds.is_finite()) }))
     }
 
+    /// On the gas all round the ring: 1/(c n σ).
+    fn gas_loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<Comparison>> {
+        let ring = self.machine.with_whole_profile().without_beam_beam();
+        let density = ring.gas()?.density().filter(|_| !ring.is_linear());
+        let settings = Settings { cutoff: None, cutoff_t: None, cutoff_distance: None, ..settings.clone() };
+        let Some(cross_section) = self.cross_section(&on_gas(settings.machine(ring)), precision, notes)? else {
+            return Ok(None);
+        };
+        notes.extend(density.map(|_| notes::elastic_scattering()));
+        let lifetime_s = density.map(|density| 1.0 / (LIGHT_SPEED * density * cross_section.value_mb * M2_PER_MB));
+        Ok(Some(Comparison { cross_section, lifetime_s }))
+    }
+
+    fn photon_power(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<f64>> {
+        let Some(luminosity) = self.luminosity else { return Ok(None) };
+        let mut all_photons = Generator::new(&settings.clone().kappa(KAPPA_FOR_POWER))?;
+        let mb_gev = all_photons.integral(Integrand::PhotonEnergy, precision)?.cross_section;
+        notes.extend_from_slice(all_photons.notes());
+        Ok(Some(mb_gev.rate_per_s(luminosity) * JOULE_PER_GEV))
+    }
+
     fn losses(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<BeamLosses> {
         let settings = &settings.clone().radiator(Radiator::at(self.side));
+        let has_gas = self.target == Target::Gas || self.machine.has_gas_pressure();
+        let gas = if has_gas { self.gas_loss(settings, precision, notes)? } else { None };
+        let (gas_lifetime_s, photon_power_w) =
+            (gas.and_then(|gas| gas.lifetime_s), self.photon_power(settings, precision, notes)?);
+        if self.target == Target::Gas {
+            return Ok(BeamLosses {
+                cross_section: gas.map(|gas| gas.cross_section),
+                acceptance: self.acceptance,
+                loss_rate_per_s: self.particles.zip(gas_lifetime_s).map(|(particles, seconds)| particles / seconds),
+                photon_power_w,
+                lifetime_s: gas_lifetime_s,
+                no_cutoff: gas,
+                hard_at_sigma_y: None,
+                gas_lifetime_s: None,
+                combined_lifetime_s: None,
+            });
+        }
         let own = self.loss(settings, precision, notes)?;
-        let power = |luminosity| {
-            let mut all_photons = Generator::new(&settings.clone().kappa(KAPPA_FOR_POWER))?;
-            let mb_gev = all_photons.integral(Integrand::PhotonEnergy, precision)?.cross_section;
-            notes.extend_from_slice(all_photons.notes());
-            Ok(mb_gev.rate_per_s(luminosity) * JOULE_PER_GEV)
-        };
-        let photon_power_w = self.luminosity.map(power).transpose()?;
+        let loss_rate_per_s = own.and_then(|own| self.loss_rate(own.cross_section));
         let mut with = |cutoff| {
             self.loss(
                 &Settings { cutoff_t: None, cutoff_distance: None, ..settings.clone() }.cutoff(cutoff),
@@ -139,17 +195,24 @@ impl Known {
                 notes,
             )
         };
-        let has_height = settings.machine.as_ref().and_then(Machine::least_sigma_y).is_some();
+        let combined = || Some(1.0 / (loss_rate_per_s? / self.particles? + 1.0 / gas_lifetime_s?));
         Ok(BeamLosses {
             cross_section: own.map(|own| own.cross_section),
             acceptance: self.acceptance,
-            loss_rate_per_s: own.and_then(|own| self.loss_rate(own.cross_section)),
+            loss_rate_per_s,
             photon_power_w,
             lifetime_s: own.and_then(|own| own.lifetime_s),
             no_cutoff: with(Cutoff::None)?,
-            hard_at_sigma_y: if has_height { with(Cutoff::Hard)? } else { None },
+            hard_at_sigma_y: if self.machine.least_sigma_y().is_some() { with(Cutoff::Hard)? } else { None },
+            gas_lifetime_s,
+            combined_lifetime_s: combined(),
         })
     }
+}
+
+/// No total on gas depends on the sizes and spreads of the beam, so the machine need not have them.
+fn on_gas(settings: Settings) -> Settings {
+    settings.target(Target::Gas).ideal_beams(true)
 }
 
 /// The machine as it is used, if these settings suit a lifetime.
@@ -170,8 +233,8 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
 
 /// All that follows from the settings' machine of each beam's losses, to a relative error of `precision`.
 ///
-/// Unlike [`lifetime`](crate::lifetime()), it takes a machine that lacks keys, a linear collider, and
-/// one with an ion, of which it gives the lepton beam.
+/// Unlike [`lifetime`](crate::lifetime()), it takes a machine that lacks keys, a linear collider, one with an
+/// ion, of which it gives the lepton beam, and on gas one with a single beam.
 ///
 /// ```
 /// let machine = bbbrem::Machine::from_keys(&["energy=45.6 GeV", "acceptance=1%"])?;
@@ -184,7 +247,7 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
     let start = Instant::now();
     let (machine, acceptance) = (machine_of(settings)?, settings.acceptance);
     let beams =
-        [0, 1].map(|side| machine.beams[side].species.is_lepton().then(|| Known::new(&machine, side, acceptance)));
+        [0, 1].map(|side| machine.beams[side].species.is_lepton().then(|| Known::new(&machine, side, settings)));
     let mut missing: Vec<Key> = beams.iter().flatten().flat_map(|beam| beam.missing.clone()).collect();
     missing.sort_unstable();
     missing.dedup();
@@ -200,6 +263,8 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
 
     // One generator checks the settings, and draws the seed that all the others share.
     let settings = Settings { acceptance: None, set: Vec::new(), ..settings.clone() }.machine(machine.clone());
+    let is_on_gas = settings.target == Some(Target::Gas);
+    let settings = if is_on_gas { on_gas(settings) } else { settings };
     let checked = Generator::new(&settings)?;
     let settings = Settings { seed: checked.settings().seed, ..settings };
     let mut notes = Vec::new();
@@ -214,11 +279,12 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
             radiator: machine.lepton().map_or(Radiator::Both, Radiator::at),
             acceptance,
             precision: Some(precision),
+            ideal_beams: checked.settings().ideal_beams && !is_on_gas,
             ..checked.settings().clone()
         },
         electron: electron?,
         positron: positron?,
-        collision: CollisionSummary::of(&machine, None),
+        collision: CollisionSummary::of(&machine, None).filter(|_| !is_on_gas),
         missing,
         notes: Note::distinct(&notes),
         run: checked.run_since(start),

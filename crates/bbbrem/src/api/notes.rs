@@ -11,7 +11,7 @@ use crate::beams::side_of;
 use crate::diagnostics::{
     Change, HARD_SCALE2, MissingDiagrams, MissingField, Softer, Taker, missing_diagrams, missing_field, softer_photons,
 };
-use crate::events::{Binning, ColumnChoice, ColumnSet, column};
+use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
 use crate::integrate::{Doubt, Doubts, Integral, Integrand, Stratum, integrate};
 use crate::kernel::Kernel;
 use crate::settings::Radiator;
@@ -60,7 +60,7 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
 pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
-    let on_field = Vec::from_iter(on_beam_beam(plan, &strata[0].kernel)?);
+    let on_field = on_beam_beam(plan, &strata[0].kernel)?.into_iter().chain(no_stretch(plan)).collect();
     Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?, on_field].concat())
 }
 
@@ -77,7 +77,9 @@ fn effect_on(what: &str, Change { without, with, .. }: Change) -> String {
 
 /// For a field of the opposing bunch that is left out and matters, or that is too strong for our model of it.
 fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
-    let Some(machine) = plan.choices.record.machine.as_ref() else { return Ok(None) };
+    let Some(machine) = plan.choices.record.machine.as_ref().filter(|_| !plan.kernel.layout().has_gas()) else {
+        return Ok(None);
+    };
     if let Some(displacement) = machine.beam_beam_displacement {
         let message = format!(
             "the field of the opposing bunch moves a particle by {} of that bunch's size before it collides, so the \
@@ -109,7 +111,7 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     if !plan.kernel.has_cuts() && !plan.choices.cutoff_model.reaches_wide_angles() {
         return Ok(Vec::new());
     }
-    let MissingDiagrams { hard, log_scale2, annihilation, interference } =
+    let MissingDiagrams { hard, log_scale2, annihilation, interference, atomic_electrons } =
         missing_diagrams(strata, &plan.choices.executor)?;
     let higher_orders = hard.matters().then(|| {
         let message = format!(
@@ -140,7 +142,16 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
         );
         Note::new(Code::Interference, message)
     });
-    Ok([higher_orders, annihilation, interference].into_iter().flatten().collect())
+    let atomic_electrons = atomic_electrons.matters().then(|| {
+        let message = format!(
+            "in {} of the cross section an electron of the gas gets more energy than the photon has. Radiation by that \
+             electron, and its exchange or annihilation with the beam's, are left out, and may add as much again; count \
+             that as an error",
+            percent_to(2, atomic_electrons.mean)
+        );
+        Note::new(Code::AtomicElectrons, message)
+    });
+    Ok([higher_orders, annihilation, interference, atomic_electrons].into_iter().flatten().collect())
 }
 
 /// One note for all the cuts and bins that reach below κ.
@@ -218,9 +229,19 @@ pub(crate) fn unreliable_set_up(doubt: Doubt) -> Note {
     Note::new(Code::UnreliableError, format!("{cause}. The events have the same doubt. {remedy}"))
 }
 
+/// For a place on a plane that is reached from the gas, if it is not known where that is.
+fn no_stretch(plan: &Plan) -> Option<Note> {
+    let (layout, of_bins) = (plan.kernel.layout(), plan.binnings.iter().flat_map(Binning::formulas));
+    let message = "the gas has no stretch of pipe, so every particle starts at the interaction point. Give the machine \
+                   gas.start and gas.end";
+    let needs_vertex = plan.kernel.cuts().formulas().chain(of_bins).any(Formula::needs_vertex);
+    (needs_vertex && layout.has_gas() && !layout.vertex && !plan.choices.record.ideal_beams)
+        .then(|| Note::new(Code::NoVertex, message.into()))
+}
+
 /// For events whose machine has all its sizes but the one that a crossing angle needs.
 pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
-    let machine = plan.choices.record.machine.as_ref()?;
+    let machine = plan.choices.record.machine.as_ref().filter(|_| !plan.kernel.layout().has_gas())?;
     let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
                    vertex columns. Give the machine a bunch_length";
     (machine.has_transverse_sizes() && plan.choices.crossing.is_none() && !plan.choices.record.ideal_beams)
@@ -237,5 +258,17 @@ pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
 
 /// For a machine that is valid, but likely not what was meant.
 pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
-    Note::on_machine(plan.choices.record.machine.as_ref()?)
+    let machine = plan.choices.record.machine.as_ref()?;
+    Note::on_suspicions(&if plan.kernel.layout().has_gas() {
+        machine.suspicions_on_gas()
+    } else {
+        machine.suspicions()
+    })
+}
+
+/// For every lifetime on gas.
+pub(crate) fn elastic_scattering() -> Note {
+    let message = "the lifetime on gas counts bremsstrahlung only. Elastic scattering on the gas also loses particles, and \
+                   is left out; it is often the larger part below a few GeV, or with a small vertical aperture";
+    Note::new(Code::ElasticScattering, message.into())
 }

@@ -13,7 +13,7 @@ use crate::integrate::{Stratum, normalise};
 use crate::kernel::{Batch, Incoming, Kernel, Selection};
 use crate::machine::Machine;
 use crate::process::RestFrame;
-use crate::settings::{RunSettings, Settings};
+use crate::settings::{RunSettings, Settings, Target};
 use crate::setup::Choices;
 use crate::simd::{BLOCK, Philox, Purpose};
 
@@ -129,6 +129,12 @@ impl Scatterer {
     pub fn new(settings: &Settings) -> Result<Self> {
         if let Some(name) = settings.refused_by("scatter") {
             return Err(Error::setting(name, "scatter makes one unweighted event for every pair; leave this out"));
+        }
+        if settings.target == Some(Target::Gas) {
+            return Err(Error::setting(
+                "target",
+                "scatter takes both particles of each pair, so it has no gas; leave this out",
+            ));
         }
         let choices = Choices::new(settings)?;
         if choices.crossing.is_some_and(|crossing| crossing.separation != [0.0; 2]) {

@@ -21,6 +21,11 @@ pub(crate) const CUTOFF_T: Limits = Limits::new(Dimension::EnergySquared, 1e-80,
 /// No collider has beams 10 cm across: more is a slip of units.
 pub(crate) const BEAM_SIZE: Limits = Limits::new(Dimension::Length, 1e-12, 0.1);
 pub(crate) const BETA: Limits = Limits::new(Dimension::Length, 1e-6, 1e3);
+/// Along the pipe.
+pub(crate) const PLACE: Limits = Limits::new(Dimension::Length, -1e7, 1e7);
+/// Up to 1 mbar a lepton meets the gas once at most, and more is a slip of units.
+pub(crate) const PRESSURE: Limits = Limits::new(Dimension::Pressure, 1e-20, 100.0);
+pub(crate) const PARTIAL_PRESSURE: Limits = Limits { lo: 0.0, ..PRESSURE };
 
 /// Candidates are numbered in doubles, which leaves room for this many events in a stream.
 pub(crate) const MAX_EVENTS: u64 = 1_000_000_000_000_000;
@@ -34,6 +39,9 @@ pub(crate) const MAX_EXPRESSION_LENGTH: usize = 2000;
 pub(crate) const MAX_EXPRESSION_DEPTH: usize = 32;
 /// That a user may choose for a file or an array.
 pub(crate) const MAX_COLUMNS: usize = 256;
+/// Of a profile of pressures.
+pub(crate) const MAX_PROFILE_ROWS: usize = 2_000_000;
+pub(crate) const MAX_PROFILE_NUMBERS: usize = 10_000_000;
 /// The ways to pass all the cuts of a run.
 pub(crate) const MAX_BRANCHES: usize = 256;
 

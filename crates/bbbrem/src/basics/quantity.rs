@@ -14,15 +14,19 @@ pub(crate) enum Dimension {
     Frequency,
     Charge,
     Time,
+    Pressure,
+    Temperature,
 }
 
 use Dimension::*;
+
+const PA_PER_TORR: f64 = 101_325.0 / 760.0;
 
 /// A unit's name, and its power of ten.
 type Unit = (&'static str, i32);
 
 /// Each dimension with its noun and its units, that of a bare number first.
-const UNITS: [(Dimension, &str, &[Unit]); 11] = [
+const UNITS: [(Dimension, &str, &[Unit]); 13] = [
     (Energy, "an energy", &[("GeV", 0), ("eV", -9), ("keV", -6), ("MeV", -3), ("TeV", 3)]),
     (EnergySquared, "an energy squared", &[("GeV2", 0), ("eV2", -18), ("keV2", -12), ("MeV2", -6), ("TeV2", 6)]),
     (
@@ -38,6 +42,8 @@ const UNITS: [(Dimension, &str, &[Unit]); 11] = [
     (Frequency, "a frequency", &[("Hz", 0), ("kHz", 3), ("MHz", 6)]),
     (Charge, "a charge", &[("C", 0), ("uC", -6), ("nC", -9), ("pC", -12), ("fC", -15)]),
     (Time, "a time", &[("s", 0), ("us", -6), ("ns", -9), ("ps", -12), ("fs", -15)]),
+    (Pressure, "a pressure", &[("Pa", 0), ("hPa", 2), ("mbar", 2), ("Torr", 0), ("nTorr", -9)]),
+    (Temperature, "a temperature", &[("K", 0)]),
 ];
 
 impl Dimension {
@@ -66,7 +72,8 @@ impl Dimension {
     }
 
     pub fn expectation(self) -> String {
-        format!("give {}, bare or in {}", self.noun(), self.unit_names().collect::<Vec<_>>().join(", "))
+        let bare = if self == Pressure { " in" } else { ", bare or in" };
+        format!("give {}{bare} {}", self.noun(), self.unit_names().collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -132,6 +139,8 @@ pub(crate) fn parse(text: &str, dimension: Dimension) -> Result<f64, String> {
         Some((kind, noun, found.1))
     });
     let unit_power = match known {
+        // Pa, mbar and Torr are all in common use.
+        _ if unit.is_empty() && dimension == Pressure => return Err(refuse("has no unit")),
         _ if unit.is_empty() => 0,
         Some((kind, _, unit_power)) if kind == dimension => unit_power,
         Some((Ratio, ..)) => return Err(refuse("is a percentage")),
@@ -139,7 +148,11 @@ pub(crate) fn parse(text: &str, dimension: Dimension) -> Result<f64, String> {
         None => return Err(refuse("has an unknown unit")),
     };
     let value = decimal(digits, power + i64::from(unit_power)).ok_or_else(|| refuse("is too large"))?;
-    Ok(if unit.eq_ignore_ascii_case("deg") { value.to_radians() } else { value })
+    Ok(match unit.to_ascii_lowercase().as_str() {
+        "deg" => value.to_radians(),
+        "torr" | "ntorr" => value * PA_PER_TORR,
+        _ => value,
+    })
 }
 
 /// A whole number that is not negative, such as `1000`, `1_000` or `1e6`.

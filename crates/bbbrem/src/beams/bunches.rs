@@ -49,8 +49,9 @@ impl Bunches {
         gamma + (gamma * gamma - 1.0).sqrt()
     }
 
+    /// From unit Gaussian numbers.
     #[inline(always)]
-    fn particle<I: Isa>(&self, side: usize, energy: Real<I>, slopes: Transverse<I>) -> Momentum<I> {
+    pub fn particle<I: Isa>(&self, side: usize, energy: Real<I>, slopes: Transverse<I>) -> Momentum<I> {
         let (sin, cos, sign) = (self.nominal.sin[side], self.nominal.cos[side], self.nominal.direction(side));
         let energy = energy.mul_add(self.energy_width[side], self.nominal.energy[side]);
         let Transverse { x, y } = self.across(side, slopes);

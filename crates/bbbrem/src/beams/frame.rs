@@ -1,7 +1,7 @@
 //! From the rest frame of a colliding pair to the lab.
 
 use crate::basics::constants::M2;
-use crate::process::{Collision, LightCone};
+use crate::process::{Collision, LightCone, Spectator};
 use crate::simd::{Isa, Mask, Real};
 
 /// (px, py, pz, E) in GeV.
@@ -51,10 +51,13 @@ impl<I: Isa> Momentum<I> {
         self.0[0].mul_add(other.0[0], self.0[1].mul_add(other.0[1], self.0[2] * other.0[2]))
     }
 
-    /// The rest frame of two particles on their mass shell, of which the spectator has the mass `mu`.
+    /// The rest frame of two particles on their mass shell, of which one is the `spectator`.
     #[inline(always)]
-    pub fn collision(mu: f64, [first, second]: &[Self; 2]) -> Collision<I> {
-        Collision::new(mu, Collision::energy_from(mu, M2 + first.0[3] * second.0[3] - first.dot3(second)))
+    pub fn collision(spectator: Spectator<I>, [first, second]: &[Self; 2]) -> Collision<I> {
+        Collision::new(
+            spectator,
+            Collision::energy_from(&spectator, M2 + first.0[3] * second.0[3] - first.dot3(second)),
+        )
     }
 }
 

@@ -13,6 +13,7 @@ mod luminous_region;
 mod nominal;
 mod opposing_bunch;
 mod overlap;
+mod passing_bunch;
 mod species;
 
 pub(crate) use beam_beam::BeamBeam;
@@ -26,4 +27,5 @@ pub use nominal::NominalBeam;
 pub(crate) use nominal::NominalBeams;
 pub(crate) use opposing_bunch::{Leg, Track};
 pub(crate) use overlap::Overlap;
-pub(crate) use species::{ION, LEPTONS, Species, side_of};
+pub(crate) use passing_bunch::PassingBunch;
+pub(crate) use species::{GAS, ION, LEPTONS, Species, side_of};

@@ -8,6 +8,8 @@ use crate::process::RestFrame;
 use crate::simd::scalar;
 
 /// One beam of a run, without its spreads. From [`RunSettings::beams`](crate::RunSettings::beams).
+///
+/// On gas, the other one has the name `target`, and is the heaviest nucleus of the gas, at rest.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct NominalBeam {
@@ -62,9 +64,9 @@ impl NominalBeams {
         Self { tilt, sin: [first.0, second.0], cos: [first.1, second.1], ..self }
     }
 
-    /// The sign of a beam's p_z.
+    /// The sign of a beam's p_z. The gas has the axes of the beam that passes through it.
     pub fn direction(&self, side: usize) -> f64 {
-        if side == self.forward { 1.0 } else { -1.0 }
+        if (side == self.forward) != self.species[side].is_gas() { 1.0 } else { -1.0 }
     }
 
     /// For users.

@@ -26,7 +26,14 @@ pub(crate) const LEPTONS: [Species; 2] = [
     Species { prefix: "positron", symbol: "e⁺", mass: ELECTRON_MASS, charge: 1, nucleons: 0, pdg: -11 },
 ];
 
+/// The gas, which takes the place of the other beam. Each event has its own spectator from it.
+pub(crate) const GAS: Species = Species { prefix: "target", symbol: "gas", mass: 0.0, charge: 0, nucleons: 1, pdg: 0 };
+
 impl Species {
+    pub fn is_gas(&self) -> bool {
+        self.prefix == GAS.prefix
+    }
+
     pub fn is_lepton(&self) -> bool {
         self.nucleons == 0
     }

@@ -51,7 +51,11 @@ fn exact_factor([p1, q1]: [FourMomentum; 2], [p2, q2, k]: [FourMomentum; 3]) -> 
 fn at(energy: f64, [tau, x, along, across]: [f64; 4]) -> Option<Kinematics<Scalar>> {
     let lane = |value| Real::splat(Scalar, value);
     let point = Point { tau: lane(tau), x: lane(x), relative: Transverse { x: lane(along), y: lane(across) } };
-    Some(Kinematics::new(&Collision::new(M, lane(energy)), &point)).filter(|kinematics| kinematics.physical.any())
+    Some(Kinematics::new(
+        &Collision::new(crate::process::Spectator::free(crate::simd::Scalar, M), lane(energy)),
+        &point,
+    ))
+    .filter(|kinematics| kinematics.physical.any())
 }
 
 #[test]

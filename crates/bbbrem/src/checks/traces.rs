@@ -143,7 +143,8 @@ fn the_matrix_element_equals_the_traces() {
         (0.4, Spectator::Helium, 0.12),
     ] {
         let (mu, structure) = spectator.mass_and_structure();
-        let (collision, incoming) = (Collision::new(mu, lane(energy)), beams(energy, mu));
+        let (collision, incoming) =
+            (Collision::new(crate::process::Spectator::free(crate::simd::Scalar, mu), lane(energy)), beams(energy, mu));
         let sqrt_s = incoming[0][3] + incoming[1][3];
         let mut compared = 0;
         for [tau, x, along, across] in (0..500).map(uniform) {

@@ -13,7 +13,7 @@ use crate::events::{Binning, Formula, Probe};
 use crate::kernel::{Cuts, Kernel};
 use crate::process::Kinematics;
 use crate::sampling::multichannel::Sites;
-use crate::simd::{BLOCK, Column, Real, scalar, steps, vectorized};
+use crate::simd::{BLOCK, Column, scalar, steps, vectorized};
 
 /// The events that are softened.
 const SOFTEST: usize = 6 * BLOCK;
@@ -43,12 +43,13 @@ pub(crate) struct Softer {
     pub share: f64,
 }
 
-/// The photon's energy over the beam's in the pair's rest frame, which is what κ bounds.
+/// The photon's energy over the beam's, as κ bounds it.
 fn fractions(kernel: &Kernel, sites: &Sites) -> Column {
     let mut fractions = Column::default();
     vectorized!(kernel.layout().simd, isa => for at in steps(isa, sites.count()) {
-        let collision = kernel.sampler().collision(Real::load(isa, &sites.energy, at));
-        (Kinematics::new(&collision, &sites.load_point(isa, at)).photon.energy() / collision.energy).store(&mut fractions, at);
+        let collision = sites.load_collision(isa, at);
+        let [photon, lepton] = kernel.sampler().energies(&collision, &Kinematics::new(&collision, &sites.load_point(isa, at)).photon);
+        (photon / lepton).store(&mut fractions, at);
     });
     fractions
 }

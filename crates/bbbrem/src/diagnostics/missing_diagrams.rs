@@ -1,6 +1,8 @@
 //! How much the diagrams that a run leaves out would matter under its cuts.
 
+use crate::basics::constants::M;
 use crate::basics::{Executor, Result, Stage};
+use crate::beams::LEPTONS;
 use crate::events::column;
 use crate::integrate::Stratum;
 use crate::kernel::{Kernel, Selection, Workspace};
@@ -42,11 +44,13 @@ pub(crate) struct MissingDiagrams {
     pub annihilation: Effect,
     /// R − 1, unless the run has it.
     pub interference: Effect,
+    /// The share of events in which an atom's electron gets enough energy to have radiated the photon itself.
+    pub atomic_electrons: Effect,
 }
 
-/// Σw, Σw², Σwf, Σw²f and Σw²f², for each of the four quantities f of [`MissingDiagrams`].
+/// Σw, Σw², Σwf, Σw²f and Σw²f², for each of the five quantities f of [`MissingDiagrams`].
 #[derive(Clone, Copy, Default)]
-struct Moments([[f64; 5]; 4]);
+struct Moments([[f64; 5]; 5]);
 
 impl Moments {
     fn add(&mut self, other: &Self) {
@@ -60,13 +64,19 @@ impl Moments {
             Effect { mean, error: (wwff - 2.0 * mean * wwf + mean * mean * ww).max(0.0).sqrt() / w, threshold }
         };
         let (hard, annihilation, interference) = (effect(0, 0.1), effect(2, 1e-3), effect(3, 1e-3));
-        MissingDiagrams { hard, log_scale2: effect(1, 0.0).mean / hard.mean, annihilation, interference }
+        MissingDiagrams {
+            hard,
+            log_scale2: effect(1, 0.0).mean / hard.mean,
+            annihilation,
+            interference,
+            atomic_electrons: effect(4, 0.02),
+        }
     }
 
     fn are_enough(&self) -> bool {
-        let ([w, ww, ..], MissingDiagrams { hard, annihilation, interference, .. }) =
+        let ([w, ww, ..], MissingDiagrams { hard, annihilation, interference, atomic_electrons, .. }) =
             (self.0[0], self.missing_diagrams());
-        w * w > 500.0 * ww && [hard, annihilation, interference].into_iter().all(Effect::is_settled)
+        w * w > 500.0 * ww && [hard, annihilation, interference, atomic_electrons].into_iter().all(Effect::is_settled)
     }
 }
 
@@ -89,8 +99,12 @@ fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
             let scale2 = tau.max(2.0 * delta1);
             let (hard, log) = if scale2 > HARD_SCALE2 { (1.0, scalar::ln(scale2)) } else { (0.0, 0.0) };
             let excess = factors[(batch.indices[row] as u64 - first) as usize] - 1.0;
-            moments
-                .add(&Moments([hard, log, tau * per_s, excess].map(|f| [w, w * w, w * f, w * w * f, w * w * f * f])));
+            // An electron at rest gains the energy τ/2m.
+            let is_electron = batch.events.columns[column::TARGET_PDG].get(row) == Some(&LEPTONS[0].pdg.into());
+            let could_radiate =
+                f64::from(is_electron && tau > 2.0 * M * batch.events.columns[column::PHOTON_ENERGY][row]);
+            let quantities = [hard, log, tau * per_s, excess, could_radiate];
+            moments.add(&Moments(quantities.map(|f| [w, w * w, w * f, w * w * f, w * w * f * f])));
         }
     }
     moments

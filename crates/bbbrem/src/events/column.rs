@@ -22,6 +22,7 @@ pub(super) enum Needs {
     Vertex,
     Impact,
     Crossing,
+    Gas,
 }
 
 /// One column, or the components of a vector side by side.
@@ -83,6 +84,7 @@ macro_rules! columns {
 columns! {
     WEIGHT = one("weight", CrossSection);
     RADIATOR = one("radiator", Ratio).held_as(ColumnType::Int32);
+    TARGET_PDG = one("target_pdg", Ratio).held_as(ColumnType::Int32).only_with(Needs::Gas);
     PHOTON = momentum("photon");
     FIRST_OUTGOING = momentum("{0}");
     SECOND_OUTGOING = momentum("{1}");

@@ -59,19 +59,28 @@ impl<I: Isa> Lanes<'_, I> {
         (way.ge(0.0) & way.lt(f64::INFINITY)).select(way.mul_add(momentum[axis], start[axis]), f64::NAN)
     }
 
+    #[inline(always)]
+    fn mass2(self, particle: usize) -> Real<I> {
+        let beams = &self.events.layout.nominal;
+        match column::OUTGOING.iter().position(|&own| own == particle) {
+            Some(side) if beams.species[side].is_gas() => {
+                self.column(column::INCOMING[side] + column::ENERGY).squared()
+            }
+            side => Real::splat(self.isa, side.map_or(0.0, |side| beams.masses2()[side])),
+        }
+    }
+
     /// m² = m₁² + m₂² + 2 (E₁E₂ − |p₁||p₂|) + 2 |p₁||p₂| (1 − cos θ), with no difference of large numbers in any term.
     #[inline(always)]
     fn pair_mass(self, [first, second]: [usize; 2]) -> Real<I> {
-        let masses2 = self.events.layout.nominal.masses2();
-        let mass2 =
-            |particle| column::OUTGOING.iter().position(|&own| own == particle).map_or(0.0, |side| masses2[side]);
+        let masses2 = [self.mass2(first), self.mass2(second)];
         let (a, b, energy) = (self.vector(first), self.vector(second), self.column(second + column::ENERGY));
         let lengths = (dot(a, a) * dot(b, b)).sqrt();
-        let from_masses = (mass2(first) * energy.squared() + mass2(second) * dot(a, a))
+        let from_masses = (masses2[0] * energy.squared() + masses2[1] * dot(a, a))
             / (self.column(first + column::ENERGY) * energy + lengths);
         let (across, along) = (cross(a, b), dot(a, b));
         let from_angle = along.gt(0.0).select(dot(across, across) / (lengths + along), lengths - along);
-        (mass2(first) + mass2(second) + 2.0 * (from_masses + from_angle)).sqrt()
+        (masses2[0] + masses2[1] + 2.0 * (from_masses + from_angle)).sqrt()
     }
 
     #[inline(always)]

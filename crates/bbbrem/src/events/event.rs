@@ -9,7 +9,8 @@ use crate::simd::MAX_LANES;
 /// A four-momentum in the lab frame: (px, py, pz, E) in GeV.
 pub type FourMomentum = [f64; 4];
 
-/// One event. An ion is in the place of the lepton that its machine lacks; [`Self::ion`] finds it.
+/// One event. An ion is in the place of the lepton that its machine lacks; [`Self::ion`] finds it. So is the
+/// nucleus or the electron of a gas, which [`Self::target`] finds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -39,6 +40,8 @@ pub struct Event {
     pub impact: Option<[f64; 2]>,
     /// The number of its bunch crossing, if it is from [`Generator::crossings`](crate::Generator::crossings).
     pub crossing: Option<u64>,
+    /// On gas, the PDG code of the nucleus or the electron that recoils.
+    pub target_pdg: Option<i32>,
     has_ion: bool,
 }
 
@@ -46,6 +49,11 @@ impl Event {
     /// The outgoing ion, if there is one.
     pub fn ion(&self) -> Option<FourMomentum> {
         self.has_ion.then_some(if self.radiator > 0 { self.positron } else { self.electron })
+    }
+
+    /// On gas, the nucleus or the electron that recoils.
+    pub fn target(&self) -> Option<FourMomentum> {
+        self.target_pdg.and(Some(if self.radiator > 0 { self.positron } else { self.electron }))
     }
 
     /// The incoming ion, if there is one.
@@ -136,7 +144,8 @@ impl EventColumns {
             vertex: self.layout.vertex.then(|| four(column::VERTEX)),
             impact: self.layout.impact.then(|| [0, 1].map(|i| self.columns[column::IMPACT + i][row])),
             crossing: self.layout.crossing.then(|| self.columns[column::CROSSING][row] as u64),
-            has_ion: !self.layout.nominal.spectator().is_lepton(),
+            target_pdg: self.layout.has_gas().then(|| self.columns[column::TARGET_PDG][row] as i32),
+            has_ion: !self.layout.nominal.spectator().is_lepton() && !self.layout.has_gas(),
         }
     }
 }

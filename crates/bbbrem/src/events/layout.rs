@@ -26,6 +26,10 @@ impl Layout {
         let (has, condition) = match needs {
             Needs::Nothing => (true, ""),
             Needs::Incoming => (self.incoming, "with a `machine`"),
+            Needs::Gas => (self.has_gas(), "with `target` gas"),
+            Needs::Vertex if self.has_gas() => {
+                (self.vertex, "in a stretch of pipe; give gas.start and gas.end, and leave out `ideal_beams`")
+            }
             Needs::Vertex => (
                 self.vertex,
                 "when beam sizes are known; give `sigma_x` and `sigma_y`, or a `machine` with sizes, and with a \
@@ -37,6 +41,10 @@ impl Layout {
             }
         };
         (!has).then_some(condition)
+    }
+
+    pub fn has_gas(&self) -> bool {
+        self.nominal.spectator().is_gas()
     }
 
     pub fn table(&self) -> &'static Table {

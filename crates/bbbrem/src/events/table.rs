@@ -7,7 +7,7 @@ use super::column::{self, ColumnType, Needs};
 use super::{Formula, Observable};
 use crate::basics::quantity::Dimension::{self, Angle, Energy, Ratio};
 use crate::basics::{did_you_mean, meant_or_listed};
-use crate::beams::{ION, LEPTONS, Species};
+use crate::beams::{GAS, ION, LEPTONS, Species};
 
 fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
     Observable { name: name.into().leak(), dimension, formula, column_type: ColumnType::Float64, needs: Needs::Nothing }
@@ -38,7 +38,7 @@ fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
             row(format!("{name}_pt"), Energy, Pt(first)),
         ]);
     }
-    for (name, first) in beams.into_iter().zip(column::OUTGOING) {
+    for (name, first) in beams.into_iter().zip(column::OUTGOING).filter(|beam| beam.0 != GAS.prefix) {
         rows.push(row(format!("{name}_delta"), Ratio, Delta(first)));
     }
     rows.extend([row("photon_fraction", Ratio, PhotonFraction), row("momentum_transfer", Energy, MomentumTransfer)]);
@@ -59,9 +59,10 @@ pub(crate) struct Table {
 }
 
 /// One for each pair of beams that there can be.
-static TABLES: LazyLock<[Table; 3]> = LazyLock::new(|| {
+static TABLES: LazyLock<[Table; 5]> = LazyLock::new(|| {
     let [first, second] = LEPTONS.map(|species| species.prefix);
-    [[first, second], [first, ION], [ION, second]].map(|beams| Table { beams, rows: rows(beams) })
+    [[first, second], [first, ION], [ION, second], [first, GAS.prefix], [GAS.prefix, second]]
+        .map(|beams| Table { beams, rows: rows(beams) })
 });
 
 /// Those that any machine of electrons and positrons has, if its sizes are known.

@@ -36,6 +36,8 @@ pub(super) struct Block {
     /// A four-momentum for each beam.
     pub incoming: [[Column; 4]; 2],
     pub collision: CollisionColumns,
+    /// On gas.
+    pub target_pdg: Column,
     pub point: PointColumns,
     /// In turns.
     pub azimuth: Column,
@@ -51,10 +53,10 @@ pub(super) struct Block {
     pub kept: Column,
     /// (x, y, z, ct), where that comes before the unweighting.
     pub vertex: [Column; 4],
+    /// The weight of an encounter of real bunches, or of a spectator from the gas.
+    pub overlap: Column,
     /// This and the rest are for real bunches.
     pub numbers: BunchNumbers,
-    /// The weight of the encounter.
-    pub overlap: Column,
     pub impact: [Column; 2],
     /// By beam and plane, in units of σ*/β*, with the hourglass effect.
     pub slopes: [[Column; 2]; 2],
@@ -86,6 +88,7 @@ impl Block {
     pub fn collide<I: Isa>(&mut self, pair: &[Momentum<I>; 2], at: usize) {
         store(pair[0].0, &mut self.incoming[0], at);
         store(pair[1].0, &mut self.incoming[1], at);
-        self.collision.store(&Momentum::collision(self.collision.spectator_mass, pair), at);
+        let spectator = self.collision.spectators.load(pair[0].0[0].isa(), at);
+        self.collision.store(&Momentum::collision(spectator, pair), at);
     }
 }

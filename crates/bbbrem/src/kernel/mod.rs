@@ -7,6 +7,7 @@ mod batch;
 mod block;
 mod cuts;
 mod deflection;
+mod gas_target;
 mod model;
 mod multichannel;
 mod pipeline;
@@ -17,6 +18,7 @@ mod window_mapping;
 
 pub(crate) use batch::Batch;
 pub(crate) use cuts::Cuts;
+pub(crate) use gas_target::GasTarget;
 pub(crate) use model::Selection;
 pub(crate) use pipeline::{Kernel, Proposal, Workspace};
 pub(crate) use random_numbers::draw;

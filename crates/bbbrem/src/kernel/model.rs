@@ -57,7 +57,7 @@ impl Model {
         if self.interference {
             weight = weight * interference_factor(&kinematics);
         }
-        let hard_enough = kinematics.photon.energy().ge(self.sampler.least_photon_energy(&collision));
+        let hard_enough = self.sampler.is_hard_enough(&collision, &kinematics.photon);
         let is_event = kinematics.physical & hard_enough & weight.gt(0.0) & weight.lt(f64::INFINITY);
         (is_event.select(weight, 0.0), kinematics)
     }
@@ -88,8 +88,9 @@ impl Model {
         batch.reserve();
         block.volume[block.len..].fill(0.0);
         let (columns, mut row, wanted) = (&mut batch.events.columns, batch.events.len, self.wanted);
+        let has_gas = self.layout.has_gas();
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
-            let (weight, Kinematics { photon, lepton, spectator, delta1, delta2, .. }) = self.weighed(isa, block, at);
+            let (weight, Kinematics { photon, lepton, mut spectator, delta1, delta2, beta, eta, .. }) = self.weighed(isa, block, at);
             let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.verdict, at) });
             if !chosen.any() {
                 continue;
@@ -103,6 +104,12 @@ impl Model {
                 delta1.store_chosen(chosen, &mut columns[column::DELTA1], row);
                 delta2.store_chosen(chosen, &mut columns[column::DELTA2], row);
             }
+            if has_gas {
+                Real::load(isa, &block.target_pdg, at).store_chosen(chosen, &mut columns[column::TARGET_PDG], row);
+                // Only what it gains goes to the lab, since its mass would swamp that in rounding.
+                let collision = block.collision.load(isa, at);
+                (spectator.plus, spectator.minus) = (eta * collision.lambda, -beta * collision.spectator_lambda);
+            }
 
             let azimuth = Transverse::unit(Real::load(isa, &block.azimuth, at));
             let (k, p2, q2) = (turned(photon, azimuth), turned(lepton, azimuth), turned(spectator, azimuth));
@@ -115,7 +122,11 @@ impl Model {
                 }
                 let radiator_first = Momentum::ordered(first_radiates, incoming);
                 let frame = Frame::new(&block.collision.load(isa, at), &radiator_first);
-                [frame.to_lab(&k), frame.to_lab(&p2), frame.to_lab(&q2)]
+                let mut q2 = frame.to_lab(&q2);
+                if has_gas {
+                    q2.0[column::ENERGY] = q2.0[column::ENERGY] + radiator_first[1].0[column::ENERGY];
+                }
+                [frame.to_lab(&k), frame.to_lab(&p2), q2]
             } else {
                 let sign = first_radiates.select(1.0, -1.0);
                 [Momentum::head_on(&k, sign), Momentum::head_on(&p2, sign), Momentum::head_on(&q2, sign)]

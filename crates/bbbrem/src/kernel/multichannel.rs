@@ -91,8 +91,8 @@ impl ChannelWork {
                 let gaussians = sites.load_pair(isa, pair, at);
                 is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
             }
-            let mut survival = model.sampler.survival(point.tau, Real::load(isa, &sites.azimuth, at));
-            if target.encounter().is_some() {
+            let mut survival = model.sampler.survival(&sites.spectators.load(isa, at), point.tau, Real::load(isa, &sites.azimuth, at));
+            if target.meets_in_the_block() {
                 survival = survival * Real::load(isa, &block.overlap, at);
             }
             is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);

@@ -150,6 +150,8 @@ impl Kernel {
 
     /// Its events may lack all other columns, but for the weight and the radiator.
     pub fn filling_only(&self, wanted: ColumnSet) -> Self {
+        // The mass of a spectator from the gas is read from its energy at rest.
+        let wanted = wanted.with(ColumnSet::groups(column::INCOMING.into_iter().filter(|_| self.layout().has_gas())));
         let (mut model, bent) = (Model { wanted, ..self.model.clone() }, Bent::among(wanted));
         if let Some(deflection) = &mut model.deflection {
             deflection.bent = bent;
@@ -273,8 +275,7 @@ impl Kernel {
             return channels.weigh(model, multichannel, selection, block, batch);
         }
         // Cuts only remove events, so unweighting may come first, and spares them the work.
-        block.len =
-            model.build::<false>(block, selection, model.target.encounter().is_some(), batch) - batch.events.len;
+        block.len = model.build::<false>(block, selection, model.target.meets_in_the_block(), batch) - batch.events.len;
         if model.wanted.has::<{ column::VERTEX }>() {
             model.target.add_rigid_vertices(block.len, philox, batch);
         }

@@ -43,9 +43,13 @@ pub(super) fn fill_cube(simd: Simd, axes: usize, choice: Choice, block: &mut Blo
     let source = Source { simd, philox, index, count: *len };
     source.fill([(0, rapidity), (1, angle), (2, azimuth), (3, verdict)], draw::ANGLES_AND_VERDICT);
     let sixes = rest.as_chunks_mut().0.iter_mut().zip([draw::BEAMS, draw::ENCOUNTER]);
-    for ([a, b, c, d, e, f], [first, second]) in sixes.take(axes.saturating_sub(axis::BEAMS) / 6) {
-        source.fill([(0, a), (1, b), (2, c), (3, d)], first);
-        source.fill([(1, e), (3, f)], second);
+    for (([a, b, c, d, e, f], [first, second]), start) in sixes.zip([axis::BEAMS, axis::ENCOUNTER]) {
+        if axes > start {
+            source.fill([(0, a), (1, b), (2, c), (3, d)], first);
+        }
+        if axes > start + 4 {
+            source.fill([(1, e), (3, f)], second);
+        }
     }
     if choice == Choice::Channel {
         source.fill([(3, radiator)], draw::CHANNEL);

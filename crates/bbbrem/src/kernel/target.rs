@@ -1,4 +1,4 @@
-//! What the lepton radiates on: the other beam. A target gives the spectator, the incoming pair and the vertex.
+//! What the lepton radiates on: the other beam, or the gas. A target gives the spectator, the incoming pair and the vertex.
 //!
 //! Each stage comes twice: from the cube, for the plain sampler, and from sites, for multichannel sampling.
 
@@ -6,10 +6,12 @@ use std::ops::Range;
 
 use super::Batch;
 use super::block::Block;
+use super::gas_target::{self, GasTarget};
 use super::random_numbers::vertex_numbers;
+use crate::basics::constants::M;
 use crate::beams::{Bunches, Encounter, LuminousRegion, Numbers, Species};
 use crate::events::{FourMomentum, column};
-use crate::process::{Collision, Structure, Transverse};
+use crate::process::{Collision, Spectator, Structure, Transverse};
 use crate::sampling::axis;
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::multichannel::{Sites, pair};
@@ -26,6 +28,8 @@ pub(crate) enum Incoming {
     Bunches(Box<Bunches>),
     /// The caller gives each candidate its own.
     Supplied,
+    /// One bunch, and the atoms on its way. That gives the vertex too.
+    Gas(Box<GasTarget>),
 }
 
 /// What is known of the place where the two particles meet.
@@ -53,13 +57,23 @@ impl Target {
         Self { simd, spectator_mass: spectator.mass, structure, incoming, overlap }
     }
 
+    pub fn gas(simd: Simd, gas: GasTarget) -> Self {
+        let (incoming, overlap) = (Incoming::Gas(gas.into()), BeamOverlap::Unknown);
+        Self { simd, spectator_mass: 0.0, structure: Structure::Atoms, incoming, overlap }
+    }
+
+    /// Whether the block's candidates get their vertices, and a weight for those, before the unweighting.
+    pub(super) fn meets_in_the_block(&self) -> bool {
+        self.encounter().is_some() || matches!(self.incoming, Incoming::Gas(_))
+    }
+
     pub(super) fn structure(&self) -> &Structure {
         &self.structure
     }
 
     /// Whether its beams have spreads.
     pub fn has_spreads(&self) -> bool {
-        matches!(self.incoming, Incoming::Bunches(_))
+        matches!(self.incoming, Incoming::Bunches(_) | Incoming::Gas(_))
     }
 
     pub fn encounter(&self) -> Option<&Encounter> {
@@ -82,13 +96,17 @@ impl Target {
 
     /// The axes of the cube up to the last one that it reads, if it reads any.
     pub(super) fn axes(&self) -> Option<usize> {
-        self.encounter().and(Some(axis::COUNT)).or(self.has_spreads().then_some(axis::ENCOUNTER))
+        match self.incoming {
+            Incoming::Gas(_) => Some(gas_target::AXES),
+            _ => self.encounter().and(Some(axis::COUNT)).or(self.has_spreads().then_some(axis::ENCOUNTER)),
+        }
     }
 
     /// The pairs of Gaussian numbers that its events have.
     pub fn gaussian_pairs(&self) -> Range<usize> {
         let first = if self.has_spreads() { pair::ENERGIES } else { pair::VERTEX };
         match self.overlap {
+            _ if matches!(&self.incoming, Incoming::Gas(gas) if gas.has_vertex) => first..pair::VERTEX + 1,
             BeamOverlap::Real(_) => first..pair::COUNT,
             BeamOverlap::Rigid(_) => first..pair::REACH,
             BeamOverlap::Unknown => first..pair::VERTEX,
@@ -97,10 +115,11 @@ impl Target {
 
     /// Fills in the columns of a new block that never change.
     pub(super) fn prepare(&self, block: &mut Block) {
-        block.collision.spectator_mass = self.spectator_mass;
+        block.collision.spectators.mass.fill(self.spectator_mass);
+        block.collision.spectators.is_lepton = self.spectator_mass == M;
         match self.incoming {
             Incoming::Ideal(energy) => vectorized!(self.simd, isa => for at in steps(isa, BLOCK) {
-                block.collision.store(&Collision::new(self.spectator_mass, Real::splat(isa, energy)), at);
+                block.collision.store(&Collision::new(Spectator::free(isa, self.spectator_mass), Real::splat(isa, energy)), at);
             }),
             Incoming::Fixed(momenta) => {
                 let columns = block.incoming.as_flattened_mut().iter_mut();
@@ -108,7 +127,7 @@ impl Target {
                 block.len = BLOCK;
                 self.find_rest_frames(block);
             }
-            Incoming::Bunches(_) | Incoming::Supplied => {}
+            Incoming::Bunches(_) | Incoming::Supplied | Incoming::Gas(_) => {}
         }
     }
 
@@ -133,6 +152,7 @@ impl Target {
                 block.collide(&bunches.pair([energies, first, second]), at);
             }),
             Incoming::Supplied => self.find_rest_frames(block),
+            Incoming::Gas(gas) => gas.meet(self.simd, block),
             Incoming::Ideal(_) | Incoming::Fixed(_) => {}
         }
     }
@@ -145,13 +165,23 @@ impl Target {
                 block.collide(&bunches.pair([sites.load_pair(isa, pair::ENERGIES, at), first, second]), at);
                 store_beam_momentum(bunches, [first, second], sites, at);
             });
+        } else if let Incoming::Gas(gas) = &self.incoming {
+            gas.meet_at(self.simd, block, sites);
         }
         sites.energy.copy_from_slice(block.collision.energies());
+        sites.spectators.clone_from(&block.collision.spectators);
     }
 
-    /// For real bunches, once the block has its points: draws the encounters from the cube, and multiplies the volumes
-    /// by their weights.
+    /// Once the block has its points: multiplies their volumes by the weights of what they meet.
     pub(super) fn weigh_overlap(&self, block: &mut Block) {
+        self.draw_encounters(block);
+        if self.meets_in_the_block() {
+            block.volume.iter_mut().zip(block.overlap.iter()).for_each(|(volume, overlap)| *volume *= overlap);
+        }
+    }
+
+    /// For real bunches, from the cube.
+    fn draw_encounters(&self, block: &mut Block) {
         let Some(encounter) = self.encounter() else { return };
         vectorized!(self.simd, isa => for at in steps(isa, block.count()) {
             let [a, b, c, d, reach, choice] = load(isa, &block.cube[axis::ENCOUNTER..], at);
@@ -161,7 +191,6 @@ impl Target {
             (choice - 0.5).store(&mut block.numbers.reach_choice, at);
         });
         self.encounter_all(encounter, block);
-        block.volume.iter_mut().zip(block.overlap.iter()).for_each(|(volume, overlap)| *volume *= overlap);
     }
 
     /// Gives the block these sites' points and, for real bunches, their encounters.

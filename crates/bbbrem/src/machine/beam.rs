@@ -174,6 +174,10 @@ impl Beam {
 
     /// Where a key goes in a file, to be this beam's.
     pub fn place_of(&self, key: Key) -> String {
-        if key.row().of_beam { format!("under [beams] or [{}]", self.species.prefix) } else { "at the top".into() }
+        match (key.row().of_beam, key.name_in_gas()) {
+            (true, _) => format!("under [beams] or [{}]", self.species.prefix),
+            (_, Some(_)) => "under [gas]".into(),
+            _ => "at the top".into(),
+        }
     }
 }

@@ -83,6 +83,9 @@ impl Machine {
             beam_beam_displacement: None,
             origin: Origin::default(),
         };
+        if machine.only_beam().is_some() {
+            return Ok(machine);
+        }
         let frame = machine.nominal().rest_frame();
         frame.check().map_err(|problem| Error::Input(format!("the √s of these energies: {problem}")))?;
         machine.pair_luminosity = machine.crossing().ok().map(|crossing| PairLuminosity::of(&Overlap::new(&crossing)));
@@ -102,7 +105,7 @@ impl Machine {
     }
 
     /// The nominal energies of the electron and the positron beam, in GeV. An ion is in the place of the lepton
-    /// that its machine lacks, here and wherever beams come in pairs.
+    /// that its machine lacks, here and wherever beams come in pairs. A machine with one beam has zero for the other.
     pub fn beam_energies(&self) -> [f64; 2] {
         self.beams.each_ref().map(|beam| beam.energy)
     }
@@ -124,10 +127,20 @@ impl Machine {
 
     /// Whether every incoming particle runs exactly along z: there is no tilt, and no divergence.
     pub fn is_collinear(&self) -> bool {
-        self.beams.iter().all(|beam| beam.tilt == 0.0) && self.planes().all(|plane| plane.divergence() == 0.0)
+        self.real_beams().all(|beam| beam.tilt == 0.0) && self.planes().all(|plane| plane.divergence() == 0.0)
     }
 
-    /// The place of the lepton, if the other beam is an ion.
+    /// Without the empty place of a machine that has only one.
+    pub(super) fn real_beams(&self) -> impl Iterator<Item = &Beam> {
+        self.beams.iter().filter(|beam| !beam.species.is_gas())
+    }
+
+    /// The place of its beam, if it has only one.
+    pub(crate) fn only_beam(&self) -> Option<usize> {
+        self.lepton().filter(|&side| self.beams[1 - side].species.is_gas())
+    }
+
+    /// The place of the lepton, if there is no second one.
     pub(crate) fn lepton(&self) -> Option<usize> {
         self.beams.iter().position(|beam| !beam.species.is_lepton()).map(|ion| 1 - ion)
     }

@@ -42,6 +42,17 @@ impl Machine {
         self.beams.iter().zip(&earlier.beams).filter_map(values).any(|(a, b)| !are_equal(a, b))
     }
 
+    /// The key in which the molecules or the profiles of the two differ. Shares count once they are normalised.
+    fn gas_difference(&self, other: &Self) -> Option<Key> {
+        let [own, theirs] = [self, other]
+            .map(|machine| Vec::from_iter(machine.top.composition().into_iter().flat_map(|all| all.normalised())));
+        let are_alike =
+            own.len() == theirs.len() && own.iter().zip(theirs).all(|(a, b)| a.0 == b.0 && are_equal(a.1, b.1));
+        (!are_alike)
+            .then_some(Key::GasComposition)
+            .or((self.top.profile() != other.top.profile()).then_some(Key::GasProfile))
+    }
+
     /// The first key in which the two differ. Text does not count, nor does a circumference that only one has: the
     /// first summaries had none.
     pub(crate) fn difference(&self, other: &Self) -> Option<Key> {
@@ -49,6 +60,7 @@ impl Machine {
             (Some(a), Some(b)) => are_equal(a, b),
             (a, b) => a == b || key == Key::Circumference,
         };
-        Key::ALL.iter().copied().find(|&key| !self.beams.iter().zip(&other.beams).all(|beams| agrees(key, beams)))
+        let differs = |&key: &Key| !self.beams.iter().zip(&other.beams).all(|beams| agrees(key, beams));
+        Key::ALL.iter().copied().find(differs).or_else(|| self.gas_difference(other))
     }
 }

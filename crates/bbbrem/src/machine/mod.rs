@@ -3,6 +3,7 @@
 mod beam;
 mod collider;
 mod comparison;
+mod gas;
 mod input;
 mod keys;
 mod rates;

@@ -35,6 +35,26 @@ impl Machine {
         Some(self.frequency()? * first?.min(second?))
     }
 
+    /// The bunches of one beam that pass a place in a second.
+    pub(crate) fn passages_per_s(&self, side: usize) -> Option<f64> {
+        Some(self.frequency()? * self.beams[side].stated.number(Key::Bunches)?)
+    }
+
+    /// The particles of one beam that pass a place in a second.
+    pub(crate) fn flux(&self, side: usize) -> Option<f64> {
+        let beam = &self.beams[side];
+        let from_current = beam.stated.number(Key::Current).map(|current| current / beam.particle_charge());
+        from_current.or_else(|| Some(self.particles(beam)? * self.frequency()?))
+    }
+
+    /// What a cross section on the gas is multiplied by: for the events a second, in cm⁻² s⁻¹, and for those of one
+    /// passage of a bunch, in cm⁻².
+    pub(crate) fn gas_luminosities(&self, side: usize) -> [Option<f64>; 2] {
+        let column_density = self.gas().ok().and_then(|gas| gas.column_density());
+        [self.flux(side), self.population(&self.beams[side])]
+            .map(|particles| Some(particles? * column_density? * M2_PER_CM2))
+    }
+
     /// The luminosity that the file states, at each interaction point, in cm⁻² s⁻¹.
     pub fn luminosity(&self) -> Option<f64> {
         self.top.number(Key::Luminosity)

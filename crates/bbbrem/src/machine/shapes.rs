@@ -31,9 +31,14 @@ impl Machine {
             highest_energy: self.highest_energies()[side],
             has_divergence: self.beams[side].planes().iter().any(|plane| plane.divergence() > 0.0),
             has_hourglass: self.has_hourglass(),
-            centre: self.separation().map(|apart| (side as f64 - 0.5) * apart + 0.0),
+            centre: self.centre(side),
             ..beams[side]
         })
+    }
+
+    /// The x and y of a beam's centre.
+    pub(super) fn centre(&self, side: usize) -> [f64; 2] {
+        self.separation().map(|apart| (side as f64 - 0.5) * apart + 0.0)
     }
 
     /// The smaller beam's height, if both are known.
@@ -132,6 +137,12 @@ impl Machine {
             angle: self.crossing_angle,
             separation: self.separation(),
         })
+    }
+
+    /// Without the field of the opposing bunch.
+    pub(crate) fn without_beam_beam(mut self) -> Self {
+        self.top.0.remove(&Key::BeamBeam);
+        Self { beam_beam_displacement: None, ..self }
     }
 
     /// Whether its particles are bent by the field of the opposing bunch.

@@ -22,10 +22,19 @@ fn shown(luminosity: f64) -> String {
 }
 
 impl Machine {
-    /// Each is a sentence with its remedy.
+    /// For collisions. Each is a sentence with its remedy.
     pub(crate) fn suspicions(&self) -> Vec<String> {
         let luminosity = self.odd_luminosity().or_else(|| self.outdated_luminosity());
         [self.energy_of_a_nucleon(), self.wide_divergence(), luminosity].into_iter().flatten().collect()
+    }
+
+    /// The same for radiation on the gas.
+    pub(crate) fn suspicions_on_gas(&self) -> Vec<String> {
+        let is_unused =
+            self.top.composition().and(self.top.profile()).is_some_and(|profile| profile.molecules().is_some());
+        let unused = "gas.profile names its own molecules, so gas.composition is not used; leave that out";
+        let formulas = self.molecules().into_iter().filter_map(|molecule| molecule.suspicion());
+        self.wide_divergence().into_iter().chain(formulas).chain(is_unused.then(|| unused.into())).collect()
     }
 
     /// Ion colliders quote the energy of a nucleon, and call it the energy.

@@ -4,11 +4,31 @@ use crate::basics::constants::{M, M2};
 use crate::basics::limits;
 use crate::simd::{Isa, Real, Scalar};
 
+/// What a lepton radiates on. In a gas, each lane has its own.
+#[derive(Clone, Copy)]
+pub(crate) struct Spectator<I: Isa> {
+    /// Whether every lane has μ = m, which saves a root and a division.
+    pub is_lepton: bool,
+    /// μ, in GeV.
+    pub mass: Real<I>,
+    /// In an atom: the scale t_c of the screening in GeV², and R²/3 of the charge in 1/GeV².
+    pub screening: Real<I>,
+    pub size2: Real<I>,
+}
+
+impl<I: Isa> Spectator<I> {
+    /// A particle of a beam.
+    #[inline(always)]
+    pub fn free(isa: I, mass: f64) -> Self {
+        let zero = Real::splat(isa, 0.0);
+        Self { is_lepton: mass == M, mass: Real::splat(isa, mass), screening: zero, size2: zero }
+    }
+}
+
 /// A prime marks the spectator.
 #[derive(Clone, Copy)]
 pub(crate) struct Collision<I: Isa> {
-    /// μ, in GeV.
-    pub mu: f64,
+    pub spectator: Spectator<I>,
     /// The lepton's E.
     pub energy: Real<I>,
     /// Λ = E + p.
@@ -23,31 +43,33 @@ pub(crate) struct Collision<I: Isa> {
 
 impl<I: Isa> Collision<I> {
     #[inline(always)]
-    pub fn new(mu: f64, energy: Real<I>) -> Self {
+    pub fn new(spectator: Spectator<I>, energy: Real<I>) -> Self {
         let momentum = (energy.squared() - M2).sqrt();
         let lambda = energy + momentum;
         let inverse_lambda = 1.0 / lambda;
-        // Equal masses save a root and a division.
-        let (spectator_energy, spectator_lambda, inverse_spectator_lambda) = if mu == M {
+        let (spectator_energy, spectator_lambda, inverse_spectator_lambda) = if spectator.is_lepton {
             (energy, lambda, inverse_lambda)
         } else {
-            let energy = momentum.mul_add(momentum, mu * mu).sqrt();
+            let energy = momentum.mul_add(momentum, spectator.mass.squared()).sqrt();
             (energy, energy + momentum, 1.0 / (energy + momentum))
         };
         let inverse_d = 0.5 / ((energy + spectator_energy) * momentum);
-        Self { mu, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
+        Self { spectator, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
     }
 
     /// The lepton's E, from p1·q1 + m².
     #[inline(always)]
-    pub fn energy_from(mu: f64, product: Real<I>) -> Real<I> {
-        if mu == M { (0.5 * product).sqrt() } else { product / product.mul_add(2.0, mu * mu - M2).sqrt() }
+    pub fn energy_from(spectator: &Spectator<I>, product: Real<I>) -> Real<I> {
+        match spectator.is_lepton {
+            true => (0.5 * product).sqrt(),
+            false => product / product.mul_add(2.0, spectator.mass.squared() - M2).sqrt(),
+        }
     }
 
     #[inline(always)]
-    pub fn from_lanes(mu: f64, lanes: [Real<I>; 6]) -> Self {
+    pub fn from_lanes(spectator: Spectator<I>, lanes: [Real<I>; 6]) -> Self {
         let [energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d] = lanes;
-        Self { mu, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
+        Self { spectator, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
     }
 
     #[inline(always)]
@@ -57,8 +79,8 @@ impl<I: Isa> Collision<I> {
     }
 
     #[inline(always)]
-    pub fn mu2(&self) -> f64 {
-        self.mu * self.mu
+    pub fn mu2(&self) -> Real<I> {
+        self.spectator.mass.squared()
     }
 
     /// S = ΛΛ′.
@@ -90,7 +112,7 @@ pub(crate) struct RestFrame {
 impl RestFrame {
     /// From p1·q1 + m².
     pub fn from_product(mu: f64, product: f64) -> Self {
-        Self { mu, energy: Collision::energy_from(mu, Real::splat(Scalar, product)).value() }
+        Self { mu, energy: Collision::energy_from(&Spectator::free(Scalar, mu), Real::splat(Scalar, product)).value() }
     }
 
     pub fn momentum2(self) -> f64 {

@@ -1,6 +1,6 @@
 //! The variables of a block of candidates, as columns.
 
-use super::{Collision, Point, Transverse};
+use super::{Collision, Point, Spectator, Transverse};
 use crate::simd::{Column, Isa, Real, load, store};
 
 impl<I: Isa> Transverse<I> {
@@ -50,18 +50,38 @@ impl PointColumns {
     }
 }
 
+/// A [`Spectator`] for each candidate.
+#[derive(Clone, Default)]
+pub(crate) struct SpectatorColumns {
+    pub is_lepton: bool,
+    pub mass: Column,
+    pub screening: Column,
+    pub size2: Column,
+}
+
+impl SpectatorColumns {
+    #[inline(always)]
+    pub fn load<I: Isa>(&self, isa: I, at: usize) -> Spectator<I> {
+        Spectator {
+            is_lepton: self.is_lepton,
+            mass: Real::load(isa, &self.mass, at),
+            screening: Real::load(isa, &self.screening, at),
+            size2: Real::load(isa, &self.size2, at),
+        }
+    }
+}
+
 /// A [`Collision`] for each candidate.
 #[derive(Default)]
 pub(crate) struct CollisionColumns {
-    /// μ, which all share.
-    pub spectator_mass: f64,
+    pub spectators: SpectatorColumns,
     lanes: [Column; 6],
 }
 
 impl CollisionColumns {
     #[inline(always)]
     pub fn load<I: Isa>(&self, isa: I, at: usize) -> Collision<I> {
-        Collision::from_lanes(self.spectator_mass, load(isa, &self.lanes, at))
+        Collision::from_lanes(self.spectators.load(isa, at), load(isa, &self.lanes, at))
     }
 
     #[inline(always)]

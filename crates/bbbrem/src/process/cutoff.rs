@@ -1,6 +1,6 @@
 //! Cut-offs: the ways to leave out photons that are exchanged over large distances.
 
-use super::{Transverse, beam_size};
+use super::{Spectator, Transverse, beam_size};
 use crate::basics::constants::{HBAR_C, M2};
 use crate::simd::{Isa, Real};
 
@@ -16,6 +16,8 @@ pub(crate) enum CutoffModel {
     Soft {
         t_c: f64,
     },
+    /// The soft one, with the t_c of each candidate's own atom.
+    Screening,
     /// Gaussian beams, with t_x = (ħc/Σx)² and t_y = (ħc/Σy)².
     BeamSize {
         t_x: f64,
@@ -48,10 +50,11 @@ impl CutoffModel {
 
     /// For a smooth cut-off, the τ₀ with which τ/(τ + τ₀) follows its weight. `azimuth` is in turns.
     #[inline(always)]
-    pub fn knee<I: Isa>(self, azimuth: Real<I>) -> Option<Real<I>> {
+    pub fn knee<I: Isa>(self, spectator: &Spectator<I>, azimuth: Real<I>) -> Option<Real<I>> {
         match self {
             Self::None | Self::Hard { .. } => None,
             Self::Soft { t_c } => Some(Real::splat(azimuth.isa(), 2.0 * t_c)),
+            Self::Screening => Some(2.0 * spectator.screening),
             Self::BeamSize { .. } | Self::Envelope { .. } => Some(self.knee_towards(Transverse::unit(azimuth))),
         }
     }

@@ -52,7 +52,7 @@ pub(crate) fn differential_cross_section<I: Isa>(
     let double_pole =
         4.0 * two_z.squared() - 4.0 * (M2 + mu2) * tau * difference * difference + (tau * (delta1 + delta2)).squared();
     let mut numerator = single_pole * product - M2 * double_pole;
-    if let Some((electric_factor, magnetic_factor)) = structure.factors(tau) {
+    if let Some((electric_factor, magnetic_factor)) = structure.factors(&collision.spectator, tau) {
         let single_pole = 2.0 * n + 8.0 * M2 * difference;
         let double_pole = 4.0 * M2 * difference.squared() - 2.0 * tau * (delta1.squared() + delta2.squared());
         let magnetic = tau * (single_pole * product + M2 * double_pole);

@@ -15,10 +15,10 @@ mod matrix_element;
 mod structure;
 
 pub(crate) use beam_size::reach_density;
-pub(crate) use collision::{Collision, RestFrame};
-pub(crate) use columns::{CollisionColumns, PointColumns};
+pub(crate) use collision::{Collision, RestFrame, Spectator};
+pub(crate) use columns::{CollisionColumns, PointColumns, SpectatorColumns};
 pub(crate) use cutoff::CutoffModel;
 pub(crate) use interference::interference_factor;
 pub(crate) use kinematics::{Kinematics, LightCone, Point, Transverse};
 pub(crate) use matrix_element::differential_cross_section;
-pub(crate) use structure::Structure;
+pub(crate) use structure::{Structure, coulomb_correction, nuclear_size2};

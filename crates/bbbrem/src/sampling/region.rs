@@ -13,13 +13,15 @@ pub(crate) struct Region {
     pub photon_energy: (f64, f64),
     /// Bounds on τ, in GeV².
     pub tau: (f64, f64),
+    /// Whether the spectators are at rest in the lab, where κ then counts. `top` has the heaviest of them.
+    pub is_at_rest: bool,
 }
 
 impl Region {
     /// All that κ and the cut-off leave.
     pub fn new(kappa: f64, top: RestFrame, cutoff_model: CutoffModel) -> Self {
         let tau = (cutoff_model.least_tau(), 4.0 * top.energy * top.energy);
-        Self { kappa, top, photon_energy: (0.0, f64::INFINITY), tau }
+        Self { kappa, top, photon_energy: (0.0, f64::INFINITY), tau, is_at_rest: false }
     }
 
     /// The least photon energy of any event, as a share of its lepton's.
@@ -30,7 +32,8 @@ impl Region {
     /// The least τ with which such a photon can be made.
     pub(super) fn threshold_tau(&self) -> f64 {
         let root = self.least_fraction() / (1.0 - self.least_fraction()) * M2 / self.top.d();
-        self.top.mu * self.top.mu * root * root
+        // At rest the threshold is about the same for every mass, and a quarter of it is below them all.
+        self.top.mu * self.top.mu * root * root * if self.is_at_rest { 0.25 } else { 1.0 }
     }
 
     /// The range of τ, in GeV².

@@ -5,7 +5,7 @@ use super::fraction::{FractionMap, FractionRange};
 use super::transfer::{Transfer, TransferMap};
 use super::{Region, axis, dipole};
 use crate::basics::constants::{M, M2};
-use crate::process::{Collision, CutoffModel, Point, Transverse};
+use crate::process::{Collision, CutoffModel, LightCone, Point, Spectator, Transverse};
 use crate::simd::{Isa, Mask, Real};
 
 /// Step 4 is skipped where it would move the peak by less than about this share of its width.
@@ -44,23 +44,45 @@ impl Sampler {
         Self::new(Region { kappa, ..self.region }, self.transfer.cutoff_model)
     }
 
-    /// The pair in which the lepton has this energy.
+    /// The least photon energy of an event in the pair's rest frame, in GeV.
     #[inline(always)]
-    pub fn collision<I: Isa>(&self, energy: Real<I>) -> Collision<I> {
-        Collision::new(self.region.top.mu, energy)
+    fn least_photon_energy<I: Isa>(&self, collision: &Collision<I>) -> Real<I> {
+        let beam = if self.region.is_at_rest { 0.5 * collision.lambda } else { collision.energy };
+        (self.region.kappa * beam).max(self.region.photon_energy.0)
     }
 
-    /// The least photon energy of an event, in GeV.
+    /// The photon's energy and the radiating lepton's, in the frame in which κ counts and up to a common factor.
     #[inline(always)]
-    pub fn least_photon_energy<I: Isa>(&self, collision: &Collision<I>) -> Real<I> {
-        (self.region.kappa * collision.energy).max(self.region.photon_energy.0)
+    pub fn energies<I: Isa>(&self, collision: &Collision<I>, photon: &LightCone<I>) -> [Real<I>; 2] {
+        if !self.region.is_at_rest {
+            return [photon.energy(), collision.energy];
+        }
+        // Twice their products with the spectator's momentum.
+        let (minus, plus) = (collision.spectator_lambda, collision.mu2() * collision.inverse_spectator_lambda);
+        [photon.plus * minus + photon.minus * plus, collision.lambda * minus + M2 * collision.inverse_lambda * plus]
+    }
+
+    #[inline(always)]
+    pub fn is_hard_enough<I: Isa>(&self, collision: &Collision<I>, photon: &LightCone<I>) -> Mask<I> {
+        let [photon, lepton] = self.energies(collision, photon);
+        photon.ge((self.region.kappa * lepton).max(self.region.photon_energy.0))
+    }
+
+    /// A bound on τ, and its inverse. All the spectators of a gas share one, so that one peak can serve them all.
+    #[inline(always)]
+    pub(super) fn transfer_bound<I: Isa>(&self, collision: &Collision<I>) -> (Real<I>, Real<I>) {
+        if !self.region.is_at_rest {
+            return (collision.d(), collision.inverse_d);
+        }
+        let (isa, bound) = (collision.energy.isa(), self.region.top.d());
+        (Real::splat(isa, bound), Real::splat(isa, 1.0 / bound))
     }
 
     /// From the cube's first five coordinates.
     #[inline(always)]
     pub fn sample<I: Isa>(&self, collision: &Collision<I>, u: [Real<I>; 5]) -> Sampled<I> {
         let (azimuth, azimuth_volume) = self.azimuth.sample(u[axis::AZIMUTH]);
-        let (transfer, mut volume) = self.transfer.sample(u[axis::TRANSFER], azimuth);
+        let (transfer, mut volume) = self.transfer.sample(&collision.spectator, u[axis::TRANSFER], azimuth);
         if let Some(azimuth_volume) = azimuth_volume {
             volume = volume * azimuth_volume;
         }
@@ -96,7 +118,7 @@ impl Sampler {
         azimuth: Real<I>,
     ) -> ([Real<I>; 5], Real<I>) {
         let u_azimuth = self.azimuth.locate(azimuth);
-        let (transfer, u_transfer, mut volume) = self.transfer.locate(point.tau, azimuth);
+        let (transfer, u_transfer, mut volume) = self.transfer.locate(&collision.spectator, point.tau, azimuth);
         if let Some(azimuth_volume) = self.azimuth.sample(u_azimuth).1 {
             volume = volume * azimuth_volume;
         }
@@ -117,8 +139,8 @@ impl Sampler {
 
     /// The weight of the cut-off alone, and zero below the region's τ.
     #[inline(always)]
-    pub fn survival<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
-        tau.gt(self.region.tau.0).select(self.transfer.survival(tau, azimuth), 0.0)
+    pub fn survival<I: Isa>(&self, spectator: &Spectator<I>, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
+        tau.gt(self.region.tau.0).select(self.transfer.survival(spectator, tau, azimuth), 0.0)
     }
 
     #[inline(always)]
@@ -166,9 +188,13 @@ mod tests {
             (M, 0.51, CutoffModel::Soft { t_c: 1e-12 }),
             (M, 5.29, CutoffModel::Hard { t_c: 1.0 }),
             (0.938, 14.0, CutoffModel::None),
+            (11.2, 2.5, CutoffModel::Screening),
         ] {
             let sampler = Sampler::new(Region::new(0.01, RestFrame { mu, energy }, cutoff_model), cutoff_model);
-            let collision = sampler.collision(Real::splat(Scalar, energy));
+            let collision = Collision::new(
+                Spectator { screening: Real::splat(Scalar, 1e-4 * M2), ..Spectator::free(Scalar, mu) },
+                Real::splat(Scalar, energy),
+            );
             for index in 0..20_000 {
                 let u =
                     [0, 1, 2, 3, 4].map(|axis| Real::splat(Scalar, philox.word(index, axis) as f64 / 2f64.powi(64)));
@@ -176,7 +202,8 @@ mod tests {
                 if volume.value() > 0.0 {
                     let (found, found_volume) = sampler.locate(&collision, &point, azimuth);
                     let miss = (0..5).map(|axis| (found[axis] - u[axis]).value().abs()).fold(0.0, f64::max);
-                    let ratio = (found_volume * sampler.survival(point.tau, azimuth) / volume).value();
+                    let ratio =
+                        (found_volume * sampler.survival(&collision.spectator, point.tau, azimuth) / volume).value();
                     assert!(miss < 1e-8 && (ratio - 1.0).abs() < 1e-7, "{cutoff_model:?} {index}: {miss:e}, {ratio}");
                 }
             }

@@ -5,7 +5,7 @@
 
 use super::Region;
 use crate::basics::constants::{M, M2};
-use crate::process::CutoffModel;
+use crate::process::{CutoffModel, Spectator};
 use crate::simd::{Isa, Real, Scalar, scalar};
 
 /// A momentum transfer, in the forms that the later steps need.
@@ -109,8 +109,8 @@ impl TransferMap {
 
     /// The transfer, and dτ/du over sinh ψ cosh ψ, times the weight of the cut-off.
     #[inline(always)]
-    pub fn sample<I: Isa>(&self, u: Real<I>, azimuth: Real<I>) -> (Transfer<I>, Real<I>) {
-        let knee = self.cutoff_model.knee(azimuth);
+    pub fn sample<I: Isa>(&self, spectator: &Spectator<I>, u: Real<I>, azimuth: Real<I>) -> (Transfer<I>, Real<I>) {
+        let knee = self.cutoff_model.knee(spectator, azimuth);
         let (y, slope) = match knee {
             None => self.above_threshold(u),
             Some(knee) => self.above_knee(u, knee),
@@ -135,12 +135,17 @@ impl TransferMap {
 
     /// The inverse: the transfer of this τ, its uniform number, and the same volume without the cut-off.
     #[inline(always)]
-    pub fn locate<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> (Transfer<I>, Real<I>, Real<I>) {
+    pub fn locate<I: Isa>(
+        &self,
+        spectator: &Spectator<I>,
+        tau: Real<I>,
+        azimuth: Real<I>,
+    ) -> (Transfer<I>, Real<I>, Real<I>) {
         let (one, root_tau) = (Real::splat(tau.isa(), 1.0), tau.sqrt());
         let sinh = root_tau * (0.5 / M);
         let cosh = sinh.mul_add(sinh, 1.0).sqrt();
         let y = sinh / (1.0 + cosh);
-        let (u, slope) = match self.cutoff_model.knee(azimuth) {
+        let (u, slope) = match self.cutoff_model.knee(spectator, azimuth) {
             None => {
                 let (span, height) = (self.area.1 - self.area.0, y.ln_over(one * self.y_threshold).max(0.0));
                 let area = self.ramp.area_in_lanes(height);
@@ -159,8 +164,8 @@ impl TransferMap {
 
     /// The weight of the cut-off.
     #[inline(always)]
-    pub fn survival<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
-        match self.cutoff_model.knee(azimuth) {
+    pub fn survival<I: Isa>(&self, spectator: &Spectator<I>, tau: Real<I>, azimuth: Real<I>) -> Real<I> {
+        match self.cutoff_model.knee(spectator, azimuth) {
             None => Real::splat(tau.isa(), 1.0),
             Some(knee) => self.cutoff_model.survival(knee / tau),
         }

@@ -20,6 +20,18 @@ pub enum Radiator {
     Both,
 }
 
+/// What the lepton radiates on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Target {
+    /// The other beam.
+    #[default]
+    Beam,
+    /// The gas in the pipe, which the machine describes. See `docs/gas.md`.
+    Gas,
+}
+
 /// How photons that are exchanged over large distances are left out. See `docs/physics.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -58,6 +70,7 @@ macro_rules! spellings {
 }
 
 spellings!(Radiator, "radiator", "; only a lepton radiates, and an ion is always the spectator": "electron" = Electron, "positron" = Positron, "both" = Both);
+spellings!(Target, "target", "; the molecules of the gas are the machine's gas.composition": "beam" = Beam, "gas" = Gas);
 spellings!(Cutoff, "cutoff", "": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
 
 impl Radiator {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Radiator, Shape};
+use super::{Cutoff, Radiator, Shape, Target};
 use crate::basics::limits::{self, Limits};
 use crate::basics::quantity::{self, Dimension};
 use crate::basics::{Error, Result, parse};
@@ -214,7 +214,13 @@ macro_rules! recorded_with_default {
     )*};
 }
 
-recorded_with_default!(bool = false, u64 = 0, Radiator = Radiator::Electron, super::Cutoff = super::Cutoff::None);
+recorded_with_default!(
+    bool = false,
+    u64 = 0,
+    Radiator = Radiator::Electron,
+    Cutoff = Cutoff::None,
+    Target = Target::Beam
+);
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

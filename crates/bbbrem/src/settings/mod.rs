@@ -11,7 +11,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-pub use choices::{Cutoff, Radiator};
+pub use choices::{Cutoff, Radiator, Target};
 pub use flag::{Flag, Shape};
 pub(crate) use kinds::Kappa;
 pub(crate) use table::DEFAULT_KAPPA;
@@ -86,12 +86,43 @@ impl fmt::Debug for Settings {
 impl RunSettings {
     /// The electron's beam and the positron's, as they collide in this run. A [`Scatterer`](crate::Scatterer) may have none.
     pub fn beams(&self) -> Option<[NominalBeam; 2]> {
-        let beams = self.nominal()?.each();
-        Some(self.machine.as_ref().filter(|_| !self.ideal_beams).map_or(beams, |machine| machine.with_spreads(beams)))
+        let mut beams = self.nominal()?.each();
+        if let Some(machine) = self.machine.as_ref().filter(|_| !self.ideal_beams) {
+            let spread = machine.with_spreads(beams);
+            match self.on_gas() {
+                // Far from the waist, a particle's place follows its slope.
+                Some((_, side)) => beams[side] = NominalBeam { has_hourglass: true, ..spread[side] },
+                None => beams = spread,
+            }
+        }
+        Some(beams)
+    }
+
+    /// For a run on the gas: the machine, and the place of the beam that radiates.
+    pub(crate) fn on_gas(&self) -> Option<(&Machine, usize)> {
+        self.machine.as_ref().filter(|_| self.target == Target::Gas).zip(Some(self.radiator.sides()[0]))
+    }
+
+    /// The one that rates rest on, in cm⁻² s⁻¹. That of the gas is the beam's flux times ∫ n ds.
+    #[doc(hidden)]
+    pub fn luminosity(&self) -> Option<f64> {
+        match self.on_gas() {
+            Some((machine, side)) => machine.gas_luminosities(side)[0],
+            None => self.machine.as_ref()?.effective_luminosity(),
+        }
+    }
+
+    /// At one interaction point. On gas, each passage of a bunch counts.
+    pub(crate) fn crossings_per_s(&self) -> Option<f64> {
+        match self.on_gas() {
+            Some((machine, side)) => machine.passages_per_s(side),
+            None => self.machine.as_ref()?.crossings_per_s(),
+        }
     }
 
     pub(crate) fn nominal(&self) -> Option<NominalBeams> {
-        match self.machine.as_ref().map(Machine::nominal) {
+        let on_gas = self.on_gas().map(|(machine, side)| machine.nominal_on_gas(side));
+        match on_gas.or_else(|| self.machine.as_ref().map(Machine::nominal)) {
             Some(beams) if self.ideal_beams => Some(beams.tilted([0.0; 2])),
             Some(beams) => Some(beams),
             None => Some(NominalBeams::head_on([0.5 * self.sqrt_s?; 2])),

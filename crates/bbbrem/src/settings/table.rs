@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::agreement::*;
 use super::define::{setter, settings, with_kind};
 use super::kinds::*;
-use super::{Cutoff, Flag, Radiator};
+use super::{Cutoff, Flag, Radiator, Target};
 use crate::basics::{Result, Watcher, limits};
 use crate::events::Filter;
 use crate::machine::Machine;
@@ -35,6 +35,12 @@ settings! {
     set: Vec<String> {
         text: Repeated, flag(WITH_A_MACHINE, "Physics", "KEY=VALUE",
             "A key of the machine, as in sigma_y=50nm or positron.sigma_y=50nm; repeatable. Alone, they describe a machine");
+    }
+    /// What the lepton radiates on. The default is the other beam.
+    target(Target): Option<Target> {
+        text: Choice, flag(&["generate", "xsec", "lifetime"], "Physics", "TARGET",
+            "What the lepton radiates on: the other beam, or the machine's gas [default: beam]");
+        recorded #[serde(default, skip_serializing_if = "is_default")] target: Target, must be_equal;
     }
     /// Keeps the machine's energies and cut-off, but collides head on along z, with no spread, divergence or vertex.
     ideal_beams(bool): Option<bool> {

@@ -2,22 +2,38 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::{cutoff, kappa, memory};
+use super::cutoff::{self, Resolved};
+use super::{gas, kappa, memory};
 use crate::basics::quantity::show;
 use crate::basics::{Error, Executor, Result};
-use crate::beams::{Crossing, Encounter, LuminousRegion, NominalBeams};
+use crate::beams::{Crossing, Encounter, LEPTONS, LuminousRegion, NominalBeams};
 use crate::events::{Binning, Layout};
 use crate::kernel::{BeamOverlap, Incoming, Kernel, Target};
 use crate::machine::Machine;
 use crate::process::{CutoffModel, RestFrame};
 use crate::sampling::{Region, Sampler};
-use crate::settings::{Cutoff, DEFAULT_KAPPA, Radiator, RunSettings, Settings};
+use crate::settings::{self, Cutoff, DEFAULT_KAPPA, Radiator, RunSettings, Settings};
 use crate::simd::Simd;
 
 /// The cut-off alone, or what the bunches lack for it.
 pub(crate) fn cutoff_model_of(settings: &Settings) -> Result<CutoffModel> {
     settings.check()?;
-    Ok(cutoff::resolve(settings)?.cutoff_model)
+    Ok(resolve(settings)?.cutoff_model)
+}
+
+/// The cut-off, if the machine has what the target needs.
+fn resolve(settings: &Settings) -> Result<Resolved> {
+    if settings.target == Some(settings::Target::Gas) {
+        return gas::resolve(settings);
+    }
+    if let Some(side) = settings.machine.as_ref().and_then(Machine::only_beam) {
+        let name = LEPTONS[1 - side].prefix;
+        let problem = format!(
+            "the {name} beam has no energy; add energy under [beams] or [{name}]. One beam alone can radiate only with `target` gas"
+        );
+        return Err(Error::setting("machine", problem));
+    }
+    cutoff::resolve(settings)
 }
 
 /// On an ion, only the lepton radiates. Interference needs both beams to.
@@ -33,6 +49,14 @@ fn radiator(settings: &Settings) -> Result<Radiator> {
         return Err(Error::setting("interference", problem));
     }
     match (settings.radiator, lepton) {
+        (Some(given), Some(lepton))
+            if given != lepton && settings.machine.as_ref().and_then(Machine::only_beam).is_some() =>
+        {
+            Err(Error::setting(
+                "radiator",
+                format!("this machine has no {given} beam. Give {lepton}, or leave this out"),
+            ))
+        }
         (Some(given), Some(lepton)) if given != lepton => Err(Error::setting(
             "radiator",
             format!("{given} is not possible here: radiation by the ion is left out. Give {lepton}, or leave this out"),
@@ -65,7 +89,7 @@ impl Choices {
         let threads = settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         // Below 2⁵³, so that it survives every reader of JSON.
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
-        let resolved = cutoff::resolve(settings)?;
+        let resolved = resolve(settings)?;
         let mut record = RunSettings {
             radiator: radiator(settings)?,
             cutoff: resolved.cutoff,

@@ -2,6 +2,7 @@
 
 mod choices;
 mod cutoff;
+mod gas;
 mod kappa;
 mod memory;
 mod narrowing;

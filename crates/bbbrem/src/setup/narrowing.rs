@@ -29,13 +29,19 @@ fn bounds(condition: &Condition, of_range: &dyn Fn(Formula, f64, f64) -> Bounds)
     }
 }
 
-/// `doppler` bounds the ratio of a photon's energies in the lab and in its pair's rest frame.
-pub(super) fn narrowed(whole: Region, cuts: &[Cut], beams: &NominalBeams, radiator: Radiator, doppler: f64) -> Region {
+/// `doppler` bounds the ratio of a photon's energies in the lab and in its pair's rest frame. Without it, only τ is narrowed.
+pub(super) fn narrowed(
+    whole: Region,
+    cuts: &[Cut],
+    beams: &NominalBeams,
+    radiator: Radiator,
+    doppler: Option<f64>,
+) -> Region {
     let energies = radiator.sides().iter().map(|&side| beams.energy[side]);
     let (least_beam, most_beam) = (energies.clone().fold(f64::INFINITY, f64::min), energies.fold(0.0, f64::max));
-    let on_energy = |formula, lo: f64, hi: f64| match formula {
-        Formula::Column(column::PHOTON_ENERGY) => (lo / doppler, hi * doppler),
-        Formula::PhotonFraction => (lo * least_beam / doppler, hi * most_beam * doppler),
+    let on_energy = |formula, lo: f64, hi: f64| match (formula, doppler) {
+        (Formula::Column(column::PHOTON_ENERGY), Some(doppler)) => (lo / doppler, hi * doppler),
+        (Formula::PhotonFraction, Some(doppler)) => (lo * least_beam / doppler, hi * most_beam * doppler),
         _ => UNBOUNDED,
     };
     let on_tau = |formula, lo: f64, hi: f64| match formula {
@@ -49,6 +55,6 @@ pub(super) fn narrowed(whole: Region, cuts: &[Cut], beams: &NominalBeams, radiat
         region.tau = common(region.tau, bounds(condition, &on_tau));
     }
     // Cuts that leave nothing are for the search to name.
-    let least_photon_energy = region.kappa * beams.rest_frame().energy / doppler;
+    let least_photon_energy = region.kappa * beams.rest_frame().energy / doppler.unwrap_or(1.0);
     if region.is_empty() || region.photon_energy.1 <= least_photon_energy { whole } else { region }
 }

@@ -18,7 +18,6 @@ pub(crate) use sparse_bins::{LEAST_ENTRIES, name_cells, name_doubtful_bins};
 
 use crate::basics::constants::CM2_PER_MB;
 use crate::events::{Binned, Binning, Histogram, Map};
-use crate::machine::Machine;
 use crate::settings::RunSettings;
 
 /// A cross section with one standard deviation. It displays with the digits that its error justifies.
@@ -145,7 +144,7 @@ pub struct Summary {
     pub cross_section: CrossSection,
     /// That integration.
     pub integration: Integration,
-    /// At one interaction point, if the luminosity is stated or follows from the bunches.
+    /// At one interaction point, if the luminosity is stated or follows from the bunches. On gas, in its stretch of pipe.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event_rate_per_s: Option<f64>,
     /// The time in which that point makes as many events, or crossings, as were delivered.
@@ -182,10 +181,9 @@ impl Summary {
         integration: Integration,
         notes: Vec<Note>,
     ) -> Self {
-        let luminosity = settings.machine.as_ref().and_then(Machine::effective_luminosity);
-        let event_rate_per_s = luminosity.map(|luminosity| cross_section.rate_per_s(luminosity));
+        let event_rate_per_s = settings.luminosity().map(|luminosity| cross_section.rate_per_s(luminosity));
         let (count, rate) = match settings.crossings {
-            Some(_) => (settings.crossings, settings.machine.as_ref().and_then(Machine::crossings_per_s)),
+            Some(_) => (settings.crossings, settings.crossings_per_s()),
             None => (settings.events, event_rate_per_s),
         };
         Self {
@@ -193,7 +191,13 @@ impl Summary {
             format_version: Self::FORMAT_VERSION,
             version: crate::basics::VERSION.into(),
             running_time_s: count.zip(rate).map(|(count, rate)| count as f64 / rate),
-            collision: settings.machine.as_ref().and_then(|machine| CollisionSummary::of(machine, event_rate_per_s)),
+            collision: match settings.on_gas() {
+                Some((machine, side)) => machine.gas_luminosities(side)[1].map(|passage| CollisionSummary {
+                    events_per_crossing: Some(cross_section.rate_per_s(passage)),
+                    ..Default::default()
+                }),
+                None => settings.machine.as_ref().and_then(|machine| CollisionSummary::of(machine, event_rate_per_s)),
+            },
             settings,
             seeds: Vec::new(),
             stretches: Vec::new(),

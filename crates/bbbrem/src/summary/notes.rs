@@ -16,49 +16,55 @@ pub struct Note {
     pub message: String,
 }
 
-/// The kinds of note.
-#[derive(Clone, Copy)]
-pub(crate) enum Code {
-    BelowKappa,
-    UnreliableError,
-    ShortPeriod,
-    NoVertex,
-    NoWeights,
-    SuspectMachine,
-    HigherOrders,
-    Annihilation,
-    Interference,
-    BeamBeam,
-    Pinch,
+macro_rules! codes {
+    ($($code:ident = $name:literal,)*) => {
+        /// The kinds of note.
+        #[derive(Clone, Copy)]
+        pub(crate) enum Code { $($code),* }
+
+        impl Code {
+            fn name(self) -> &'static str {
+                match self { $(Self::$code => $name),* }
+            }
+        }
+    };
+}
+
+codes! {
+    BelowKappa = "below_kappa",
+    UnreliableError = "unreliable_error",
+    ShortPeriod = "short_period",
+    NoVertex = "no_vertex",
+    NoWeights = "no_weights",
+    SuspectMachine = "suspect_machine",
+    HigherOrders = "higher_orders",
+    Annihilation = "annihilation",
+    Interference = "interference",
+    BeamBeam = "beam_beam",
+    Pinch = "pinch",
+    AtomicElectrons = "atomic_electrons",
+    ElasticScattering = "elastic_scattering",
 }
 
 impl Note {
     pub(crate) fn new(code: Code, message: String) -> Self {
-        let code = match code {
-            Code::BelowKappa => "below_kappa",
-            Code::UnreliableError => "unreliable_error",
-            Code::ShortPeriod => "short_period",
-            Code::NoVertex => "no_vertex",
-            Code::NoWeights => "no_weights",
-            Code::SuspectMachine => "suspect_machine",
-            Code::HigherOrders => "higher_orders",
-            Code::Annihilation => "annihilation",
-            Code::Interference => "interference",
-            Code::BeamBeam => "beam_beam",
-            Code::Pinch => "pinch",
-        };
-        Self { code: code.into(), message }
+        Self { code: code.name().into(), message }
     }
 
     pub(crate) fn is(&self, code: Code) -> bool {
-        self.code == Self::new(code, String::new()).code
+        self.code == code.name()
+    }
+
+    pub(crate) fn on_suspicions(causes: &[String]) -> Option<Self> {
+        (!causes.is_empty()).then(|| Self::new(Code::SuspectMachine, causes.join(". And ")))
     }
 
     /// For a machine that is valid, but likely not what was meant.
     #[doc(hidden)]
     pub fn on_machine(machine: &Machine) -> Option<Self> {
-        let causes = machine.suspicions();
-        (!causes.is_empty()).then(|| Self::new(Code::SuspectMachine, causes.join(". And ")))
+        let mut causes = machine.suspicions();
+        causes.extend(machine.suspicions_on_gas().into_iter().filter(|cause| !machine.suspicions().contains(cause)));
+        Self::on_suspicions(&causes)
     }
 
     /// Each of these notes once, in an order that does not depend on theirs.

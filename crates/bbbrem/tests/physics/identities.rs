@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-use bbbrem::{Error, Generator, Machine, Radiator, Settings, Stage, Summary};
+use bbbrem::{Error, Generator, Machine, Radiator, Settings, Stage, Summary, Target};
 
 use crate::support::*;
 
@@ -224,14 +224,31 @@ impl Tally {
         let radiator = dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both]);
         let a = dice.condition(energy, Machine::preset(beams).is_ok());
         let b = dice.comparison(energy, Machine::preset(beams).is_ok());
-        let label = format!("case {case}: {beams}, {radiator}, a = '{a}', b = '{b}'");
+        self.logical_identities(&format!("case {case}: {beams}, {radiator}"), &uncut.radiator(radiator), [a, b]);
+    }
+
+    fn logical_identities(&mut self, label: &str, uncut: &Settings, [a, b]: [String; 2]) {
+        let label = format!("{label}, a = '{a}', b = '{b}'");
         println!("{label}");
 
         let cuts = [format!("{a} or {b}"), format!("({a}) and {b}"), format!("({a}) and not ({b})"), a, b];
-        let [either, both, only_a, a, b] = cuts.map(|cut| self.sigma(&uncut.clone().radiator(radiator).cut(&cut)));
+        let [either, both, only_a, a, b] = cuts.map(|cut| self.sigma(&uncut.clone().cut(&cut)));
         let equal = |pull: f64| pull.abs() < ERRORS;
         self.check(&format!("{label}, or"), either, &[a, b, both.map(|(value, error)| (-value, error))], equal);
         self.check(&format!("{label}, not"), a, &[both, only_a], equal);
+    }
+
+    /// The same two identities on a mixture of gases along a profile, where the spectator is the `target`.
+    fn gas_case(&mut self, case: u32) {
+        let mut dice = Dice { case, rolls: 2000 };
+        let (name, energy) = dice.pick(&[("dafne", 0.51), ("superkekb", 7.0), ("fcc-ee-z", 45.6)]);
+        let heavy = dice.pick(&["CO", "Ar", "Xe"]);
+        let profile = format!("gas.profile=s [m], H2 [Pa], {heavy} [Pa]\n-5, 1e-7, 0\n0, 3e-7, 1e-8\n4, 0, 2e-9");
+        let uncut =
+            Settings::new().machine(Machine::preset(name).unwrap().with(&[profile]).unwrap()).target(Target::Gas);
+        let [a, b] = [dice.condition(energy, false), dice.comparison(energy, false)]
+            .map(|cut| cut.replace("positron", "target"));
+        self.logical_identities(&format!("case {case}: {name} on {heavy}"), &uncut, [a, b]);
     }
 }
 
@@ -261,4 +278,9 @@ fn identities_hold_under_random_cuts() {
 #[test]
 fn identities_hold_under_random_expressions() {
     check_cases("0..4", Tally::logical_case);
+}
+
+#[test]
+fn identities_hold_on_gas() {
+    check_cases("0..4", Tally::gas_case);
 }

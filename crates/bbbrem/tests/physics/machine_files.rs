@@ -29,7 +29,7 @@ fn faults_are_named_with_their_line() {
         ("[beams]\nenergy = 1\nnemitt_y = 1e-6", "here that is normalised_emittance_y"),
         ("[beams]\nenergy = 1\nparticles = 0.4", "bunch_population, which is 1e10 times"),
         ("half_crossing_angle = 0.015", "crossing_angle, which is the full angle: twice"),
-        ("[electron]\nenergy = 1", "the positron beam has no energy"),
+        ("[electron]\nenergy = 1\n[positron]", "the positron beam has no energy"),
         ("[beams]\nenergy = 1e5", "√s"),
         ("format_version = 2\nnew_key = 1", "line 1: format_version 2 is newer"),
     ] {

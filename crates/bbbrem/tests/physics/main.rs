@@ -6,6 +6,7 @@ mod classic;
 mod cross_sections;
 mod cuts;
 mod events;
+mod gas;
 mod histograms;
 mod identities;
 mod interference;

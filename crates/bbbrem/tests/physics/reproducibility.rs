@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use bbbrem::{Cutoff, Events, Generator, Radiator, Settings, Summary};
+use bbbrem::{Cutoff, Events, Generator, Machine, Radiator, Settings, Summary, Target};
 
 use crate::support::*;
 
@@ -17,6 +17,20 @@ fn cases() -> [Settings; 9] {
         changed("superkekb", "hourglass=true crab_waist=1 separation_y=100nm")
             .radiator(Radiator::Both)
             .impact_parameter(true),
+    ]
+}
+
+/// The first has the field, and the others gas.
+fn field_and_gas() -> [Settings; 3] {
+    let profile = "gas.profile=s [m], H2 [Pa], CO2 [Pa]\n-5, 1e-7, 0\n0, 3e-7, 1e-8\n9, 0, 2e-8";
+    let gas = Settings::new()
+        .machine(Machine::preset("superkekb").unwrap().with(&[profile]).unwrap())
+        .target(Target::Gas)
+        .seed(1);
+    [
+        changed("fcc-ee-z", "beam_beam=true hourglass=true").radiator(Radiator::Both).cut("photon_xp>0"),
+        gas.clone(),
+        gas.radiator(Radiator::Positron).cut("photon_x(20m)>3cm"),
     ]
 }
 
@@ -39,8 +53,7 @@ fn outcome(settings: &Settings) -> (u64, [Summary; 2]) {
 #[test]
 fn threads_and_instruction_sets_change_no_bit() {
     let available = |simd: &&str| Generator::new(&ideal(1.0).simd(simd)).is_ok();
-    let field = changed("fcc-ee-z", "beam_beam=true hourglass=true").radiator(Radiator::Both).cut("photon_xp>0");
-    for settings in cases().into_iter().chain([field]) {
+    for settings in cases().into_iter().chain(field_and_gas()) {
         let expected = outcome(&settings.clone().threads(1));
         for (simd, threads) in ["portable", "avx2", "avx512", "neon"].into_iter().filter(available).zip([2, 3, 7]) {
             assert_eq!(outcome(&settings.clone().simd(simd).threads(threads)), expected, "{simd}: {settings:?}");
@@ -60,6 +73,10 @@ fn the_events_of_a_seed_are_pinned() {
     // These follow the adaptation, and may change with it.
     assert_eq!(with_cuts, ["d6cc255d57c0843b", "29381977d330087a"]);
     assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
+    assert_eq!(
+        field_and_gas().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000)))),
+        ["578843e6e8df54f2", "94fb70057c1fa0a1", "ecd92acae5be81d9"]
+    );
 }
 
 #[test]

@@ -12,7 +12,9 @@ import numpy as np
 
 from . import xcoll
 
-Orbit = dict[str, float]
+# Each is one number, or one for each particle.
+Orbit = dict[str, Any]
+ORBIT = ("s", "x", "px", "y", "py", "zeta", "delta")
 
 # From these factors a turn on, an offset grows by more than the error of the one-turn matrix.
 TRANSVERSE_GROWTH, LONGITUDINAL_GROWTH = 1.01, 1.0001
@@ -107,18 +109,23 @@ def _instability(ring: Any, particle_on_orbit: Any) -> str | None:
     )
 
 
-def closed_orbits(ring: Any, places: Iterable[int], remedy: str) -> tuple[list[Orbit], str | None]:
-    """At the start of those elements of a `trackable_copy`; and if the ring is unstable, the reason."""
+def twiss_of(ring: Any, remedy: str, **options: Any) -> tuple[Any, str | None]:
+    """Of a `trackable_copy`; and if the ring is unstable, the reason."""
     if "quantum" in f"{ring._radiation_model} {ring._beamstrahlung_model} {ring._bhabha_model}":
         mean = ring._radiation_model and "mean", ring._beamstrahlung_model and "mean"
         ring = trackable_copy(ring)
         ring.configure_radiation(*mean)
     try:
-        twiss = ring.twiss(method="6d" if _cavities(ring) else "4d", only_orbit=True, reverse=False)
+        twiss = ring.twiss(method="6d" if _cavities(ring) else "4d", reverse=False, **options)
     except Exception as error:
         raise ValueError(f"`line` has no closed orbit that Xsuite can find ({error}). {remedy}") from error
-    names = ("s", "x", "px", "y", "py", "zeta", "delta")
-    return [{name: float(twiss[name][at]) for name in names} for at in places], _instability(ring, twiss.particle_on_co)
+    return twiss, _instability(ring, twiss.particle_on_co)
+
+
+def closed_orbits(ring: Any, places: Iterable[int], remedy: str) -> tuple[list[Orbit], str | None]:
+    """At the start of those elements of a `trackable_copy`; and if the ring is unstable, the reason."""
+    twiss, instability = twiss_of(ring, remedy, only_orbit=True)
+    return [{name: float(twiss[name][at]) for name in ORBIT} for at in places], instability
 
 
 def has_apertures(ring: Any) -> bool:

@@ -41,9 +41,12 @@ class Beam:
 
 def beams_of(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None]:
     """By name, and the luminosity. Where the settings have no energy, the beams have 1 GeV."""
-    known = {name: settings[name] for name in ("sqrt_s", "machine", "ideal_beams") if name in settings}
+    known = {
+        name: settings[name] for name in ("sqrt_s", "machine", "ideal_beams", "target", "radiator") if name in settings
+    }
     others = {"sqrt_s": 2, "radiator": "both", "cutoff": "none", "cuts": [], "histograms": []}
     beams, luminosity = json.loads(_core.beams(json.dumps(others | known)))
+    beams = [beam for beam in beams if beam["name"] != "target"]
     return {beam["name"]: Beam(**{key: beam[key] for key in Beam.__dataclass_fields__}) for beam in beams}, luminosity
 
 
@@ -138,6 +141,8 @@ def to_particles(
         raise ValueError("these events have no nominal beams; make them with `machine`, or pass line= here")
     luminosity = own_luminosity if luminosity is None else luminosity
     if luminosity is None or not 0 < luminosity < math.inf:
+        if settings.get("target") == "gas" and luminosity is None:
+            raise ValueError("loss rates on gas need the beam's current, gas.pressure, gas.start and gas.end")
         raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
     import xtrack
 

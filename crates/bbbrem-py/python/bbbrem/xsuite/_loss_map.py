@@ -7,6 +7,7 @@ import numpy as np
 from .._display import pyplot
 
 NAMED_ELEMENTS = 3
+ORIGIN_BINS = 50
 
 
 def _draw_map(record: dict[str, Any], ax: Any) -> None:
@@ -25,7 +26,15 @@ def _draw_map(record: dict[str, Any], ax: Any) -> None:
     for source in settings["at"]:
         own = np.bincount(place, losses["rate_per_s"] * (losses["source"] == source))
         ax.plot(s[own > 0], own[own > 0], "o", markersize=4, clip_on=False, label=f"from {source}")
-    for row in np.argsort(-rates)[:NAMED_ELEMENTS]:
+    if "source_s" in losses:
+        origins, edges = np.histogram(losses["source_s"], ORIGIN_BINS, ax.get_xlim(), weights=losses["rate_per_s"])
+        ax.stairs(origins, edges, baseline=None, color="C1", label=f"where they radiated, in {edges[1]:.3g} m")
+    named: list[int] = []
+    for row in np.argsort(-rates):
+        # Neighbours' names would cover each other.
+        if len(named) < NAMED_ELEMENTS and np.all(abs(s[named] - s[row]) > 0.02 * settings["line"]["length"]):
+            named.append(row)
+    for row in named:
         style = {"rotation": 90, "va": "top", "ha": "right", "fontsize": "small", "parse_math": False}
         ax.annotate(losses["element"][first[row]], (s[row], rates[row]), (-1, -8), textcoords="offset points", **style)
     ax.set(yscale="log", ylim=(floor, 2 * rates.max()))

@@ -33,13 +33,13 @@ def joined(records: Sequence[Record], shares: Sequence[float], rate_factors: Seq
     whole["variance_mb2"] = sum(share**2 * own["variance_mb2"] for share, own in pairs)
     whole["heaviest_mb"] = max(share * own["heaviest_mb"] for share, own in pairs)
     whole["runs"] = [run for own in records for run in own["runs"]]
-    losses = {name: np.concatenate([own["losses"][name] for own in records]) for name in LOSS_COLUMNS}
+    losses = {name: np.concatenate([own["losses"][name] for own in records]) for name in records[0]["losses"]}
     factors = np.repeat(rate_factors, [len(own["losses"]["s"]) for own in records])
     return whole | {"losses": losses | {name: factors * losses[name] for name in ("rate_per_s", "power_w")}}
 
 
 class StudyResult:
-    """The losses of one beam, from all the interaction points of a study.
+    """The losses of one beam, from all the interaction points of a study, or from its gas.
 
     Attributes:
         lifetime_s: The stored particles over the loss rate. If nothing was lost, its lower limit at 95 %.
@@ -48,7 +48,8 @@ class StudyResult:
         cross_section: That of a loss, as a mean over the points.
         acceptance: The kappa with the same cross section, or None if nothing was lost.
         losses: The columns s (m), element, turn, source, rate_per_s and power_w, with a row for each lost particle.
-            `turn` counts the whole turns since the source.
+            `turn` counts the whole turns since the source. On gas the source is "gas", and the column source_s (m)
+            has the place at which the particle radiated.
         settings: What was studied.
         notes: Why it is not what it seems, each with its "code" and "message".
     """
@@ -117,13 +118,14 @@ class StudyResult:
     def _rows(self) -> list[tuple[str, str]]:
         minutes, error = self.lifetime_s / 60, self.lifetime_error_s
         particles = sum(run["particles"] for run in self._record["runs"])
+        sources = "the gas all round" if "source_s" in self.losses else f"each of {', '.join(self.settings['at'])}"
         return [
             ("lifetime", with_error(minutes, error / 60, "min") if error else f"over {minutes:.3g} min"),
             ("loss rate", f"{self.loss_rate_per_s:.4g} /s"),
             ("lost power", f"{self.losses['power_w'].sum():.4g} W"),
             ("loss cross section", with_error(self.cross_section.value_mb, self.cross_section.error_mb, "mb")),
             ("acceptance", f"{100 * self.acceptance:.4g} %" if self.acceptance else "unknown"),
-            ("tracked", f"{particles} from each of {', '.join(self.settings['at'])}, {self.settings['turns']} turns"),
+            ("tracked", f"{particles} from {sources}, {self.settings['turns']} turns"),
         ]
 
     def __repr__(self) -> str:
@@ -139,9 +141,8 @@ def _checked(stored: dict[str, Any]) -> Record:
     record |= {key: float(stored[key]) for key in NUMBERS}
     record |= {key: np.array(stored[key], float).reshape(size) for key, size in ARRAYS.items()}
     rows = len(stored["losses"]["s"])
-    losses: Columns = {
-        name: np.array(stored["losses"][name], kind).reshape(rows) for name, kind in LOSS_COLUMNS.items()
-    }
+    kinds = LOSS_COLUMNS | ({"source_s": float} if "target" in record["settings"] else {})
+    losses: Columns = {name: np.array(stored["losses"][name], kind).reshape(rows) for name, kind in kinds.items()}
     amounts = [*(record[key] for key in (*NUMBERS, *ARRAYS)), losses["rate_per_s"], losses["power_w"]]
     if not all(np.all(np.isfinite(amount) & (amount >= 0)) for amount in amounts):
         raise ValueError("a number is negative or not finite")

@@ -1,8 +1,9 @@
 """Scattering particles in a ring, and tracking them to where they are lost."""
 
+import functools
 import json
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .._xtrack import line as lines
 from .._xtrack import xcoll
 from .._xtrack.particles import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_line
 from . import _strata, _tracking
+from ._gas import RingGas
 from ._result import DELTA_BINS, Record, StudyResult, joined
 
 JOULES_PER_EV = 1.602176634e-19
@@ -29,19 +31,43 @@ def _count(name: str, given: float, least: int, most: int) -> int:
     return int(given)
 
 
-def _stored_particles(settings: dict[str, Any]) -> float:
-    """In the radiating beam, from the library's own lifetime, which knows every way to state them."""
-    asked = request(settings["machine"], {"interaction_points": 1}, acceptance=0.1, cutoff="none", seed=0)
+def _pick(values: Any, rows: NDArray[np.intp]) -> Any:
+    """One number stands for all rows."""
+    return values[rows] if np.ndim(values) else values
+
+
+def _stored_particles(settings: dict[str, Any]) -> tuple[float, list[Note]]:
+    """In the radiating beam, from the library's own lifetime, which knows every way to state them.
+
+    With them comes what it says of every lifetime on gas.
+    """
+    is_on_gas = settings.get("target") == "gas"
+    changes = {"interaction_points": 1} | ({} if is_on_gas else {"gas": None})
+    asked = request(settings["machine"], changes, target=settings.get("target"), acceptance=0.1, cutoff="none", seed=0)
     result = json.loads(_core.lifetime(asked, "0.1"))
     beam = result[settings["radiator"]]
-    if "lifetime_s" not in beam:
+    if "lifetime_s" not in beam or "loss_rate_per_s" not in beam:
         lacking = ", ".join(result.get("missing", [])) or "a ring's circumference in place of repetition_rate"
         raise ValueError(f"a lifetime needs more of `machine`: give it {lacking}, as with `overrides`")
-    return float(beam["lifetime_s"] * beam["loss_rate_per_s"])
+    notes = [note for note in result["notes"] if note["code"] == "elastic_scattering"]
+    return float(beam["lifetime_s"] * beam["loss_rate_per_s"]), notes
+
+
+def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
+    """The index of each interaction point, and its name as a source."""
+    points = [point for point in one_or_more(at) if point is not None]
+    places = [lines.place_of(line, point) for point in points]
+    if not places or len(set(places)) < len(places):
+        raise ValueError(f"`at` must name each interaction point once, as in ['ip.1', 'ip.4'], unlike {at!r}")
+    names = [str(own) if isinstance(own, str) else line.element_names[own] for own in points]
+    sources = [
+        name if names.count(name) == 1 else f"{name}[{place}]" for name, place in zip(names, places, strict=True)
+    ]
+    return places, sources
 
 
 class Study:
-    """The radiative Bhabha losses of one beam in an Xsuite line.
+    """The losses of one beam in an Xsuite line, by radiation in collisions or on the gas.
 
     It works on a copy of the line as it is now, with that line's apertures, radiation and context. Xcoll's
     collimators stop particles whether or not their scattering is on in that line.
@@ -49,21 +75,28 @@ class Study:
     Args:
         line: An `xtrack.Line` of a ring, with a reference particle of the beam.
         at: Its interaction points, by index or by their names in `line.get_table()`. The machine's
-            `interaction_points` does not count.
+            `interaction_points` does not count. A study on gas has none.
         machine: As for `Generator`. It gives the luminosity, the stored particles, and the beams at each point.
+        target: The other "beam", or the machine's "gas" all round the ring. The s of a profile is then the line's,
+            and gas.start and gas.end do not count.
         beam: "electron" or "positron"; by default that of the line's reference particle.
         kappa: The least photon energy. It must lie well below the ring's acceptance; a note says if it does not.
         seed: By default one is drawn. Studies with different seeds can be merged.
         overrides: This and the rest are as for `Generator`.
     """
 
+    # Older pickles lack these.
+    _gas: RingGas | None = None
+    _lifetime_notes: Sequence[Note] = ()
+
     def __init__(
         self,
         line: Any,
-        at: str | int | Iterable[str | int],
+        at: str | int | Iterable[str | int] | None = None,
         *,
         machine: Machine | None = None,
         overrides: Overrides | None = None,
+        target: str = "beam",
         beam: str | None = None,
         kappa: Quantity = 0.002,
         cutoff: str | None = None,
@@ -76,42 +109,34 @@ class Study:
             raise ValueError(f"`beam` must be 'electron' or 'positron', not {beam!r}")
         if machine is None and overrides is None:
             raise ValueError("a study needs `machine`, for the luminosity and the beams; bbbrem.presets() names some")
-        charge = lines.reference_of(line).q0
-        self._generator = Generator(
-            machine=machine,
-            overrides=overrides,
-            kappa=kappa,
-            radiator=beam or ("positron" if charge > 0 else "electron"),
-            cutoff=cutoff,
-            cutoff_distance=cutoff_distance,
-            cutoff_t=cutoff_t,
-            seed=seed,
-            threads=threads,
-        )
-        settings, self.seed, self._runs = self._generator.settings, self._generator.seed, 0
+        radiator = beam or ("positron" if lines.reference_of(line).q0 > 0 else "electron")
+        generator = functools.partial(Generator, target=target, kappa=kappa, radiator=radiator, threads=threads)
+        scale: dict[str, Any] = {"cutoff": cutoff, "cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
+        # On gas this one only checks the settings. The optics are the line's, so its emittances need no beta.
+        is_on_gas = str(target).strip().lower() == "gas"
+        self._generator = generator(machine=machine, overrides=overrides, ideal_beams=is_on_gas, seed=seed, **scale)
+        given, self.seed, self._runs = self._generator.settings, self._generator.seed, 0
+        kept = ("machine", "target", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
+        self._settings: dict[str, Any] = {key: given[key] for key in kept if key in given}
+        if is_on_gas:
+            if at is not None:
+                raise ValueError("a study on gas scatters all round the ring, so it takes no `at`; leave that out")
+            self._gas = RingGas(given["machine"], radiator, float(line.get_length()))
+            self._generator = generator(machine=self._gas.machine, seed=self.seed)
 
+        settings = self._generator.settings
         beams, self._luminosity = beams_of(settings)
-        self._beam, self._stored = beams[settings["radiator"]], _stored_particles(settings)
+        self._beam, (self._stored, self._lifetime_notes) = beams[radiator], _stored_particles(settings)
         check_reference(line, self._beam, has_energy=True)
-        points = [point for point in one_or_more(at) if point is not None]
-        self._places = [lines.place_of(line, point) for point in points]
-        if not self._places or len(set(self._places)) < len(self._places):
-            raise ValueError(f"`at` must name each interaction point once, as in ['ip.1', 'ip.4'], unlike {at!r}")
-
+        self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
         self._ring = lines.trackable_copy(line)
         self._orbits, instability = lines.closed_orbits(self._ring, self._places, lines.CHECK_THE_RING)
         if instability:
             raise ValueError(f"`line` is unstable: {instability}")
+        if self._gas:
+            self._gas.take_optics(self._ring)
         xcoll.switch_on(lines.elements_of(self._ring))
         self._names = np.array(lines.unique_names(self._ring))
-        names = [
-            str(point) if isinstance(point, str) else line.element_names[place]
-            for point, place in zip(points, self._places, strict=True)
-        ]
-        own = zip(names, self._places, strict=True)
-        self._sources = [name if names.count(name) == 1 else f"{name}[{place}]" for name, place in own]
-        kept = ("machine", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
-        self._settings: dict[str, Any] = {key: settings[key] for key in kept if key in settings}
         self._settings |= {"beam": self._beam.name, "at": self._sources}
         self._settings["line"] = {"length": float(line.get_length()), "fingerprint": lines.fingerprint(self._ring)}
 
@@ -124,7 +149,7 @@ class Study:
             xcoll.switch_on(lines.elements_of(self._ring))
 
     def run(self, particles: float = 20_000, turns: float = 500, *, progress: bool = True) -> StudyResult:
-        """Tracks that many particles from each interaction point. A further call has new ones.
+        """Tracks that many particles from each interaction point, or from all the gas. A further call has new ones.
 
         A run of over two seconds shows its `progress` on standard error. Ctrl-C stops it.
         """
@@ -165,25 +190,31 @@ class Study:
     ) -> dict[str, NDArray[Any]]:
         import xtrack
 
-        starts, place = coordinates_of(sample.columns, self._beam, has_reach=False), self._places[point]
+        starts, places, orbit = self._starts(sample, point, dice)
         seeds, size = dice.integers(1, 2**32, len(sample.strata), np.uint32), _tracking.block_size(self._ring)
+        # Particles that start near each other share a block.
+        order = np.argsort(np.broadcast_to(places, len(seeds)), kind="stable")
         blocks = []
-        for first in range(0, len(seeds), size):
-            block, own_seeds = (
-                {name: x[first : first + size] for name, x in starts.items()},
-                seeds[first : first + size],
-            )
-            particles = xtrack.Particles(**on_line(block, self._beam, self._ring, place, self._orbits[point]))
+        for rows in np.split(order, range(size, len(order), size)):
+            block, own_orbit = ({name: _pick(x, rows) for name, x in table.items()} for table in (starts, orbit))
+            particles = xtrack.Particles(**on_line(block, self._beam, self._ring, self._places[point], own_orbit))
             if self._ring._needs_rng:
-                particles._init_random_number_generator(own_seeds)
+                particles._init_random_number_generator(seeds[rows])
 
-            def advance_block(passed: int, count: int = len(own_seeds)) -> None:
+            def advance_block(passed: int, count: int = len(rows)) -> None:
                 advance(passed * count)
 
-            blocks.append(_tracking.track(self._ring, particles, place, turns, advance_block))
-        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]} | {
-            "delta": starts["delta"]
-        }
+            blocks.append(_tracking.track(self._ring, particles, _pick(places, rows), turns, advance_block))
+        ends = {name: np.concatenate([block[name] for block in blocks])[np.argsort(order)] for name in blocks[0]}
+        return ends | {"delta": starts["delta"]}
+
+    def _starts(
+        self, sample: _strata.Sample, point: int, dice: np.random.Generator
+    ) -> tuple[dict[str, Any], Any, lines.Orbit]:
+        """The coordinates about the orbit, the element, and the orbit. On gas each particle has its own of all."""
+        if self._gas:
+            return self._gas.starts(sample.columns, self._beam.name, dice)
+        return coordinates_of(sample.columns, self._beam, has_reach=False), self._places[point], self._orbits[point]
 
     def _record(self, sample: _strata.Sample, ends: dict[str, NDArray[Any]], point: int, turns: int) -> Record:
         is_lost, kappa, sigma = ends["is_lost"], self._settings["kappa"], sample.summary["cross_section"]
@@ -197,6 +228,10 @@ class Study:
             "rate_per_s": rates,
             "power_w": rates * ends["energy_ev"][is_lost] * JOULES_PER_EV,
         }
+        notes = [*sample.summary["notes"], *self._lifetime_notes, *self._line_notes()]
+        if self._gas:
+            losses["source_s"] = self._gas.source_s(sample.columns)[is_lost]
+            notes += self._gas.notes(sample.columns)
         softest = np.argsort(sample.fractions)[: max(5, int(np.sum(sample.fractions < 1.1 * kappa)))]
         bins = _strata.log_bin(-ends["delta"], kappa, DELTA_BINS)
         return {
@@ -212,7 +247,7 @@ class Study:
             "tracked_mb": np.bincount(bins, sample.shares_mb, DELTA_BINS),
             "lost_mb": np.bincount(bins, sample.shares_mb * is_lost, DELTA_BINS),
             "losses": losses,
-            "set_up_notes": sample.summary["notes"] + self._line_notes(),
+            "set_up_notes": notes,
         }
 
     def _line_notes(self) -> list[Note]:

@@ -192,8 +192,14 @@ impl Generator {
             Amount::Crossings(count) => count,
         };
         parse::crossings(&count.to_string())?;
+        let on_gas = self.settings().on_gas().map(|(machine, side)| machine.gas_luminosities(side)[1]);
         let problem = match &self.settings().machine {
             _ if self.weighted => "the events of a crossing are counted, so they cannot be `weighted`; leave that out",
+            _ if on_gas.flatten().is_some() => return Ok(()),
+            _ if on_gas.is_some() => {
+                "the passages of a bunch need its bunch_population, or a current with bunches and a circumference; and \
+                 gas.pressure with gas.start and gas.end, or gas.profile"
+            }
             Some(machine) if machine.crossings_per_s().and(machine.effective_luminosity()).is_some() => return Ok(()),
             _ => {
                 "that needs a `machine` with bunches, a circumference or a repetition_rate, and a luminosity or the \

@@ -1,14 +1,18 @@
 //! Keys given as `KEY=VALUE`, which change a machine or describe one.
 
-use super::statement::{SECTIONS, SHARED, Statement, refuse_too_many};
+use super::statement::{GAS_SECTION, SECTIONS, SHARED, Statement, refuse_too_many};
 use crate::basics::{Error, Result, meant_or_listed};
 use crate::beams::ION;
 use crate::machine::Machine;
 use crate::machine::keys::{Item, Key, Typed};
 
-/// Quotes that the shell has left are no part of a value.
+/// Quotes that the shell has left are no part of a value. Those of a table's cells are.
 fn unquoted(value: &str) -> &str {
-    ['"', '\''].into_iter().find_map(|quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
+    ['"', '\'']
+        .into_iter()
+        .find_map(|quote| value.strip_prefix(quote)?.strip_suffix(quote))
+        .filter(|_| !value.contains('\n'))
+        .unwrap_or(value)
 }
 
 /// The section, if there is one, and the key with its value.
@@ -20,6 +24,8 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
     let (path, value) = (path.to_lowercase().replace('-', "_"), value.trim());
     let (prefix, name) =
         path.split_once('.').map_or((None, path.trim()), |(prefix, name)| (Some(prefix.trim()), name.trim()));
+    let of_gas = (prefix == Some(GAS_SECTION) && !name.is_empty()).then(|| format!("{GAS_SECTION}.{name}"));
+    let (prefix, name) = of_gas.as_deref().map_or((prefix, name), |name| (None, name));
     if name.is_empty() || value.is_empty() || SECTIONS.contains(&name) {
         return Err(refuse(format!("lacks a key or a value; {form}. The value none removes a key")));
     }
@@ -30,7 +36,7 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
         (Some(prefix), _) => Some(SECTIONS.into_iter().find(|&section| section == prefix).ok_or_else(|| {
             refuse(format!(
                 "names no beam that there is; {}",
-                meant_or_listed(prefix, "sections", SECTIONS.into_iter())
+                meant_or_listed(prefix, "sections", SECTIONS.into_iter().chain([GAS_SECTION]))
             ))
         })?),
         (None, Some(true)) if Key::named(name).is_some_and(|key| key.row().of_ion) => Some(ION),
@@ -55,7 +61,7 @@ fn statement(changes: &[impl AsRef<str>]) -> Result<Statement> {
         typed: Typed::Table(keys),
         line: None,
     }));
-    Statement::read(&items)
+    Statement::read(items)
 }
 
 fn changed(base: Option<&Machine>, changes: &[impl AsRef<str>]) -> Result<Machine> {

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::statement::{FORMAT_VERSION, SHARED, Statement, refuse_too_many};
+use super::statement::{FORMAT_VERSION, GAS_SECTION, SHARED, Statement, refuse_too_many};
 use crate::basics::Result;
 use crate::basics::quantity::show;
+use crate::gas::Profile;
 use crate::machine::Machine;
 use crate::machine::keys::{Entry, Item, Key, Typed, Value, at_line};
 
@@ -37,7 +38,15 @@ fn parse(text: &str) -> Result<Spanned<DeTable<'_>>> {
     })
 }
 
-/// In the order of their lines. Tables are read `depth` deep.
+fn number(value: &Spanned<DeValue>) -> Option<f64> {
+    match value.get_ref() {
+        DeValue::Integer(integer) => integer.to_string().parse().ok(),
+        DeValue::Float(float) => float.to_string().parse().ok(),
+        _ => None,
+    }
+}
+
+/// In the order of their lines. `depth` is 0 at the top.
 fn items(text: &str, table: &DeTable, depth: usize) -> Result<Vec<Item>> {
     refuse_too_many(table.len())?;
     let mut read = Vec::new();
@@ -47,14 +56,13 @@ fn items(text: &str, table: &DeTable, depth: usize) -> Result<Vec<Item>> {
             DeValue::Integer(integer) => Typed::Bare(integer.to_string()),
             DeValue::Float(float) => Typed::Bare(float.to_string()),
             DeValue::Boolean(flag) => Typed::Bare(flag.to_string()),
-            DeValue::Table(table) if depth > 0 => Typed::Table(items(text, table, depth - 1)?),
+            DeValue::Table(table) if depth < 2 => Typed::Table(items(text, table, depth + 1)?),
+            DeValue::Array(array) if depth == 2 => {
+                array.iter().map(number).collect::<Option<_>>().map_or(Typed::Other("list"), Typed::Numbers)
+            }
             other => Typed::Other(other.type_str()),
         };
-        read.push(Item {
-            name: key.get_ref().trim().to_lowercase(),
-            typed,
-            line: Some(line_of(text, key.span().start)),
-        });
+        read.push(Item::new(key.get_ref(), depth, typed, Some(line_of(text, key.span().start))));
     }
     read.sort_by_key(|item| item.line);
     Ok(read)
@@ -75,15 +83,18 @@ fn lines<'a>(entries: impl Iterator<Item = (&'a Key, &'a Entry)>) -> String {
         let literal = match (value, spelling) {
             (Value::Text(text), _) => quoted(text),
             (Value::Flag(flag), _) => flag.to_string(),
+            (Value::Composition(composition), _) => quoted(&composition.text()),
+            (Value::Profile(profile), _) => format!("'''\n{}'''", profile.csv()),
             (_, Some(typed)) if typed.parse::<f64>().is_err() => quoted(typed),
             // Not every way to type a number is TOML.
             (_, Some(typed)) if DeValue::parse(typed).is_ok() => typed.clone(),
             (Value::Number(number), _) => show(*number),
             (Value::Removed, _) => return String::new(),
         };
+        let name = key.name_in_gas().unwrap_or(key.name());
         match key.row().remark {
-            "" => format!("{} = {literal}\n", key.name()),
-            remark => format!("{} = {literal}  # {remark}\n", key.name()),
+            "" => format!("{name} = {literal}\n"),
+            remark => format!("{name} = {literal}  # {remark}\n"),
         }
     };
     entries.map(line).collect()
@@ -91,9 +102,42 @@ fn lines<'a>(entries: impl Iterator<Item = (&'a Key, &'a Entry)>) -> String {
 
 impl Machine {
     /// Reads and checks the text of a machine file. See `docs/machines.md`.
+    ///
+    /// This crate reads no file, so a `gas.profile` must be the table itself. `bbbrem_io::load_machine` also takes a path.
     pub fn from_toml(text: &str) -> Result<Self> {
+        Self::from_toml_reading(text, |name| Ok(name.into()))
+    }
+
+    /// The same, with `read` to give the text of the file that `gas.profile` names.
+    #[doc(hidden)]
+    pub fn from_toml_reading(text: &str, mut read: impl FnMut(&str) -> Result<String, String>) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Statement::read(&items(&text, parse(&text)?.get_ref(), 1)?)?.over(None)
+        let mut items = items(&text, parse(&text)?.get_ref(), 0)?;
+        for section in items.iter_mut().filter(|item| item.name == GAS_SECTION) {
+            let Typed::Table(keys) = &mut section.typed else { continue };
+            for Item { typed, line, .. } in
+                keys.iter_mut().filter(|key| Some(&*key.name) == Key::GasProfile.name_in_gas())
+            {
+                if let Typed::Quoted(name) = typed
+                    && !name.contains('\n')
+                {
+                    *name = read(name).map_err(|problem| at_line(*line, problem))?;
+                }
+            }
+        }
+        Statement::read(items)?.over(None)
+    }
+
+    /// What is wrong with the text of a profile, if anything.
+    #[doc(hidden)]
+    pub fn check_profile(text: &str) -> Result<(), String> {
+        Profile::parse(text).map(drop)
+    }
+
+    /// The checked text of a profile, from each header with its numbers.
+    #[doc(hidden)]
+    pub fn profile_text(columns: Vec<(&str, Vec<f64>)>) -> Result<String, String> {
+        Profile::from_columns(columns).map(|profile| profile.csv())
     }
 
     /// A commented file that reads back as this machine.
@@ -101,14 +145,21 @@ impl Machine {
         let is_shared =
             |(key, entry): &(&Key, &Entry)| self.beams.iter().all(|beam| beam.stated.0.get(key) == Some(entry));
         let [first, second] = self.beams.each_ref().map(|beam| beam.species.prefix);
-        let mut text = format!("{EXPLANATION}format_version = {FORMAT_VERSION}\n\n{}", lines(self.top.0.iter()));
-        let shared = lines(self.beams[0].stated.0.iter().filter(is_shared));
-        let _ = write!(text, "\n[{SHARED}]  # [{first}] and [{second}] override these\n{shared}");
-        for beam in &self.beams {
+        let [top, gas] = [false, true]
+            .map(|is_gas| lines(self.top.0.iter().filter(|entry| entry.0.name_in_gas().is_some() == is_gas)));
+        let mut text = format!("{EXPLANATION}format_version = {FORMAT_VERSION}\n\n{top}");
+        if self.only_beam().is_none() {
+            let shared = lines(self.beams[0].stated.0.iter().filter(is_shared));
+            let _ = write!(text, "\n[{SHARED}]  # [{first}] and [{second}] override these\n{shared}");
+        }
+        for beam in self.real_beams() {
             let own = lines(beam.stated.0.iter().filter(|entry| !is_shared(entry)));
             if !own.is_empty() || self.lepton().is_some() {
                 let _ = write!(text, "\n[{}]\n{own}", beam.species.prefix);
             }
+        }
+        if !gas.is_empty() {
+            let _ = write!(text, "\n[{GAS_SECTION}]\n{gas}");
         }
         text
     }

@@ -3,12 +3,11 @@
 use crate::basics::Result;
 use crate::basics::constants::{ATOMIC_MASS_UNIT, ELECTRON_MASS, PROTON_MASS};
 use crate::beams::{ION, Species};
+use crate::gas::Element;
 use crate::machine::keys::{Key, Values, at_line};
 
-/// In the order of Z.
-const ELEMENTS: &str = "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr \
-    Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt \
-    Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm";
+/// Those after uranium, in the order of Z.
+const HEAVIEST: [&str; 8] = ["Np", "Pu", "Am", "Cm", "Bk", "Cf", "Es", "Fm"];
 
 /// The masses of the atoms, in u.
 const ATOMS: [(&str, u32, f64); 12] = [
@@ -35,8 +34,11 @@ const PROTON: Species = Species { prefix: ION, symbol: "p", mass: PROTON_MASS, c
 fn nuclide(name: &str) -> Option<(&'static str, i32, u32)> {
     let is_filler = |c: char| c.is_whitespace() || c == '-' || c == '_';
     let letters = name.trim_matches(|c: char| c.is_ascii_digit() || is_filler(c));
-    let (element, charge) =
-        ELEMENTS.split_whitespace().zip(1..).find(|(element, _)| element.eq_ignore_ascii_case(letters))?;
+    let (element, charge) = Element::all()
+        .map(Element::symbol)
+        .chain(HEAVIEST)
+        .zip(1..)
+        .find(|(element, _)| element.eq_ignore_ascii_case(letters))?;
     let (before, after) = name.split_once(letters)?;
     let nucleons = if before.trim().is_empty() { after } else { Some(before).filter(|_| after.trim().is_empty())? };
     let nucleons: u32 = nucleons.trim_matches(is_filler).parse().ok()?;

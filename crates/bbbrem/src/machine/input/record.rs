@@ -8,8 +8,8 @@ use serde::de::Error as _;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::statement::Statement;
-use crate::basics::quantity::show;
+use super::statement::{GAS_SECTION, Statement};
+use crate::basics::quantity::{Dimension, show, show_in};
 use crate::machine::Machine;
 use crate::machine::keys::{Item, Key, Typed, Value, Values};
 
@@ -19,6 +19,10 @@ impl Serialize for Value {
             Self::Number(number) => number.serialize(serializer),
             Self::Flag(flag) => flag.serialize(serializer),
             Self::Text(text) => text.serialize(serializer),
+            Self::Composition(composition) => {
+                serializer.collect_map(composition.0.iter().map(|(molecule, share)| (&molecule.formula, share)))
+            }
+            Self::Profile(profile) => serializer.collect_map(profile.table()),
             Self::Removed => serializer.serialize_none(),
         }
     }
@@ -32,17 +36,35 @@ impl Serialize for Section<'_> {
     }
 }
 
+struct GasSection<'a>(&'a Values);
+
+impl Serialize for GasSection<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let entry = |(key, value): (Key, Value)| match value {
+            // A pressure is never read without its unit.
+            Value::Number(pressure) if key == Key::GasPressure => {
+                Some((key.name_in_gas()?, Value::Text(show_in(pressure, Dimension::Pressure))))
+            }
+            _ => Some((key.name_in_gas()?, value)),
+        };
+        serializer.collect_map(self.0.spelt_out(false).filter_map(entry))
+    }
+}
+
 impl Serialize for Machine {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        for (key, value) in self.top.spelt_out(false) {
+        for (key, value) in self.top.spelt_out(false).filter(|(key, _)| key.name_in_gas().is_none()) {
             // The tilts may have given it.
             map.serialize_entry(
                 key.name(),
                 &if key == Key::CrossingAngle { Value::Number(self.crossing_angle) } else { value },
             )?;
         }
-        self.beams.iter().try_for_each(|beam| map.serialize_entry(beam.species.prefix, &Section(&beam.stated)))?;
+        self.real_beams().try_for_each(|beam| map.serialize_entry(beam.species.prefix, &Section(&beam.stated)))?;
+        if self.top.0.keys().any(|key| key.name_in_gas().is_some()) {
+            map.serialize_entry(GAS_SECTION, &GasSection(&self.top))?;
+        }
         map.end()
     }
 }
@@ -53,28 +75,31 @@ enum Stored {
     Number(f64),
     Flag(bool),
     Text(String),
+    Numbers(Vec<f64>),
     Table(Table),
 }
 
 /// Null stands for a key that is absent.
 type Table = BTreeMap<String, Option<Stored>>;
 
-fn items(table: Table) -> Vec<Item> {
+/// `depth` is 0 at the top.
+fn items(table: Table, depth: usize) -> Vec<Item> {
     let item = |(name, stored): (String, Option<Stored>)| {
         let typed = match stored? {
             Stored::Number(number) => Typed::Bare(show(number)),
             Stored::Flag(flag) => Typed::Bare(flag.to_string()),
             Stored::Text(text) => Typed::Quoted(text),
-            Stored::Table(table) => Typed::Table(items(table)),
+            Stored::Numbers(values) => Typed::Numbers(values),
+            Stored::Table(table) => Typed::Table(items(table, depth + 1)),
         };
-        Some(Item { name: name.trim().to_lowercase(), typed, line: None })
+        Some(Item::new(&name, depth, typed, None))
     };
     table.into_iter().filter_map(item).collect()
 }
 
 impl<'de> Deserialize<'de> for Machine {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let items = items(Table::deserialize(deserializer)?);
-        Statement::read(&items).and_then(|statement| statement.over(None)).map_err(D::Error::custom)
+        let items = items(Table::deserialize(deserializer)?, 0);
+        Statement::read(items).and_then(|statement| statement.over(None)).map_err(D::Error::custom)
     }
 }

@@ -6,15 +6,17 @@ use std::sync::Arc;
 use super::{isotopes, vocabulary};
 use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
-use crate::beams::{ION, LEPTONS};
+use crate::beams::{GAS, ION, LEPTONS};
 use crate::machine::collider::Origin;
 use crate::machine::keys::{Entry, Item, Key, Typed, Value, Values, at_line, per_nucleon};
-use crate::machine::{Beam, Machine};
+use crate::machine::{Beam, Machine, gas};
 
 pub(super) const FORMAT_VERSION: f64 = 1.0;
 /// The section for both beams.
 pub(super) const SHARED: &str = "beams";
 pub(super) const SECTIONS: [&str; 4] = [SHARED, LEPTONS[0].prefix, LEPTONS[1].prefix, ION];
+/// Its keys are held with those of the top, each with "gas." before its name.
+pub(super) const GAS_SECTION: &str = "gas";
 const ONE_ION: &str = "Only one beam can be an ion; the other is [electron] or [positron]";
 /// In one table: far more than there are.
 const MAX_KEYS: usize = 100;
@@ -45,7 +47,11 @@ fn key_of(item: &Item, section: Option<&str>) -> Result<Key> {
         Some(key) if key.row().of_ion && section != Some(ION) => format!("{name} belongs under [{ION}]. {ONE_ION}"),
         Some(key) if key.row().of_beam == of_beam => return Ok(key),
         Some(_) if !of_beam => format!("{name} belongs under [beams], [electron] or [positron]"),
-        None if !SECTIONS.contains(&name.as_str()) => vocabulary::explain(name, &SECTIONS),
+        None if Key::named(&format!("{GAS_SECTION}.{name}")).is_some() => {
+            format!("{name} belongs under [{GAS_SECTION}], and is set as {GAS_SECTION}.{name}")
+        }
+        None if name.starts_with("gas.") => vocabulary::explain_in_gas(&name[4..]),
+        None if !SECTIONS.contains(&name.as_str()) && name != GAS_SECTION => vocabulary::explain(name, &SECTIONS),
         _ => format!("{name} belongs at the top, before the first [section]"),
     };
     Err(at_line(item.line, problem))
@@ -84,9 +90,35 @@ fn refuse_newer_format(items: &[Item]) -> Result<()> {
     }
 }
 
+/// With the keys of the gas in the place of their section.
+fn with_gas_at_the_top(items: Vec<Item>) -> Result<Vec<Item>> {
+    let mut all = Vec::new();
+    for item in items {
+        match item.typed {
+            _ if item.name != GAS_SECTION => all.push(item),
+            Typed::Table(keys) => {
+                all.extend(keys.into_iter().map(|key| Item { name: format!("{GAS_SECTION}.{}", key.name), ..key }))
+            }
+            Typed::Removed => all.extend(Key::ALL.iter().filter(|key| key.name_in_gas().is_some()).map(|key| Item {
+                name: key.name().into(),
+                typed: Typed::Removed,
+                line: None,
+            })),
+            _ => {
+                return Err(at_line(
+                    item.line,
+                    "gas is a section; give its molecules as composition under [gas], or `set` gas.composition",
+                ));
+            }
+        }
+    }
+    Ok(all)
+}
+
 impl Statement {
-    pub fn read(items: &[Item]) -> Result<Self> {
-        refuse_newer_format(items)?;
+    pub fn read(items: Vec<Item>) -> Result<Self> {
+        refuse_newer_format(&items)?;
+        let items = with_gas_at_the_top(items)?;
         let section = |item: &Item| SECTIONS.into_iter().find(|&name| name == item.name);
         let mut top = read_table(items.iter().filter(|item| section(item).is_none()), None)?;
         top.0.remove(&Key::FormatVersion);
@@ -122,6 +154,16 @@ impl Statement {
         }
     }
 
+    /// The place of a lepton beam of which nothing is said, beside one that has an energy. Only gas can take that place.
+    fn absent(&self, base: Option<&Machine>, prefixes: [&str; 2], beams: &[Values; 2]) -> Option<usize> {
+        let has_energy = |side: usize| beams[side].number(Key::Energy).is_some();
+        let is_absent = |&side: &usize| {
+            let was_absent = base.map_or(!has_energy(side), |base| base.beams[side].species.is_gas());
+            was_absent && has_energy(1 - side) && !self.sections.contains_key(prefixes[side])
+        };
+        (0..2).filter(|_| !prefixes.contains(&ION)).find(is_absent)
+    }
+
     /// The machine that this makes of `base`, or describes by itself.
     pub fn over(&self, base: Option<&Machine>) -> Result<Machine> {
         let prefixes = self.prefixes(base)?;
@@ -142,11 +184,16 @@ impl Statement {
         if sets_tilt && beams.iter().all(|beam| beam.number(Key::Tilt).is_some()) {
             top.0.remove(&Key::CrossingAngle);
         }
+        let absent = self.absent(base, prefixes, &beams);
         let [first, second] = [0, 1].map(|side| {
+            if absent == Some(side) {
+                return Ok(Beam { species: GAS, energy: 0.0, tilt: 0.0, stated: Values::default() });
+            }
             let species = if prefixes[side] == ION { isotopes::species(&beams[side])? } else { LEPTONS[side] };
             Beam::new(species, std::mem::take(&mut beams[side]))
         });
         let mut machine = Machine::new(top.under(&self.top), [first?, second?])?;
+        gas::stretch(&machine.top)?;
         if let Some(base) =
             base.filter(|base| base.luminosity().is_some() && !self.top.0.contains_key(&Key::Luminosity))
         {

@@ -78,7 +78,21 @@ pub(super) fn explain(name: &str, sections: &[&'static str]) -> String {
     let hint = match look_up(FOREIGN, name) {
         Some(ours) => format!("here that is {ours}"),
         None if Key::named(&format!("{name}_x")).is_some() => format!("each plane has its own: {name}_x and {name}_y"),
-        None => meant_or_listed(name, "keys", Key::ALL.iter().map(|key| key.name()).chain(sections.iter().copied())),
+        None => meant_or_listed(
+            name,
+            "keys",
+            Key::ALL.iter().map(|key| key.name()).chain(sections.iter().copied()).chain(["gas"]),
+        ),
     };
     format!("unknown key '{shown}'; {hint}")
+}
+
+/// The same under [gas].
+pub(super) fn explain_in_gas(name: &str) -> String {
+    let shown: String = name.chars().take(80).collect();
+    let hint = match Key::named(name) {
+        Some(_) => "that is a key of the machine or of a beam, so move it out of [gas]".into(),
+        None => meant_or_listed(name, "keys there", Key::ALL.iter().filter_map(|key| key.name_in_gas())),
+    };
+    format!("unknown key '{shown}' under [gas]; {hint}")
 }

@@ -1,7 +1,9 @@
 //! The one table of machine keys. Files, summaries, ranges, suggestions and printed machines all read it.
 
 use crate::basics::limits::{self, Limits};
-use crate::basics::quantity::Dimension::{self, Angle, Charge, Current, Energy, Frequency, Length, Luminosity, Ratio};
+use crate::basics::quantity::Dimension::{
+    self, Angle, Charge, Current, Energy, Frequency, Length, Luminosity, Ratio, Temperature,
+};
 
 /// What a key's value is. The ranges are wide enough for any collider, and narrow enough to catch a forgotten unit.
 #[derive(Clone, Copy)]
@@ -19,6 +21,10 @@ pub(in crate::machine) enum Kind {
     Emittance(Limits),
     /// A length, or the time that light takes for it.
     LengthOrTime(Limits),
+    /// Molecules with their shares.
+    Composition,
+    /// A table of pressures.
+    Profile,
 }
 
 pub(in crate::machine) struct Row {
@@ -139,6 +145,14 @@ keys! {
     BunchCharge = beam("bunch_charge", within(Charge, 1e-16, 1e-4), "without its sign").gives("the number of particles");
     Current = beam("current", within(Current, 1e-12, 30.0), "of all the bunches").gives("the number of particles");
     Acceptance = beam("acceptance", Kind::Share(limits::ACCEPTANCE), "");
+
+    // They are held with the keys of the top, and written under [gas].
+    GasComposition = top("gas.composition", Kind::Composition, "by partial pressure");
+    GasPressure = top("gas.pressure", Kind::Quantity(limits::PRESSURE), "").gives("the pressure");
+    GasTemperature = top("gas.temperature", within(Temperature, 0.01, 1e4), "").or(293.15);
+    GasStart = top("gas.start", Kind::Quantity(limits::PLACE), "along the beam, from the interaction point");
+    GasEnd = top("gas.end", Kind::Quantity(limits::PLACE), "");
+    GasProfile = top("gas.profile", Kind::Profile, "").gives("the pressure");
 }
 
 /// The keys of one transverse plane.
@@ -179,6 +193,11 @@ impl PlaneKeys {
 impl Key {
     pub fn name(self) -> &'static str {
         self.row().name
+    }
+
+    /// Its name under [gas], if it belongs there.
+    pub(in crate::machine) fn name_in_gas(self) -> Option<&'static str> {
+        self.name().strip_prefix("gas.")
     }
 
     pub(in crate::machine) fn named(name: &str) -> Option<Self> {

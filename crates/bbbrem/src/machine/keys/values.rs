@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::sync::Arc;
 
 use super::table::{Key, Kind, PLANES};
 use super::units::{as_length, per_nucleon, without_radians};
-use crate::basics::quantity::Dimension::Ratio;
+use crate::basics::quantity::Dimension::{Pressure, Ratio};
 use crate::basics::{Error, Result, parse};
+use crate::gas::{Composition, Profile};
 
 /// The name and the source go into one line of an event file, and some readers limit its length.
 const MAX_TEXT_BYTES: usize = 10_000;
@@ -17,6 +19,7 @@ pub(in crate::machine) enum Typed {
     Bare(String),
     Quoted(String),
     Table(Vec<Item>),
+    Numbers(Vec<f64>),
     /// Takes the key away.
     Removed,
     /// Anything else, by the name of its type.
@@ -25,10 +28,17 @@ pub(in crate::machine) enum Typed {
 
 /// One key and its value, from a file, a summary or `set`.
 pub(in crate::machine) struct Item {
-    /// In lower case.
+    /// In lower case, but for the formulas and headers within a key's own table.
     pub name: String,
     pub typed: Typed,
     pub line: Option<usize>,
+}
+
+impl Item {
+    /// `depth` is 0 at the top, 1 in a section, and 2 in a key's own table.
+    pub fn new(name: &str, depth: usize, typed: Typed, line: Option<usize>) -> Self {
+        Self { name: if depth < 2 { name.trim().to_lowercase() } else { name.into() }, typed, line }
+    }
 }
 
 /// A file is typed by hand, so every complaint names its line.
@@ -41,6 +51,8 @@ pub(in crate::machine) enum Value {
     Number(f64),
     Flag(bool),
     Text(String),
+    Composition(Composition),
+    Profile(Arc<Profile>),
     /// Only until it has been laid over what it removes.
     Removed,
 }
@@ -60,10 +72,40 @@ impl PartialEq for Entry {
     }
 }
 
+fn read_composition(typed: &Typed) -> Result<Composition, String> {
+    fn pair(item: &Item) -> (&str, &str) {
+        (&item.name, if let Typed::Bare(text) | Typed::Quoted(text) = &item.typed { text } else { "" })
+    }
+    match typed {
+        Typed::Quoted(text) => Composition::parse(text),
+        Typed::Table(items) => Composition::from_pairs(&items.iter().map(pair).collect::<Vec<_>>()),
+        _ => Err("write a formula or a list in quotes, such as \"H2:0.9, CO:0.1\"".into()),
+    }
+}
+
+/// Text of several lines is the table itself. `bbbrem-io` puts that in the place of a file's name.
+fn read_profile(typed: &Typed) -> Result<Profile, String> {
+    const FORM: &str = "give a CSV file's name in quotes, or an array of numbers for each header";
+    fn column(item: &Item) -> Option<(&str, Vec<f64>)> {
+        if let Typed::Numbers(values) = &item.typed { Some((&item.name, values.clone())) } else { None }
+    }
+    match typed {
+        Typed::Quoted(text) if text.contains('\n') => Profile::parse(text),
+        Typed::Quoted(_) => {
+            Err("no file can be read from here; load the machine with bbbrem-io, or give the table's text".into())
+        }
+        Typed::Table(items) => Profile::from_columns(items.iter().map(column).collect::<Option<_>>().ok_or(FORM)?),
+        _ => Err(FORM.into()),
+    }
+}
+
 fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
     let (name, kind) = (key.name(), key.row().kind);
+    let named = |problem| format!("{name}: {problem}");
     let (limits, text) = match (kind, typed) {
         (_, Typed::Removed) => return Ok(Value::Removed),
+        (Kind::Composition, _) => return read_composition(typed).map(Value::Composition).map_err(named),
+        (Kind::Profile, _) => return read_profile(typed).map(|profile| Value::Profile(profile.into())).map_err(named),
         (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
         (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
         (Kind::Flag, _) => {
@@ -77,6 +119,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
             return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
         }
         (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
+        (_, Typed::Numbers(_)) => return Err(format!("{name} must be a number, not an array")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
         (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
         (Kind::LengthOrTime(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &as_length(text)),
@@ -92,7 +135,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
         let is_bare = text.trim().parse::<f64>().is_ok_and(|value| value > 0.0);
         let hint = match kind {
             Kind::Share(_) if is_bare => format!(". For a percentage write \"{text} %\""),
-            _ if is_bare && limits.dimension != Ratio => ". Is a unit missing?".into(),
+            _ if is_bare && ![Ratio, Pressure].contains(&limits.dimension) => ". Is a unit missing?".into(),
             _ => String::new(),
         };
         format!("{name}: {problem}{hint}")
@@ -130,6 +173,18 @@ impl Values {
 
     pub(in crate::machine) fn text(&self, key: Key) -> Option<&str> {
         if let Value::Text(text) = &self.0.get(&key)?.value { Some(text) } else { None }
+    }
+
+    pub(in crate::machine) fn composition(&self) -> Option<&Composition> {
+        if let Value::Composition(composition) = &self.0.get(&Key::GasComposition)?.value {
+            Some(composition)
+        } else {
+            None
+        }
+    }
+
+    pub(in crate::machine) fn profile(&self) -> Option<&Profile> {
+        if let Value::Profile(profile) = &self.0.get(&Key::GasProfile)?.value { Some(profile) } else { None }
     }
 
     pub(in crate::machine) fn line(&self, key: Key) -> Option<usize> {

@@ -111,7 +111,7 @@ fn either<I: Isa>(first: Mask<I>, mut a: [Real<I>; 5], b: [Real<I>; 5]) -> [Real
 pub(super) fn place(simd: Simd, sampler: &Sampler, mappings: &Column, coordinates: &[Column], sites: &mut Sites) {
     vectorized!(simd, isa => for at in steps(isa, sites.count()) {
         let (mapping, z) = (Real::load(isa, mappings, at), load::<_, COORDINATES>(isa, coordinates, at));
-        let collision = sampler.collision(Real::load(isa, &sites.energy, at));
+        let collision = sites.load_collision(isa, at);
         let (mut grown, mut u) = (z, z);
         for i in 0..COORDINATES {
             grown[i] = z[i].max(-FURTHEST_COORDINATE).min(FURTHEST_COORDINATE).exp();
@@ -119,7 +119,7 @@ pub(super) fn place(simd: Simd, sampler: &Sampler, mappings: &Column, coordinate
         }
 
         let azimuth = wrapped(u[4] + SEAM);
-        let point = Point { tau: u[0] * collision.d(), x: u[1], relative: Transverse::unit(u[3] + SEAM) * grown[2] };
+        let point = Point { tau: u[0] * sampler.transfer_bound(&collision).0, x: u[1], relative: Transverse::unit(u[3] + SEAM) * grown[2] };
         let shift = Shift::new(mapping, &collision, &point, azimuth, load(isa, &sites.beam_momentum, at));
         let relative = shift.undo(point.relative);
         let mut placed = [point.tau, point.x, relative.x, relative.y, azimuth];
@@ -168,7 +168,7 @@ impl Located {
     fn locate_in_cube(&mut self, simd: Simd, sampler: &Sampler) {
         let sites = &self.sites;
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let collision = sampler.collision(Real::load(isa, &sites.energy, at));
+            let collision = sites.load_collision(isa, at);
             let (u, mut volume) = sampler.locate(&collision, &sites.load_point(isa, at), Real::load(isa, &sites.azimuth, at));
             (1.0 / volume).store(&mut self.plain_density, at);
             for (u, column) in u.into_iter().zip(&mut self.coordinates[Mapping::Cube as usize]) {
@@ -183,16 +183,17 @@ impl Located {
     fn locate_in(&mut self, simd: Simd, sampler: &Sampler, mapping: Mapping) {
         let sites = &self.sites;
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (collision, point) = (sampler.collision(Real::load(isa, &sites.energy, at)), sites.load_point(isa, at));
+            let (collision, point) = (sites.load_collision(isa, at), sites.load_point(isa, at));
             let (one, azimuth) = (Real::splat(isa, 1.0), Real::load(isa, &sites.azimuth, at));
             let shift = Shift::new(one * mapping.number(), &collision, &point, azimuth, load(isa, &sites.beam_momentum, at));
             let v = shift.apply(point.relative);
             let v2 = v.norm2().max(1e-150);
             let (fraction, direction, turn) = (logit(point.x), logit(wrapped(v.turns() - SEAM)), logit(wrapped(azimuth - SEAM)));
-            let room = (collision.d() - point.tau).max(LEAST_DISTANCE * point.tau);
+            let (bound, inverse_bound) = sampler.transfer_bound(&collision);
+            let room = (bound - point.tau).max(LEAST_DISTANCE * point.tau);
             let coordinates = [point.tau.ln_over(room), fraction.0, 0.5 * v2.ln_over(one), direction.0, turn.0];
             store(coordinates, &mut self.coordinates[mapping as usize], at);
-            let volume = point.tau * room * collision.inverse_d * fraction.1 * TAU * v2 * direction.1 * turn.1;
+            let volume = point.tau * room * inverse_bound * fraction.1 * TAU * v2 * direction.1 * turn.1;
             (shift.scale.squared() / volume).store(&mut self.stretch[mapping as usize], at);
         });
     }

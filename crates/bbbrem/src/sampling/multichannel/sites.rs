@@ -1,7 +1,7 @@
 //! Points of phase space in the variables that all channels share.
 
-use crate::process::{Point, PointColumns, Transverse};
-use crate::simd::{BLOCK, Column, Isa};
+use crate::process::{Collision, Point, PointColumns, SpectatorColumns, Transverse};
+use crate::simd::{BLOCK, Column, Isa, Real};
 
 /// The unit Gaussian numbers of an event come in pairs.
 pub(crate) mod pair {
@@ -27,6 +27,7 @@ pub(crate) struct Sites {
     pub radiator: Column,
     /// Of the radiating lepton in the pair's rest frame, in GeV.
     pub energy: Column,
+    pub spectators: SpectatorColumns,
     /// The radiating particle's momentum across its beam's axis, in GeV.
     pub beam_momentum: [Column; 2],
     pub gaussians: [Column; 2 * pair::COUNT],
@@ -40,13 +41,16 @@ impl Sites {
     }
 
     fn columns(&self) -> impl Iterator<Item = &Column> {
-        let single = [&self.azimuth, &self.radiator, &self.energy];
+        let single = [&self.azimuth, &self.radiator, &self.energy, &self.spectators.mass, &self.spectators.screening];
         self.point.columns().into_iter().chain(single).chain(&self.beam_momentum).chain(&self.gaussians)
     }
 
     /// Adds these rows of `other`, for which there must be room.
     pub fn extend(&mut self, other: &Self, rows: &[usize]) {
-        let single = [&mut self.azimuth, &mut self.radiator, &mut self.energy];
+        // No density depends on a spectator's size.
+        let SpectatorColumns { is_lepton, mass, screening, .. } = &mut self.spectators;
+        *is_lepton = other.spectators.is_lepton;
+        let single = [&mut self.azimuth, &mut self.radiator, &mut self.energy, mass, screening];
         let own = self
             .point
             .columns_mut()
@@ -63,6 +67,11 @@ impl Sites {
     #[inline(always)]
     pub fn load_point<I: Isa>(&self, isa: I, at: usize) -> Point<I> {
         self.point.load(isa, at)
+    }
+
+    #[inline(always)]
+    pub fn load_collision<I: Isa>(&self, isa: I, at: usize) -> Collision<I> {
+        Collision::new(self.spectators.load(isa, at), Real::load(isa, &self.energy, at))
     }
 
     /// The two columns of a pair of Gaussian numbers.

@@ -1,0 +1,119 @@
+"""Scattering on the gas all round a ring, with the line's optics and orbit at each place."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._notes import Note
+from .._settings import request
+from .._xtrack import line as lines
+from ._strata import Columns
+
+# A profile may be longer or shorter than the line by this share, as lengths are rounded.
+LENGTH_TOLERANCE = 1e-3
+# In m. A smaller change of the dispersion within a map does not matter.
+DISPERSION_TOLERANCE = 1e-3
+PARTICLE_KEYS = ("energy", "bunches", "bunch_population", "bunch_charge", "current")
+
+
+def _stretch(gas: dict[str, Any], length: float) -> tuple[float, float]:
+    """One turn, or as much of one as a profile has. It may start before s = 0."""
+    if "profile" not in gas:
+        return 0.0, length
+    first, *_, last = gas["profile"]["s [m]"]
+    if last - first > (1 + LENGTH_TOLERANCE) * length:
+        raise ValueError(
+            f"gas.profile is {last - first:.7g} m long, but `line` only {length:.7g} m; check its unit, or cut it to "
+            "one turn"
+        )
+    return first, min(last, first + length)
+
+
+def _is_map(element: Any) -> bool:
+    """Whether it stands for a stretch of lattice whose inside is not known."""
+    return type(element).__name__.endswith("Map")
+
+
+class RingGas:
+    """Where in a ring the leptons radiate, and with what coordinates they go on."""
+
+    def __init__(self, machine: dict[str, Any], beam: str, length: float) -> None:
+        """`machine` is as a summary has it."""
+        if not {"pressure", "profile"} & set(machine["gas"]):
+            raise ValueError("a study on gas needs gas.pressure or gas.profile; add one to `machine` or `overrides`")
+        own, self._length, self._stretch = machine[beam], length, _stretch(machine["gas"], length)
+        # A pencil beam along z. The line gives it its spreads afterwards.
+        self.machine = {
+            "circumference": length,
+            beam: {key: own[key] for key in PARTICLE_KEYS if key in own},
+            "gas": machine["gas"] | dict(zip(("start", "end"), self._stretch, strict=True)),
+        }
+        self._emittances = _core.emittances(request(machine))[beam == "positron"]
+        self._spreads = own.get("bunch_length", 0.0), own.get("energy_spread", 0.0)
+
+    def take_optics(self, ring: Any) -> None:
+        """From a `trackable_copy`."""
+        twiss, table = lines.twiss_of(ring, lines.CHECK_THE_RING, chrom=False)[0], ring.get_table(attr=True)
+        self._orbit = {name: np.array(twiss[name]) for name in lines.ORBIT}
+        self._betatron = np.array(twiss["W_matrix"])[:, :4, :4] * np.sqrt(np.repeat(self._emittances, 2))
+        self._dispersion = np.transpose([twiss[name] for name in ("dx", "dpx", "dy", "dpy")])
+        self._is_map = np.array([_is_map(element) for element in lines.elements_of(ring).values()])
+        lengths = np.diff(self._orbit["s"])
+        curvature = np.divide(table["angle"][:-1], lengths, out=np.zeros_like(lengths), where=lengths > 0)
+        self._curvature = curvature * np.exp(1j * table["rot_s_rad"][:-1])
+
+    def _elements(self, s: NDArray[np.float64]) -> NDArray[np.intp]:
+        return np.clip(np.searchsorted(self._orbit["s"], s, "right") - 1, 0, len(self._is_map) - 1)
+
+    def source_s(self, events: Columns) -> NDArray[np.float64]:
+        return np.asarray(events["vertex_z"] % self._length)
+
+    def starts(
+        self, events: Columns, beam: str, dice: np.random.Generator
+    ) -> tuple[dict[str, Any], NDArray[np.intp], lines.Orbit]:
+        """Each lepton's coordinates about the orbit, the element before which it starts, and the orbit there.
+
+        Tracking can start only between elements. So a lepton starts at the nearer end of its element, on the
+        trajectory that passes through its true state at the vertex.
+        """
+        s, ends = self.source_s(events), self._orbit["s"]
+        element = self._elements(s)
+        place = element + (s - ends[element] > ends[element + 1] - s)
+        way = np.where(self._is_map[element], 0.0, s - ends[place])
+        # The end of the line is its start.
+        place %= len(self._is_map)
+
+        normal = dice.standard_normal((6, len(s)))
+        zeta, before = self._spreads[0] * normal[4], self._spreads[1] * normal[5]
+        beam_particle = np.einsum("nij,jn->in", self._betatron[place], normal[:4]) + self._dispersion[place].T * before
+        x, px, y, py = beam_particle
+
+        # Complex numbers hold both planes.
+        across, along = events[f"{beam}_px"] + 1j * events[f"{beam}_py"], events[f"{beam}_pz"]
+        momentum = np.hypot(abs(across), along)
+        kept = momentum / events[f"{beam}_in_pz"]
+        kick, bend = across / momentum, self._curvature[element] * (kept - 1) / kept
+        # A lepton that has lost most of its energy would curl up on the way, where it is lost in any case.
+        way = np.where(abs(bend * way) < 0.3, way, 0.0)
+        position = x + 1j * y - kick * way + bend * way**2 / 2
+        transverse = kept * (px + 1j * py + (1 + before) * (kick - bend * way))
+        coordinates = {"x": position.real, "y": position.imag, "px": transverse.real, "py": transverse.imag}
+        coordinates |= {"zeta": zeta, "delta": (1 + before) * kept - 1}
+        return coordinates, place, {name: values[place] for name, values in self._orbit.items()}
+
+    def notes(self, events: Columns) -> list[Note]:
+        found, (first, last) = {}, self._stretch
+        if last - first < (1 - LENGTH_TOLERANCE) * self._length:
+            found["partial_profile"] = (
+                f"gas.profile covers only {first:.7g} to {last:.7g} m of the line's {self._length:.7g} m, so the rest "
+                "has no gas, and this is the lifetime on that stretch alone. If that is meant, add rows of zeros"
+            )
+        is_coarse = self._is_map & (abs(np.diff(self._dispersion, axis=0)).max(1) > DISPERSION_TOLERANCE)
+        if (share := is_coarse[self._elements(self.source_s(events))].mean()) > 0.01:
+            found["gas_in_maps"] = (
+                f"{100 * share:.2g} % of the events lie within maps along which the dispersion changes, and take the "
+                "optics of the nearer end. Divide those maps, or use the lattice that they stand for"
+            )
+        return [{"code": code, "message": message} for code, message in found.items()]

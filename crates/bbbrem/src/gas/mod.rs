@@ -1,0 +1,18 @@
+//! The gas in the beam pipe: its molecules, their pressures along the pipe, and their atoms as spectators.
+//! See `docs/gas.md`.
+
+mod atom;
+mod composition;
+mod elements;
+mod fill;
+mod formula;
+mod mixture;
+mod profile;
+mod profile_table;
+
+pub(crate) use composition::Composition;
+pub(crate) use elements::Element;
+pub(crate) use fill::Gas;
+pub(crate) use formula::Molecule;
+pub(crate) use mixture::Mixture;
+pub(crate) use profile::Profile;
