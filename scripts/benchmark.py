@@ -9,6 +9,7 @@ from collections.abc import Callable
 import pyarrow
 import pyarrow.parquet
 import pyhepmc
+import uproot
 
 import bbbrem
 
@@ -61,6 +62,15 @@ def main() -> None:
             lambda: generator.write("ours.parquet", 2_000_000),
             write_with_pyarrow,
         )
+
+    arrays = dict(generator.events(2_000_000))
+
+    def write_with_uproot() -> None:
+        with uproot.recreate("theirs.root", compression=None) as file:
+            file.mktree("events", {name: values.dtype for name, values in arrays.items()}).extend(arrays)
+
+    for rival, write in [("uproot", write_with_uproot), ("our Parquet", lambda: generator.write("ours.parquet", 2e6))]:
+        race(f"ROOT, against {rival}", 2_000_000, lambda: generator.write("ours.root", 2_000_000), write)
 
     def over_rust() -> float:
         """The summary has the time that the Rust call took."""

@@ -85,7 +85,7 @@ def test_every_number_of_every_text_is_rounded(digits):
         ("-o a.csv --columns t,,weight", "a name is empty"),
         ("-o a.csv --columns vertex_x", "only when beam sizes are known"),
         ("-o a.csv --columns " + ",".join(f"t*{n}" for n in range(300)), "more than 256"),
-        ("-o a.lhe --columns t", "write CSV or Parquet"),
+        ("-o a.lhe --columns t", "write CSV, Parquet or ROOT"),
         ("--columns t", "give an --output"),
         ("-o a.csv --digits 5", "from 6 to 17"),
         ("-o a.csv --digits 18", "from 6 to 17"),

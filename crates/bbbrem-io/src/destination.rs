@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -165,7 +165,9 @@ impl Destination {
             // The shell has emptied a descriptor's file already, unless it was opened with >>.
             _ if is_stream(path) => Ok((Some(File::options().append(true).open(path)?), None)),
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-            _ if path.is_dir() || path.to_string_lossy().ends_with('/') => Err(io::ErrorKind::IsADirectory.into()),
+            _ if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
+                Err(io::ErrorKind::IsADirectory.into())
+            }
             _ => Draft::create(resolved(path)).map(|(file, draft)| (Some(file), Some(draft))),
         };
         let (file, draft) = open().map_err(|error| Error::Open {
@@ -200,6 +202,10 @@ impl Destination {
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn rewind(&mut self) -> io::Result<()> {
+        self.file.as_mut().ok_or(io::ErrorKind::NotSeekable)?.rewind()
     }
 
     /// Ends the writing, but leaves the file under its temporary name.

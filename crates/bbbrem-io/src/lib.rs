@@ -13,6 +13,7 @@
 //! ```
 
 mod buffers;
+mod deflate;
 mod describe;
 mod destination;
 mod error;

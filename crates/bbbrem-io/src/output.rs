@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bbbrem::{Amount, Generator, Machine, Summary};
 
 use crate::destination::{is_standard_output, is_stream, resolved};
-use crate::format::{DIGITS, Digits, Holds};
+use crate::format::{DIGITS, Digits, Holds, Outgoing};
 use crate::sink::Compression;
 use crate::{Error, Format, Result};
 
@@ -17,10 +17,15 @@ pub struct Output {
     pub(crate) compression: Compression,
     pub(crate) columns: Option<Vec<String>>,
     pub(crate) digits: Digits,
+    particles: Option<Vec<&'static str>>,
 }
 
 fn bad_digits(given: impl std::fmt::Display) -> Error {
     Error::Input(format!("`digits`: give a whole number from {} to {}, not '{given}'", DIGITS.start(), DIGITS.end()))
+}
+
+fn bad_particles(problem: String) -> Error {
+    Error::Input(format!("`particles`: {}", crate::printable(&problem)))
 }
 
 /// Those that refuse stay as they are. If all do, that is the error.
@@ -37,10 +42,12 @@ impl Output {
         let path = path.into();
         let extension = |path: &Path| path.extension().map(|extension| extension.to_string_lossy().into_owned());
         let compression = Compression::of_extension(&extension(&path).unwrap_or_default());
-        let own_extension =
-            if compression == Compression::None { extension(&path) } else { extension(&path.with_extension("")) };
+        let uncompressed = if compression == Compression::None { path.clone() } else { path.with_extension("") };
         let refuse = |problem: &str| Error::Input(format!("`output`: {}: {problem}", path.display()));
-        let format = match (format, own_extension) {
+        if let Some(way) = Format::way_to(&uncompressed.to_string_lossy()).filter(|_| format.is_none()) {
+            return Err(refuse(way));
+        }
+        let format = match (format, extension(&uncompressed)) {
             (Some(format), _) => format,
             (None, None) if is_stream(&path) => Format::Csv,
             (None, extension) => {
@@ -48,15 +55,22 @@ impl Output {
             }
         };
         if !format.holds(Holds::Text) && compression != Compression::None {
-            return Err(refuse(&format!("{format:?} compresses its own pages; leave out .gz or .zst")));
+            return Err(refuse(&format!(
+                "{format} is binary, and its readers cannot unpack it; leave out .gz or .zst"
+            )));
         }
-        Ok(Self { path, format, compression, columns: None, digits: None })
+        if format.holds(Holds::LateHead) && is_stream(&path) && path != Path::new("/dev/null") {
+            return Err(refuse(&format!(
+                "{format} cannot go through a pipe, since its head is written last; name a file"
+            )));
+        }
+        Ok(Self { path, format, compression, columns: None, digits: None, particles: None })
     }
 
-    /// With only these columns, in this order: any column, observable or expression. For CSV and Parquet.
+    /// With only these columns, in this order: any column, observable or expression. For CSV, Parquet and ROOT.
     pub fn with_columns(self, columns: &[impl AsRef<str>]) -> Result<Self> {
         if !self.format.holds(Holds::Columns) {
-            return Err(self.refuse("columns", "has fixed fields; write CSV or Parquet"));
+            return Err(self.refuse("columns", "has fixed fields; write CSV, Parquet or ROOT"));
         }
         Ok(Self { columns: Some(columns.iter().map(|name| name.as_ref().into()).collect()), ..self })
     }
@@ -73,17 +87,39 @@ impl Output {
         Ok(Self { digits: Some(digits), ..self })
     }
 
+    /// With only these outgoing particles in each record: `photon`, `radiator`, `spectator`, or a beam by its name,
+    /// such as `electron`. The two incoming ones stay. For HepMC3 and HEPEvt.
+    pub fn with_particles(self, particles: &[impl AsRef<str>]) -> Result<Self> {
+        let particles = Outgoing::names(particles).map_err(bad_particles)?;
+        let can = Format::that(|format| !format.holds(Holds::Columns) && !format.holds(Holds::OnlyBalanced));
+        if self.format.holds(Holds::Columns) {
+            return Err(self.refuse("particles", &format!("has columns, which `columns` chooses; write one of {can}")));
+        }
+        if self.format.holds(Holds::OnlyBalanced) {
+            return Err(
+                self.refuse("particles", &format!("needs them all, to balance the momenta; write one of {can}"))
+            );
+        }
+        Ok(Self { particles: Some(particles), ..self })
+    }
+
+    pub(crate) fn outgoing(&self, generator: &Generator) -> Result<Vec<Outgoing>> {
+        let chosen = |names: &Vec<_>| Outgoing::chosen(names, generator.settings()).map_err(bad_particles);
+        self.particles.as_ref().map_or(Ok(Outgoing::ALL.into()), chosen)
+    }
+
     fn refuse(&self, setting: &str, problem: &str) -> Error {
         Error::Input(format!("`{setting}`: {}: {} {problem}, or leave this out", self.path.display(), self.format))
     }
 
-    /// The outputs of a command or a call. Each gets the `columns` and the `digits` if it can honour them, and one must.
+    /// The outputs of a command or a call. Each gets the settings that it can honour, and one must honour each.
     #[doc(hidden)]
     pub fn all(
         paths: &[PathBuf],
         format: Option<&str>,
         columns: Option<&[String]>,
         digits: Option<&str>,
+        particles: Option<&[String]>,
     ) -> Result<Vec<Self>> {
         let format = format.map(str::parse).transpose()?;
         let mut outputs = paths.iter().map(|path| Self::new(path, format)).collect::<Result<Vec<_>>>()?;
@@ -93,6 +129,13 @@ impl Output {
         if let Some(text) = digits {
             let digits = text.trim().parse().map_err(|_| bad_digits(crate::printable(text)))?;
             change_some(&mut outputs, "digits", |output| output.with_digits(digits))?;
+        }
+        if let Some(particles) = particles {
+            // A record that kept all its particles would be a surprise, unlike a table.
+            for output in outputs.iter().filter(|output| !output.format.holds(Holds::Columns)) {
+                output.clone().with_particles(particles)?;
+            }
+            change_some(&mut outputs, "particles", |output| output.with_particles(particles))?;
         }
         Ok(outputs)
     }
@@ -130,7 +173,7 @@ impl Output {
         {
             return Err(Error::Input(format!(
                 "{path}: the momenta of an {format} record must balance, and with the machine's beam_beam the opposing \
-                 bunch takes some; choose hepmc3, hepevt, csv or parquet, or `set` beam_beam=false"
+                 bunch takes some; choose hepmc3, hepevt, csv, parquet or root, or `set` beam_beam=false"
             )));
         }
         match amount {
@@ -140,7 +183,7 @@ impl Output {
             }
             Amount::Crossings(_) if format.holds(Holds::Columns) => Ok(()),
             Amount::Crossings(_) => Err(Error::Input(format!(
-                "`crossings`: {path}: {format} cannot mark a crossing; choose hepmc3, csv or parquet"
+                "`crossings`: {path}: {format} cannot mark a crossing; choose hepmc3, csv, parquet or root"
             ))),
         }
     }

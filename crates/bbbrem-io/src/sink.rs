@@ -3,13 +3,13 @@
 use std::io::{self, IoSlice, Write};
 use std::ops::Range;
 
-use flate2::{Compress, Crc, FlushCompress};
+use crc32fast::Hasher as Crc;
 
 use crate::Destination;
 use crate::buffers::Buffers;
+use crate::deflate::deflate;
 
 /// Digits hardly compress better with more effort.
-const GZIP_LEVEL: u32 = 2;
 const ZSTD_LEVEL: i32 = 1;
 /// The text that one of zstd's threads takes at a time.
 const ZSTD_JOB_BYTES: u32 = 1 << 20;
@@ -31,7 +31,9 @@ pub(crate) struct Piece {
     pub rows: usize,
     /// For a format that stores columns apart: where each lies, and its size if it were not compressed.
     pub parts: Vec<(Range<usize>, usize)>,
+    /// Both are of the text before gzip.
     checksum: Crc,
+    text_len: usize,
 }
 
 /// Makes a file's pieces, on any thread.
@@ -60,24 +62,18 @@ impl Packer {
         if self.compression != Compression::Gzip {
             return Ok(piece);
         }
-        let text = &mut piece.bytes;
-        piece.checksum.update(text);
-        let mut deflate = Compress::new(flate2::Compression::new(GZIP_LEVEL), false);
-        let mut bytes = Vec::new();
-        // The flush is complete once it leaves some of the buffer unused.
-        while bytes.len() == bytes.capacity() || deflate.total_in() < text.len() as u64 {
-            bytes.reserve(text.len() / 2 + 256);
-            deflate.compress_vec(&text[deflate.total_in() as usize..], &mut bytes, FlushCompress::Sync)?;
-        }
-        // The buffer goes on, to be used again.
-        text.clone_from(&bytes);
+        let text = std::mem::replace(&mut piece.bytes, self.buffers.take());
+        piece.checksum.update(&text);
+        piece.text_len = text.len();
+        deflate(&text, &mut piece.bytes);
+        self.buffers.give_back(text);
         Ok(piece)
     }
 }
 
 enum Stream {
     Plain(Destination),
-    Gzip(Destination, Crc),
+    Gzip(Destination, Crc, u32),
     Zstd(zstd::Encoder<'static, Destination>),
 }
 
@@ -93,7 +89,7 @@ impl Sink {
             Compression::None => Stream::Plain(destination),
             Compression::Gzip => {
                 destination.write_all(&GZIP_HEADER)?;
-                Stream::Gzip(destination, Crc::new())
+                Stream::Gzip(destination, Crc::new(), 0)
             }
             Compression::Zstd => {
                 let mut encoder = zstd::Encoder::new(destination, ZSTD_LEVEL)?;
@@ -114,7 +110,8 @@ impl Sink {
     pub fn append(&mut self, piece: Piece) -> io::Result<()> {
         match &mut self.stream {
             Stream::Plain(destination) => destination.write_all(&piece.bytes),
-            Stream::Gzip(destination, checksum) => {
+            Stream::Gzip(destination, checksum, len) => {
+                *len = len.wrapping_add(piece.text_len as u32);
                 checksum.combine(&piece.checksum);
                 destination.write_all(&piece.bytes)
             }
@@ -137,6 +134,14 @@ impl Sink {
         }
     }
 
+    /// Replaces the first bytes, once all others have been written.
+    pub fn rewrite_head(&mut self, head: &[u8]) -> io::Result<()> {
+        match &mut self.stream {
+            Stream::Plain(destination) => destination.rewind().and_then(|()| destination.write_all(head)),
+            _ => Err(io::ErrorKind::NotSeekable.into()),
+        }
+    }
+
     /// Lets the memory of a piece that has been written be used again.
     pub fn give_back(&self, piece: Piece) {
         self.packer.buffers.give_back(piece.bytes);
@@ -145,8 +150,8 @@ impl Sink {
     pub fn finish(self) -> io::Result<Destination> {
         match self.stream {
             Stream::Plain(destination) => Ok(destination),
-            Stream::Gzip(mut destination, checksum) => {
-                let (sum, length) = (checksum.sum().to_le_bytes(), checksum.amount().to_le_bytes());
+            Stream::Gzip(mut destination, checksum, len) => {
+                let (sum, length) = (checksum.finalize().to_le_bytes(), len.to_le_bytes());
                 destination.write_all(&[&EMPTY_FINAL_DEFLATE_BLOCK[..], &sum, &length].concat())?;
                 Ok(destination)
             }

@@ -28,7 +28,7 @@ pub fn write_events(generator: &mut Generator, count: u64, outputs: &[Output]) -
     write_amount(generator, Amount::Events(count), outputs, |_| Ok(()))
 }
 
-/// As [`write_events`], for the events of the next `count` bunch crossings. CSV, Parquet and HepMC3 can hold those.
+/// As [`write_events`], for the events of the next `count` bunch crossings. CSV, Parquet, ROOT and HepMC3 can hold those.
 pub fn write_crossings(generator: &mut Generator, count: u64, outputs: &[Output]) -> Result<Summary> {
     write_amount(generator, Amount::Crossings(count), outputs, |_| Ok(()))
 }
@@ -51,16 +51,18 @@ pub fn write_amount(
     }
     let choose = |output: &Output| generator.choose_columns(amount, output.columns.as_deref());
     let choices = outputs.iter().map(choose).collect::<Result<Vec<_>, _>>()?;
+    let outgoing = outputs.iter().map(|output| output.outgoing(generator)).collect::<Result<Vec<_>>>()?;
     let destinations =
         outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
     let preview = generator.preview_of(amount)?;
     outputs.iter().try_for_each(|output| output.check_pile_up(&preview))?;
-    let begin = |((output, destination), columns): ((&Output, _), _)| {
-        let contents = Contents { summary: &preview, columns, digits: output.digits };
+    let begin = |(place, destination): (usize, _)| {
+        let (output, columns, outgoing) = (&outputs[place], &choices[place], &outgoing[place]);
+        let contents = Contents { summary: &preview, columns, digits: output.digits, outgoing };
         begin(output, destination, generator.threads(), contents).map_err(Error::writing(&output.path))
     };
     let (shared, mut sinks): (Vec<_>, Vec<_>) =
-        outputs.iter().zip(destinations).zip(&choices).map(begin).collect::<Result<_>>()?;
+        destinations.into_iter().enumerate().map(begin).collect::<Result<_>>()?;
 
     // A record's choice is every column, and so is that of a run with no file, which times the generator.
     let choices: Vec<_> = choices.iter().collect();

@@ -26,9 +26,9 @@ impl Length {
     }
 }
 
-/// The format, the columns and the digits of files.
+/// The format, the columns, the digits and the particles of files.
 #[derive(FromPyObject)]
-struct Form(Option<String>, Option<Vec<String>>, Option<String>);
+struct Form(Option<String>, Option<Vec<String>>, Option<String>, Option<Vec<String>>);
 
 struct Locked<T> {
     engine: Mutex<T>,
@@ -139,8 +139,9 @@ impl Generator {
     ) -> PyResult<String> {
         json(&self.0.run(py, |generator| {
             paths.iter().try_for_each(|path| bbbrem_io::refuse_to_overwrite(&inputs, path, "output"))?;
-            let Form(format, columns, digits) = &form;
-            let outputs = Output::all(&paths, format.as_deref(), columns.as_deref(), digits.as_deref())?;
+            let Form(format, columns, digits, particles) = &form;
+            let outputs =
+                Output::all(&paths, format.as_deref(), columns.as_deref(), digits.as_deref(), particles.as_deref())?;
             bbbrem_io::write_amount(generator, length.amount()?, &outputs, |_| Ok(()))
         })?)
     }

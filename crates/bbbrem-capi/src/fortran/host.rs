@@ -1,8 +1,8 @@
 //! Living within the calling program: its choice of NRAN, its output, and its way to stop.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::CStr;
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::blocks::ranchn;
@@ -29,8 +29,8 @@ pub(super) fn print(text: &str) {
         libc::fflush(std::ptr::null_mut());
         let flush = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
         // Flushing would deadlock if RANDOM is called within a WRITE statement, so only BCUBE does it.
-        if !flush.is_null() && IS_IN_BCUBE.load(Ordering::Relaxed) {
-            std::mem::transmute::<*mut c_void, extern "C" fn(*const i32)>(flush)(std::ptr::null());
+        if !flush.is_null() && IS_IN_BCUBE.load(std::sync::atomic::Ordering::Relaxed) {
+            std::mem::transmute::<*mut std::ffi::c_void, extern "C" fn(*const i32)>(flush)(std::ptr::null());
         }
     }
     let mut out = std::io::stdout();

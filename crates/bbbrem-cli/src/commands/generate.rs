@@ -16,7 +16,7 @@ Examples:
   bbbrem generate --machine superkekb --radiator both --seed 7 -o events.hepmc3.gz -o events.parquet
   bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log
   bbbrem generate --machine fcc-ee-z --columns 'photon_energy,photon_x(100m)' --digits 9 -o photons.csv
-  bbbrem generate --machine eic-18x275 --crossings 1000 -o pile-up.hepmc3";
+  bbbrem generate --machine eic-18x275 --crossings 1000 --particles photon,electron -o pile-up.hepmc3";
 
 /// Make events
 #[derive(clap::Args)]
@@ -30,15 +30,18 @@ pub(crate) struct Arguments {
     crossings: Option<String>,
     #[command(flatten)]
     flags: SettingFlags,
-    /// .csv, .parquet, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
+    /// .csv, .parquet, .root, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
-    /// csv, parquet, hepmc3, lhe, hepevt or geant4, whatever the extension
+    /// csv, parquet, root, hepmc3, lhe, hepevt or geant4, whatever the extension
     #[arg(long, value_name = "F", requires = "output")]
     format: Option<String>,
-    /// CSV and Parquet hold only these, in this order: any column, observable or expression
+    /// CSV, Parquet and ROOT hold only these, in this order: any column, observable or expression
     #[arg(long, value_name = "A,B,…", allow_hyphen_values = true)]
     columns: Option<Vec<String>>,
+    /// HepMC3 and HEPEvt hold only these outgoing particles: photon, radiator, spectator, or a beam such as electron
+    #[arg(long, value_name = "A,B,…")]
+    particles: Option<Vec<String>>,
     /// Text has N significant digits, from 6 to 17 [default: the fewest that read back exactly]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     digits: Option<String>,
@@ -66,6 +69,12 @@ fn advice_for_pythia(beams: [NominalBeam; 2]) -> Option<String> {
     ))
 }
 
+/// Whether a record's incoming particles may have other energies or codes than those of the first record.
+fn beams_vary(summary: &Summary) -> bool {
+    let varies = |beam: &NominalBeam| beam.highest_energy > beam.energy || beam.name == "target";
+    summary.settings.crossings.is_some() || summary.settings.beams().is_some_and(|beams| beams.iter().any(varies))
+}
+
 /// Says what a format has had to leave out, and what its readers need.
 fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
     let (path, format, sample) = (output.path().display(), output.format(), summary.sample);
@@ -76,6 +85,11 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
     }
     if let Some(advice) = summary.settings.beams().filter(|_| format == Format::Lhe).and_then(advice_for_pythia) {
         tell(&format!("note: {path}: {advice}; see docs/formats.md"));
+    }
+    if format == Format::Hepmc3 && beams_vary(summary) {
+        tell(&format!(
+            "note: the beams in {path} differ between records, so Rivet needs --ignore-beams; see docs/detectors.md"
+        ));
     }
     if sample.overweight_events > 0 && !format.holds_weights() {
         tell(&format!(
@@ -93,8 +107,8 @@ impl Arguments {
             None => Amount::Events(bbbrem::parse::events(&self.events)?),
         };
         let mut generator = Generator::new(&settings)?;
-        let outputs =
-            Output::all(&self.output, self.format.as_deref(), self.columns.as_deref(), self.digits.as_deref())?;
+        let (columns, particles) = (self.columns.as_deref(), self.particles.as_deref());
+        let outputs = Output::all(&self.output, self.format.as_deref(), columns, self.digits.as_deref(), particles)?;
         let plot_path = self.result.plot(&self.flags)?;
         if let Some(path) = plot_path.filter(|path| outputs.iter().any(|output| output.is_at(path))) {
             return Err(Failure::BadInput(format!(

@@ -4,7 +4,7 @@ use std::io;
 
 use bbbrem::{ColumnChoice, Events, Summary};
 
-use super::Digits;
+use super::{Digits, Outgoing};
 use crate::sink::{Piece, Sink};
 
 /// What a file is to hold.
@@ -14,6 +14,7 @@ pub(crate) struct Contents<'a> {
     pub summary: &'a Summary,
     pub columns: &'a ColumnChoice,
     pub digits: Digits,
+    pub outgoing: &'a [Outgoing],
 }
 
 /// The bytes of one file: a head, a piece for each batch of events, and a tail.
@@ -30,8 +31,8 @@ pub(crate) trait Encoding: Sync {
         sink.append(piece)
     }
 
-    /// Writes whatever follows the last piece. Even an empty tail is a block of a gzip file, and those keep their bytes.
-    fn finish(&self, sink: &mut Sink) -> io::Result<()> {
-        sink.write(&[])
+    /// Writes whatever follows the last piece.
+    fn finish(&self, _: &mut Sink) -> io::Result<()> {
+        Ok(())
     }
 }

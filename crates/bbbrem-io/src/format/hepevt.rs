@@ -21,9 +21,11 @@ impl Encoding for Dd4hep {
         let records = self.0.of(events);
         let vertex = records.vertex_mm.unwrap_or_else(|| [0.0; 4].map(|zero| vec![zero]));
         let mut text = Template::new(self.0.digits);
-        text.words("5\n");
+        let count = records.particles.len();
+        text.words(format!("{count}\n"));
         for particle in &records.particles {
-            let (status, relatives) = if particle.is_beam { ("4 ", " 0 0 3 5") } else { ("1 ", " 1 2 0 0") };
+            let (status, relatives) =
+                if particle.is_beam { ("4 ", format!(" 0 0 3 {count}")) } else { ("1 ", " 1 2 0 0".into()) };
             text.words(status).whole(&particle.pdg).words(relatives).reals(&particle.momentum);
             particle.write_mass(&mut text).reals(&vertex).words("\n");
         }
@@ -43,8 +45,9 @@ impl Geant4 {
 impl Encoding for Geant4 {
     fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
         let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
-        text.words("3\n");
-        for particle in records.particles.iter().filter(|particle| !particle.is_beam) {
+        let outgoing = &records.particles[2..];
+        text.words(format!("{}\n", outgoing.len()));
+        for particle in outgoing {
             text.words("1 ").whole(&particle.pdg).words(" 0 0").reals(&particle.momentum[..3]);
             particle.write_mass(&mut text).words("\n");
         }

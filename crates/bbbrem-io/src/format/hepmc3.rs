@@ -44,14 +44,14 @@ impl Hepmc3 {
 
     /// One record for each crossing, in which each event is a vertex with its own attributes.
     fn crossings(&self, records: &Records, crossings: &[f64], out: &mut Vec<u8>) {
-        let mut groups: Vec<Range<usize>> = Vec::new();
+        let (each, mut groups) = (records.particles.len(), Vec::<Range<usize>>::new());
         for same in crossings.chunk_by(|a, b| a == b) {
             let first = groups.last().map_or(0, |last| last.end);
             groups.push(first..first + same.len());
         }
-        let numbers = Numbers::new(groups.iter().flat_map(|rows| 1..=rows.len()));
+        let numbers = Numbers::new(groups.iter().flat_map(|rows| 1..=rows.len()), each);
         let head = |rows: &Range<usize>| {
-            [crossings[rows.start], rows.len() as f64, 5.0 * rows.len() as f64, records.weight_pb[rows.start]]
+            [crossings[rows.start], rows.len() as f64, (each * rows.len()) as f64, records.weight_pb[rows.start]]
         };
         let heads = [0, 1, 2, 3].map(|part| groups.iter().map(|rows| head(rows)[part]).collect::<Vec<_>>());
 
@@ -70,17 +70,18 @@ impl Hepmc3 {
     }
 }
 
-/// What each event's vertex and five particles are called within their record.
+/// What each event's vertex and particles are called within their record.
 struct Numbers {
     vertex: Vec<f64>,
-    particles: [Vec<f64>; 5],
+    particles: Vec<Vec<f64>>,
 }
 
 impl Numbers {
     /// From each event's place in its record, from 1.
-    fn new(places: impl Iterator<Item = usize>) -> Self {
+    fn new(places: impl Iterator<Item = usize>, each: usize) -> Self {
         let vertex: Vec<_> = places.map(|place| -(place as f64)).collect();
-        let particles = [4.0, 3.0, 2.0, 1.0, 0.0].map(|later| vertex.iter().map(|id| -5.0 * id - later).collect());
+        let number = |later: usize| vertex.iter().map(|id| -id * each as f64 - later as f64).collect();
+        let particles = (0..each).rev().map(number).collect();
         Self { vertex, particles }
     }
 }
@@ -95,7 +96,7 @@ fn attributes<'a>(text: &mut Template<'a>, owner: &'a [f64], records: &'a Record
     text.words("\nA ").whole(owner).words(" t ").real(records.t).words("\n");
 }
 
-/// A vertex with its five particles.
+/// A vertex with its particles.
 fn vertex<'a>(text: &mut Template<'a>, Numbers { vertex, particles: ids }: &'a Numbers, records: &'a Records) {
     for (place, particle) in records.particles.iter().enumerate() {
         if place == 2 {
@@ -123,8 +124,9 @@ impl Encoding for Hepmc3 {
             return Ok(());
         }
         let counts: Vec<_> = (events_before + 1..).take(events.len()).map(|count| count as f64).collect();
-        let (numbers, mut text) = (Numbers::new(1..=1), Template::new(self.record.digits));
-        self.head_of_record(&mut text, [&counts, &[1.0], &[5.0], &records.weight_pb]);
+        let each = [records.particles.len() as f64];
+        let (numbers, mut text) = (Numbers::new(1..=1, records.particles.len()), Template::new(self.record.digits));
+        self.head_of_record(&mut text, [&counts, &[1.0], &each, &records.weight_pb]);
         attributes(&mut text, &[0.0], &records);
         vertex(&mut text, &numbers, &records);
         text.fill(events.len(), &mut piece.bytes);

@@ -8,13 +8,17 @@ mod hepmc3;
 mod lhe;
 mod metadata;
 mod parquet;
+mod particles;
 mod record;
+mod root;
+mod row_group;
 mod table;
 mod template;
 
 pub(crate) use decimal::{DIGITS, Digits};
 pub(crate) use encoding::{Contents, Encoding};
 use metadata::metadata;
+pub(crate) use particles::Outgoing;
 use record::{PB_PER_MB, Record};
 pub use table::Format;
 pub(crate) use table::Holds;

@@ -1,12 +1,13 @@
-//! The five particles of an event record, as columns.
+//! The particles of an event record, as columns.
 
 use std::borrow::Cow;
 
 use bbbrem::{Events, NominalBeam};
 
-use super::Contents;
 use super::decimal::{Digits, rounded};
+use super::particles::ordered_beams;
 use super::template::Template;
+use super::{Contents, Outgoing};
 
 pub(super) const PB_PER_MB: f64 = 1e9;
 const PHOTON_PDG: f64 = 22.0;
@@ -29,6 +30,16 @@ enum Mass<'a> {
 }
 
 impl Particle<'_> {
+    /// In each event, one of two leptons.
+    fn either([first, second]: [Self; 2], places: &[usize]) -> Self {
+        let pick = |part: usize| {
+            let both = [&first.momentum[part], &second.momentum[part]];
+            places.iter().enumerate().map(|(row, &place)| both[place][row]).collect()
+        };
+        let pdg = places.iter().map(|&place| [&first, &second][place].pdg[0]).collect();
+        Self { pdg, momentum: [0, 1, 2, 3].map(pick), ..first }
+    }
+
     /// After a space.
     pub fn write_mass<'a, 'b>(&'a self, text: &'b mut Template<'a>) -> &'b mut Template<'a> {
         match self.mass {
@@ -40,15 +51,15 @@ impl Particle<'_> {
 
 /// What all records of a run share.
 pub(super) struct Record {
-    /// The forward one first, as readers expect, each with 0 for the electron's place in an event or 1.
     pub beams: Vec<(usize, NominalBeam)>,
+    outgoing: Vec<Outgoing>,
     pub digits: Digits,
 }
 
 /// The records of a batch.
 pub(super) struct Records<'a> {
-    /// The two beams, what they have become, and the photon.
-    pub particles: [Particle<'a>; 5],
+    /// The two beams, and then the chosen ones among what they have become and the photon.
+    pub particles: Vec<Particle<'a>>,
     pub weight_pb: Vec<f64>,
     pub radiator: &'a [f64],
     pub t: &'a [f64],
@@ -59,10 +70,8 @@ pub(super) struct Records<'a> {
 }
 
 impl Record {
-    pub fn new(Contents { summary, digits, .. }: Contents) -> Self {
-        let mut beams: Vec<_> = summary.settings.beams().into_iter().flatten().enumerate().collect();
-        beams.sort_by_key(|(_, beam)| !beam.is_forward);
-        Self { beams, digits }
+    pub fn new(Contents { summary, digits, outgoing, .. }: Contents) -> Self {
+        Self { beams: ordered_beams(&summary.settings), outgoing: outgoing.into(), digits }
     }
 
     /// For a number that is written only once.
@@ -92,15 +101,27 @@ impl Record {
                 }
             }
         };
-        let photon = Particle {
-            pdg: [PHOTON_PDG][..].into(),
-            momentum: momentum("photon"),
-            mass: Mass::Fixed(0.0),
-            is_beam: false,
+        let outgoing = |&which: &Outgoing| match which {
+            Outgoing::Beam(place) => of_beam(place, false),
+            Outgoing::Radiator | Outgoing::Spectator => {
+                let first_pdg = f64::from(self.beams[0].1.pdg);
+                let is_first = |pdg: &f64| (*pdg == first_pdg) == (which == Outgoing::Radiator);
+                let places: Vec<_> = column("radiator").iter().map(|pdg| usize::from(!is_first(pdg))).collect();
+                Particle::either([0, 1].map(|place| of_beam(place, false)), &places)
+            }
+            Outgoing::Photon => Particle {
+                pdg: [PHOTON_PDG][..].into(),
+                momentum: momentum("photon"),
+                mass: Mass::Fixed(0.0),
+                is_beam: false,
+            },
         };
         let vertex = ["vertex_x", "vertex_y", "vertex_z", "vertex_ct"];
         Records {
-            particles: [of_beam(0, true), of_beam(1, true), of_beam(0, false), of_beam(1, false), photon],
+            particles: [of_beam(0, true), of_beam(1, true)]
+                .into_iter()
+                .chain(self.outgoing.iter().map(outgoing))
+                .collect(),
             weight_pb: scaled("weight", PB_PER_MB),
             radiator: column("radiator"),
             t: column("t"),

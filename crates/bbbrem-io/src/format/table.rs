@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::{Contents, Encoding, csv, hepevt, hepmc3, lhe, parquet};
+use super::{Contents, Encoding, csv, hepevt, hepmc3, lhe, parquet, root, row_group};
 use crate::Error;
 
 /// A format of event files.
@@ -21,6 +21,8 @@ pub enum Format {
     Hepevt,
     /// HEPEvt as Geant4's `G4HEPEvtInterface` reads it.
     Geant4,
+    /// A ROOT file with the columns as the branches of a tree.
+    Root,
 }
 
 /// What a format has room for.
@@ -36,6 +38,8 @@ pub(crate) enum Holds {
     Text,
     /// Only records whose momenta balance.
     OnlyBalanced,
+    /// A head that is only known at the end, and so cannot go through a pipe.
+    LateHead,
 }
 
 struct Row {
@@ -65,7 +69,7 @@ const FORMATS: &[Row] = {
             name: "parquet",
             extensions: &["parquet"],
             holds: &[Weights, Vertices, Columns],
-            most_events: Some(parquet::MOST_ROWS),
+            most_events: Some(row_group::MOST_ROWS),
             encoding: |contents| Ok(Box::new(parquet::Parquet::new(contents)?)),
         },
         Row {
@@ -101,10 +105,48 @@ const FORMATS: &[Row] = {
             most_events: None,
             encoding: |contents| Ok(Box::new(hepevt::Geant4::new(contents))),
         },
+        Row {
+            format: Format::Root,
+            name: "root",
+            extensions: &["root"],
+            holds: &[Weights, Vertices, Columns, LateHead],
+            most_events: Some(row_group::MOST_ROWS),
+            encoding: |contents| Ok(Box::new(root::Root::new(contents))),
+        },
     ]
 };
 
+/// The endings of other programs' files, which we do not write, and the way to each.
+const OTHERS: &[(&[&str], &str)] = &[
+    (
+        &[".hepmc3.tree.root", ".hepmc.tree.root", ".hepmc3.root", ".hepmc.root"],
+        "this is the name of HepMC3's own tree; write .hepmc3, and convert it with the recipe under \"ePIC\" in \
+         docs/detectors.md. For a plain tree of columns, use another name that ends in .root",
+    ),
+    (
+        &[".edm4hep.root", ".edm4eic.root", ".slcio"],
+        "a detector simulation writes such a file; give it .hepmc3 or .hepevt, as in docs/detectors.md",
+    ),
+    (
+        &[".pairs"],
+        "this is GUINEA-PIG's list of leptons, which has no room for a photon; ddsim also reads .hepevt, as in \
+         docs/detectors.md",
+    ),
+    (&[".hepmc2"], "write .hepmc3, and convert it with the recipe under \"HepMC2\" in docs/detectors.md"),
+];
+
 impl Format {
+    /// What to do, if this name promises another program's format.
+    pub(crate) fn way_to(name: &str) -> Option<&'static str> {
+        let name = name.to_lowercase();
+        OTHERS.iter().find(|(endings, _)| endings.iter().any(|ending| name.ends_with(ending))).map(|other| other.1)
+    }
+
+    /// The names of those that have room for this.
+    pub(crate) fn that(can: impl Fn(Self) -> bool) -> String {
+        FORMATS.iter().filter(|row| can(row.format)).map(|row| row.name).collect::<Vec<_>>().join(", ")
+    }
+
     fn row(self) -> &'static Row {
         &FORMATS[self as usize]
     }
@@ -156,7 +198,7 @@ impl std::str::FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let found = FORMATS.iter().find(|row| row.name.eq_ignore_ascii_case(name.trim()));
-        let known = FORMATS.iter().map(|row| row.name).collect::<Vec<_>>().join(", ");
+        let known = Self::that(|_| true);
         found.map(|row| row.format).ok_or_else(|| Error::Input(format!("`format`: '{name}' is not one of {known}")))
     }
 }

@@ -95,7 +95,7 @@ impl<'a> Template<'a> {
         let mut starts = Vec::with_capacity(rows + 1);
         let (mut sheet, level) = ([0; SHEET + ROOM], Level::new());
         for first in (0..rows).step_by(BLOCK) {
-            dispatch!(level, simd => self.convert(simd, first));
+            self.convert(level, first);
             let mut rest = first..rows.min(first + BLOCK);
             while !rest.is_empty() {
                 let mut end = 0;
@@ -111,11 +111,10 @@ impl<'a> Template<'a> {
     }
 
     /// The block that begins with this row.
-    #[inline(always)]
-    fn convert<S: Simd>(&mut self, simd: S, row: usize) {
+    fn convert(&mut self, level: Level, row: usize) {
         for place in 0..self.pieces.len() {
             match self.pieces[place].field {
-                Field::Real(values) => self.pieces[place].decimals.convert(simd, &values[row..]),
+                Field::Real(values) => self.pieces[place].decimals.convert(level, &values[row..]),
                 Field::Again(_, earlier) => self.pieces[place].decimals = self.pieces[earlier].decimals.clone(),
                 Field::None | Field::Whole(_) => {}
             }

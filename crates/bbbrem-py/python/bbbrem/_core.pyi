@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 _Request: TypeAlias = tuple[list[tuple[str, str]], str | None]
 _Columns: TypeAlias = dict[str, NDArray[Any]]
-# The format, the columns and the digits.
-_Form: TypeAlias = tuple[str | None, list[str] | None, str | None]
+# The format, the columns, the digits and the particles.
+_Form: TypeAlias = tuple[str | None, list[str] | None, str | None, list[str] | None]
 _Path: TypeAlias = str | os.PathLike[str]
 
 VERSION: str

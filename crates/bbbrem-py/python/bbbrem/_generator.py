@@ -12,7 +12,7 @@ from ._settings import (
     Path,
     Quantity,
     Summary,
-    chosen_columns,
+    choice,
     event_count,
     machine_files,
     one_or_more,
@@ -136,7 +136,7 @@ class Generator(Engine[_core.Generator]):
         total, size, names = event_count(events), event_count(batch_size), several("observables", observables)
         if size == 0:
             raise ValueError("`batch_size` must be at least 1")
-        chosen = chosen_columns(columns)
+        chosen = choice("columns", columns)
         sizes = (min(size, total - done) for done in range(0, total, size))
         batches = (self.events(count, observables=names, columns=chosen) for count in sizes)
         return (Events(batch, batch.summary | {"whole_size": total}) for batch in batches)
@@ -150,11 +150,13 @@ class Generator(Engine[_core.Generator]):
         format: str | None = None,
         columns: Names = None,
         digits: int | None = None,
+        particles: Names = None,
     ) -> Summary:
         """Writes the next `events` (by default 10,000) or `crossings` to one file or several; returns their summary.
 
         The extension gives the format unless `format` does. A file appears only when it is whole.
-        CSV and Parquet hold only `columns`, if they are given, and text has `digits` significant digits.
+        CSV, Parquet and ROOT hold only `columns`, if they are given, and text has `digits` significant digits.
+        HepMC3 and HEPEvt hold only the outgoing `particles`: `photon`, `radiator`, `spectator`, or a beam's name.
         """
         if events is not None and crossings is not None:
             raise ValueError("`events` and `crossings` both give the length of the run; keep one")
@@ -164,5 +166,10 @@ class Generator(Engine[_core.Generator]):
             else ("crossings", str(crossings))
         )
         paths = [path("output", given) for given in one_or_more(output)]
-        form = format, chosen_columns(columns), None if digits is None else str(digits)
+        form = (
+            format,
+            choice("columns", columns),
+            None if digits is None else str(digits),
+            choice("particles", particles),
+        )
         return read_summary(self._drawing().write(paths, length, form, self._inputs))

@@ -26,9 +26,9 @@ def several(name: str, texts: str | Iterable[str] | None) -> list[str]:
     return [str(text) for text in texts]
 
 
-def chosen_columns(columns: str | Iterable[str] | None) -> list[str] | None:
+def choice(name: str, given: str | Iterable[str] | None) -> list[str] | None:
     """None stands for the usual ones, unlike an empty list."""
-    return None if columns is None else several("columns", columns)
+    return None if given is None else several(name, given)
 
 
 def path(name: str, given: Path) -> str:

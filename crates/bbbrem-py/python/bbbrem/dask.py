@@ -7,7 +7,7 @@ from . import _core
 from ._engine import derived_seed
 from ._generator import Generator, Names
 from ._results import merge
-from ._settings import Path, Summary, chosen_columns, event_count, path
+from ._settings import Path, Summary, choice, event_count, path
 
 __all__ = ["generate"]
 
@@ -31,6 +31,7 @@ def generate(
     format: str | None = None,
     columns: Names = None,
     digits: int | None = None,
+    particles: Names = None,
     **settings: Any,
 ) -> Summary:
     """Makes `events` events in `tasks` files on a cluster, and returns their merged summary.
@@ -44,7 +45,7 @@ def generate(
         events: The number of events in all files together.
         tasks: The number of files.
         seed: Each task's seed follows from it. By default it is drawn; the summary has it as `run_seed`.
-        format: This, `columns` and `digits` are as for `Generator.write`.
+        format: This, `columns`, `digits` and `particles` are as for `Generator.write`.
         **settings: Those of `Generator`. Each task has one thread unless `threads` says otherwise.
     """
     total, pattern = event_count(events), os.path.abspath(path("output", output))
@@ -61,8 +62,8 @@ def generate(
     run_seed = Generator(seed=seed, **settings).seed
     generators = [Generator(seed=derived_seed(run_seed, task), **settings) for task in range(tasks)]
     counts = [total // tasks + (task < total % tasks) for task in range(tasks)]
-    chosen = chosen_columns(columns)
-    futures = client.map(_write, generators, paths, counts, format=format, columns=chosen, digits=digits, pure=False)
+    lists = {"columns": choice("columns", columns), "particles": choice("particles", particles)}
+    futures = client.map(_write, generators, paths, counts, format=format, digits=digits, pure=False, **lists)
     summaries = client.gather(futures)
     client.submit(_remove_leftovers, paths, pure=False).result()
     return merge(summaries) | {"run_seed": run_seed}

@@ -3,7 +3,7 @@
 //! Only a few tasks are under way at a time, so memory does not grow with the length of a run, and no
 //! result depends on how many threads there are. They live for one call, which is safe across `fork`.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -34,15 +34,39 @@ pub(crate) struct Steps<Produce, Place, Prepare, Deliver> {
     pub deliver: Deliver,
 }
 
-/// How far the tasks have come. Each map holds those that wait for their next step.
+/// The few tasks that wait for their next step, by number. A tree would take far longer to compile for each kind of task.
+struct Waiting<T>(Vec<(u64, T)>);
+
+impl<T> Waiting<T> {
+    fn insert(&mut self, number: u64, value: T) {
+        self.0.push((number, value));
+    }
+
+    fn remove(&mut self, number: u64) -> Option<T> {
+        Some(self.0.swap_remove(self.0.iter().position(|task| task.0 == number)?).1)
+    }
+}
+
+/// Runs `own` on this thread, and `helper` on so many others. It is not generic, so that it is compiled only once.
+fn with_helpers(count: u64, helper: &(dyn Fn() + Sync), own: &dyn Fn()) {
+    std::thread::scope(|scope| {
+        // A thread that the system refuses only makes the run slower.
+        let helpers: Vec<_> =
+            (0..count).map_while(|_| std::thread::Builder::new().spawn_scoped(scope, helper).ok()).collect();
+        own();
+        helpers.into_iter().for_each(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    });
+}
+
+/// How far the tasks have come.
 struct Board<Place, P, T, Deliver> {
     issued: u64,
-    sizes: BTreeMap<u64, usize>,
+    sizes: Waiting<usize>,
     place: Place,
     placed: u64,
-    places: BTreeMap<u64, P>,
+    places: Waiting<P>,
     is_last_placed: bool,
-    results: BTreeMap<u64, T>,
+    results: Waiting<T>,
     /// Away while a thread is delivering.
     deliver: Option<Deliver>,
     delivered: u64,
@@ -97,15 +121,14 @@ impl Executor {
     ) -> Result<(), E> {
         let Steps { produce, place, prepare, deliver } = steps;
         let threads = tasks.clamp(1, self.threads as u64);
-        let (sizes, places, results) = Default::default();
         let board = Board {
             issued: 0,
-            sizes,
+            sizes: Waiting(Vec::new()),
             place,
             placed: 0,
-            places,
+            places: Waiting(Vec::new()),
             is_last_placed: false,
-            results,
+            results: Waiting(Vec::new()),
             deliver: Some(deliver),
             delivered: 0,
             has_failed: false,
@@ -127,7 +150,7 @@ impl Executor {
                     deliver(result)?;
                     board = shared.lock();
                     (board.deliver, board.delivered) = (Some(deliver), delivered);
-                } else if let Some(place) = oldest.and_then(|number| board.places.remove(&number))
+                } else if let Some(place) = oldest.and_then(|number| board.places.remove(number))
                     && let Some((number, mut workspace)) = held.pop_front()
                 {
                     drop(board);
@@ -160,16 +183,14 @@ impl Executor {
             std::mem::forget(alarm);
             Ok(())
         };
-        std::thread::scope(|scope| {
-            // A thread that the system refuses only makes the run slower.
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || worker(&|_| Ok(()))).ok();
-            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
-            let own = worker(&watch);
-            let joined = helpers
-                .into_iter()
-                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            joined.fold(own, Result::and)
-        })
+        let first_error = Mutex::new(None);
+        let work = |watch: &dyn Fn(u64) -> Result<(), E>| {
+            if let Err(error) = worker(watch) {
+                first_error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
+            }
+        };
+        with_helpers(threads - 1, &|| work(&|_| Ok(())), &|| work(&watch));
+        first_error.into_inner().unwrap_or_else(PoisonError::into_inner).map_or(Ok(()), Err)
     }
 
     /// Computes tasks `0..tasks` on all threads, and gathers their results in order.
@@ -196,7 +217,7 @@ impl Executor {
 
 impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, Deliver> {
     fn place_all_that_are_next(&mut self) {
-        while let Some(size) = self.sizes.remove(&self.placed).filter(|_| !self.is_last_placed) {
+        while let Some(size) = self.sizes.remove(self.placed).filter(|_| !self.is_last_placed) {
             let (place, is_last) = (self.place)(self.placed, size);
             self.places.insert(self.placed, place);
             self.placed += 1;
@@ -207,6 +228,6 @@ impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, De
     /// After an error `deliver` never comes back, so nothing is delivered past a gap.
     fn next_delivery(&mut self) -> Option<(T, Deliver)> {
         self.deliver.as_ref()?;
-        Some((self.results.remove(&self.delivered)?, self.deliver.take()?))
+        Some((self.results.remove(self.delivered)?, self.deliver.take()?))
     }
 }

@@ -47,8 +47,7 @@ impl Decimals {
     }
 
     /// Finds the digits of the first block of `values`.
-    #[inline(always)]
-    pub fn convert<S: Simd>(&mut self, simd: S, values: &[f64]) {
+    pub fn convert(&mut self, level: Level, values: &[f64]) {
         let padded;
         let values = match values.first_chunk() {
             Some(block) => block,
@@ -58,11 +57,11 @@ impl Decimals {
             }
         };
         let unit = |last: u8, digits: u8| f64::from(10_u32.pow((last - digits).into()));
-        match self.digits {
-            None => self.convert_with::<S, 0>(simd, values, 0.0),
-            Some(digits @ ..=9) => self.convert_with::<S, 9>(simd, values, unit(9, digits)),
-            Some(digits) => self.convert_with::<S, 17>(simd, values, unit(17, digits)),
-        }
+        dispatch!(level, simd => match self.digits {
+            None => self.convert_with::<_, 0>(simd, values, 0.0),
+            Some(digits @ ..=9) => self.convert_with::<_, 9>(simd, values, unit(9, digits)),
+            Some(digits) => self.convert_with::<_, 17>(simd, values, unit(17, digits)),
+        })
     }
 
     /// Short loops, because one long chain of dependent operations would leave the processor waiting.
@@ -129,10 +128,8 @@ fn shape_of(head: &[u64; 2]) -> &'static Shape {
 /// The text that a number would have in a block.
 pub(super) fn text_of(value: f64, digits: Digits) -> Vec<u8> {
     let (mut decimals, mut text) = (Decimals::new(digits), [0; ROOM]);
-    let len = dispatch!(Level::new(), simd => {
-        decimals.convert(simd, &[value]);
-        decimals.write(simd, 0, &mut text)
-    });
+    decimals.convert(Level::new(), &[value]);
+    let len = dispatch!(Level::new(), simd => decimals.write(simd, 0, &mut text));
     let len = len.unwrap_or_else(|| write_by_library(value, digits, &mut text));
     text[..len.into()].into()
 }

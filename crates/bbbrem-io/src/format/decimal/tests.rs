@@ -27,7 +27,7 @@ fn samples(count: u64) -> Vec<f64> {
 fn texts(values: &[f64], digits: Digits) -> impl Iterator<Item = (f64, String)> {
     values.chunks(BLOCK).flat_map(move |block| {
         let (mut decimals, mut text) = (Decimals::new(digits), [0; ROOM]);
-        dispatch!(Level::new(), simd => decimals.convert(simd, block));
+        decimals.convert(Level::new(), block);
         block.iter().enumerate().map(move |(at, &value)| {
             let len = dispatch!(Level::new(), simd => decimals.write(simd, at, &mut text));
             let len = len.unwrap_or_else(|| write_by_library(value, digits, &mut text)).into();

@@ -12,16 +12,11 @@ use parquet::file::metadata::{
 use parquet::schema::types::{SchemaDescPtr, SchemaDescriptor, Type};
 
 use super::pages;
+use crate::format::row_group::RowGroup;
 use crate::format::{self, Contents, metadata};
 use crate::sink::{Piece, Sink};
 
 const MAGIC: &[u8] = b"PAR1";
-/// A row group ends with the batch that brings it to this many rows: about 30 MB with every column.
-const GROUP_ROWS: usize = 1 << 17;
-/// With very many columns it ends at this size.
-const GROUP_BYTES: usize = 1 << 26;
-/// Row groups are numbered with a 16-bit integer.
-pub(crate) const MOST_ROWS: u64 = i16::MAX as u64 * GROUP_ROWS as u64;
 
 fn schema(columns: &ColumnChoice) -> Result<SchemaDescPtr, ParquetError> {
     let field = |(name, kind)| {
@@ -48,8 +43,7 @@ impl Parquet {
             schema: schema(columns)?,
             description: KeyValue::new("bbbrem".into(), metadata(summary)),
             groups: Vec::new(),
-            waiting: Vec::new(),
-            size: (0, 0),
+            waiting: RowGroup::default(),
         };
         Ok(Self { columns: columns.clone(), groups: Mutex::new(groups) })
     }
@@ -79,27 +73,22 @@ struct Groups {
     schema: SchemaDescPtr,
     description: KeyValue,
     groups: Vec<RowGroupMetaData>,
-    /// The next group's batches, and their rows and bytes.
-    waiting: Vec<Piece>,
-    size: (usize, usize),
+    waiting: RowGroup,
 }
 
 impl Groups {
     fn append(&mut self, pages: Piece, sink: &mut Sink) -> io::Result<()> {
-        self.size = (self.size.0 + pages.rows, self.size.1 + pages.bytes.capacity());
-        self.waiting.push(pages);
-        if self.size.0 >= GROUP_ROWS || self.size.1 >= GROUP_BYTES { self.write_group(sink) } else { Ok(()) }
+        if self.waiting.add(pages) { self.write_group(sink) } else { Ok(()) }
     }
 
     fn write_group(&mut self, sink: &mut Sink) -> io::Result<()> {
-        let (rows, start) = (std::mem::take(&mut self.size).0 as i64, self.written);
+        let (rows, start) = (self.waiting.rows as i64, self.written);
         let (mut chunks, mut slices) = (Vec::new(), Vec::new());
         for (place, column) in self.schema.columns().iter().enumerate() {
             let (mut stored, mut plain) = (0, 0);
-            for Piece { bytes, parts, .. } in &self.waiting {
-                let (range, plain_size) = parts[place].clone();
-                (stored, plain) = (stored + range.len() as i64, plain + plain_size as i64);
-                slices.push(IoSlice::new(&bytes[range]));
+            for (page, plain_size) in self.waiting.column(place) {
+                (stored, plain) = (stored + page.len() as i64, plain + plain_size as i64);
+                slices.push(IoSlice::new(page));
             }
             let chunk = ColumnChunkMetaData::builder(column.clone())
                 .set_compression(Compression::SNAPPY)
@@ -117,12 +106,12 @@ impl Groups {
             .set_total_byte_size(chunks.iter().map(ColumnChunkMetaData::uncompressed_size).sum())
             .set_file_offset(start);
         self.groups.push(group.set_column_metadata(chunks).build()?);
-        self.waiting.drain(..).for_each(|pages| sink.give_back(pages));
+        self.waiting.clear(sink);
         Ok(())
     }
 
     fn finish(&mut self, sink: &mut Sink) -> io::Result<()> {
-        if !self.waiting.is_empty() {
+        if self.waiting.rows > 0 {
             self.write_group(sink)?;
         }
         let (rows, maker) =

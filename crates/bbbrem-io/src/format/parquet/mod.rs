@@ -3,4 +3,4 @@
 mod groups;
 mod pages;
 
-pub(super) use groups::{MOST_ROWS, Parquet};
+pub(super) use groups::Parquet;
