@@ -40,6 +40,26 @@ fn baseline() -> Result<Contestant> {
     }))
 }
 
+/// The same, unweighted by hit or miss as our own events are: with 1e-5 of σ above the bound.
+fn unweighted_baseline() -> Result<Contestant> {
+    let (generator, mut random) = (classic::Generator::new(91.2, 0.01)?, classic::Random::crude());
+    let weights: Vec<f64> = (0..10_000_000).map(|_| generator.event(|| random.draw()).weight).collect();
+    let excess = |bound: f64| weights.iter().map(|weight| (weight - bound).max(0.0)).sum::<f64>();
+    let (allowed, mut bound) = (1e-5 * excess(0.0), weights.iter().copied().fold(0.0, f64::max));
+    while excess(0.99 * bound) < allowed {
+        bound *= 0.99;
+    }
+    // The events that so many candidates give on average, which has less noise than their count.
+    let (candidates, efficiency) = (200_000, (excess(0.0) - excess(bound)) / (bound * weights.len() as f64));
+    Ok(Box::new(move || {
+        for _ in 0..candidates {
+            let event = generator.event(|| random.draw());
+            black_box((event.weight > bound * random.draw()).then_some(event));
+        }
+        Ok((efficiency * f64::from(candidates)).round() as u64)
+    }))
+}
+
 fn seconds<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
     let start = Instant::now();
     work().map(|result| (start.elapsed().as_secs_f64(), result))
@@ -61,6 +81,7 @@ fn events() -> Result<()> {
     let one_core = ideal(91.2).threads(1);
     let mut contestants = vec![
         ("classic, weighted".to_owned(), baseline()?),
+        ("classic, unweighted".into(), unweighted_baseline()?),
         ("unweighted".into(), modern(&one_core, 500_000)?),
         ("weighted".into(), modern(&one_core.clone().weighted(true), 500_000)?),
         ("unweighted, two threads".into(), modern(&ideal(91.2).threads(2), 2_000_000)?),
@@ -98,11 +119,9 @@ fn events() -> Result<()> {
         );
     }
     let times = race(&mut contestants)?;
-    println!(
-        "| Event at 91.2 GeV, one core | ns | times as fast as classic | cost over unweighted |\n|---|---|---|---|"
-    );
+    println!("| Event at 91.2 GeV, one core | ns | cost over unweighted |\n|---|---|---|");
     for ((name, _), time) in contestants.iter().zip(&times) {
-        println!("| {name} | {time:.1} | {:.1} | {:.2} |", times[0] / time, time / times[1]);
+        println!("| {name} | {time:.1} | {:.2} |", time / times[2]);
     }
     Ok(())
 }
