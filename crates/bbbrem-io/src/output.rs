@@ -59,7 +59,7 @@ impl Output {
                 "{format} is binary, and its readers cannot unpack it; leave out .gz or .zst"
             )));
         }
-        if format.holds(Holds::LateHead) && is_stream(&path) && path != Path::new("/dev/null") {
+        if format.holds(Holds::LateHead) && is_stream(&path) && resolved(&path) != Path::new("/dev/null") {
             return Err(refuse(&format!(
                 "{format} cannot go through a pipe, since its head is written last; name a file"
             )));
