@@ -1,6 +1,6 @@
 //! Which outgoing particles a record holds.
 
-use bbbrem::{NominalBeam, Radiator, RunSettings};
+use bbbrem::{NominalBeam, RunSettings};
 
 const NAMES: [&str; 7] = ["photon", "radiator", "spectator", "electron", "positron", "ion", "target"];
 
@@ -43,8 +43,9 @@ impl Outgoing {
     /// Those that the names mean in a run, in the order of a record.
     pub fn chosen(names: &[&str], settings: &RunSettings) -> Result<Vec<Self>, String> {
         let beams: Vec<&str> = ordered_beams(settings).iter().map(|beam| beam.1.name).collect();
+        // None where both radiate.
         let radiating = beams.iter().position(|name| *name == settings.radiator.to_string());
-        let one = |&name: &&str| match (name, radiating.filter(|_| settings.radiator != Radiator::Both)) {
+        let one = |&name: &&str| match (name, radiating) {
             ("photon", _) => Ok(Self::Photon),
             ("radiator", place) => Ok(place.map_or(Self::Radiator, Self::Beam)),
             ("spectator", place) => Ok(place.map_or(Self::Spectator, |place| Self::Beam(1 - place))),
