@@ -4,6 +4,7 @@ use std::io;
 
 use bbbrem::{Amount, Generator, Summary};
 
+use crate::destination::Draft;
 use crate::format::{Contents, Encoding};
 use crate::sink::{Packer, Sink};
 use crate::{Destination, Error, Output, Result};
@@ -40,6 +41,17 @@ pub fn write_amount(
     outputs: &[Output],
     last_step: impl FnOnce(&Summary) -> Result<()>,
 ) -> Result<Summary> {
+    let (summary, drafts) = write_drafts(generator, amount, outputs)?;
+    last_step(&summary)?;
+    drafts.into_iter().try_for_each(|(output, draft)| draft.publish().map_err(Error::writing(&output.path)))?;
+    Ok(summary)
+}
+
+fn write_drafts<'a>(
+    generator: &mut Generator,
+    amount: Amount,
+    outputs: &'a [Output],
+) -> Result<(Summary, Vec<(&'a Output, Draft)>)> {
     for (place, output) in outputs.iter().enumerate() {
         output.check(generator, amount)?;
         if let Some(twin) = outputs[..place].iter().find(|earlier| earlier.is_at(&output.path)) {
@@ -91,7 +103,5 @@ pub fn write_amount(
         let draft = destination.and_then(Destination::close).map_err(Error::writing(&output.path))?;
         drafts.extend(draft.map(|draft| (output, draft)));
     }
-    last_step(&summary)?;
-    drafts.into_iter().try_for_each(|(output, draft)| draft.publish().map_err(Error::writing(&output.path)))?;
-    Ok(summary)
+    Ok((summary, drafts))
 }

@@ -70,7 +70,7 @@ const FORMATS: &[Row] = {
             extensions: &["parquet"],
             holds: &[Weights, Vertices, Columns],
             most_events: Some(row_group::MOST_ROWS),
-            encoding: |contents| Ok(Box::new(parquet::Parquet::new(contents)?)),
+            encoding: |contents| Ok(Box::new(parquet::Parquet::new(contents))),
         },
         Row {
             format: Format::Hepmc3,

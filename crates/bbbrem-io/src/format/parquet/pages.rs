@@ -6,35 +6,9 @@ use std::io;
 
 use bbbrem::{ColumnChoice, ColumnType, Events};
 
+use super::headers::push_page_header;
+use super::thrift::push_varint;
 use crate::sink::Piece;
-
-fn push_varint(bytes: &mut Vec<u8>, mut number: usize) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-/// A `PageHeader` in Thrift's compact form. The library would write one only together with a copy of the page.
-fn push_header(bytes: &mut Vec<u8>, rows: usize, plain_size: usize, stored_size: usize) {
-    const NEXT_INTEGER: u8 = 0x15;
-    const FIELD_5_AFTER_3: u8 = 0x2c;
-    const DATA_PAGE: usize = 0;
-    const PLAIN: usize = 0;
-    const RLE: usize = 3;
-    let push_integers = |bytes: &mut Vec<u8>, integers: &[usize]| {
-        for integer in integers {
-            bytes.push(NEXT_INTEGER);
-            push_varint(bytes, 2 * integer);
-        }
-    };
-    push_integers(bytes, &[DATA_PAGE, plain_size, stored_size]);
-    bytes.push(FIELD_5_AFTER_3);
-    push_integers(bytes, &[rows, PLAIN, RLE, RLE]);
-    // The ends of both structures.
-    bytes.extend([0, 0]);
-}
 
 fn push_plain(bytes: &mut Vec<u8>, kind: ColumnType, values: &[f64]) {
     match kind {
@@ -61,7 +35,7 @@ pub(super) fn encode(columns: &ColumnChoice, events: &Events, piece: &mut Piece)
             plain.clear();
             push_plain(&mut plain, kind, &values);
             let compressed = snappy.compress_vec(&plain)?;
-            push_header(bytes, rows, plain_size, compressed.len());
+            push_page_header(bytes, rows, plain_size, compressed.len());
             bytes.extend_from_slice(&compressed);
             compressed.len()
         } else {
@@ -70,7 +44,7 @@ pub(super) fn encode(columns: &ColumnChoice, events: &Events, piece: &mut Piece)
             push_varint(&mut preamble, plain_size);
             preamble.push(63 << 2);
             preamble.extend((plain_size as u32 - 1).to_le_bytes());
-            push_header(bytes, rows, plain_size, preamble.len() + plain_size);
+            push_page_header(bytes, rows, plain_size, preamble.len() + plain_size);
             bytes.extend_from_slice(&preamble);
             push_plain(bytes, kind, &values);
             preamble.len() + plain_size
