@@ -205,11 +205,6 @@ fn hard_cuts() -> Result<()> {
     let with_cut = |beams: &str, settings: Settings, cut: &str| (format!("{beams}, `{cut}`"), settings.cut(cut));
     for (name, settings) in [
         with_cut("fcc-ee-z", preset("fcc-ee-z")?, "positron_delta<-0.58%"),
-        (
-            "94, both, single photon, 50 mrad, 7 GeV".into(),
-            single_photon(ideal(94.0).radiator(Radiator::Both), 30.0, "50mrad", 7.0),
-        ),
-        ("10.58, single photon, 15 mrad, 0.24 GeV".into(), single_photon(ideal(10.58), 30.0, "15mrad", 0.24)),
         ("91.2, `--hist photon_angle:2:0.01:1:log`".into(), ideal(91.2).hist("photon_angle:2:0.01:1:log")),
         with_cut("91.2", ideal(91.2), "10<electron_energy<10.0001"),
         with_cut("91.2", ideal(91.2), "10<electron_energy<10.1"),
@@ -223,50 +218,59 @@ fn hard_cuts() -> Result<()> {
     Ok(())
 }
 
-/// Beams ten heights apart.
-fn separated_beams() -> Result<()> {
-    println!("\n| Beams ten heights apart, two threads | σ to 0.1 %, s | σ, mb | 1e5 events, s | overweight share |");
-    println!("|---|---|---|---|---|");
-    let head_on = Machine::from_keys(&["energy=45.6", "sigma_x=6um", "sigma_y=30nm", "separation_y=300nm"])?;
-    let rigid = Machine::preset("fcc-ee-z")?.with(&["separation_y=383nm"])?;
-    let real = rigid.with(&["hourglass=true", "crab_waist=1"])?;
-    for (name, machine) in
-        [("6 µm × 30 nm, head on", head_on), ("fcc-ee-z", rigid), ("with hourglass and crab waist", real)]
-    {
-        time_both(name, &Settings::new().machine(machine).seed(1), 1e-3, 100_000)?;
-    }
-    Ok(())
+/// A square of 1 mm² at 100 m, so many cm from the axis. The spot there is about 0.9 cm by 0.5 cm.
+fn square(x: u32, y: u32) -> String {
+    format!("abs(photon_x(100m)-{x}cm)<0.5mm and abs(photon_y(100m)-{y}cm)<0.5mm")
 }
 
-/// Spot widths are about 0.9 cm by 0.5 cm there.
-fn apertures() -> Result<()> {
-    println!("\n| fcc-ee-z, at 100 m, two threads | σ to 1 %, s | σ, mb | 1e4 events, s | overweight share |");
-    println!("|---|---|---|---|---|");
-    let square = |x: u32, y: u32| format!("abs(photon_x(100m)-{x}cm)<0.5mm and abs(photon_y(100m)-{y}cm)<0.5mm");
+/// The questions that take longest, each with the precision of its σ.
+fn questions() -> Result<Vec<(String, Settings, f64)>> {
+    let fcc = |keys: &[&str]| Ok::<_, Error>(Settings::new().machine(Machine::preset("fcc-ee-z")?.with(keys)?).seed(1));
+    let mut rows = Vec::new();
     for (name, cut) in [
-        ("1 mm², on the axis", square(0, 0)),
-        ("1 mm², 9 cm to the side", square(9, 0)),
-        ("1 mm², 5 cm above", square(0, 5)),
+        ("on the axis", square(0, 0)),
+        ("9 cm to the side", square(9, 0)),
+        ("5 cm above", square(0, 5)),
         ("either of the last two", format!("{} or {}", square(9, 0), square(0, 5))),
     ] {
-        time_both(name, &Settings::new().machine(Machine::preset("fcc-ee-z")?).seed(1).cut(&cut), 1e-2, 10_000)?;
+        rows.push((format!("1 mm² at 100 m, {name}"), fcc(&[])?.cut(&cut), 1e-2));
     }
-    Ok(())
+    for (sqrt_s, theta, angle, energy) in [
+        (94.0, 30.0, "15mrad", 0.5),
+        (94.0, 30.0, "15mrad", 1.5),
+        (94.0, 30.0, "50mrad", 7.0),
+        (10.58, 12.5, "5deg", 0.5),
+    ] {
+        let settings = single_photon(ideal(sqrt_s).radiator(Radiator::Both), theta, angle, energy);
+        rows.push((format!("single photon at {sqrt_s} GeV: {theta}°, {angle}, {energy} GeV"), settings, 3e-3));
+    }
+    let (field, apart) = (fcc(&["beam_beam=true"])?, "separation_y=383nm");
+    let others = [
+        ("beams ten heights apart", fcc(&[apart])?, 1e-4),
+        ("the same with hourglass and crab waist", fcc(&[apart, "hourglass=true", "crab_waist=1"])?, 1e-4),
+        ("with the field, no cut", field.clone(), 1e-4),
+        ("with the field, 1 mm² on the axis", field.clone().cut(&square(0, 0)), 1e-2),
+        ("with the field, `electron_angle>1mrad`", field.cut("electron_angle>1mrad"), 1e-2),
+        ("on four gases, no cut", fcc(&FOUR_GASES)?.target(Target::Gas), 1e-4),
+        ("on four gases, 1 mm² on the axis", fcc(&FOUR_GASES)?.target(Target::Gas).cut(&square(0, 0)), 1e-2),
+    ];
+    rows.extend(others.map(|(name, settings, precision)| (name.into(), settings, precision)));
+    Ok(rows)
 }
 
-fn single_photons() -> Result<()> {
-    println!("\n| Single photon, two threads | σ to 0.3 %, s | σ, mb | 1e4 events, s | overweight share |");
-    println!("|---|---|---|---|---|");
-    let cases = [
-        (94.0, 30.0, 0.5, "15mrad"),
-        (94.0, 30.0, 1.0, "15mrad"),
-        (94.0, 30.0, 1.5, "15mrad"),
-        (10.58, 12.5, 0.5, "5deg"),
-    ];
-    for ((sqrt_s, theta, energy, angle), is_on) in cases.into_iter().flat_map(|case| [(case, false), (case, true)]) {
-        let settings = single_photon(ideal(sqrt_s).radiator(Radiator::Both).interference(is_on), theta, angle, energy);
-        let name = format!("{sqrt_s}, above {energy} GeV{}", if is_on { ", `--interference`" } else { "" });
-        time_both(&name, &settings, 3e-3, 10_000)?;
+/// The median of a few tries, each from the settings on, on two threads.
+fn time_to_the_answer() -> Result<()> {
+    let median = |run: &dyn Fn() -> Result<()>| {
+        let mut times = (0..5).map(|_| Ok(seconds(run)?.0)).collect::<Result<Vec<f64>>>()?;
+        times.sort_by(f64::total_cmp);
+        Ok::<_, Error>(times[2])
+    };
+    println!("\n| Question, two threads | precision | σ, s | 1e4 events, s |\n|---|---|---|---|");
+    for (name, settings, precision) in questions()? {
+        let generator = || Generator::new(&settings.clone().threads(2));
+        let sigma = median(&|| generator()?.cross_section(precision).map(drop))?;
+        let events = median(&|| discard(&mut generator()?, 10_000).map(drop))?;
+        println!("| {name} | {precision:e} | {sigma:.2} | {events:.2} |");
     }
     Ok(())
 }
@@ -274,14 +278,12 @@ fn single_photons() -> Result<()> {
 /// An argument, as in `cargo bench -- events`, picks the tables whose names have it.
 fn main() -> Result<()> {
     type Table = fn() -> Result<()>;
-    let tables: [(&str, Table); 7] = [
+    let tables: [(&str, Table); 5] = [
         ("events", events),
         ("runs", whole_runs),
+        ("answers", time_to_the_answer),
         ("cuts", cuts),
         ("hard", hard_cuts),
-        ("apertures", apertures),
-        ("photons", single_photons),
-        ("separated", separated_beams),
     ];
     let picked = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     tables.into_iter().filter(|table| table.0.contains(&picked)).try_for_each(|table| table.1())

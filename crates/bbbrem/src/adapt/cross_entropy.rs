@@ -9,13 +9,16 @@
 use super::em_fit::{EmFit, Reach, tempered};
 use super::pilot::{Effort, PassingPoints, Pilot};
 use crate::basics::Result;
+use crate::basics::sorting::sort_by_key;
 use crate::events::{Interval, Probe};
 use crate::kernel::Kernel;
 use crate::sampling::multichannel::{Channel, levelled, scaled_to};
 
 /// The first level has to see every region, and the others only their own.
 const FIRST_LEVEL: Effort = Effort { events: 8000, candidates: 1 << 20 };
-const LEVEL: Effort = Effort { events: 4000, candidates: 1 << 18 };
+const LEVEL: Effort = Effort { events: 3000, candidates: 1 << 13 };
+/// Where few candidates pass, a level goes on until it has this much.
+const THIN_LEVEL: Effort = Effort { events: 600, candidates: 1 << 18 };
 const KEPT_SHARE: f64 = 0.2;
 /// A level with fewer points cannot shape a peak.
 const LEAST_POINTS: usize = 50;
@@ -67,10 +70,10 @@ impl Order {
     fn sides(self, cuts: &[Interval]) -> Vec<Side> {
         let mut sides = sides_of(cuts);
         match self {
-            Self::Forwards(first) => sides.sort_by_key(|side| side.cut < first),
+            Self::Forwards(first) => sort_by_key(&mut sides, |side| side.cut < first),
             Self::Backwards(first) => {
                 sides.reverse();
-                sides.sort_by_key(|side| side.cut > first);
+                sort_by_key(&mut sides, |side| side.cut > first);
             }
             Self::AllAtOnce => {}
         }
@@ -85,6 +88,7 @@ pub(super) enum Follow {
     InitialChannels,
 }
 
+#[derive(Clone)]
 pub(super) enum Outcome {
     Found(Vec<Channel>),
     /// The first cut, in the search's order, that it could not reach. None if too few points passed the filters.
@@ -95,6 +99,29 @@ pub(super) enum Outcome {
 fn share_within(cuts: &[Interval], relaxed: &[Interval]) -> f64 {
     let shares = cuts.iter().zip(relaxed).map(|(cut, relaxed)| (cut.hi - cut.lo) / (relaxed.hi - relaxed.lo));
     shares.filter(|&share| share > 0.0 && share < 1.0).product()
+}
+
+/// One of the searches that are possible under some cuts.
+pub(super) type Way = (Order, Follow);
+
+/// How far a search has come.
+#[derive(Clone)]
+struct Progress {
+    way: Way,
+    /// The cuts as far as they have been tightened, and their sides that have further to go.
+    limits: Vec<Interval>,
+    open: Vec<Side>,
+    /// The limits that the first open side has had.
+    levels: Vec<f64>,
+    peaks: Vec<Channel>,
+    estimate: f64,
+    outcome: Option<Outcome>,
+}
+
+impl Progress {
+    fn stuck(&self) -> Outcome {
+        Outcome::StuckAt(self.open.first().map(|side| side.cut))
+    }
 }
 
 pub(super) struct CrossEntropySearch<'a> {
@@ -108,7 +135,7 @@ pub(super) struct CrossEntropySearch<'a> {
 
 impl CrossEntropySearch<'_> {
     /// The searches that differ under these cuts.
-    pub fn ways(&self) -> Vec<(Order, Follow)> {
+    pub fn ways(&self) -> Vec<Way> {
         let cuts = self.cuts.len();
         let forwards = (0..cuts.min(MOST_STARTS)).map(Order::Forwards);
         let backwards = (0..cuts).rev().take(if cuts > 2 { MOST_STARTS } else { 0 }).map(Order::Backwards);
@@ -123,63 +150,85 @@ impl CrossEntropySearch<'_> {
         sides_of(self.cuts).len()
     }
 
-    /// With the outcome comes the cross section under the cuts, in mb, as its last level suggests. That is zero if it
-    /// has run into an edge of phase space.
-    pub fn run(&self, pilot: &mut Pilot, (order, follow): (Order, Follow)) -> Result<(Outcome, f64)> {
-        let cuts = self.cuts;
-        let probes: Vec<_> = cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
-        let (mut open, mut limits) = (order.sides(cuts), cuts.to_vec());
-        open.iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
-        let mut relaxed = self.kernel.within(&limits);
-
-        let (mut peaks, mut source, mut effort) = (Vec::new(), self.initial_channels.to_vec(), FIRST_LEVEL);
-        let (mut levels, mut estimate) = (Vec::new(), 0.0);
-        for level in 0..MOST_LEVELS {
-            let passing = pilot.passing_points(&relaxed, &source, &probes, effort)?;
-            if passing.len() < LEAST_POINTS {
-                return Ok((Outcome::StuckAt(open.first().filter(|_| level > 0).map(|side| side.cut)), estimate));
-            }
-            let kept = self.tighten(&passing, &open, order, &mut limits);
-            relaxed = self.kernel.within(&limits);
-            if open.first().is_some_and(|side| side.limit(&limits) >= side.limit(cuts)) {
-                levels.clear();
-            }
-            open.retain(|side| side.limit(&limits) < side.limit(cuts));
-            if let Some(side) = open.first() {
-                levels.push(side.limit(&limits));
-                if kept.len() == passing.len() || has_stalled(&levels, side.limit(cuts)) {
-                    return Ok((Outcome::StuckAt(Some(side.cut)), 0.0));
-                }
-            }
-
-            let sample = pilot.weigh(&relaxed, &source, passing.only(&kept))?;
-            let mut weights = sample.weights;
-            estimate = weights.iter().sum::<f64>() * share_within(cuts, &limits);
-            if follow == Follow::InitialChannels {
-                let densities = pilot.densities(&relaxed, self.initial_channels, &sample.points)?;
-                let ratios = densities.iter().zip(&sample.cross_sections).map(|(density, sigma)| density / sigma);
-                weights.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
-            }
-            let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
-            let fit = EmFit {
-                kernel: &relaxed,
-                pilot,
-                pairs: self.pairs,
-                points: &sample.points,
-                weights: &weights,
-                reach: Reach::All,
-            };
-            peaks = fit.improve(&if peaks.is_empty() { fit.first_peaks() } else { peaks }, 3, MOST_PEAKS)?;
-            if peaks.is_empty() {
-                break;
-            }
-            peaks = scaled_to(1.0, &levelled(&peaks));
-            if open.is_empty() {
-                return Ok((Outcome::Found(peaks), estimate));
-            }
-            (source, effort) = ([scaled_to(0.9, &peaks), scaled_to(0.1, self.initial_channels)].concat(), LEVEL);
+    /// The searches go level by level, side by side. With each outcome comes the cross section under the cuts, in mb, as
+    /// its last level suggests. That is zero if it has run into an edge of phase space.
+    pub fn run(&self, pilot: &mut Pilot, ways: &[Way]) -> Result<Vec<(Outcome, f64)>> {
+        if ways.is_empty() {
+            return Ok(Vec::new());
         }
-        Ok((Outcome::StuckAt(open.first().map(|side| side.cut)), estimate))
+        let probes: Vec<_> = self.cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
+        let mut limits = self.cuts.to_vec();
+        sides_of(self.cuts).iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
+        let first = pilot.passing_points(&self.kernel.within(&limits), self.initial_channels, &probes, FIRST_LEVEL)?;
+        if first.len() < LEAST_POINTS {
+            return Ok(vec![(Outcome::StuckAt(None), 0.0); ways.len()]);
+        }
+        let start = |&way: &Way| {
+            let (limits, open) = (limits.clone(), way.0.sides(self.cuts));
+            Progress { way, limits, open, levels: Vec::new(), peaks: Vec::new(), estimate: 0.0, outcome: None }
+        };
+        let mut searches: Vec<Progress> = ways.iter().map(start).collect();
+        for level in 0..MOST_LEVELS {
+            let going: Vec<&mut Progress> = searches.iter_mut().filter(|search| search.outcome.is_none()).collect();
+            let advanced = pilot.side_by_side(going.len(), THIN_LEVEL.candidates, |pilot, place| {
+                let mut search = going[place].clone();
+                search.outcome = if level == 0 {
+                    self.advance(pilot, &mut search, self.initial_channels, &first)?
+                } else {
+                    let source = [scaled_to(0.9, &search.peaks), scaled_to(0.1, self.initial_channels)].concat();
+                    let kernel = &self.kernel.within(&search.limits);
+                    let passing = pilot.passing_points(kernel, &source, &probes, LEVEL)?;
+                    let passing = pilot.add_points(passing, kernel, &source, &probes, THIN_LEVEL)?;
+                    self.advance(pilot, &mut search, &source, &passing)?
+                };
+                Ok(search)
+            })?;
+            going.into_iter().zip(advanced).for_each(|(search, advanced)| *search = advanced);
+        }
+        Ok(searches.iter().map(|search| (search.outcome.clone().unwrap_or(search.stuck()), search.estimate)).collect())
+    }
+
+    /// One level, from the points of `source` that pass the search's limits. Gives the outcome, if it was the last.
+    fn advance(
+        &self,
+        pilot: &Pilot,
+        search: &mut Progress,
+        source: &[Channel],
+        passing: &PassingPoints,
+    ) -> Result<Option<Outcome>> {
+        if passing.len() < LEAST_POINTS {
+            return Ok(Some(search.stuck()));
+        }
+        let (cuts, Progress { way: (order, follow), limits, open, levels, peaks, estimate, .. }) = (self.cuts, search);
+        let kept = self.tighten(passing, open, *order, limits);
+        if open.first().is_some_and(|side| side.limit(limits) >= side.limit(cuts)) {
+            levels.clear();
+        }
+        open.retain(|side| side.limit(limits) < side.limit(cuts));
+        let stuck = Outcome::StuckAt(open.first().map(|side| side.cut));
+        if let Some(side) = open.first() {
+            levels.push(side.limit(limits));
+            if kept.len() == passing.len() || has_stalled(levels, side.limit(cuts)) {
+                *estimate = 0.0;
+                return Ok(Some(stuck));
+            }
+        }
+
+        let kernel = &self.kernel.within(limits);
+        let sample = pilot.weigh(kernel, source, passing.only(&kept))?;
+        let mut weights = sample.weights;
+        *estimate = weights.iter().sum::<f64>() * share_within(cuts, limits);
+        if *follow == Follow::InitialChannels {
+            let densities = pilot.densities(kernel, self.initial_channels, &sample.points)?;
+            let ratios = densities.iter().zip(&sample.cross_sections).map(|(density, sigma)| density / sigma);
+            weights.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
+        }
+        let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
+        let fit =
+            EmFit { kernel, pilot, pairs: self.pairs, points: &sample.points, weights: &weights, reach: Reach::All };
+        let start = if peaks.is_empty() { fit.first_peaks() } else { std::mem::take(peaks) };
+        *peaks = scaled_to(1.0, &levelled(&fit.improve(&start, 3, MOST_PEAKS)?));
+        Ok(if peaks.is_empty() { Some(stuck) } else { open.is_empty().then(|| Outcome::Found(peaks.clone())) })
     }
 
     /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.
@@ -213,7 +262,7 @@ mod tests {
         let kernel = &toy::kernel("");
         let initial_channels = &initial_channels(kernel, RADIATOR, PAIRS);
         let search = CrossEntropySearch { kernel, cuts: &ranges(cut), initial_channels, pairs: PAIRS };
-        search.run(&mut Pilot::new(&EXECUTOR), (Order::AS_GIVEN, follow)).unwrap()
+        search.run(&mut Pilot::new(&EXECUTOR), &[(Order::AS_GIVEN, follow)]).unwrap().remove(0)
     }
 
     #[test]

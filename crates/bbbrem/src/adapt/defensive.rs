@@ -9,6 +9,7 @@ use super::em_fit::{EmFit, Reach, tempered};
 use super::pilot::{Pilot, WeightedSample};
 use super::population::{PopulationMonteCarlo, Verdict};
 use crate::basics::Result;
+use crate::basics::sorting::sort_by;
 use crate::integrate::ValidationSample;
 use crate::sampling::multichannel::{Channel, levelled, scaled_to};
 
@@ -82,7 +83,7 @@ fn fit_components(
     if worst.is_empty() {
         return Ok(Vec::new());
     }
-    worst.sort_by(|&a, &b| need(b).total_cmp(&need(a)));
+    sort_by(&mut worst, |&a, &b| need(b).total_cmp(&need(a)));
     worst.truncate(WORST_EVENTS);
     let needs: Vec<f64> = worst.iter().map(|&point| need(point)).collect();
     let (weights, _) = tempered(&needs, 0.1 * needs.len() as f64);

@@ -8,12 +8,13 @@
 
 use super::pilot::Pilot;
 use crate::basics::Result;
+use crate::basics::sorting::sort_by;
 use crate::basics::sums::dot;
 use crate::kernel::Kernel;
 use crate::sampling::multichannel::{
     AXES, COORDINATES, Channel, Located, Mapping, Matrix, Peak, Vector, axes_with, cholesky, scaled_to,
 };
-use crate::simd::{BLOCK, Column, Real, scalar, steps, vectorized};
+use crate::simd::{BLOCK, Column, Simd, scalar};
 
 /// A peak ignores the points of which it has a smaller share.
 const LEAST_CLAIM: f64 = 0.02;
@@ -151,7 +152,7 @@ impl EmFit<'_> {
             let mut fitted: Vec<Fitted> = fitted.into_iter().flatten().collect();
             if step + 2 == steps {
                 // Two peaks that cover for each other both seem worthless, so only a few go at a time.
-                fitted.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+                sort_by(&mut fitted, |a, b| b.worth.total_cmp(&a.worth));
                 let worthy = fitted.partition_point(|fitted| fitted.worth > LEAST_WORTH);
                 fitted.truncate(worthy.max(fitted.len().saturating_sub(3)).clamp(1, most));
             }
@@ -171,11 +172,8 @@ impl EmFit<'_> {
         for (located, (weights, densities)) in
             self.points.iter().zip(self.weights.chunks(BLOCK).zip(densities.chunks(BLOCK)))
         {
-            vectorized!(self.kernel.layout().simd, isa => for at in steps(isa, located.sites.count()) {
-                let (density, t2) = old.density(isa, located, at);
-                (Real::splat(isa, channel.a_priori_weight) * density).store(&mut own, at);
-                t2.store(&mut distance2, at);
-            });
+            old.densities(self.kernel.layout().simd, located, &mut own, &mut distance2);
+            own.iter_mut().for_each(|density| *density *= channel.a_priori_weight);
             for row in (0..weights.len()).filter(|&row| own[row] > LEAST_CLAIM * densities[row]) {
                 let part = own[row] / densities[row];
                 share += weights[row] * part;
@@ -224,7 +222,11 @@ impl EmFit<'_> {
             let log = |value: f64| value.to_bits() as f64 * (std::f64::consts::LN_2 / (1u64 << 52) as f64);
             let stretch =
                 claims.iter().map(|claim| claim.weight * log(claim.located.stretch[mapping as usize][claim.row]));
-            let loyalty = if mapping == old.mapping { 0.1 } else { 0.0 };
+            let loyalty = match Some(mapping) == self.kernel.steered_mapping() {
+                // It alone stays on the aperture when the note on the field bends the beam.
+                true => 1.5,
+                false => 0.1 * f64::from(mapping == old.mapping),
+            };
             Some((mapping, axes.iter().map(|&i| scalar::ln(root[i][i])).sum::<f64>() - stretch.sum::<f64>() - loyalty))
         };
         Mapping::ALL
@@ -244,7 +246,13 @@ impl EmFit<'_> {
             // A point that is drawn again gets a wider peak each time.
             let mut factor = 0.6;
             while ahead < 0.0 && new_peaks.len() < count {
-                new_peaks.extend(new_peak(channels, &self.points[point / BLOCK], point % BLOCK, factor));
+                new_peaks.extend(new_peak(
+                    self.kernel.layout().simd,
+                    channels,
+                    &self.points[point / BLOCK],
+                    point % BLOCK,
+                    factor,
+                ));
                 (ahead, factor) = (ahead + stride, 2.5 * factor);
             }
         }
@@ -252,12 +260,14 @@ impl EmFit<'_> {
     }
 }
 
-fn new_peak(channels: &[Channel], located: &Located, row: usize, factor: f64) -> Option<Channel> {
-    let density = |channel: &Channel| {
-        channel.peak.as_ref().map_or(0.0, |peak| peak.density(crate::simd::Scalar, located, row).0.value())
+fn new_peak(simd: Simd, channels: &[Channel], located: &Located, row: usize, factor: f64) -> Option<Channel> {
+    let (mut densities, mut distances2) = (Column::default(), Column::default());
+    let mut density = |channel: &Channel| {
+        let Some(peak) = &channel.peak else { return 0.0 };
+        peak.densities(simd, located, &mut densities, &mut distances2);
+        channel.a_priori_weight * densities[row]
     };
-    let parent =
-        channels.iter().max_by(|a, b| (a.a_priori_weight * density(a)).total_cmp(&(b.a_priori_weight * density(b))))?;
+    let (_, parent) = channels.iter().map(|channel| (density(channel), channel)).max_by(|a, b| a.0.total_cmp(&b.0))?;
     let peak = parent.peak.as_ref()?;
     let centre = std::array::from_fn(|axis| located.axis(peak.mapping, axis)[row]);
     Some(Channel { a_priori_weight: 1.0, radiator: parent.radiator, peak: Some(peak.moved(centre, factor)) })

@@ -33,4 +33,4 @@ pub(crate) use initial_channels::all_plain;
 pub(crate) use pilot::{Effort, Pilot, WeightedSample};
 pub(crate) use region_search::{reached_cells, widened};
 pub(crate) use strata::{for_histograms, for_photon_energy, under_cuts};
-pub(crate) use vegas::with_vegas_grid;
+pub(crate) use vegas::{for_separated_beams, with_vegas_grid};

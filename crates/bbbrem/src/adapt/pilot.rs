@@ -1,6 +1,8 @@
 //! Pilot runs: the points that adaptation learns from. They have a random stream of their own, so all seeds share one
 //! sampler, and no result rests on a point that has shaped it.
 
+use std::sync::{Arc, Mutex};
+
 use crate::basics::{Executor, Result, Stage};
 use crate::events::Probe;
 use crate::kernel::{Kernel, Proposal, Workspace};
@@ -83,15 +85,52 @@ pub(crate) struct Effort {
     pub candidates: u64,
 }
 
+/// Workspaces that wait for their next use. Making one takes as long as a task does.
+type Spares = Mutex<Vec<Workspace>>;
+
+/// It goes back to the spares when it is dropped.
+struct Borrowed<'a>(Option<Workspace>, &'a Spares);
+
+impl Drop for Borrowed<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut spares) = self.1.lock() {
+            spares.extend(self.0.take());
+        }
+    }
+}
+
+/// All the kernels that it is given must have the same target and layout.
 pub(crate) struct Pilot<'a> {
     pub executor: &'a Executor,
     philox: Philox,
     drawn: u64,
+    spares: Arc<Spares>,
 }
 
 impl<'a> Pilot<'a> {
     pub fn new(executor: &'a Executor) -> Self {
-        Self { executor, philox: Philox::new(0, Purpose::Pilot), drawn: 0 }
+        Self { executor, philox: Philox::new(0, Purpose::Pilot), drawn: 0, spares: Arc::default() }
+    }
+
+    /// Runs short, numbered jobs side by side, each with a pilot of its own for up to `most` candidates. That keeps the
+    /// threads busier than it does to share out each small step.
+    pub fn side_by_side<T: Send>(
+        &mut self,
+        jobs: usize,
+        most: u64,
+        run: impl Fn(&mut Pilot, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let (first, alone) = (self.drawn, Executor::new(1, None));
+        let results = self.map(jobs, |job| {
+            let executor = if jobs == 1 { self.executor } else { &alone };
+            let drawn = first + job as u64 * most;
+            run(
+                &mut Pilot { executor, philox: Philox::new(0, Purpose::Pilot), drawn, spares: self.spares.clone() },
+                job,
+            )
+        })?;
+        self.drawn += jobs as u64 * most;
+        results.into_iter().collect()
     }
 
     /// Computes numbered tasks on all threads, and gives their results in order.
@@ -137,16 +176,29 @@ impl<'a> Pilot<'a> {
         probes: &[&dyn Probe],
         effort: Effort,
     ) -> Result<PassingPoints> {
+        self.add_points(PassingPoints::new(probes.len()), kernel, channels, probes, effort)
+    }
+
+    /// The same, going on from some that it has given before.
+    pub fn add_points(
+        &mut self,
+        mut passing: PassingPoints,
+        kernel: &Kernel,
+        channels: &[Channel],
+        probes: &[&dyn Probe],
+        effort: Effort,
+    ) -> Result<PassingPoints> {
         let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels)));
-        let mut passing = PassingPoints::new(probes.len());
         while passing.len() < effort.events && passing.candidates < effort.candidates {
             let missing = (effort.events - passing.len()) as u64;
             let needed = missing.saturating_mul(passing.candidates + 1) / (passing.len() as u64 + 1);
             let more = needed.min(8 * passing.candidates).max(missing).min(effort.candidates - passing.candidates);
             self.executor.map_in_order(
                 more.div_ceil(TASK),
-                || kernel.workspace(),
-                |state, task| self.task(&kernel, probes, state, self.drawn + task * TASK),
+                || Borrowed(self.spares.lock().ok().and_then(|mut spares| spares.pop()), &self.spares),
+                |Borrowed(work, _), task| {
+                    self.task(&kernel, probes, work.get_or_insert_with(|| kernel.workspace()), self.drawn + task * TASK)
+                },
                 |_, part| passing.add(&part, &Vec::from_iter(0..part.len())),
                 |_| self.report(),
             )?;

@@ -7,6 +7,7 @@ use super::cross_entropy::{CrossEntropySearch, Follow, Order, Outcome};
 use super::initial_channels::{all_initial_channels, all_plain, initial_channels};
 use super::objective::Objective;
 use super::pilot::{Effort, Pilot};
+use crate::basics::sorting::sort_by;
 use crate::basics::{Executor, Result, limits};
 use crate::events::{Binning, Branch, Cut, Formula, Interval};
 use crate::kernel::{Kernel, Proposal};
@@ -49,7 +50,7 @@ fn ranges(branch: &Branch) -> Vec<Interval> {
 /// The peaks of the first of these searches that arrives.
 fn first_found(search: &CrossEntropySearch, orders: &[Order], pilot: &mut Pilot) -> Result<Option<Vec<Channel>>> {
     for &order in orders {
-        if let (Outcome::Found(peaks), _) = search.run(pilot, (order, Follow::InitialChannels))? {
+        if let Some((Outcome::Found(peaks), _)) = search.run(pilot, &[(order, Follow::InitialChannels)])?.pop() {
             return Ok(Some(peaks));
         }
     }
@@ -68,15 +69,20 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
             (pilot.passing_points(&kernel.within(search.cuts), initial_channels, &[], FIRST_LOOK)?.len(), found.len());
         let is_thorough = branches.len() <= FEW_BRANCHES;
         let mut estimates = Vec::new();
-        for way in search.ways().into_iter().filter(|_| hits < FIRST_LOOK.events || is_thorough && search.sides() > 1) {
-            let (outcome, estimate) = search.run(pilot, way)?;
-            estimates.push(estimate);
-            match outcome {
-                Outcome::Found(peaks) => found.extend(peaks),
-                Outcome::StuckAt(part) if way.0 == Order::AS_GIVEN => {
-                    stuck_at = stuck_at.max(part.map(|part| branch[part].0));
+        // Several limits may leave islands that the first look has missed. An aperture that is steered into counts as one.
+        let may_have_islands =
+            search.sides() > if kernel.steered_mapping().is_some() && search.cuts.len() == 2 { 4 } else { 1 };
+        let ways = if hits < FIRST_LOOK.events || is_thorough && may_have_islands { search.ways() } else { Vec::new() };
+        for ways in ways.chunks(if is_thorough { usize::MAX } else { 1 }) {
+            for (way, (outcome, estimate)) in ways.iter().zip(search.run(pilot, ways)?) {
+                estimates.push(estimate);
+                match outcome {
+                    Outcome::Found(peaks) => found.extend(peaks),
+                    Outcome::StuckAt(part) if way.0 == Order::AS_GIVEN => {
+                        stuck_at = stuck_at.max(part.map(|part| branch[part].0));
+                    }
+                    Outcome::StuckAt(_) => {}
                 }
-                Outcome::StuckAt(_) => {}
             }
             if !is_thorough && found.len() > known {
                 break;
@@ -84,7 +90,7 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
         }
         has_hits |= hits > 0;
         // A search that gets stuck early has seen far more than passes, so the middle estimate counts.
-        estimates.sort_by(f64::total_cmp);
+        sort_by(&mut estimates, f64::total_cmp);
         let middle = estimates.get(estimates.len().saturating_sub(1) / 2).filter(|&&estimate| estimate > 0.0);
         sightings.extend(middle.map(|&estimate| (ranges(branch), estimate)));
     }

@@ -6,7 +6,7 @@ use super::objective::Objective;
 use super::pilot::{Effort, Pilot};
 use super::population::PopulationMonteCarlo;
 use super::region_search::{find, pairs_that_matter, softer_ones_pass, unreached};
-use super::strategy::{is_loose, window_mapping_for};
+use super::strategy::{opening_for, without_adapting};
 use crate::basics::{Error, Executor, Result};
 use crate::events::{Binning, Expression};
 use crate::integrate::{Stratum, ValidationSample, normalise};
@@ -23,8 +23,8 @@ const RARE_THINNING: u64 = 8;
 /// Adapted to the kernel's cuts, or the error that names the cut which nothing passes.
 pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
     let mut pilot = Pilot::new(executor);
-    if is_loose(kernel, &mut pilot)? {
-        return Ok(Stratum::new(kernel.clone()));
+    if let Some(plain) = without_adapting(kernel, &mut pilot)? {
+        return Ok(Stratum::new(plain));
     }
     adapt(kernel, &Objective::default(), &mut pilot)?.or_refuse(kernel, &mut pilot)
 }
@@ -32,8 +32,8 @@ pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum
 /// For integrating the photon's energy over the cross section.
 pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
     let (mut pilot, objective) = (Pilot::new(executor), Objective::for_integral_of(Expression::photon_energy()));
-    if is_loose(kernel, &mut pilot)? {
-        return Ok(Stratum::new(kernel.clone()));
+    if let Some(plain) = without_adapting(kernel, &mut pilot)? {
+        return Ok(Stratum::new(plain));
     }
     let mut stratum = adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
     let ValidationSample { masses, weights, values, .. } = &mut stratum.validation;
@@ -47,9 +47,9 @@ pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<
 pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
     let (kernel, mut pilot) = (&kernel.aiming_at(binnings), Pilot::new(executor));
     let objective = Objective::new(binnings);
-    if !is_loose(kernel, &mut pilot)? {
+    let Some(kernel) = &without_adapting(kernel, &mut pilot)? else {
         return Ok(vec![adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?]);
-    }
+    };
     // Sobol points do best with the plain sampler's smooth weights, so that keeps all the bins that it fills.
     let objective = objective.only_rare(kernel, executor)?;
     let part = |inside| kernel.with_bins(Some(objective.bin_selection(inside)));
@@ -96,7 +96,7 @@ impl Adaptation {
 
 fn adapt(kernel: &Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
     let ranges = if kernel.cuts().bins.is_some() { objective.ranges() } else { Vec::new() };
-    let kernel = kernel.with_window_mapping(window_mapping_for(kernel, &ranges, pilot)?);
+    let kernel = kernel.with_opening(opening_for(kernel, &ranges, pilot)?);
     let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
     let mut missed = 0.0;
     for radiator in kernel.radiators() {

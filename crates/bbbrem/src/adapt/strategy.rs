@@ -6,15 +6,17 @@ use super::pilot::{Effort, Pilot};
 use super::region_search::pairs_that_matter;
 use crate::basics::Result;
 use crate::basics::constants::M2;
-use crate::events::{Cut, Formula, Interval};
-use crate::kernel::{Cuts, Kernel, WindowMapping};
-use crate::sampling::multichannel::{Slide, scaled_to};
+use crate::events::{Branch, Cut, Formula, Interval};
+use crate::kernel::{ApertureMapping, Cuts, Kernel, Opening, Proposal, WindowMapping};
+use crate::sampling::multichannel::{Multichannel, Slide, scaled_to};
 
 /// The plain sampler is kept where unweighting with it takes fewer candidates an event.
 const LOOSE: f64 = 16.0;
+/// Each costs every candidate some time.
+const MOST_APERTURES: usize = 8;
 
 /// Whether the plain sampler does so well under the cuts that adapting does not pay.
-pub(super) fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
+fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
     let plain = all_plain(kernel);
     let source = [scaled_to(0.6, &plain), scaled_to(0.4, &all_initial_channels(kernel, &[]))].concat();
     let sample = pilot.weighted_sample(kernel, &source, &[], Effort { events: 1 << 14, candidates: 1 << 14 })?;
@@ -23,41 +25,70 @@ pub(super) fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
     Ok((0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() < 1e-4 * total)
 }
 
-/// The ranges with both limits in any branch, by observable. The `ranges` count as cuts.
+/// The kernel with the plain sampler, if that does well under its cuts: as it is, or when it is steered into an aperture.
+pub(super) fn without_adapting(kernel: &Kernel, pilot: &mut Pilot) -> Result<Option<Kernel>> {
+    if is_loose(kernel, pilot)? {
+        return Ok(Some(kernel.clone()));
+    }
+    let Some(steering) = steering_for(kernel) else { return Ok(None) };
+    let plain = Proposal::Multichannel(Multichannel::new(&all_plain(kernel)));
+    let steered = kernel.with_opening(Some(steering)).with_proposal(plain);
+    Ok(is_loose(&steered, pilot)?.then_some(steered))
+}
+
+/// A window is a range with both limits.
+fn windows_among(ranges: impl Iterator<Item = Interval>) -> Vec<Interval> {
+    let mut merged = Interval::merged(ranges);
+    merged.retain(|window| (window.hi - window.lo).is_finite() && window.lo < window.hi);
+    merged
+}
+
+/// A mapping for the apertures, if each branch has one.
+fn steering_for(kernel: &Kernel) -> Option<Opening> {
+    let of_branch =
+        |branch: Branch| ApertureMapping::among(&windows_among(branch.iter().flat_map(|part| part.1.bounds())));
+    let all = Cut::branches(&kernel.cuts().typed).into_iter().map(of_branch).reduce(|a, b| a?.joined(b?))??;
+    (kernel.target().has_spreads() && all.count() <= MOST_APERTURES).then_some(Opening::Aperture(all))
+}
+
+/// The windows of all branches, by observable. The `ranges` count as cuts.
 fn windows(kernel: &Kernel, ranges: &[Interval]) -> Vec<Vec<Interval>> {
     let mut sets: Vec<Vec<Interval>> = Vec::new();
-    for branch in Cut::branches(&kernel.cuts().typed) {
-        let merged = Interval::merged(ranges.iter().cloned().chain(branch.into_iter().map(|part| part.1)));
-        for window in merged.into_iter().filter(|window| (window.hi - window.lo).is_finite() && window.lo < window.hi) {
-            match sets.iter_mut().find(|set| set[0].observable == window.observable) {
-                Some(set) if set.contains(&window) => {}
-                Some(set) => set.push(window),
-                None => sets.push(vec![window]),
-            }
+    let of_branch = |branch: Branch| windows_among(ranges.iter().cloned().chain(branch.into_iter().map(|part| part.1)));
+    for window in Cut::branches(&kernel.cuts().typed).into_iter().flat_map(of_branch) {
+        match sets.iter_mut().find(|set| set[0].observable == window.observable) {
+            Some(set) if set.contains(&window) => {}
+            Some(set) => set.push(window),
+            None => sets.push(vec![window]),
         }
     }
     sets
 }
 
-/// A mapping for the thinnest windows that it opens, if there are any. The `ranges` count as cuts.
-pub(super) fn window_mapping_for(
-    kernel: &Kernel,
-    ranges: &[Interval],
-    pilot: &mut Pilot,
-) -> Result<Option<WindowMapping>> {
+/// A mapping for the thinnest windows, or else for the apertures, if either is of use. The `ranges` count as cuts.
+pub(super) fn opening_for(kernel: &Kernel, ranges: &[Interval], pilot: &mut Pilot) -> Result<Option<Opening>> {
+    let (steering, mut windows) = (steering_for(kernel), windows(kernel, ranges));
+    if let Some(Opening::Aperture(apertures)) = &steering {
+        windows.retain(|set| !apertures.opens(&set[0].observable));
+    }
+    Ok(window_mapping_for(kernel, windows, pilot)?.or(steering))
+}
+
+/// For the one of these sets of windows that it opens most.
+fn window_mapping_for(kernel: &Kernel, sets: Vec<Vec<Interval>>, pilot: &mut Pilot) -> Result<Option<Opening>> {
     const TRIAL: Effort = Effort { events: 100, candidates: 1 << 14 };
     let pairs = pairs_that_matter(kernel, &Objective::default());
     let source = all_initial_channels(kernel, &pairs);
     let (mut best, mut best_gain) = (None, 8.0);
-    for windows in windows(kernel, ranges) {
+    for windows in sets {
         // A wide window beside a thin one must not hide what the mapping does for that.
         let relative_width = |window: &&Interval| (window.hi - window.lo) / window.lo.abs().max(window.hi.abs());
         let Some(thinnest) = windows.iter().min_by(|a, b| relative_width(a).total_cmp(&relative_width(b))) else {
             continue;
         };
-        let mut share_passing = |window_mapping| {
+        let mut share_passing = |opening| {
             let cuts = Cuts { typed: vec![Cut::from(thinnest.clone())], ..Cuts::default() };
-            let alone = kernel.with_cuts(cuts).with_window_mapping(window_mapping);
+            let alone = kernel.with_cuts(cuts).with_opening(opening);
             pilot
                 .passing_points(&alone, &source, &[], TRIAL)
                 .map(|passing| (passing.len() + 1) as f64 / passing.candidates as f64)
@@ -69,7 +100,7 @@ pub(super) fn window_mapping_for(
             (false, true) if most_tau < M2 => Slide::Emission,
             _ => Slide::Fraction,
         };
-        let window_mapping = WindowMapping { windows: windows.clone(), slide };
+        let window_mapping = Opening::Window(WindowMapping { windows: windows.clone(), slide });
         let gain = share_passing(Some(window_mapping.clone()))? / share_passing(None)?;
         if gain > best_gain {
             (best, best_gain) = (Some(window_mapping), gain);
@@ -83,8 +114,6 @@ mod tests {
     use super::*;
     use crate::adapt::toy::{self, *};
     use crate::integrate::Stratum;
-    use crate::kernel::Proposal;
-    use crate::sampling::multichannel::Multichannel;
 
     #[test]
     fn a_cut_is_loose_if_it_keeps_a_sixteenth() {
@@ -94,11 +123,11 @@ mod tests {
 
     #[test]
     fn a_thin_window_gets_a_mapping_that_keeps_its_integral() {
-        let mapping_for = |kernel: &Kernel| window_mapping_for(kernel, &[], &mut Pilot::new(&EXECUTOR)).unwrap();
+        let mapping_for = |kernel: &Kernel| opening_for(kernel, &[], &mut Pilot::new(&EXECUTOR)).unwrap();
         assert!(mapping_for(&toy::kernel("0.3<photon_fraction<0.4")).is_none());
         let thin = toy::kernel("0.3<photon_fraction<0.3000001");
         let plain = Proposal::Multichannel(Multichannel::new(&all_plain(&thin)));
-        let mapped = thin.with_window_mapping(mapping_for(&thin)).with_proposal(plain);
+        let mapped = thin.with_opening(mapping_for(&thin)).with_proposal(plain);
         assert_integrates_to(&Stratum::new(mapped), spectrum(0.3, 0.300_000_1), 0.01);
     }
 }

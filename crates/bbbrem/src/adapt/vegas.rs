@@ -1,5 +1,6 @@
 //! Training a VEGAS grid (G. P. Lepage, J. Comput. Phys. 27 (1978) 192), for a run that has no cuts, but a κ near the
-//! end point or a cut-off at wide angles. Such a run has one region, which one grid can follow.
+//! end point or a cut-off at wide angles. Such a run has one region, which one grid can follow. So has the total
+//! of separated beams, as a rule.
 //!
 //! Ours levels the largest weight in each bin, and not Σw², and it starts from a grid that is fine in the corners. Only
 //! the last grid is used, so no iteration enters a result. The events of such runs are pinned, and so is every step here.
@@ -9,6 +10,7 @@ use crate::beams::side_of;
 use crate::events::column;
 use crate::integrate::Stratum;
 use crate::kernel::{Kernel, Proposal, Selection, Workspace};
+use crate::sampling::axis;
 use crate::sampling::vegas::{Peaks, VegasGrid};
 use crate::simd::{BLOCK, Philox, Purpose};
 
@@ -35,6 +37,11 @@ const MOST: u64 = 1 << 21;
 const POOR_EFFICIENCY: f64 = 0.01;
 /// The candidates of each search for a first event.
 const SEARCH: u64 = 1 << 24;
+
+/// Between separated beams, the weight hangs on these alone. A grid on the others would only roughen it.
+const FOR_SEPARATION: [usize; 4] = [axis::TRANSFER, axis::AZIMUTH, axis::REACH, axis::REACH + 1];
+/// In turns. The grid serves if the directions that lead from one beam to the other have at least this rms.
+const LEAST_WAY_ACROSS: f64 = 5e-3;
 
 /// The events among some candidates.
 struct Iteration {
@@ -71,7 +78,11 @@ struct Trainer<'a> {
     candidates: u64,
 }
 
-impl Trainer<'_> {
+impl<'a> Trainer<'a> {
+    fn new(kernel: &Kernel, executor: &'a Executor) -> Self {
+        Self { kernel: kernel.clone(), executor, philox: Philox::new(0, Purpose::Pilot), candidates: 0 }
+    }
+
     fn task(&self, grid: &VegasGrid, work: &mut Workspace, first: u64) -> Iteration {
         let mut iteration = Iteration::new(grid);
         for first in (first..first + TASK).step_by(BLOCK) {
@@ -122,8 +133,7 @@ impl Trainer<'_> {
 }
 
 fn train(kernel: &Kernel, executor: &Executor) -> Result<VegasGrid> {
-    let mut trainer =
-        Trainer { kernel: kernel.clone(), executor, philox: Philox::new(0, Purpose::Pilot), candidates: 0 };
+    let mut trainer = Trainer::new(kernel, executor);
     let (first, iteration) = trainer.search()?;
     let mut grid = first.refined(&iteration.peaks, SCHEDULE[0].1);
     let mut last = iteration;
@@ -144,6 +154,23 @@ fn train(kernel: &Kernel, executor: &Executor) -> Result<VegasGrid> {
 
 pub(crate) fn with_vegas_grid(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
     Ok(Stratum::new(kernel.with_proposal(Proposal::Vegas(train(kernel, executor)?))))
+}
+
+/// For the total alone, between separated beams. Sobol points gain far more from a grid than from channels, but the grid
+/// could miss a narrow way across.
+pub(crate) fn for_separated_beams(kernel: &Kernel, executor: &Executor) -> Result<Option<Stratum>> {
+    let way = kernel.target().encounter().and_then(|encounter| encounter.way_across(0));
+    if kernel.has_cuts() || !way.is_some_and(|(_, _, width)| width > LEAST_WAY_ACROSS) {
+        return Ok(None);
+    }
+    let mut trainer = Trainer::new(kernel, executor);
+    let mut grid = VegasGrid::uniform(kernel.axes()).only_on(&FOR_SEPARATION);
+    for (candidates, trust) in SCHEDULE {
+        let iteration = trainer.iterate(&grid, candidates / 4, candidates / 4)?;
+        grid = grid.refined(&iteration.peaks, trust);
+    }
+    let is_good = trainer.iterate(&grid, SCHEDULE[0].0 / 4, 0)?.efficiency() > POOR_EFFICIENCY;
+    Ok(is_good.then(|| Stratum::new(kernel.with_proposal(Proposal::Vegas(grid)))))
 }
 
 #[cfg(test)]

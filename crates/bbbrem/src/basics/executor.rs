@@ -34,6 +34,9 @@ pub(crate) struct Steps<Produce, Place, Prepare, Deliver> {
     pub deliver: Deliver,
 }
 
+/// Computes a task, and gives what is left to do with its result.
+type Worker<'a> = Box<dyn FnMut(u64) -> Box<dyn FnOnce() + Send + 'a> + 'a>;
+
 /// The few tasks that wait for their next step, by number. A tree would take far longer to compile for each kind of task.
 struct Waiting<T>(Vec<(u64, T)>);
 
@@ -199,19 +202,37 @@ impl Executor {
         tasks: u64,
         new_workspace: impl Fn() -> W + Sync,
         compute: impl Fn(&mut W, u64) -> T + Sync,
-        mut gather: impl FnMut(u64, T) + Send,
+        gather: impl FnMut(u64, T) + Send,
         watch: impl Fn(u64) -> Result<()>,
     ) -> Result<()> {
+        let (compute, gather) = (&compute, &Mutex::new(gather));
+        let new_worker = || -> Worker {
+            let mut workspace = new_workspace();
+            Box::new(move |task| {
+                let result = compute(&mut workspace, task);
+                Box::new(move || gather.lock().unwrap_or_else(PoisonError::into_inner)(task, result))
+            })
+        };
+        if tasks == 0 { Ok(()) } else { self.work_in_order(tasks, &new_worker, &watch) }
+    }
+
+    /// It is not generic, so that it is compiled only once.
+    fn work_in_order<'a>(
+        &self,
+        tasks: u64,
+        new_worker: &(dyn Fn() -> Worker<'a> + Sync),
+        watch: &dyn Fn(u64) -> Result<()>,
+    ) -> Result<()> {
         let steps = Steps {
-            produce: |_: &mut W, _| 0,
+            produce: |_: &mut Worker, _| 0,
             place: |task, _| (task, task + 1 == tasks),
-            prepare: |workspace: &mut W, task| Ok((task, compute(workspace, task))),
-            deliver: |(task, result)| {
-                gather(task, result);
+            prepare: |worker: &mut Worker<'a>, task| Ok(worker(task)),
+            deliver: |gather: Box<dyn FnOnce() + Send + 'a>| {
+                gather();
                 Ok(())
             },
         };
-        if tasks == 0 { Ok(()) } else { self.run(tasks, new_workspace, steps, watch) }
+        self.run(tasks, new_worker, steps, watch)
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod limits;
 pub mod parse;
 mod progress;
 pub(crate) mod quantity;
+pub(crate) mod sorting;
 mod spelling;
 pub(crate) mod sums;
 

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::adapt::{Effort, Pilot, WeightedSample, all_plain};
+use crate::basics::sorting::sort_by;
 use crate::basics::{Executor, Result};
 use crate::events::{Binning, Formula, Probe};
 use crate::kernel::{Cuts, Kernel};
@@ -83,7 +84,7 @@ impl<'a> Edge<'a> {
             .flat_map(|located| fractions(kernel, &located.sites)[..located.sites.len].to_vec())
             .collect();
         let mut events: Vec<usize> = (0..fractions.len()).collect();
-        events.sort_by(|&a, &b| fractions[a].total_cmp(&fractions[b]));
+        sort_by(&mut events, |&a, &b| fractions[a].total_cmp(&fractions[b]));
         events.truncate(SOFTEST);
         let e_folds = events.last().map_or(0.0, |&hardest| scalar::ln(fractions[hardest] / kappa)).max(1e-9);
         let chunk = |events: &[usize]| {

@@ -15,9 +15,11 @@ use crate::simd::{Philox, Purpose};
 /// A smaller change is not worth a note, nor is a bin with a smaller share of σ.
 const LEAST_CHANGE: f64 = 0.02;
 const LEAST_SHARE: f64 = 0.01;
+/// A change of a few per cent is known well enough with this error, as a share of the result.
+const FINE: f64 = 0.005;
 /// Candidates: those of a task, of the first look, and of the last.
-const TASK: u64 = 1 << 9;
-const FIRST: u64 = 1 << 15;
+const TASK: u64 = 1 << 8;
+const FIRST: u64 = 1 << 13;
 const MOST: u64 = 1 << 20;
 
 /// Of the total or of a bin, in mb.
@@ -38,10 +40,16 @@ impl Change {
         self.size() > (LEAST_CHANGE * self.without).max(4.0 * self.error)
     }
 
+    /// Whether the field fills the cuts with events that this sampler hardly reaches, even with so many times the candidates.
+    fn is_out_of_reach(self, times: u64) -> bool {
+        self.error > 0.15 * self.with * (times as f64).sqrt() || self.with == 0.0
+    }
+
     /// Clearly too small, or else known well enough to be quoted.
     fn is_settled(self) -> bool {
         self.size() + 3.0 * self.error < LEAST_CHANGE * self.without
-            || self.matters() && self.error < 0.08 * self.size().min(self.with.max(0.2 * self.without))
+            || self.matters()
+                && self.error < (0.08 * self.size().min(self.with.max(0.2 * self.without))).max(FINE * self.without)
     }
 }
 
@@ -113,7 +121,8 @@ fn paired(kernels: &[Kernel; 2], binnings: &[Binning], executor: &Executor) -> R
             let own = || bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
             own().all(Change::is_settled) || own().any(|bin| bin.matters() && bin.is_settled())
         };
-        if done >= MOST || total.is_settled() && (0..binnings.len()).all(is_settled) {
+        let is_hopeless = done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(MOST / done);
+        if done >= MOST || is_hopeless || total.is_settled() && (0..binnings.len()).all(is_settled) {
             return Ok((total, bins));
         }
     }
@@ -129,8 +138,7 @@ pub(crate) fn missing_field(
 ) -> Result<MissingField> {
     let without = adapt::widened(&adapted.with_bins(None), binnings);
     let (mut total, bins) = paired(&[without.clone(), without.with_field(field, binnings)], binnings, executor)?;
-    // The field may fill the cuts with events that this sampler hardly reaches.
-    if total.error > 0.15 * total.with || total.with == 0.0 {
+    if total.is_out_of_reach(1) {
         let adapted = adapt::under_cuts(&plain.with_field(field, &[]), executor);
         match adapted.and_then(|stratum| integrate(&[stratum], executor, 0, Integrand::One, &[], 0.02)) {
             Ok(found) => (total.with, total.error) = (found.cross_section.value_mb, found.cross_section.error_mb),

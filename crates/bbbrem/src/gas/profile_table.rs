@@ -8,6 +8,7 @@ use super::{Molecule, Profile};
 use crate::basics::limits::{self, MAX_PROFILE_NUMBERS, MAX_PROFILE_ROWS};
 use crate::basics::quantity::Dimension::{self, Length, Pressure, Ratio};
 use crate::basics::quantity::{self, show};
+use crate::basics::sorting::sort_by;
 
 const EXAMPLE: &str = "as in 's [m], H2 [mbar], CO [mbar]' or 's [m], pressure [Pa]'";
 const WHOLE: &str = "pressure";
@@ -203,7 +204,7 @@ impl Profile {
         let places = places.filter(|_| (1..=MOST_MOLECULES).contains(&columns.len()));
         let places = places
             .ok_or_else(|| in_header(format!("give the place and 1 to {MOST_MOLECULES} pressures, {EXAMPLE}")))?;
-        columns.sort_by(|a, b| a.molecule.cmp(&b.molecule));
+        sort_by(&mut columns, |a, b| a.molecule.cmp(&b.molecule));
         if columns.len() > 1 && columns[0].molecule.is_none() {
             return Err(in_header(format!(
                 "{WHOLE} could be the sum of the molecules or add to them; keep it, or them"

@@ -16,7 +16,7 @@ use crate::simd::{BLOCK, Column, Philox, Purpose, vectorized};
 use crate::summary::{CrossSection, LEAST_ENTRIES};
 
 const REPLICAS: usize = 32;
-/// Points of one replica that a thread takes at a time.
+/// The most points of one replica that a thread takes at a time.
 const TASK: u64 = 1 << 13;
 /// Replicas start this far apart in the random stream that gives the vertices.
 const REPLICA_STRIDE: u64 = 1 << 44;
@@ -166,15 +166,15 @@ impl<'a> Integrator<'a> {
         Doubts { total, cells: self.cells.iter().enumerate().map(cells).collect() }
     }
 
-    fn tally(&self, stratum: &Stratum, work: &mut Workspace, task: u64, keep_weights: bool) -> Tally {
+    fn tally(&self, stratum: &Stratum, work: &mut Workspace, (task, size): (u64, u64), keep_weights: bool) -> Tally {
         let kernel = &stratum.kernel;
         let (replica, first) =
-            (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * TASK);
+            (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * size);
         let needs_events =
             !kernel.weighs_without_events() || !self.binnings.is_empty() || self.integrand != Integrand::One;
         let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
         let (simd, sobol) = (kernel.layout().simd, &self.replicas[replica]);
-        for first in (first..first + TASK).step_by(BLOCK) {
+        for first in (first..first + size).step_by(BLOCK) {
             let fill =
                 |axis: usize, column: &mut Column| vectorized!(simd, isa => sobol[axis].fill(isa, first, column));
             kernel.sample_at(replica as u64 * REPLICA_STRIDE + first, fill, &self.philox, work);
@@ -208,11 +208,13 @@ impl<'a> Integrator<'a> {
         let keep_weights = spectrum.is_some();
         let (mut done, expected_total) = (self.total_points(), expected_total.max(points * REPLICAS as u64));
         for stratum in self.strata {
-            let tasks = (points - self.points) / stratum.thinning / TASK * REPLICAS as u64;
+            let more = (points - self.points) / stratum.thinning;
+            let size = more.min(TASK);
+            let tasks = more / size * REPLICAS as u64;
             self.executor.map_in_order(
                 tasks,
                 || stratum.kernel.workspace(),
-                |state, task| self.tally(stratum, state, task, keep_weights),
+                |state, task| self.tally(stratum, state, (task, size), keep_weights),
                 |task, tally| {
                     let replica = task as usize % REPLICAS;
                     sums.by_replica[replica] += tally.sum;
@@ -225,9 +227,9 @@ impl<'a> Integrator<'a> {
                     }
                     spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
                 },
-                |task| self.executor.report(stage, (done + task * TASK).min(points * REPLICAS as u64), expected_total),
+                |task| self.executor.report(stage, (done + task * size).min(points * REPLICAS as u64), expected_total),
             )?;
-            done += tasks * TASK;
+            done += tasks * size;
         }
         (self.points, self.sums, self.cells, self.spectrum) = (points, sums, cells, spectrum);
         Ok(())
@@ -252,8 +254,15 @@ pub(crate) fn integrate(
 ) -> Result<Integral> {
     let mut integrator =
         Integrator::new(strata, executor, Philox::new(seed, Purpose::Integration), integrand, binnings);
-    // Small bins need more points than the total.
-    let mut points = if binnings.is_empty() { TASK } else { 1 << 17 };
+    // Small bins need more points than the total. Multichannel points cost more, so a coarse run starts with fewer. It takes
+    // what counting would need: to stop at the first small error would favour errors that are too small by chance.
+    let for_counting = (1.0 / (precision * precision * REPLICAS as f64)) as u64;
+    let is_multichannel = strata.iter().all(|stratum| stratum.kernel.multichannel().is_some());
+    let mut points = match binnings {
+        [] if is_multichannel => for_counting.clamp(1 << 11, TASK).next_power_of_two(),
+        [] => TASK,
+        _ => 1 << 17,
+    };
     let (mut expected_total, mut extra_doublings) = (0, 0);
     let doubts = loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;

@@ -2,6 +2,7 @@
 //!
 //! [`Kernel`] runs the stages in order, on a [`Workspace`] that each thread owns.
 
+mod aperture_mapping;
 mod arrivals;
 mod batch;
 mod block;
@@ -16,10 +17,12 @@ mod random_numbers;
 mod target;
 mod window_mapping;
 
+pub(crate) use aperture_mapping::ApertureMapping;
 pub(crate) use batch::Batch;
 pub(crate) use cuts::Cuts;
 pub(crate) use gas_target::GasTarget;
 pub(crate) use model::Selection;
+pub(crate) use multichannel::Opening;
 pub(crate) use pipeline::{Kernel, Proposal, Workspace};
 pub(crate) use random_numbers::draw;
 pub(crate) use target::{BeamOverlap, Incoming, Target};

@@ -6,9 +6,10 @@ use super::block::Block;
 use super::deflection::{Bent, Deflection};
 use super::{Batch, Target};
 use crate::beams::{Frame, Momentum};
-use crate::events::{ColumnSet, Layout, column};
+use crate::events::{ColumnSet, Interval, Layout, Probe, column};
 use crate::process::{Kinematics, LightCone, Transverse, differential_cross_section, interference_factor};
 use crate::sampling::Sampler;
+use crate::sampling::multichannel::Sites;
 use crate::settings::Radiator;
 use crate::simd::{Column, Isa, Mask, Real, load, steps, vectorized};
 
@@ -20,16 +21,18 @@ pub(crate) struct Selection {
     /// It then gets the weight max(`scale` · w, `floor`).
     pub scale: f64,
     pub floor: f64,
+    /// Below zero, even a candidate that is no event is kept.
+    least: f64,
 }
 
 impl Selection {
     pub fn weighted(scale: f64) -> Self {
-        Self { bound: 0.0, scale, floor: 0.0 }
+        Self { bound: 0.0, scale, floor: 0.0, least: 0.0 }
     }
 
     /// Events have the weight `unit`, and those above the bound keep their excess.
     pub fn unweighted(bound: f64, unit: f64) -> Self {
-        Self { bound, scale: unit / bound, floor: unit }
+        Self { bound, scale: unit / bound, floor: unit, least: 0.0 }
     }
 }
 
@@ -76,22 +79,16 @@ impl Model {
         });
     }
 
-    /// Writes the selected candidates after the batch's last event, and returns the row after them. With `ALL`,
-    /// every candidate is selected, even one that is no event. `has_vertices` says whether the block has those.
-    pub fn build<const ALL: bool>(
-        &self,
-        block: &mut Block,
-        selection: Selection,
-        has_vertices: bool,
-        batch: &mut Batch,
-    ) -> usize {
+    /// Writes the selected candidates after the batch's last event, and returns the row after them.
+    /// `has_vertices` says whether the block has those.
+    pub fn build(&self, block: &mut Block, selection: Selection, has_vertices: bool, batch: &mut Batch) -> usize {
         batch.reserve();
         block.volume[block.len..].fill(0.0);
         let (columns, mut row, wanted) = (&mut batch.events.columns, batch.events.len, self.wanted);
         let has_gas = self.layout.has_gas();
         vectorized!(self.layout.simd, isa => for at in steps(isa, block.count()) {
             let (weight, Kinematics { photon, lepton, mut spectator, delta1, delta2, beta, eta, .. }) = self.weighed(isa, block, at);
-            let chosen = weight.gt(if ALL { Real::splat(isa, -1.0) } else { selection.bound * Real::load(isa, &block.verdict, at) });
+            let chosen = weight.gt(Real::load(isa, &block.verdict, at).mul_add(selection.bound, selection.least));
             if !chosen.any() {
                 continue;
             }
@@ -152,6 +149,25 @@ impl Model {
             row += Real::load(isa, &block.index, at).store_chosen(chosen, &mut batch.indices, row);
         });
         row
+    }
+
+    /// The observables of these ranges at each of some sites, event or not. The block must have their incoming pairs.
+    pub fn observe(
+        &self,
+        sites: &Sites,
+        ranges: &[Interval],
+        block: &mut Block,
+        batch: &mut Batch,
+        values: &mut [Column],
+    ) {
+        self.target.load_sites(block, sites);
+        self.build(block, Selection { least: -1.0, ..Selection::weighted(1.0) }, true, batch);
+        let rows = batch.events.len..batch.events.len + sites.len;
+        let read = || ColumnSet::read_by(ranges.iter().flat_map(|range| range.observable.formulas()));
+        self.start_bending(read, block, batch, rows.clone());
+        for (range, values) in ranges.iter().zip(values) {
+            range.observable.evaluate(self.layout.simd, &batch.events, rows.clone(), values);
+        }
     }
 
     /// For rows that have just been built, and have their vertices: gives the columns that are read `now` the field.

@@ -4,12 +4,19 @@ use super::block::Block;
 use super::model::Model;
 use super::random_numbers::vertex_numbers;
 use super::window_mapping::Roots;
-use super::{Batch, Cuts, Selection, WindowMapping};
+use super::{ApertureMapping, Batch, Cuts, Selection, WindowMapping};
 use crate::events::column;
 use crate::sampling::axis;
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::multichannel::{COORDINATES, Draft, Located, Multichannel, Sites, pair};
 use crate::simd::{Column, Philox, Real, steps, store, vectorized};
+
+/// A change of variables that opens up a thin cut, after the channels have drawn their points.
+#[derive(Clone, Debug)]
+pub(crate) enum Opening {
+    Window(WindowMapping),
+    Aperture(ApertureMapping),
+}
 
 /// What these stages need beside the block.
 #[derive(Default)]
@@ -27,7 +34,14 @@ pub(super) struct ChannelWork {
 
 impl ChannelWork {
     /// From the cube to sites. The axis of the radiator chooses the channel.
-    pub fn sample(&mut self, model: &Model, multichannel: &Multichannel, block: &mut Block, philox: &Philox) {
+    pub fn sample(
+        &mut self,
+        model: &Model,
+        multichannel: &Multichannel,
+        opening: Option<&Opening>,
+        block: &mut Block,
+        philox: &Philox,
+    ) {
         let (simd, Model { sampler, target, .. }) = (model.layout.simd, model);
         let Self { sites, draft, vertex_numbers: numbers, .. } = self;
         sites.len = block.len;
@@ -45,6 +59,11 @@ impl ChannelWork {
             Some(number) => &block.cube[axis::BEAMS + number],
         });
         multichannel.choose(simd, target.gaussian_pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
+        // A particle that will be steered has no slopes yet, so the mappings that look from the lab take it to have none.
+        let mut steering = None;
+        if let Some(Opening::Aperture(mapping)) = opening {
+            mapping.swap_slopes(model, sites, &mut steering.insert((mapping, Default::default())).1);
+        }
         target.collide_sites(block, sites);
         multichannel.place(simd, sampler, draft, sites);
         // The transfer does not depend on the beams' slopes, but the mappings that look from the lab do.
@@ -60,29 +79,28 @@ impl ChannelWork {
         if have_changed && multichannel.looks_from_the_lab() {
             multichannel.place(simd, sampler, draft, sites);
         }
+        if let Some((mapping, slopes)) = &mut steering {
+            mapping.swap_slopes(model, sites, slopes);
+        }
     }
 
     /// Adds the events at the sites that pass the cuts to `batch`, each with dσ in the place of its weight.
     pub fn sift(
         &mut self,
         model: &Model,
-        window_mapping: Option<&WindowMapping>,
+        opening: Option<&Opening>,
         cuts: &Cuts,
         block: &mut Block,
         batch: &mut Batch,
     ) {
         let (Self { sites, passed, roots, .. }, target) = (self, &model.target);
         target.load_rigid_vertices(block, sites);
-        let sites = match window_mapping {
-            Some(window_mapping) => {
-                window_mapping.apply(model, sites, roots, block, batch);
-                &roots.moved
-            }
-            None => {
-                block.volume.fill(1.0);
-                &*sites
-            }
-        };
+        match opening {
+            Some(Opening::Window(mapping)) => mapping.apply(model, sites, roots, block, batch),
+            Some(Opening::Aperture(mapping)) => mapping.apply(model, sites, &mut roots.moved, block, batch),
+            None => block.volume.fill(1.0),
+        }
+        let sites = if opening.is_some() { &roots.moved } else { &*sites };
         target.load_sites(block, sites);
         vectorized!(model.layout.simd, isa => for at in steps(isa, sites.count()) {
             let point = block.point.load(isa, at);
@@ -99,7 +117,7 @@ impl ChannelWork {
         });
 
         let (first, first_index) = (batch.events.len, block.index[0]);
-        block.len = model.build::<false>(block, Selection::weighted(1.0), true, batch) - first;
+        block.len = model.build(block, Selection::weighted(1.0), true, batch) - first;
         model.start_bending(|| cuts.columns_read(), block, batch, first..first + block.len);
         cuts.apply(block, batch);
         passed.clear();

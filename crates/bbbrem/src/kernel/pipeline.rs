@@ -7,10 +7,10 @@ use super::deflection::{Bent, Deflection};
 use super::model::Model;
 use super::multichannel::ChannelWork;
 use super::random_numbers::{Choice, fill_cube};
-use super::{Batch, Cuts, Selection, Target, WindowMapping, plain};
+use super::{Batch, Cuts, Opening, Selection, Target, plain};
 use crate::beams::BeamBeam;
 use crate::events::{BinSelection, Binning, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
-use crate::sampling::multichannel::{Multichannel, Sites};
+use crate::sampling::multichannel::{Mapping, Multichannel, Sites};
 use crate::sampling::vegas::VegasGrid;
 use crate::sampling::{Sampler, axis};
 use crate::settings::Radiator;
@@ -31,7 +31,7 @@ pub(crate) struct Kernel {
     cuts: Cuts,
     proposal: Proposal,
     /// Only multichannel sampling uses it.
-    window_mapping: Option<WindowMapping>,
+    opening: Option<Opening>,
 }
 
 /// The memory in which one thread runs one kernel.
@@ -52,7 +52,7 @@ impl Workspace {
 
 /// Sites of one block, of which some have passed the cuts.
 pub(crate) struct Sifted<'a> {
-    /// As the channels have drawn them, and as any window mapping has moved them.
+    /// As the channels have drawn them, and as any opening has moved them.
     pub drawn: &'a Sites,
     pub moved: &'a Sites,
     pub passed: &'a [usize],
@@ -65,7 +65,7 @@ impl Kernel {
     /// With the plain sampler, and no cuts.
     pub fn new(layout: Layout, sampler: Sampler, target: Target, radiator: Radiator, interference: bool) -> Self {
         let model = Model { layout, wanted: ColumnSet::ALL, sampler, target, radiator, interference, deflection: None };
-        Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, window_mapping: None }
+        Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, opening: None }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -97,6 +97,11 @@ impl Kernel {
         self.model.deflection.as_ref().is_some_and(|deflection| deflection.aims)
     }
 
+    /// If it steers a particle into apertures: the mapping that has that particle's direction in the lab.
+    pub fn steered_mapping(&self) -> Option<Mapping> {
+        if let Some(Opening::Aperture(apertures)) = &self.opening { Some(apertures.lab_mapping()) } else { None }
+    }
+
     /// The PDG codes of the beams that radiate.
     pub fn radiators(&self) -> Vec<f64> {
         self.model.radiator.sides().iter().map(|&side| f64::from(self.layout().nominal.species[side].pdg)).collect()
@@ -126,8 +131,8 @@ impl Kernel {
         Self { proposal, ..self.clone() }
     }
 
-    pub fn with_window_mapping(&self, window_mapping: Option<WindowMapping>) -> Self {
-        Self { window_mapping, ..self.clone() }
+    pub fn with_opening(&self, opening: Option<Opening>) -> Self {
+        Self { opening, ..self.clone() }
     }
 
     pub fn with_cuts(&self, cuts: Cuts) -> Self {
@@ -250,7 +255,7 @@ impl Kernel {
             Proposal::Plain => plain::sample(&self.model, None, block),
             Proposal::Vegas(grid) => plain::sample(&self.model, Some(grid), block),
             Proposal::Multichannel(multichannel) => {
-                channels.get_or_insert_default().sample(&self.model, multichannel, block, philox)
+                channels.get_or_insert_default().sample(&self.model, multichannel, self.opening.as_ref(), block, philox)
             }
         }
     }
@@ -268,14 +273,14 @@ impl Kernel {
     }
 
     fn select(&self, philox: &Philox, selection: Selection, Workspace { block, channels, batch }: &mut Workspace) {
-        let Self { model, cuts, window_mapping, .. } = self;
+        let Self { model, cuts, opening, .. } = self;
         if let Some(multichannel) = self.multichannel() {
             let channels = channels.get_or_insert_default();
-            channels.sift(model, window_mapping.as_ref(), cuts, block, batch);
+            channels.sift(model, opening.as_ref(), cuts, block, batch);
             return channels.weigh(model, multichannel, selection, block, batch);
         }
         // Cuts only remove events, so unweighting may come first, and spares them the work.
-        block.len = model.build::<false>(block, selection, model.target.meets_in_the_block(), batch) - batch.events.len;
+        block.len = model.build(block, selection, model.target.meets_in_the_block(), batch) - batch.events.len;
         if model.wanted.has::<{ column::VERTEX }>() {
             model.target.add_rigid_vertices(block.len, philox, batch);
         }
@@ -320,9 +325,9 @@ impl Kernel {
     fn sift<'a>(&self, Workspace { block, channels, batch }: &'a mut Workspace) -> Sifted<'a> {
         let channels = channels.get_or_insert_default();
         batch.events.len = 0;
-        channels.sift(&self.model, self.window_mapping.as_ref(), &self.cuts, block, batch);
+        channels.sift(&self.model, self.opening.as_ref(), &self.cuts, block, batch);
         self.finish(batch, 0);
-        let moved = if self.window_mapping.is_some() { &channels.roots.moved } else { &channels.sites };
+        let moved = if self.opening.is_some() { &channels.roots.moved } else { &channels.sites };
         Sifted { drawn: &channels.sites, moved, passed: &channels.passed, batch }
     }
 }

@@ -37,7 +37,7 @@ fn choose_radiator_and_map(model: &Model, grid: Option<&VegasGrid>, block: &mut 
         block.choice_weight.fill(1.0);
     }
     let Some(grid) = grid else { return };
-    for axis in (0..block.grid_bins.len()).filter(|&axis| axis != axis::RADIATOR) {
+    for axis in (0..block.grid_bins.len()).filter(|&axis| axis != axis::RADIATOR && grid.bins[0][axis].count() > 1) {
         let bins = grid.bins.each_ref().map(|axes| &axes[axis]);
         for row in rows.clone() {
             let (bin, landed, stretch) = bins[side_of(block.radiator[row])].map(block.cube[axis][row]);

@@ -9,10 +9,10 @@
 //!
 //! Where the observable turns round within a cell, the window crosses it twice, and each side is a cell of its own.
 
+use super::Batch;
 use super::block::Block;
 use super::model::Model;
-use super::{Batch, Selection};
-use crate::events::{ColumnSet, Interval, Probe};
+use crate::events::Interval;
 use crate::sampling::multichannel::{Sites, Slide};
 use crate::simd::{Column, Isa, Real, load, steps, store, vectorized};
 
@@ -92,12 +92,7 @@ impl WindowMapping {
             if has_slopes {
                 target.collide_sites(block, moved);
             }
-            target.load_sites(block, moved);
-            model.build::<true>(block, Selection::weighted(1.0), true, batch);
-            let first = batch.events.len;
-            let (observable, rows) = (&windows[0].observable, first..first + sites.len);
-            model.start_bending(|| ColumnSet::read_by(observable.formulas()), block, batch, rows.clone());
-            observable.evaluate(simd, &batch.events, rows, values);
+            model.observe(moved, &windows[..1], block, batch, std::slice::from_mut(values));
         };
 
         for (sample, height) in samples.iter_mut().zip([0.0, 0.5 * CELL, CELL]) {

@@ -10,4 +10,5 @@ pub const RADIATOR: usize = 5;
 pub const BEAMS: usize = 6;
 /// The first of six for real bunches: four for the vertex, and two for the reach. A gas takes two of them.
 pub const ENCOUNTER: usize = 12;
+pub const REACH: usize = ENCOUNTER + 4;
 pub const COUNT: usize = 18;

@@ -5,6 +5,7 @@
 //! It levels the largest weight in each bin, where VEGAS levels Σw². That is what unweighting needs.
 
 use super::axis;
+use crate::basics::sorting::sort_by;
 
 /// Bins of an axis after refinement, before any are halved.
 const BINS: usize = 128;
@@ -36,7 +37,7 @@ impl Bins {
             let distance = 1.0 / (1u64 << halvings) as f64;
             edges.extend([distance, 0.5 - distance, 0.5 + distance, 1.0 - distance]);
         }
-        edges.sort_by(f64::total_cmp);
+        sort_by(&mut edges, f64::total_cmp);
         Self(edges)
     }
 
@@ -60,7 +61,7 @@ impl Bins {
         let smoothed = |bin: usize| peaks[bin.saturating_sub(1)] + 2.0 * peaks[bin] + peaks[(bin + 1).min(last)];
         let wanted: Vec<f64> = (0..=last).map(smoothed).collect();
         let total: f64 = wanted.iter().sum();
-        if total <= 0.0 {
+        if total <= 0.0 || last == 0 {
             return self.clone();
         }
         let mut edges = vec![0.0];
@@ -130,6 +131,13 @@ impl VegasGrid {
         let mut grid = Self::uniform(axes);
         grid.bins.iter_mut().for_each(|axes| axes[..axis::AZIMUTH].fill(Bins::exploring()));
         grid
+    }
+
+    /// The other axes get a single bin, which is never refined.
+    pub fn only_on(mut self, axes: &[usize]) -> Self {
+        let all = self.bins.iter_mut().flat_map(|bins| bins.iter_mut().enumerate());
+        all.filter(|(axis, _)| !axes.contains(axis)).for_each(|(_, bins)| *bins = Bins::uniform(1));
+        self
     }
 
     pub fn no_peaks(&self) -> Peaks {

@@ -35,6 +35,27 @@ fn separated_beams_still_radiate() {
     }
 }
 
+/// An integration has a VEGAS grid where it can, and the events have channels.
+#[test]
+fn both_samplers_for_separated_beams_agree() {
+    let round = "energy=5.29 sigma_x=10um sigma_y=10um";
+    for settings in [
+        changed("fcc-ee-z", &format!("{REAL} separation_y=383nm")).radiator(Radiator::Both),
+        changed("fcc-ee-z", "separation_y=20um separation_x=1mm"),
+        changed("superkekb", "hourglass=true separation_y=-2um").radiator(Radiator::Positron),
+        changed("eic-18x275", "separation_y=80um separation_x=200um"),
+        changed("", &format!("{round} separation_x=60um separation_y=-80um")),
+        changed("", &format!("{round} separation_x=400um")),
+    ] {
+        let (grid, channels) = (sigma(&settings, 3e-4), Generator::new(&settings).unwrap().preview(1).unwrap());
+        let channels = channels.cross_section;
+        assert!(
+            (grid.value_mb - channels.value_mb).abs() < 3.5 * grid.error_mb.hypot(channels.error_mb),
+            "{grid}, {channels}"
+        );
+    }
+}
+
 #[test]
 fn the_hourglass_effect_and_the_crab_waist() {
     for (name, keys) in [

@@ -1,4 +1,4 @@
-//! Random cuts, machines and radiators, against identities that need no reference.
+//! Random cuts, machines and radiators, against identities that need no reference, and against plain counting.
 //!
 //! `BBBREM_CASES=0..200 cargo test --release -p bbbrem identities -- --nocapture` runs more cases.
 
@@ -13,6 +13,8 @@ const PRECISION: f64 = 5e-3;
 const ERRORS: f64 = 5.0;
 /// A run is given up after this many points.
 const MOST_POINTS: u64 = 1 << 25;
+/// Plain counting would take too long for less.
+const LEAST_COUNTED_MB: f64 = 0.02;
 
 struct Dice {
     case: u32,
@@ -120,6 +122,23 @@ struct Tally {
     given_up: u32,
     identities: u32,
     broken: Vec<String>,
+    against_counting: Pulls,
+    of_identities: Pulls,
+}
+
+#[derive(Default)]
+struct Pulls(Vec<f64>);
+
+impl Pulls {
+    fn rms(&self) -> f64 {
+        (self.0.iter().map(|pull| pull * pull).sum::<f64>() / self.0.len().max(1) as f64).sqrt()
+    }
+}
+
+impl std::fmt::Debug for Pulls {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{} pulls, with the rms {:.2}", self.0.len(), self.rms())
+    }
 }
 
 impl Tally {
@@ -159,10 +178,25 @@ impl Tally {
         let error = parts.iter().fold(whole.1, |error, part| error.hypot(part.1));
         let pull = (parts.iter().map(|part| part.0).sum::<f64>() - whole.0) / error.max(f64::MIN_POSITIVE);
         self.identities += 1;
+        if what.ends_with("counting") {
+            self.against_counting.0.push(pull);
+        } else if error > 0.0 && !holds(-f64::INFINITY) {
+            self.of_identities.0.push(pull);
+        }
         if !holds(pull) {
             self.broken.push(format!("{what}: {whole:?} against {parts:?}"));
             println!("    BROKEN {}", self.broken.last().unwrap());
         }
+    }
+
+    /// Holds a result against the plain sampler's, where enough of its points pass to be counted.
+    fn count(&mut self, label: &str, settings: &Settings, adapted: Estimate) {
+        let Some((value, _)) = adapted.filter(|adapted| adapted.0 > LEAST_COUNTED_MB) else { return };
+        // About half a million points, for a total of 300 mb.
+        let precision = (300.0 / (value * 5e5)).sqrt().min(0.05);
+        let plain = sigma(&settings.clone().adapt(false).seed(u64::from(self.runs) << 8), precision);
+        let counted = Some((plain.value_mb, plain.error_mb));
+        self.check(&format!("{label}, counting"), counted, &[adapted], |pull| pull.abs() < ERRORS);
     }
 
     fn case(&mut self, case: u32) {
@@ -183,7 +217,12 @@ impl Tally {
         let settings = cuts.iter().fold(uncut.radiator(radiator), |settings, cut| settings.cut(cut));
         let whole = self.sigma(&settings);
         let equal = |pull: f64| pull.abs() < ERRORS;
-        let parts = ["<", ">"].map(|sign| self.sigma(&settings.clone().cut(&format!("{name}{sign}{limit:e}"))));
+        let parts = ["<", ">"].map(|sign| {
+            let settings = settings.clone().cut(&format!("{name}{sign}{limit:e}"));
+            let part = self.sigma(&settings);
+            self.count(&format!("{label}, {sign}"), &settings, part);
+            part
+        });
         self.check(&format!("{label}, complement"), whole, &parts, equal);
         for part in parts {
             self.check(&format!("{label}, tighter"), whole, &[part], |pull| pull < ERRORS);
@@ -238,6 +277,48 @@ impl Tally {
         self.check(&format!("{label}, not"), a, &[both, only_a], equal);
     }
 
+    /// One or two apertures, which are steered into, against the same ones in a form that is not.
+    fn aperture_case(&mut self, case: u32) {
+        let mut dice = Dice { case, rolls: 3000 };
+        let (name, keys, divergence) = dice.pick(&[
+            ("fcc-ee-z", "", 7e-5),
+            ("fcc-ee-z", "hourglass=true crab_waist=1", 7e-5),
+            ("fcc-ee-z", "beam_beam=true", 7e-5),
+            ("fcc-ee-z", "gas.composition=CO gas.start=-5 gas.end=5", 7e-5),
+            ("superkekb", "", 3e-4),
+            ("superkekb", "beam_beam=true hourglass=true", 3e-4),
+            ("eic-18x275", "", 2e-4),
+            ("dafne", "", 1e-3),
+        ]);
+        let uncut = match changed(name, keys) {
+            uncut if keys.starts_with("gas") => uncut.target(Target::Gas),
+            uncut if name.starts_with("eic") => uncut,
+            uncut => uncut.radiator(dice.pick(&[Radiator::Electron, Radiator::Positron, Radiator::Both])),
+        };
+        let (particle, count) = (dice.pick(&["photon", "photon", "electron"]), dice.pick(&[1, 1, 2]));
+        // Soft leptons in a strong field take minutes to track.
+        let particle = if name == "fcc-ee-z" || keys.contains("beam_beam") { "photon" } else { particle };
+        let mut aperture = |_| {
+            let [x, y] = [(); 2].map(|()| dice.pick(&[0.0, 20.0, -20.0]) * divergence * dice.between(0.3, 20.0));
+            let [a, b] = [(); 2].map(|()| 20.0 * divergence * dice.between(0.01, 3.0));
+            dice.pick(&[format!("abs(X-{x:e})<{a:e} and abs(Y-{y:e})<{b:e}"), format!("hypot(X-{x:e},Y-{y:e})<{a:e}")])
+        };
+        let apertures = Vec::from_iter((0..count).map(&mut aperture)).join(" or ");
+        let other = dice.pick(&["t<0", "t<0", "photon_fraction>0.5", "momentum_transfer>1MeV"]);
+        let label = format!("case {case}: {name} {keys}, {particle}, '{apertures}', {other}");
+        println!("{label}");
+
+        let [steered, searched] = [["", ""], ["min(", ",1km)"]].map(|[before, after]| {
+            let place = |axis| format!("{before}{particle}_{axis}(20m){after}");
+            uncut.clone().cut(&apertures.replace('X', &place('x')).replace('Y', &place('y'))).cut(other)
+        });
+        let (found, expected) = (self.sigma(&steered), self.sigma(&searched));
+        self.check(&label, expected, &[found], |pull| pull.abs() < ERRORS);
+        if !keys.starts_with("gas") {
+            self.count(&label, &steered, found);
+        }
+    }
+
     /// The same two identities on a mixture of gases along a profile, where the spectator is the `target`.
     fn gas_case(&mut self, case: u32) {
         let mut dice = Dice { case, rolls: 2000 };
@@ -259,6 +340,10 @@ fn check_cases(default: &str, case: fn(&mut Tally, u32)) {
     (first.parse().unwrap()..end.parse().unwrap()).for_each(|number| case(&mut tally, number));
     println!("{tally:#?}");
     assert!(tally.broken.is_empty(), "{:#?}", tally.broken);
+    // Three and a half standard deviations above the width of honest pulls.
+    for pulls in [&tally.against_counting, &tally.of_identities] {
+        assert!(pulls.rms() < 1.03 + 2.5 / (pulls.0.len() as f64).sqrt(), "{tally:?}");
+    }
     // Notes and refusals must not be what makes it pass.
     assert!(10 * (tally.with_notes + tally.given_up) < tally.runs && 2 * tally.empty < tally.runs, "{tally:?}");
 }
@@ -283,4 +368,9 @@ fn identities_hold_under_random_expressions() {
 #[test]
 fn identities_hold_on_gas() {
     check_cases("0..4", Tally::gas_case);
+}
+
+#[test]
+fn steering_into_apertures_changes_no_cross_section() {
+    check_cases("9..16", Tally::aperture_case);
 }

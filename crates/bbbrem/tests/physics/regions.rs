@@ -157,6 +157,27 @@ fn a_filter_finds_its_remote_regions() {
 }
 
 #[test]
+fn a_small_aperture_is_steered_into_and_filled_evenly() {
+    let square = preset("fcc-ee-z").cut("abs(photon_x(100m))<0.5mm and abs(photon_y(100m))<0.5mm");
+    let steered = events(&square, 20_000);
+    let (summary, heights) =
+        (steered.summary().unwrap(), steered.iter().map(|event| event.photon[1] / event.photon[3]));
+    // One plain candidate in 300 would hit it.
+    assert!(summary.sample.candidates < 2 * summary.sample.events, "{summary:?}");
+    assert_close(spread(&heights.collect::<Vec<_>>()), 1e-5 / 12f64.sqrt(), 0.02);
+    let counted = sigma(&square.adapt(false), 5e-3);
+    assert_agrees(summary.cross_section, counted.value_mb, counted.error_mb);
+}
+
+#[test]
+fn apertures_that_overlap_count_once() {
+    let strip = |lo: i32, hi: i32| format!("{lo}mm<photon_x(100m)<{hi}mm and 1mm<photon_y(100m)<2mm");
+    let [both, whole] = [format!("{} or {}", strip(-2, 1), strip(0, 3)), strip(-2, 3)];
+    let whole = sigma(&preset("fcc-ee-z").cut(&whole), 1e-3);
+    assert_agrees(sigma(&preset("fcc-ee-z").cut(&both), 1e-3), whole.value_mb, whole.error_mb);
+}
+
+#[test]
 fn a_loose_cut_keeps_the_plain_sampler() {
     let [trained, plain] =
         [true, false].map(|adapt| events(&ideal(91.2).cut("photon_angle<10urad").adapt(adapt), 1000));

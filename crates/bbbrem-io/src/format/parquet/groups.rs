@@ -19,7 +19,7 @@ pub(crate) struct Parquet {
 
 impl Parquet {
     pub fn new(Contents { summary, columns, .. }: Contents) -> Self {
-        let groups = Groups { written: MAGIC.len(), whole: Vec::new(), waiting: RowGroup::default() };
+        let groups = Groups { columns: columns.heads().len(), written: MAGIC.len(), ..Groups::default() };
         Self { columns: columns.clone(), description: metadata(summary), groups: Mutex::new(groups) }
     }
 }
@@ -35,41 +35,56 @@ impl Encoding for Parquet {
 
     fn append(&self, piece: Piece, sink: &mut Sink) -> io::Result<()> {
         let mut groups = self.groups.lock().unwrap_or_else(PoisonError::into_inner);
-        if groups.waiting.add(piece) { groups.write(self.columns.heads().len(), sink) } else { Ok(()) }
+        if groups.waiting.add(piece) { groups.close(sink) } else { groups.write_columns(1, sink) }
     }
 
     fn finish(&self, sink: &mut Sink) -> io::Result<()> {
         let mut groups = self.groups.lock().unwrap_or_else(PoisonError::into_inner);
-        if groups.waiting.rows > 0 {
-            groups.write(self.columns.heads().len(), sink)?;
-        }
+        groups.close(sink)?;
+        groups.write_columns(usize::MAX, sink)?;
         sink.write(&footer(&self.columns, &groups.whole, &self.description))
     }
 }
 
-/// The row groups so far.
+/// The row groups so far. A full one is written a column at a time while the next fills, or all threads would wait for it.
+#[derive(Default)]
 struct Groups {
+    columns: usize,
     written: usize,
     whole: Vec<Group>,
+    full: RowGroup,
+    /// Those of the full one that have been written.
+    chunks: Vec<Chunk>,
     waiting: RowGroup,
 }
 
 impl Groups {
-    /// The one that is waiting.
-    fn write(&mut self, columns: usize, sink: &mut Sink) -> io::Result<()> {
-        let (mut chunks, mut slices) = (Vec::new(), Vec::new());
-        for place in 0..columns {
+    /// The one that is waiting counts as full.
+    fn close(&mut self, sink: &mut Sink) -> io::Result<()> {
+        self.write_columns(usize::MAX, sink)?;
+        std::mem::swap(&mut self.full, &mut self.waiting);
+        Ok(())
+    }
+
+    fn write_columns(&mut self, most: usize, sink: &mut Sink) -> io::Result<()> {
+        if self.full.rows == 0 {
+            return Ok(());
+        }
+        let mut slices = Vec::new();
+        for place in (self.chunks.len()..self.columns).take(most) {
             let mut chunk = Chunk { offset: self.written, stored: 0, plain: 0 };
-            for (page, plain_size) in self.waiting.column(place) {
+            for (page, plain_size) in self.full.column(place) {
                 (chunk.stored, chunk.plain) = (chunk.stored + page.len(), chunk.plain + plain_size);
                 slices.push(IoSlice::new(page));
             }
             self.written += chunk.stored;
-            chunks.push(chunk);
+            self.chunks.push(chunk);
         }
         sink.write_slices(&mut slices)?;
-        self.whole.push(Group { rows: self.waiting.rows, chunks });
-        self.waiting.clear(sink);
+        if self.chunks.len() == self.columns {
+            self.whole.push(Group { rows: self.full.rows, chunks: std::mem::take(&mut self.chunks) });
+            self.full.clear(sink);
+        }
         Ok(())
     }
 }

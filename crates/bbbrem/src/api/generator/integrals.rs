@@ -122,7 +122,10 @@ impl Generator {
             None if plan.adapt && !plan.binnings.is_empty() => {
                 &set_up(&mut self.for_integrals, || adapt::for_histograms(&plan.kernel, &plan.binnings, executor))?[..]
             }
-            _ => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
+            _ => match &set_up(&mut self.for_integrals, || for_the_total(plan))?[..] {
+                [] => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
+                own => own,
+            },
         };
         let mut integral = integrate(strata, executor, plan.choices.seed, integrand, &plan.binnings, precision)?;
         if let Some((_, overlap)) = bare {
@@ -166,6 +169,14 @@ pub(super) fn adapted(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result
         Adaptation::None => Ok(Stratum::new(kernel.clone())),
         Adaptation::VegasGrid => adapt::with_vegas_grid(kernel, &choices.executor),
         Adaptation::Multichannel => adapt::under_cuts(kernel, &choices.executor),
+    }
+}
+
+/// Empty if the sampler of the events serves as well.
+fn for_the_total(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Vec<Stratum>> {
+    match adaptation {
+        Adaptation::Multichannel => adapt::for_separated_beams(kernel, &choices.executor).map(Vec::from_iter),
+        _ => Ok(Vec::new()),
     }
 }
 

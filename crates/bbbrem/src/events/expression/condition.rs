@@ -50,6 +50,12 @@ impl Interval {
         pieces.iter().filter(|piece| piece.observable.formulas().next().is_some()).flat_map(Self::pieces).collect()
     }
 
+    /// The square about a disc, as the ranges of its two sides. Any other range is its own bound.
+    pub fn bounds(&self) -> Vec<Self> {
+        let Outermost::Hypot(sides) = self.observable.outermost() else { return vec![self.clone()] };
+        sides.map(|observable| Self { observable, lo: -self.hi, hi: self.hi }).into()
+    }
+
     /// Sets `kept` to 0 where the value is outside.
     fn keep(&self, values: &[f64], kept: &mut [f64]) {
         let least = if self.lo == f64::NEG_INFINITY { self.lo } else { self.lo.next_up() };

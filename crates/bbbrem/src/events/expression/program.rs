@@ -43,6 +43,7 @@ pub(super) enum Outermost {
     Abs(Expression),
     Min([Expression; 2]),
     Max([Expression; 2]),
+    Hypot([Expression; 2]),
     Other,
 }
 
@@ -67,6 +68,17 @@ impl Expression {
     /// The observable, if it is nothing more.
     pub fn formula(&self) -> Option<Formula> {
         if let [Step::Observable(formula)] = *self.steps { Some(formula) } else { None }
+    }
+
+    /// The observable, if it is only shifted and scaled.
+    pub fn linear_in(&self) -> Option<Formula> {
+        use Operation::{Add, Divide, Multiply, Negate, Subtract};
+        let is_linear = |steps: &[Step]| match steps {
+            [divisor, Step::Apply(Divide)] => matches!(divisor, Step::Number(_)),
+            [_, Step::Apply(operation)] => [Add, Subtract, Multiply, Negate].contains(operation),
+            _ => true,
+        };
+        self.formulas().next().filter(|_| self.formulas().count() == 1 && self.steps.windows(2).all(is_linear))
     }
 
     /// The observables that it depends on.
@@ -107,6 +119,7 @@ impl Expression {
             Operation::Abs => Outermost::Abs(part(operands)),
             Operation::Min => Outermost::Min(both()),
             Operation::Max => Outermost::Max(both()),
+            Operation::Hypot => Outermost::Hypot(both()),
             _ => Outermost::Other,
         }
     }

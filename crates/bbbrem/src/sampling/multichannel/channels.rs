@@ -123,19 +123,21 @@ impl Multichannel {
 
     pub fn density(&self, simd: Simd, located: &Located, density: &mut Column) {
         let sites = &located.sites;
-        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (radiator, mut sum) = (Real::load(isa, &sites.radiator, at), Real::splat(isa, 0.0));
-            for channel in &self.channels {
-                let is_own = (radiator * channel.radiator).gt(0.0);
-                if is_own.any() {
-                    let density = match &channel.peak {
-                        Some(peak) => peak.density(isa, located, at).0,
-                        None => Real::load(isa, &located.plain_density, at),
-                    };
-                    sum = is_own.select(density.mul_add(channel.a_priori_weight, sum), sum);
+        let (mut own, mut distances2) = (Column::default(), Column::default());
+        density.fill(0.0);
+        let has = [1.0, -1.0].map(|sign| sites.radiator[..sites.len].iter().any(|radiator| radiator * sign > 0.0));
+        for channel in self.channels.iter().filter(|channel| has[usize::from(channel.radiator < 0.0)]) {
+            let own = match &channel.peak {
+                Some(peak) => {
+                    peak.densities(simd, located, &mut own, &mut distances2);
+                    &own
                 }
-            }
-            sum.store(density, at);
-        });
+                None => &located.plain_density,
+            };
+            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+                let (is_own, sum) = ((Real::load(isa, &sites.radiator, at) * channel.radiator).gt(0.0), Real::load(isa, density, at));
+                is_own.select(Real::load(isa, own, at).mul_add(channel.a_priori_weight, sum), sum).store(density, at);
+            });
+        }
     }
 }

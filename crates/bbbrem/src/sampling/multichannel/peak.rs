@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use super::mapping::{COORDINATES, Located, Mapping};
 use super::sites::pair;
-use crate::simd::{Column, Isa, Real};
+use crate::simd::{Column, Isa, Real, Simd, steps, vectorized};
 
 /// A mapping's coordinates, and then the Gaussian numbers.
 pub(crate) const AXES: usize = COORDINATES + 2 * pair::COUNT;
@@ -54,7 +54,8 @@ pub(crate) struct Peak {
     pub centre: Vector,
     /// Lower triangular.
     shape: Matrix,
-    inverse_shape: Matrix,
+    /// Row after row, without the zeros and the axes that it does not shape.
+    inverse_shape: Vec<f64>,
     /// The density at the centre.
     height: f64,
 }
@@ -70,7 +71,11 @@ impl Peak {
             inverse_shape[i] = std::array::from_fn(|j| (f64::from(i == j) - known(j)) / shape[i][i]);
         }
         let height = axes.iter().map(|&i| 0.75 / shape[i][i]).product();
-        Some(Self { mapping, pairs, axes, centre, shape, inverse_shape, height })
+        let mut packed = Vec::new();
+        for (place, &i) in axes.iter().enumerate() {
+            packed.extend(axes[..=place].iter().map(|&j| inverse_shape[i][j]));
+        }
+        Some(Self { mapping, pairs, axes, centre, shape, inverse_shape: packed, height })
     }
 
     /// shape · shapeᵀ, and `otherwise` on the diagonal for the axes that it does not shape.
@@ -85,7 +90,7 @@ impl Peak {
         Self {
             centre,
             shape: self.shape.map(|row| row.map(|entry| entry * factor)),
-            inverse_shape: self.inverse_shape.map(|row| row.map(|entry| entry / factor)),
+            inverse_shape: self.inverse_shape.iter().map(|entry| entry / factor).collect(),
             height: self.axes.iter().fold(self.height, |height, _| height / factor),
             ..self.clone()
         }
@@ -101,48 +106,57 @@ impl Peak {
         gaussians: &mut [Column],
     ) {
         let first: [f64; COORDINATES] = std::array::from_fn(|j| t[j][row]);
+        let from_first =
+            |i: usize, count: usize| (0..count).fold(self.centre[i], |sum, j| sum + self.shape[i][j] * first[j]);
         for (i, column) in coordinates[..COORDINATES].iter_mut().enumerate() {
-            column[row] = (0..=i).fold(self.centre[i], |sum, j| sum + self.shape[i][j] * first[j]);
-        }
-        for (place, &i) in self.axes.iter().enumerate().skip(COORDINATES) {
-            let terms = self.axes[..=place].iter().map(|&j| self.shape[i][j] * t[j][row]);
-            gaussians[i - COORDINATES][row] = terms.fold(self.centre[i], |sum, term| sum + term);
-        }
-    }
-
-    /// The density at these sites, and their Σt².
-    #[inline(always)]
-    pub fn density<I: Isa>(&self, isa: I, located: &Located, at: usize) -> (Real<I>, Real<I>) {
-        let zero = Real::splat(isa, 0.0);
-        let (mut product, mut distance2) = (zero + 1.0, zero);
-        let mut height = self.height * Real::load(isa, &located.stretch[self.mapping as usize], at);
-        let mut offsets = [zero; COORDINATES];
-        for i in 0..COORDINATES {
-            offsets[i] = Real::load(isa, located.axis(self.mapping, i), at) - self.centre[i];
-            let mut t = zero;
-            for (offset, &entry) in offsets[..=i].iter().zip(&self.inverse_shape[i]) {
-                t = offset.mul_add(entry, t);
-            }
-            (product, distance2) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2));
+            column[row] = from_first(i, i + 1);
         }
         let beam_axes = &self.axes[COORDINATES..];
         for (place, &i) in beam_axes.iter().enumerate() {
-            let mut t = zero;
-            for (offset, &entry) in offsets.iter().zip(&self.inverse_shape[i]) {
-                t = offset.mul_add(entry, t);
-            }
-            for &j in &beam_axes[..=place] {
-                let offset = Real::load(isa, located.axis(self.mapping, j), at) - self.centre[j];
-                t = offset.mul_add(self.inverse_shape[i][j], t);
-            }
-            (product, distance2) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2));
+            let terms = beam_axes[..=place].iter().map(|&j| self.shape[i][j] * t[j][row]);
+            gaussians[i - COORDINATES][row] = terms.fold(from_first(i, COORDINATES), |sum, term| sum + term);
         }
-        for &pair in &self.pairs {
-            height = height * Real::load(isa, &located.rarity[pair], at);
-        }
-        // Far out, the product overflows; `max` turns any NaN from that into zero.
-        ((height / (product.squared() * product.sqrt())).max(0.0), distance2)
     }
+
+    /// Gives each site's density, and its Σt².
+    pub fn densities(&self, simd: Simd, located: &Located, densities: &mut Column, distances2: &mut Column) {
+        let (first_rows, other_rows) = self.inverse_shape.split_at(COORDINATES * (COORDINATES + 1) / 2);
+        let (coordinates, beam_axes) = (&located.coordinates[self.mapping as usize], &self.axes[COORDINATES..]);
+        vectorized!(simd, isa => {
+            let zero = Real::splat(isa, 0.0);
+            let mut offsets = [zero; AXES];
+            for at in steps(isa, located.sites.count()) {
+                let (mut product, mut distance2) = (zero + 1.0, zero);
+                for i in 0..COORDINATES {
+                    offsets[i] = Real::load(isa, &coordinates[i], at) - self.centre[i];
+                    let t = dot(&offsets[..=i], &first_rows[i * (i + 1) / 2..]);
+                    (product, distance2) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2));
+                }
+                let mut rows = other_rows;
+                for (place, &i) in (COORDINATES..AXES).zip(beam_axes) {
+                    offsets[place] = Real::load(isa, &located.sites.gaussians[i - COORDINATES], at) - self.centre[i];
+                    let t = dot(&offsets[..=place], rows);
+                    (product, distance2, rows) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2), &rows[place + 1..]);
+                }
+                let mut height = self.height * Real::load(isa, &located.stretch[self.mapping as usize], at);
+                for &pair in &self.pairs {
+                    height = height * Real::load(isa, &located.rarity[pair], at);
+                }
+                // Far out, the product overflows; `max` turns any NaN from that into zero.
+                (height / (product.squared() * product.sqrt())).max(0.0).store(densities, at);
+                distance2.store(distances2, at);
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn dot<I: Isa>(offsets: &[Real<I>], row: &[f64]) -> Real<I> {
+    let mut sum = offsets[0] * row[0];
+    for (offset, &entry) in offsets[1..].iter().zip(&row[1..]) {
+        sum = offset.mul_add(entry, sum);
+    }
+    sum
 }
 
 #[cfg(test)]
