@@ -26,6 +26,8 @@ const MOST_LEVELS: usize = 40;
 const MOST_PEAKS: usize = 10;
 /// At most this many cuts come first in a search, in either direction.
 const MOST_STARTS: usize = 5;
+/// A search may lose a minor region on its way. So it also gives its wider peaks of this many levels before the last.
+const LOOK_BACK: usize = 3;
 
 /// One side of a cut: `sign` · value > `sign` · its limit.
 #[derive(Clone, Copy)]
@@ -113,7 +115,8 @@ struct Progress {
     open: Vec<Side>,
     /// The limits that the first open side has had.
     levels: Vec<f64>,
-    peaks: Vec<Channel>,
+    /// By level.
+    peaks: Vec<Vec<Channel>>,
     estimate: f64,
     outcome: Option<Outcome>,
 }
@@ -168,18 +171,18 @@ impl CrossEntropySearch<'_> {
             Progress { way, limits, open, levels: Vec::new(), peaks: Vec::new(), estimate: 0.0, outcome: None }
         };
         let mut searches: Vec<Progress> = ways.iter().map(start).collect();
-        for level in 0..MOST_LEVELS {
+        for _ in 0..MOST_LEVELS {
             let going: Vec<&mut Progress> = searches.iter_mut().filter(|search| search.outcome.is_none()).collect();
             let advanced = pilot.side_by_side(going.len(), THIN_LEVEL.candidates, |pilot, place| {
                 let mut search = going[place].clone();
-                search.outcome = if level == 0 {
-                    self.advance(pilot, &mut search, self.initial_channels, &first)?
-                } else {
-                    let source = [scaled_to(0.9, &search.peaks), scaled_to(0.1, self.initial_channels)].concat();
+                search.outcome = if let Some(peaks) = search.peaks.last() {
+                    let source = [scaled_to(0.9, peaks), scaled_to(0.1, self.initial_channels)].concat();
                     let kernel = &self.kernel.within(&search.limits);
                     let passing = pilot.passing_points(kernel, &source, &probes, LEVEL)?;
                     let passing = pilot.add_points(passing, kernel, &source, &probes, THIN_LEVEL)?;
                     self.advance(pilot, &mut search, &source, &passing)?
+                } else {
+                    self.advance(pilot, &mut search, self.initial_channels, &first)?
                 };
                 Ok(search)
             })?;
@@ -226,9 +229,13 @@ impl CrossEntropySearch<'_> {
         let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
         let fit =
             EmFit { kernel, pilot, pairs: self.pairs, points: &sample.points, weights: &weights, reach: Reach::All };
-        let start = if peaks.is_empty() { fit.first_peaks() } else { std::mem::take(peaks) };
-        *peaks = scaled_to(1.0, &levelled(&fit.improve(&start, 3, MOST_PEAKS)?));
-        Ok(if peaks.is_empty() { Some(stuck) } else { open.is_empty().then(|| Outcome::Found(peaks.clone())) })
+        let fitted = fit.improve(&peaks.last().cloned().unwrap_or_else(|| fit.first_peaks()), 3, MOST_PEAKS)?;
+        if fitted.is_empty() {
+            return Ok(Some(stuck));
+        }
+        peaks.push(scaled_to(1.0, &levelled(&fitted)));
+        let last_and_earlier = peaks.iter().rev().step_by(LOOK_BACK).take(2).flatten();
+        Ok(open.is_empty().then(|| Outcome::Found(last_and_earlier.cloned().collect())))
     }
 
     /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.

@@ -110,10 +110,15 @@ mod tests {
             (&toy::kernel("X>4 or X<-5"), &Objective::default(), &mut Pilot::new(&EXECUTOR));
         let fixed_channels = initial_channels(kernel, RADIATOR, PAIRS);
         let half = &toy::kernel("X>4");
-        let core =
-            PopulationMonteCarlo { kernel: half, pairs: PAIRS, fixed_channels: fixed_channels.clone(), objective }
-                .fit_core(pilot);
-        let population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, objective };
+        let core = PopulationMonteCarlo {
+            kernel: half,
+            pairs: PAIRS,
+            fixed_channels: fixed_channels.clone(),
+            lookouts: &[],
+            objective,
+        }
+        .fit_core(pilot);
+        let population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
         let core = core.unwrap();
 
         // The island has 0.9 % of the integral, and 1e4 points of the core alone would not see it.

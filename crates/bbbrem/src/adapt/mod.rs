@@ -1,15 +1,16 @@
-//! Adaptive multichannel importance sampling, for cuts, for rare bins and for separated beams. See `docs/physics.md`.
+//! Adaptive multichannel importance sampling, for cuts, for rare bins and for separated beams. See `docs/sampling.md`.
 //!
 //! | Step | Module | Method |
 //! |---|---|---|
-//! | Decide whether to adapt, and whether a thin window needs a mapping | `strategy` | |
+//! | Decide whether to adapt, and whether a thin window or an aperture needs a mapping | `strategy` | |
 //! | Spread channels over all of phase space | `initial_channels` | |
 //! | Find each region that passes | `region_search`, `cross_entropy` | the cross-entropy method |
 //! | Fit the channels to the `objective` | `population`, `em_fit` | population Monte Carlo, with an EM step |
 //! | Cover what a validation sample finds thin | `defensive` | defensive mixtures |
 //!
 //! `strata` takes these steps for each radiating beam, and `pilot` draws the points that they learn from. The channels
-//! are then frozen, so every result is unbiased. A run without cuts that has little phase space gets a grid from `vegas`.
+//! are then frozen, so every result is unbiased. A run without cuts that has little phase space gets a grid from `vegas`,
+//! and so does the total of separated beams.
 //!
 //! Runs without cuts must keep their events, and separated beams pass through `strategy`, `initial_channels`,
 //! `population`, `em_fit` and `defensive`. So a change there must leave those runs as they are.

@@ -26,6 +26,8 @@ pub(super) struct PopulationMonteCarlo<'a> {
     pub pairs: &'a [usize],
     /// Those that the fit does not change. They have one radiator.
     pub fixed_channels: Vec<Channel>,
+    /// Further channels in every sample, which watch for regions that the others miss.
+    pub lookouts: &'a [Channel],
     pub objective: &'a Objective<'a>,
 }
 
@@ -55,7 +57,7 @@ impl PopulationMonteCarlo<'_> {
     pub fn weighted_sample(&self, pilot: &mut Pilot, source: &[Channel], events: usize) -> Result<WeightedSample> {
         pilot.weighted_sample(
             self.kernel,
-            source,
+            &[source, self.lookouts].concat(),
             &self.objective.probes(),
             Effort { events, candidates: 32 * events as u64 },
         )
@@ -137,7 +139,7 @@ mod tests {
     fn the_fitted_channels_integrate_a_far_tail_well() {
         let (kernel, objective) = (&toy::kernel("X>4"), &Objective::default());
         let fixed_channels = initial_channels(kernel, RADIATOR, PAIRS);
-        let mut population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, objective };
+        let mut population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
         let core = population.fit_core(&mut Pilot::new(&EXECUTOR)).unwrap();
         let fitted = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&population.with_plain(&core))));
         // As many plain points would give a third.

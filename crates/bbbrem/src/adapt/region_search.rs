@@ -17,6 +17,11 @@ use crate::sampling::multichannel::{Channel, Multichannel, levelled, pair, scale
 const FIRST_LOOK: Effort = Effort { events: 300, candidates: 1 << 15 };
 /// A branch is reached if it gets so many events.
 const REACH: Effort = Effort { events: 3, candidates: 1 << 18 };
+/// The initial channels may be the only ones to reach a minor region, but under a tight cut few of their candidates pass.
+/// Those that fail cost little. So a pilot run has up to this many more of them, for each of its other candidates,
+const MOST_LOOKOUTS: f64 = 3.0;
+/// or as many as give this many events.
+const LOOKOUT_EVENTS: f64 = 0.15;
 /// For the bins of one radiator that no point has reached.
 const MOST_GAP_SEARCHES: usize = 16;
 /// Up to this many branches get every kind of search. More get one each, and only if points are rare there.
@@ -36,6 +41,8 @@ pub(super) fn pairs_that_matter(kernel: &Kernel, objective: &Objective) -> Vec<u
 /// The channels that reach the events of one radiator.
 pub(super) struct Regions {
     pub channels: Vec<Channel>,
+    /// The initial channels, with the a-priori weight that they get on top of a pilot run's other channels.
+    pub lookouts: Vec<Channel>,
     pub has_found: bool,
     /// The first cut that no search got past.
     pub stuck_at: Option<usize>,
@@ -61,12 +68,13 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
     let pairs = &pairs_that_matter(kernel, objective);
     let (initial_channels, branches) =
         (&initial_channels(kernel, radiator, pairs), Cut::branches(&kernel.cuts().typed));
-    let (mut found, mut stuck_at, mut has_hits) = (Vec::new(), None, false);
+    let (mut found, mut stuck_at, mut share_passing) = (Vec::new(), None, 0.0);
     let mut sightings = Vec::new();
     for branch in &branches {
         let search = CrossEntropySearch { kernel, cuts: &ranges(branch), initial_channels, pairs };
-        let (hits, known) =
-            (pilot.passing_points(&kernel.within(search.cuts), initial_channels, &[], FIRST_LOOK)?.len(), found.len());
+        let first_look = pilot.passing_points(&kernel.within(search.cuts), initial_channels, &[], FIRST_LOOK)?;
+        let (hits, known) = (first_look.len(), found.len());
+        share_passing += hits as f64 / first_look.candidates as f64;
         let is_thorough = branches.len() <= FEW_BRANCHES;
         let mut estimates = Vec::new();
         // Several limits may leave islands that the first look has missed. An aperture that is steered into counts as one.
@@ -88,12 +96,12 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
                 break;
             }
         }
-        has_hits |= hits > 0;
         // A search that gets stuck early has seen far more than passes, so the middle estimate counts.
         sort_by(&mut estimates, f64::total_cmp);
         let middle = estimates.get(estimates.len().saturating_sub(1) / 2).filter(|&&estimate| estimate > 0.0);
         sightings.extend(middle.map(|&estimate| (ranges(branch), estimate)));
     }
+    let has_hits = share_passing > 0.0;
     // A search reaches only the nearest bins of a gap, which leaves a narrower one.
     let mut tried: Vec<Vec<Interval>> = Vec::new();
     while (has_hits || !found.is_empty() || kernel.cuts().bins.is_some()) && tried.len() < MOST_GAP_SEARCHES {
@@ -121,6 +129,11 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
     let has_found = has_hits || !found.is_empty();
     Ok(Regions {
         channels: [scaled_to(0.5, initial_channels), scaled_to(0.5, &found)].concat(),
+        // Runs without cuts have none, and keep their events.
+        lookouts: match kernel.has_cuts() && has_hits {
+            true => scaled_to((LOOKOUT_EVENTS / share_passing).min(MOST_LOOKOUTS), initial_channels),
+            false => Vec::new(),
+        },
         has_found,
         stuck_at,
         sightings,

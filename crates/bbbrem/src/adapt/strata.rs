@@ -103,8 +103,13 @@ fn adapt(kernel: &Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Ad
         let regions = find(&kernel, radiator, objective, pilot)?;
         stuck_at = stuck_at.max(regions.stuck_at);
         let pairs = &pairs_that_matter(&kernel, objective);
-        let mut population =
-            PopulationMonteCarlo { kernel: &kernel, pairs, fixed_channels: regions.channels, objective };
+        let mut population = PopulationMonteCarlo {
+            kernel: &kernel,
+            pairs,
+            fixed_channels: regions.channels,
+            lookouts: &regions.lookouts,
+            objective,
+        };
         // No search can follow a filter, so that needs patience.
         let is_worth_fitting = regions.has_found || !kernel.cuts().filters.is_empty();
         let core = if is_worth_fitting { population.fit_core(pilot)? } else { Vec::new() };

@@ -1,4 +1,4 @@
-//! The choice of strategy, from short pilot runs: whether to adapt at all, and which window to map.
+//! The choice of strategy, from short pilot runs: whether to adapt at all, and which window or aperture to map.
 
 use super::initial_channels::{all_initial_channels, all_plain};
 use super::objective::Objective;

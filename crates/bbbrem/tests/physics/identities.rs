@@ -107,7 +107,8 @@ impl Dice {
             ("superkekb", 4.0),
             ("fcc-ee-z", 45.6),
         ]);
-        (name, name.parse().map_or_else(|_| preset(name), ideal), energy)
+        // Empty bunches have no field, whose note would take most of the time.
+        (name, name.parse().map_or_else(|_| changed(name, "bunch_population=none current=none"), ideal), energy)
     }
 }
 

@@ -52,6 +52,18 @@ fn the_tail_of_the_energy_spread_is_found_beside_the_hard_recoils() {
     assert_share(&events, |event| event.positron_in[3] < 45.6 * (1.0 - 0.0058), started_there / all);
 }
 
+/// With a crossing angle, a hard recoil to one side gives the spectator energy. That is a tenth of what passes, and far from
+/// the rest, which comes from the tail of the energy spread.
+#[test]
+fn hard_recoils_are_found_beside_the_tail_of_the_energy_spread() {
+    for (lo, hi) in [(3.58e-3, 4.77e-3), (3.5e-3, 5.2e-3), (3.6e-3, 6e-3), (3.7e-3, 4.5e-3)] {
+        let all = preset("superkekb").radiator(Radiator::Positron).cut(&format!("{lo}<electron_delta<{hi}"));
+        let [soft, hard] = ["<", ">"].map(|sign| sigma(&all.clone().cut(&format!("momentum_transfer{sign}0.1")), 3e-3));
+        assert!(hard.value_mb > 0.03 * soft.value_mb);
+        assert_agrees(sigma(&all, 3e-3), soft.value_mb + hard.value_mb, soft.error_mb.hypot(hard.error_mb));
+    }
+}
+
 #[test]
 fn both_beams_give_half_of_the_single_photons() {
     let settings = cut(ideal(94.0).radiator(Radiator::Both), &single_photon("50mrad", "7"));
