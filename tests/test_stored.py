@@ -28,7 +28,10 @@ def test_the_first_summaries_merge():
     assert merged["notes"] == []
 
 
-@pytest.mark.parametrize(("machine", "job"), [("", ""), ("-bunches", "-maps"), ("-ion", "-crossings")])
+@pytest.mark.parametrize(
+    ("machine", "job"),
+    [("", ""), ("-bunches", "-maps"), ("-ion", "-crossings"), ("-gas", "-gas"), ("-field", "-field")],
+)
 def test_machines_and_summaries_keep_every_key(machine, job):
     stored = json.loads((STORED / f"summary-v1{job}.json").read_text())
     today = summary("xsec --precision 1e-2 --machine", STORED / f"machine-v1{machine}.toml")
@@ -83,7 +86,10 @@ def test_pickled_engines_and_results_open_whole():
     assert np.array_equal(stored["generator"].events(5)["t"], generator.events(5)["t"])
     scatterer.scatter(*pair)
     assert np.array_equal(stored["scatterer"].scatter(*pair)["t"], scatterer.scatter(*pair)["t"])
-    assert stored["cross_section"].value_mb == generator.cross_section(1e-2).value_mb
+    # The histogram has a rare bin, so the last digits of a new integration follow the adaptation.
+    sigma = stored["cross_section"]
+    assert (sigma.value_mb, sigma.error_mb) == (203.58337372447363, 0.0011541113744518309)
+    assert abs(generator.cross_section(1e-2).value_mb - sigma.value_mb) < sigma.error_mb
     assert stored["lifetime"].electron.lifetime_s == bbbrem.lifetime("lep1", precision=1e-2, seed=1).electron.lifetime_s
     assert repr(stored["study_result"]) == repr(bbbrem.xsuite.load(STORED / "study-v1.json"))
 
