@@ -11,8 +11,7 @@ use crate::{Destination, Error, Output, Result};
 
 /// The half of a file's writer that all threads share, and the half that takes one piece after another.
 fn begin(output: &Output, destination: Destination, threads: usize, contents: Contents) -> io::Result<(Shared, Sink)> {
-    let (encoding, mut sink) =
-        (output.format.encoding(contents)?, Sink::new(destination, output.compression, threads)?);
+    let (encoding, mut sink) = (output.format.encoding(contents), Sink::new(destination, output.compression, threads)?);
     sink.write(encoding.head())?;
     Ok((Shared { encoding, packer: sink.packer() }, sink))
 }

@@ -1,6 +1,6 @@
 //! The one table of formats.
 
-use std::{fmt, io};
+use std::fmt;
 
 use super::{Contents, Encoding, csv, hepevt, hepmc3, lhe, parquet, root, row_group};
 use crate::Error;
@@ -49,7 +49,7 @@ struct Row {
     holds: &'static [Holds],
     /// Rows, or records.
     most_events: Option<u64>,
-    encoding: fn(Contents) -> io::Result<Box<dyn Encoding>>,
+    encoding: fn(Contents) -> Box<dyn Encoding>,
 }
 
 /// In the order of [`Format`].
@@ -62,7 +62,7 @@ const FORMATS: &[Row] = {
             extensions: &["csv"],
             holds: &[Weights, Vertices, Columns, Text],
             most_events: None,
-            encoding: |contents| Ok(Box::new(csv::Csv::new(contents))),
+            encoding: |contents| Box::new(csv::Csv::new(contents)),
         },
         Row {
             format: Format::Parquet,
@@ -70,7 +70,7 @@ const FORMATS: &[Row] = {
             extensions: &["parquet"],
             holds: &[Weights, Vertices, Columns],
             most_events: Some(row_group::MOST_ROWS),
-            encoding: |contents| Ok(Box::new(parquet::Parquet::new(contents))),
+            encoding: |contents| Box::new(parquet::Parquet::new(contents)),
         },
         Row {
             format: Format::Hepmc3,
@@ -79,7 +79,7 @@ const FORMATS: &[Row] = {
             holds: &[Weights, Vertices, Crossings, Text],
             // Its readers number events with a 32-bit integer.
             most_events: Some(i32::MAX as u64),
-            encoding: |contents| Ok(Box::new(hepmc3::Hepmc3::new(contents))),
+            encoding: |contents| Box::new(hepmc3::Hepmc3::new(contents)),
         },
         Row {
             format: Format::Lhe,
@@ -87,7 +87,7 @@ const FORMATS: &[Row] = {
             extensions: &["lhe"],
             holds: &[Weights, Vertices, Text, OnlyBalanced],
             most_events: None,
-            encoding: |contents| Ok(Box::new(lhe::Lhe::new(contents))),
+            encoding: |contents| Box::new(lhe::Lhe::new(contents)),
         },
         Row {
             format: Format::Hepevt,
@@ -95,7 +95,7 @@ const FORMATS: &[Row] = {
             extensions: &["hepevt"],
             holds: &[Vertices, Text],
             most_events: None,
-            encoding: |contents| Ok(Box::new(hepevt::Dd4hep::new(contents))),
+            encoding: |contents| Box::new(hepevt::Dd4hep::new(contents)),
         },
         Row {
             format: Format::Geant4,
@@ -103,7 +103,7 @@ const FORMATS: &[Row] = {
             extensions: &["HEPEvt"],
             holds: &[Text],
             most_events: None,
-            encoding: |contents| Ok(Box::new(hepevt::Geant4::new(contents))),
+            encoding: |contents| Box::new(hepevt::Geant4::new(contents)),
         },
         Row {
             format: Format::Root,
@@ -111,7 +111,7 @@ const FORMATS: &[Row] = {
             extensions: &["root"],
             holds: &[Weights, Vertices, Columns, LateHead],
             most_events: Some(row_group::MOST_ROWS),
-            encoding: |contents| Ok(Box::new(root::Root::new(contents))),
+            encoding: |contents| Box::new(root::Root::new(contents)),
         },
     ]
 };
@@ -182,7 +182,7 @@ impl Format {
         self.row().most_events
     }
 
-    pub(crate) fn encoding(self, contents: Contents) -> io::Result<Box<dyn Encoding>> {
+    pub(crate) fn encoding(self, contents: Contents) -> Box<dyn Encoding> {
         (self.row().encoding)(contents)
     }
 }

@@ -2,17 +2,17 @@
 
 use std::f64::consts::PI;
 
-use crate::adapt;
 use crate::basics::constants::{ALPHA, M2};
 use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
 use crate::basics::quantity::show_roughly;
-use crate::basics::{Error, Result, limits};
+use crate::basics::{Result, limits};
 use crate::beams::side_of;
 use crate::diagnostics::{
-    Change, HARD_SCALE2, MissingDiagrams, MissingField, Softer, Taker, missing_diagrams, missing_field, softer_photons,
+    Change, HARD_SCALE2, MissingDiagrams, MissingField, Softer, Taker, missing_diagrams, missing_field, rough_total,
+    softer_photons,
 };
 use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
-use crate::integrate::{Doubt, Doubts, Integral, Integrand, Stratum, integrate};
+use crate::integrate::{Doubt, Doubts, Stratum};
 use crate::kernel::Kernel;
 use crate::settings::Radiator;
 use crate::setup::Plan;
@@ -44,18 +44,9 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
     if share < WORTH_INTEGRATING {
         return Ok(estimate);
     }
-    let kernel = plan.kernel.with_kappa(kappa);
-    let executor = &plan.choices.executor;
-    match adapt::under_cuts(&kernel, executor).and_then(|all| integrate(&[all], executor, 0, Integrand::One, &[], 0.02))
-    {
-        Ok(Integral { cross_section: whole, .. }) => {
-            let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
-            Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
-        }
-        Err(Error::Interrupted) => Err(Error::Interrupted),
-        // A note must not cost the result.
-        Err(_) => Ok(estimate),
-    }
+    let Some(whole) = rough_total(&plan.kernel.with_kappa(kappa), &plan.choices.executor)? else { return Ok(estimate) };
+    let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
+    Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
 }
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.

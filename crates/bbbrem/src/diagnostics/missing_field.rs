@@ -4,11 +4,11 @@
 
 use std::collections::BTreeMap;
 
+use super::rough_total::rough_total;
 use crate::adapt;
-use crate::basics::{Error, Executor, Result, Stage};
+use crate::basics::{Executor, Result, Stage};
 use crate::beams::BeamBeam;
 use crate::events::Binning;
-use crate::integrate::{Integrand, integrate};
 use crate::kernel::{Kernel, Selection, Workspace};
 use crate::simd::{Philox, Purpose};
 
@@ -138,14 +138,10 @@ pub(crate) fn missing_field(
 ) -> Result<MissingField> {
     let without = adapt::widened(&adapted.with_bins(None), binnings);
     let (mut total, bins) = paired(&[without.clone(), without.with_field(field, binnings)], binnings, executor)?;
-    if total.is_out_of_reach(1) {
-        let adapted = adapt::under_cuts(&plain.with_field(field, &[]), executor);
-        match adapted.and_then(|stratum| integrate(&[stratum], executor, 0, Integrand::One, &[], 0.02)) {
-            Ok(found) => (total.with, total.error) = (found.cross_section.value_mb, found.cross_section.error_mb),
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
-            // A note must not cost the result.
-            Err(_) => {}
-        }
+    if total.is_out_of_reach(1)
+        && let Some(found) = rough_total(&plain.with_field(field, &[]), executor)?
+    {
+        (total.with, total.error) = (found.value_mb, found.error_mb);
     }
     let largest = |histogram| {
         let own = bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);

@@ -3,7 +3,9 @@
 mod below_kappa;
 mod missing_diagrams;
 mod missing_field;
+mod rough_total;
 
 pub(crate) use below_kappa::{Softer, Taker, softer_photons};
 pub(crate) use missing_diagrams::{HARD_SCALE2, MissingDiagrams, missing_diagrams};
 pub(crate) use missing_field::{Change, MissingField, missing_field};
+pub(crate) use rough_total::rough_total;

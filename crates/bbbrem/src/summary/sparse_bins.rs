@@ -10,7 +10,7 @@ use crate::events::{Axis, Binning};
 pub(crate) const LEAST_ENTRIES: f64 = 25.0;
 /// A message lists this many runs of bins.
 const MOST_NAMED: usize = 5;
-/// Ends the note on a run of events. `merge` knows that note by it.
+/// Ends the note on a run of events. `merge` knows that note by it, in stored summaries too, so its words must stay.
 const REMEDY: &str = "Such an error may be too small, and an empty bin reads 0 ± 0. Make more events or use wider \
                       bins, or integrate with xsec, which steers its points to rare bins";
 

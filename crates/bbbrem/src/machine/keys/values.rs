@@ -119,7 +119,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
             return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
         }
         (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
-        (_, Typed::Numbers(_)) => return Err(format!("{name} must be a number, not an array")),
+        (_, Typed::Numbers(_) | Typed::Other("array")) => return Err(format!("{name} must be a number, not an array")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
         (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
         (Kind::LengthOrTime(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &as_length(text)),
