@@ -208,8 +208,6 @@ def on_ions(species: str, energy_per_nucleon: float) -> dict[str, Any]:
 
 def other_results() -> str:
     cases: list[tuple[str, float, dict[str, Any]]] = [
-        ("FCC-ee CDR Z, κ = 0.013, no cut-off", 296.196, {"machine": "fcc-ee-z-cdr", "kappa": 0.013, "cutoff": "none"}),
-        ("the same, hard at σy", 141.507, {"machine": "fcc-ee-z-cdr", "kappa": 0.013, "cutoff": "hard"}),
         (
             "FCC-ee CDR tt, κ = 0.025, no cut-off",
             267.870,

@@ -117,7 +117,7 @@ def test_a_name_in_an_unknown_encoding_is_not_guessed():
 
 
 def test_a_presets_source_is_shown_with_its_results():
-    source = "The rest is indicative, not checked against a source"
+    source = "All other numbers are indicative"
     for line in (
         "machines",
         "xsec --machine dafne",

@@ -12,7 +12,7 @@ use std::ffi::OsString;
 
 use clap::Parser;
 
-use commands::{classic, generate, lifetime, machines, merge, plot, xsec};
+use commands::{classic, generate, lifetime, machines, merge, observables, plot, xsec};
 
 /// Radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, also on protons, nuclei and gas: events, cross sections and beam lifetimes.
 #[derive(Parser)]
@@ -22,6 +22,7 @@ enum Command {
     Xsec(xsec::Arguments),
     Lifetime(lifetime::Arguments),
     Machines(machines::Arguments),
+    Observables(observables::Arguments),
     Merge(merge::Arguments),
     Plot(plot::Arguments),
     Classic(classic::Arguments),
@@ -33,6 +34,7 @@ Examples:
   bbbrem xsec --sqrt-s 1.02 --cut 'photon_angle<2mrad' --precision 1e-5
   bbbrem lifetime --machine fcc-ee-z --plot lifetime.svg
 
+--kappa is the least photon energy, as a share of the beam energy. docs/tutorial.md is a first tour.
 A quantity may have a unit: 510MeV, 3.3um, 30mrad, 1%. A bare number is in GeV, m or rad.
 Exit status: 0 success, 2 bad input, 1 any other failure.";
 
@@ -53,6 +55,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Xsec(arguments) => arguments.run(),
         Command::Lifetime(arguments) => arguments.run(),
         Command::Machines(arguments) => arguments.run(),
+        Command::Observables(arguments) => arguments.run(),
         Command::Merge(arguments) => arguments.run(),
         Command::Plot(arguments) => arguments.run(),
         Command::Classic(arguments) => arguments.run(),

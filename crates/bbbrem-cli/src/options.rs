@@ -3,27 +3,15 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use bbbrem::{Flag, Observable, Settings, Shape};
+use bbbrem::{Flag, Settings, Shape};
 use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::failure::{Failure, Outcome};
 
-fn cut_help() -> String {
-    let names: Vec<_> = Observable::all().iter().map(Observable::name).collect();
-    format!(
-        "'a<b' or 'lo<a<hi', joined by and, or, not; in quotes; repeat it, and all must hold\n\nCuts and histograms take \
-         + - * /, brackets, abs, sqrt, hypot, min, max and log10, over: {}; photon_x(D) and photon_y(D) on the plane at \
-         the distance D, and likewise for each particle; angle(electron, photon) and mass(electron, photon), of any two. \
-         An ion has ion_… for the lepton that it replaces, gas has target_… and target_pdg, and --impact-parameter adds impact_x and impact_y",
-        names.join(", ")
-    )
-}
-
 fn argument(flag: &Flag) -> Arg {
     let heading = Some(flag.heading).filter(|heading| !heading.is_empty());
     let argument = Arg::new(flag.name).long(flag.name.replace('_', "-")).help(flag.help).help_heading(heading);
-    let argument = if flag.name == "cut" { argument.long_help(cut_help()) } else { argument };
     match flag.shape {
         Shape::Switch => argument.action(ArgAction::SetTrue),
         Shape::Word => argument.value_name(flag.placeholder),
@@ -83,10 +71,10 @@ impl SettingFlags {
 #[derive(Args)]
 pub(crate) struct ResultFlags {
     /// Draw the histograms
-    #[arg(long, value_name = "FILE.svg", help_heading = "Physics")]
+    #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// Print the summary as JSON
-    #[arg(long, help_heading = "Run")]
+    #[arg(long)]
     pub json: bool,
 }
 

@@ -15,8 +15,10 @@ Examples:
   bbbrem generate --sqrt-s 91.2 --kappa 0.01 -n 1e6 -o events.csv
   bbbrem generate --machine superkekb --radiator both --seed 7 -o events.hepmc3.gz -o events.parquet
   bbbrem generate --sqrt-s 91.2 --cut 'photon_angle>1mrad' --hist photon_energy:20:0.5:45.6:log
-  bbbrem generate --machine fcc-ee-z --columns 'photon_energy,photon_x(100m)' --digits 9 -o photons.csv
-  bbbrem generate --machine eic-18x275 --crossings 1000 --particles photon,electron -o pile-up.hepmc3";
+  bbbrem generate --machine fcc-ee-z --columns 'photon_energy,photon_x(100m)' -o photons.csv
+  bbbrem generate --machine eic-18x275 --crossings 1000 --particles photon -o pile-up.hepmc3";
+
+const FILES: &str = "Events and files";
 
 /// Make events
 #[derive(clap::Args)]
@@ -25,25 +27,25 @@ pub(crate) struct Arguments {
     /// The number of events to deliver, exactly; 1e6 is fine
     #[arg(short = 'n', long, value_name = "N", default_value = "10000", allow_hyphen_values = true)]
     events: String,
-    /// In its place: the events of N bunch crossings, with the column crossing
-    #[arg(long, value_name = "N", conflicts_with = "events", allow_hyphen_values = true)]
-    crossings: Option<String>,
-    #[command(flatten)]
-    flags: SettingFlags,
-    /// .csv, .parquet, .root, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
+    /// A file for the events: .csv, .parquet, .root, .hepmc3, .lhe, .hepevt or .HEPEvt; text may add .gz or .zst; - is standard output; repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: SettingFlags,
+    /// Make the events of N bunch crossings, in place of a number of events
+    #[arg(long, value_name = "N", conflicts_with = "events", allow_hyphen_values = true, help_heading = FILES)]
+    crossings: Option<String>,
     /// csv, parquet, root, hepmc3, lhe, hepevt or geant4, whatever the extension
-    #[arg(long, value_name = "F", requires = "output")]
+    #[arg(long, value_name = "F", requires = "output", help_heading = FILES)]
     format: Option<String>,
     /// CSV, Parquet and ROOT hold only these, in this order: any column, observable or expression
-    #[arg(long, value_name = "A,B,…", allow_hyphen_values = true)]
+    #[arg(long, value_name = "A,B,…", allow_hyphen_values = true, help_heading = FILES)]
     columns: Option<Vec<String>>,
     /// HepMC3 and HEPEvt hold only these outgoing particles: photon, radiator, spectator, or a beam such as electron
-    #[arg(long, value_name = "A,B,…")]
+    #[arg(long, value_name = "A,B,…", help_heading = FILES)]
     particles: Option<Vec<String>>,
     /// Text has N significant digits, from 6 to 17 [default: the fewest that read back exactly]
-    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    #[arg(long, value_name = "N", allow_hyphen_values = true, help_heading = FILES)]
     digits: Option<String>,
     #[command(flatten)]
     result: ResultFlags,

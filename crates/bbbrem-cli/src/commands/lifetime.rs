@@ -17,7 +17,7 @@ Examples:
 
 /// Compute each beam's losses and lifetime
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_args = with_the_options)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     flags: SettingFlags,
@@ -28,17 +28,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// Print the summary as JSON
-    #[arg(long, help_heading = "Run")]
+    #[arg(long)]
     json: bool,
-}
-
-/// A lifetime has too few flags for a heading of physics.
-fn with_the_options(argument: clap::Arg) -> clap::Arg {
-    match (argument.get_id().as_str(), argument.get_help_heading()) {
-        ("machine", _) => argument.help_heading(None).help("A preset (see bbbrem machines) or a TOML file"),
-        (_, Some("Physics")) => argument.help_heading(None),
-        _ => argument,
-    }
 }
 
 fn table(result: &Losses) -> String {

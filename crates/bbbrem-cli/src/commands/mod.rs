@@ -5,5 +5,6 @@ pub(crate) mod generate;
 pub(crate) mod lifetime;
 pub(crate) mod machines;
 pub(crate) mod merge;
+pub(crate) mod observables;
 pub(crate) mod plot;
 pub(crate) mod xsec;

@@ -10,9 +10,9 @@ const EXAMPLES: &str = "\
 Examples:
   bbbrem xsec --sqrt-s 91.2 --precision 1e-6
   bbbrem xsec --sqrt-s 91.2 --cutoff hard --cutoff-distance 3.3um
-  bbbrem xsec --machine dafne --cut 'photon_angle<2mrad' --hist photon_energy:40:10MeV:510MeV --plot spectrum.svg
+  bbbrem xsec --sqrt-s 1.02 --cut 'photon_angle<2mrad' --hist photon_energy:40:0.01:0.51
   bbbrem xsec --target gas --set electron.energy=3GeV --set gas.composition=H2:0.9,CO:0.1
-  bbbrem xsec --machine superkekb --hist 'photon_x(30m):40:-2cm:2cm,photon_y(30m):40:-2cm:2cm' --plot spot.svg";
+  bbbrem xsec --machine superkekb --hist 'photon_x(30m):40:-2cm:2cm' --plot spot.svg";
 
 /// Compute a cross section, and histograms of it
 #[derive(clap::Args)]

@@ -64,7 +64,7 @@ class Engine(Generic[Native]):
         return other
 
     def spawn(self: Same, count: int) -> list[Same]:
-        """Independent ones with the same settings, for a pool of processes. Each call gives new ones.
+        """Makes `count` independent copies with the same settings, for a pool of processes. Each call gives new ones.
 
         Their seeds follow from this one's, whose own stream is left alone.
         """

@@ -60,22 +60,22 @@ class Events(dict[str, NDArray[Any]]):
 
     @property
     def cross_section_mb(self) -> float:
-        """What these events stand for: their weights' sum over `whole_size`. Parts add up to the whole."""
+        """The cross section that these events stand for: the sum of their weights, divided by `whole_size`."""
         return float(self["weight"].sum()) / max(self.whole_size, 1)
 
     @property
     def histograms(self) -> dict[str, Histogram]:
-        """Those that the generator was asked for, filled with these events. Each estimates that of the whole run."""
+        """The histograms that the generator was asked for, filled with these events. Each estimates the whole run's."""
         return histograms(self.summary)
 
     @property
     def maps(self) -> dict[str, Map]:
-        """Those that the generator was asked for, filled in the same way."""
+        """The maps that the generator was asked for, filled with these events."""
         return maps(self.summary)
 
     @property
     def notes(self) -> list[Note]:
-        """Why they are not what they seem, each with its "code" and "message". As a rule there are none."""
+        """Warnings that these events may mislead, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
 
     def to_xtrack(

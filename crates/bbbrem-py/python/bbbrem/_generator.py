@@ -33,23 +33,24 @@ class Generator(Engine[_core.Generator]):
     Args:
         sqrt_s: Ideal equal beams, head on. This or `machine` is required.
         machine: A preset such as "fcc-ee-z", a TOML file, or a dictionary in the form of one.
-        overrides: Changes to its keys, such as {"positron.sigma_y": "50 nm"}; None removes one. Alone, a whole machine.
+        overrides: Changes to the machine's keys, such as {"positron.sigma_y": "50 nm"}. The value None removes a key.
+            With no `machine`, the keys describe a whole one.
         target: What the lepton radiates on: the other "beam", or the machine's "gas".
-        ideal_beams: Keeps its energies and cut-off, but collides head on, with no spread, divergence or vertex.
+        ideal_beams: Keeps the machine's energies and cut-off, but with no angle, spread, divergence or vertex.
         kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
         radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
-        interference: Adds that of the two beams' radiation, which matters for wide photons. It needs "both".
+        interference: Adds the interference of the two beams, which matters for wide photons. It needs radiator="both".
         cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
         cutoff_distance: The scale of "hard" and "soft"; by default the smaller beam's sigma_y.
         cutoff_t: The same scale as t_c in GeV^2.
         sigma_x: The rms width of each beam, to go with `sqrt_s`.
-        sigma_y: Its rms height.
+        sigma_y: The rms height of each beam, to go with `sqrt_s`.
         impact_parameter: Adds the columns impact_x and impact_y: from the radiating particle to the spectator, in m.
         cuts: Such as "photon_angle<1mrad" or "abs(photon_x(100m))<2cm or photon_energy>1GeV". All must hold.
         histograms: Such as "photon_energy:50:0.5:45.6:log". Two with a comma between them make a map.
         weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
-        seed: By default one is drawn.
-        threads: By default all cores. No result depends on it.
+        seed: The seed of the random numbers. By default one is drawn.
+        threads: The number of threads, by default one for each core. No result depends on it.
     """
 
     _native_type = _core.Generator

@@ -129,7 +129,11 @@ def lifetime(
     seed: int | None = None,
     threads: int | None = None,
 ) -> Lifetime:
-    """The lifetimes in a machine, or as much as follows from it. `acceptance` takes the place of the machine's."""
+    """The lifetimes in a machine, or as much as follows from it.
+
+    `acceptance` takes the place of the machine's, and `precision` is the relative error to reach. The other keywords
+    are those of `Generator`.
+    """
     scale = {"cutoff": cutoff, "cutoff_distance": cutoff_distance, "cutoff_t": cutoff_t}
     asked = request(machine, overrides, target=target, acceptance=acceptance, seed=seed, threads=threads, **scale)
     result = read_summary(_core.lifetime(asked, str(precision)))

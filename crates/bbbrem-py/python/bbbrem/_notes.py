@@ -10,7 +10,7 @@ Note: TypeAlias = dict[str, str]
 
 
 class ResultWarning(UserWarning):
-    """A result is not what it seems. The text starts with `code`, such as "below_kappa", so filters can match it."""
+    """A result may mislead. The text starts with `code`, such as "below_kappa", so filters can match it."""
 
     def __init__(self, code: str, message: str = "") -> None:
         super().__init__(code, message)

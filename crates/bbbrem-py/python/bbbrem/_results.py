@@ -48,17 +48,17 @@ class CrossSection:
 
     @property
     def histograms(self) -> dict[str, Histogram]:
-        """Those that the generator was asked for, by the name of their observable."""
+        """The histograms that the generator was asked for, by the name of their observable."""
         return histograms(self.summary)
 
     @property
     def maps(self) -> dict[str, Map]:
-        """Those that the generator was asked for, by their two expressions with a comma between."""
+        """The maps that the generator was asked for, by their two expressions with a comma between."""
         return maps(self.summary)
 
     @property
     def notes(self) -> list[Note]:
-        """Why it is not what it seems, each with its "code" and "message". As a rule there are none."""
+        """Warnings that the result may mislead, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
 
     def _repr_html_(self) -> str:

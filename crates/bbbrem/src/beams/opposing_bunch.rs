@@ -1,4 +1,4 @@
-//! Tracking through the field of the opposing bunch, in the weak-strong model. See `docs/beam-beam.md`.
+//! Tracking through the field of the opposing bunch, in the weak-strong model. See `docs/field-model.md`.
 //!
 //! The bunch moves at c along n, so its field depends on the time only through the lag ℓ = ct − n·r. A particle then
 //! keeps h = E − n·p, and its momentum across n changes as dp/dℓ = 2 N Z z α ħc λ(ℓ) F. We integrate that by drift, kick,

@@ -129,7 +129,7 @@ impl Table {
 
 impl Observable {
     /// What cuts and histograms take with any machine of electrons and positrons whose sizes are known.
-    /// `docs/events.md` defines these, and those of ions and of impact parameters.
+    /// `docs/observables.md` defines these, and those of ions and of impact parameters.
     pub fn all() -> &'static [Self] {
         &USUAL
     }

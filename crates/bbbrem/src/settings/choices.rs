@@ -32,7 +32,7 @@ pub enum Target {
     Gas,
 }
 
-/// How photons that are exchanged over large distances are left out. See `docs/physics.md`.
+/// How photons that are exchanged over large distances are left out. See `docs/beam-model.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

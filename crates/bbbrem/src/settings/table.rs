@@ -23,35 +23,35 @@ const ALL: &[&str] = &["generate", "xsec", "scatter", "lifetime", "classic"];
 settings! {
     /// Ideal equal beams, head on, with this centre-of-mass energy: 0.01 to 1e5 GeV.
     sqrt_s(f64): Option<f64> {
-        text: limits::SQRT_S, flag(RUNS, "Physics", "E", "Ideal equal beams, head on: 0.01 GeV to 1e5 GeV");
+        text: limits::SQRT_S, flag(RUNS, "", "E", "Ideal, equal beams that meet head-on with this total energy, from 0.01 to 1e5 GeV");
         recorded #[serde(skip_serializing_if = "Option::is_none")] sqrt_s: Option<f64>, must be_equal;
     }
     /// Real beams, with events in the lab frame.
     machine(Machine): Option<Machine> {
-        text: Preset, flag(MODERN, "Physics", "NAME|FILE", "Real beams: a preset (see bbbrem machines) or a TOML file");
+        text: Preset, flag(MODERN, "", "NAME|FILE", "The collider: a preset (see bbbrem machines) or a TOML file");
         recorded #[serde(skip_serializing_if = "Option::is_none")] machine: Option<Machine>, must have_the_same_numbers;
     }
     // Summaries have the machine that results.
     set: Vec<String> {
-        text: Repeated, flag(WITH_A_MACHINE, "Physics", "KEY=VALUE",
-            "A key of the machine, as in sigma_y=50nm or positron.sigma_y=50nm; repeatable. Alone, they describe a machine");
+        text: Repeated, flag(WITH_A_MACHINE, "", "KEY=VALUE",
+            "Change a key of the machine, as in sigma_y=50nm or positron.sigma_y=50nm; repeatable. With no machine, the keys describe one");
     }
     /// What the lepton radiates on. The default is the other beam.
     target(Target): Option<Target> {
-        text: Choice, flag(&["generate", "xsec", "lifetime"], "Physics", "TARGET",
+        text: Choice, flag(&["generate", "xsec", "lifetime"], "The process", "TARGET",
             "What the lepton radiates on: the other beam, or the machine's gas [default: beam]");
         recorded #[serde(default, skip_serializing_if = "is_default")] target: Target, must be_equal;
     }
     /// Keeps the machine's energies and cut-off, but collides head on along z, with no spread, divergence or vertex.
     ideal_beams(bool): Option<bool> {
-        text: Switch, flag(RUNS, "Physics", "",
+        text: Switch, flag(RUNS, "The beams", "",
             "The machine's energies and cut-off, but head on, with no spread, divergence or vertex");
         recorded #[serde(default, skip_serializing_if = "is_default")] ideal_beams: bool, must be_equal;
     }
     /// The least photon energy, as a share of the beam energy: 1e-12 ≤ κ < 1. The default is 0.01.
     /// [`Self::set`] also takes it as an energy.
     kappa(f64): Option<Kappa> {
-        text: ShareOrEnergy, flag(RUNS_AND_PAIRS, "Physics", "K",
+        text: ShareOrEnergy, flag(RUNS_AND_PAIRS, "", "K",
             "The least photon energy: a share of the beam energy, or an energy such as 100MeV [default: 0.01]");
         refused_by: ["lifetime"];
         recorded
@@ -61,13 +61,13 @@ settings! {
     /// The beam that radiates. The default is the electron's, or on an ion the lepton's.
     radiator(Radiator): Option<Radiator> {
         text: Choice,
-            flag(RUNS_AND_PAIRS, "Physics", "BEAM", "The beam that radiates: electron, positron or both [default: electron]");
+            flag(RUNS_AND_PAIRS, "The process", "BEAM", "The beam that radiates: electron, positron or both [default: electron]");
         refused_by: ["lifetime"];
         recorded radiator: Radiator, must be_equal;
     }
     /// Adds the interference between the radiation of the two beams. It needs [`Radiator::Both`].
     interference(bool): Option<bool> {
-        text: Switch, flag(RUNS_AND_PAIRS, "Physics", "",
+        text: Switch, flag(RUNS_AND_PAIRS, "The process", "",
             "Add the interference of the two beams, which matters for wide photons; needs --radiator both");
         refused_by: ["lifetime"];
         recorded #[serde(default, skip_serializing_if = "is_default")] interference: bool, must be_equal;
@@ -75,46 +75,46 @@ settings! {
     /// The default is [`Cutoff::BeamSize`] if beam sizes are known, else [`Cutoff::None`].
     cutoff(Cutoff): Option<Cutoff> {
         text: Choice,
-            flag(ALL, "Cut-off", "KIND", "none, hard, soft or beam-size [default: beam-size if beam sizes are known, else none]");
+            flag(ALL, "The cut-off", "KIND", "How to leave out photons that are exchanged over large distances: none, hard, soft or beam-size [default: beam-size if beam sizes are known, else none]");
         recorded cutoff: Cutoff, must be_equal;
     }
     /// The scale of a hard or soft cut-off, as a distance. The default is the smaller beam's σ_y.
     cutoff_distance(f64): Option<f64> {
         text: limits::CUTOFF_DISTANCE,
-            flag(ALL, "Cut-off", "D", "The scale of hard and soft, such as 3.3um [default: the smaller beam's σ_y]");
+            flag(ALL, "The cut-off", "D", "The scale of hard and soft, such as 3.3um [default: the smaller beam's σ_y]");
         recorded #[serde(skip_serializing_if = "Option::is_none")] cutoff_distance: Option<f64>, must be_equal;
     }
     /// The scale of a hard or soft cut-off, as t_c in GeV².
     cutoff_t(f64): Option<f64> {
-        text: limits::CUTOFF_T, flag(ALL, "Cut-off", "T", "The same scale as t_c, in GeV²");
+        text: limits::CUTOFF_T, flag(ALL, "The cut-off", "T", "The same scale as t_c, in GeV²");
         recorded #[serde(skip_serializing_if = "Option::is_none")] cutoff_t: Option<f64>, must be_equal;
     }
     /// The rms width of each beam, to go with [`Self::sqrt_s`].
     sigma_x(f64): Option<f64> {
-        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "Physics", "S", "The rms width of each beam, to go with --sqrt-s");
+        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "The beams", "S", "The rms width of each beam, to go with --sqrt-s");
         recorded #[serde(skip_serializing_if = "Option::is_none")] sigma_x: Option<f64>, must be_equal;
     }
     /// The rms height of each beam, to go with [`Self::sqrt_s`].
     sigma_y(f64): Option<f64> {
-        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "Physics", "S", "The rms height of each beam, to go with --sqrt-s");
+        text: limits::BEAM_SIZE, flag(RUNS_AND_PAIRS, "The beams", "S", "The rms height of each beam, to go with --sqrt-s");
         recorded #[serde(skip_serializing_if = "Option::is_none")] sigma_y: Option<f64>, must be_equal;
     }
     /// Gives the events the columns `impact_x` and `impact_y`.
     impact_parameter(bool): Option<bool> {
-        text: Switch, flag(RUNS, "Physics", "", "Add impact_x and impact_y: from the radiating particle to the spectator, in m");
+        text: Switch, flag(RUNS, "Events and files", "", "Add impact_x and impact_y: from the radiating particle to the spectator, in m");
         refused_by: ["scatter"];
         recorded #[serde(default, skip_serializing_if = "is_default")] impact_parameter: bool;
     }
     /// For [`lifetime`](crate::lifetime()): the momentum acceptance, in place of the machine's.
     acceptance(f64): Option<f64> {
         text: limits::ACCEPTANCE,
-            flag(&["lifetime"], "Physics", "A", "The momentum acceptance, such as 1.3% [default: the machine's]");
+            flag(&["lifetime"], "", "A", "The momentum acceptance, such as 1.3% [default: the machine's]");
         recorded #[serde(skip_serializing_if = "Option::is_none")] acceptance: Option<f64>;
     }
     /// Adds a cut, such as `photon_angle<1mrad` or `abs(photon_x(100m))<2cm or photon_energy>1`. All cuts must hold.
     cut(&str): Vec<String> {
-        text: Repeated, flag(RUNS, "Physics", "EXPR",
-            "'a<b' or 'lo<a<hi', with arithmetic, and, or, not; in quotes; repeat it, and all must hold (--help has more)");
+        text: Repeated, flag(RUNS, "", "EXPR",
+            "Keep only the events that pass, as in 'photon_angle<1mrad'; repeatable. bbbrem observables lists the names");
         refused_by: ["lifetime", "scatter"];
         recorded cuts: Vec<String>, must cut_alike;
     }
@@ -128,7 +128,7 @@ settings! {
     /// with a comma between them make a [`Map`](crate::Map).
     hist(&str): Vec<String> {
         text: Repeated,
-            flag(RUNS, "Physics", "NAME:BINS:LO:HI", "A histogram of dσ/d(NAME); add :log for logarithmic bins; two with a comma make a map; repeatable");
+            flag(RUNS, "", "NAME:BINS:LO:HI", "Fill a histogram of an observable; add :log for logarithmic bins; two with a comma make a map; repeatable");
         refused_by: ["lifetime", "scatter"];
         recorded histograms: Vec<String>, must bin_alike;
     }
@@ -141,7 +141,7 @@ settings! {
     /// Whether events are weighted. By default they are not.
     weighted(bool): Option<bool> {
         text: Switch,
-            flag(&["generate"], "", "", "Make weighted events. Either way, the mean weight is the cross section in mb");
+            flag(&["generate"], "Events and files", "", "Make weighted events. Either way, the mean weight is the cross section in mb");
         refused_by: ["scatter"];
         recorded
             /// Present for a run of events.
@@ -164,7 +164,7 @@ settings! {
     }
     /// By default a seed is drawn, and reported in the summary.
     seed(u64): Option<u64> {
-        text: 0..=u64::MAX, flag(MODERN, "Run", "N", "Any 64-bit number [default: drawn, and reported]");
+        text: 0..=u64::MAX, flag(MODERN, "", "N", "The seed of the random numbers [default: drawn, and reported]");
         recorded
             /// A merged summary has [`Summary::seeds`](crate::Summary::seeds) instead.
             #[serde(skip_serializing_if = "Option::is_none")] seed: Option<u64>;
@@ -181,7 +181,7 @@ settings! {
     }
     /// The default is all cores. No result depends on it.
     threads(usize): Option<usize> {
-        text: 1..=limits::MAX_THREADS, flag(MODERN, "Run", "N", "No result depends on it [default: all cores]");
+        text: 1..=limits::MAX_THREADS, flag(MODERN, "The run", "N", "The number of threads; no result depends on it [default: all cores]");
     }
     /// Forces `portable`, `avx2`, `avx512` or `neon`, as `BBBREM_SIMD` does. No result depends on it.
     simd(&str): Option<String> {}

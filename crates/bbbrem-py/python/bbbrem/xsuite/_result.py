@@ -51,7 +51,7 @@ class StudyResult:
             `turn` counts the whole turns since the source. On gas the source is "gas", and the column source_s (m)
             has the place at which the particle radiated.
         settings: What was studied.
-        notes: Why it is not what it seems, each with its "code" and "message".
+        notes: Warnings that the result may mislead, each with its "code" and "message".
     """
 
     def __init__(self, record: Record) -> None:
