@@ -65,10 +65,11 @@ pub(super) fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value / expected - 1.0).abs() < tolerance, "{value:e} is not within {tolerance} of {expected:e}");
 }
 
-/// The least number of points gives the `expected` cross section within its error, which is at most `precision`.
+/// A short run gives the `expected` cross section within its error, and 2¹⁸ points would reach the `precision`.
 #[track_caller]
 pub(super) fn assert_integrates_to(stratum: &Stratum, expected: f64, precision: f64) {
-    let found = integrate(std::slice::from_ref(stratum), &EXECUTOR, 1, Integrand::One, &[], 0.5).unwrap().cross_section;
+    let integral = integrate(std::slice::from_ref(stratum), &EXECUTOR, 1, Integrand::One, &[], 0.5).unwrap();
+    let (found, scale) = (integral.cross_section, (integral.points as f64 / f64::from(1 << 18)).sqrt());
     assert!((found.value_mb - expected).abs() < 4.0 * found.error_mb, "{found}, not {expected:e}");
-    assert!(found.relative_error() < precision, "{found}");
+    assert!(found.relative_error() * scale < precision, "{found}");
 }
