@@ -121,10 +121,8 @@ struct Progress {
     outcome: Option<Outcome>,
 }
 
-impl Progress {
-    fn stuck(&self) -> Outcome {
-        Outcome::StuckAt(self.open.first().map(|side| side.cut))
-    }
+fn stuck_at(open: &[Side]) -> Outcome {
+    Outcome::StuckAt(open.first().map(|side| side.cut))
 }
 
 pub(super) struct CrossEntropySearch<'a> {
@@ -156,9 +154,6 @@ impl CrossEntropySearch<'_> {
     /// The searches go level by level, side by side. With each outcome comes the cross section under the cuts, in mb, as
     /// its last level suggests. That is zero if it has run into an edge of phase space.
     pub fn run(&self, pilot: &mut Pilot, ways: &[Way]) -> Result<Vec<(Outcome, f64)>> {
-        if ways.is_empty() {
-            return Ok(Vec::new());
-        }
         let probes: Vec<_> = self.cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
         let mut limits = self.cuts.to_vec();
         sides_of(self.cuts).iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
@@ -188,7 +183,8 @@ impl CrossEntropySearch<'_> {
             })?;
             going.into_iter().zip(advanced).for_each(|(search, advanced)| *search = advanced);
         }
-        Ok(searches.iter().map(|search| (search.outcome.clone().unwrap_or(search.stuck()), search.estimate)).collect())
+        let result = |search: Progress| (search.outcome.unwrap_or(stuck_at(&search.open)), search.estimate);
+        Ok(searches.into_iter().map(result).collect())
     }
 
     /// One level, from the points of `source` that pass the search's limits. Gives the outcome, if it was the last.
@@ -200,7 +196,7 @@ impl CrossEntropySearch<'_> {
         passing: &PassingPoints,
     ) -> Result<Option<Outcome>> {
         if passing.len() < LEAST_POINTS {
-            return Ok(Some(search.stuck()));
+            return Ok(Some(stuck_at(&search.open)));
         }
         let (cuts, Progress { way: (order, follow), limits, open, levels, peaks, estimate, .. }) = (self.cuts, search);
         let kept = self.tighten(passing, open, *order, limits);
@@ -208,12 +204,11 @@ impl CrossEntropySearch<'_> {
             levels.clear();
         }
         open.retain(|side| side.limit(limits) < side.limit(cuts));
-        let stuck = Outcome::StuckAt(open.first().map(|side| side.cut));
         if let Some(side) = open.first() {
             levels.push(side.limit(limits));
             if kept.len() == passing.len() || has_stalled(levels, side.limit(cuts)) {
                 *estimate = 0.0;
-                return Ok(Some(stuck));
+                return Ok(Some(stuck_at(open)));
             }
         }
 
@@ -231,7 +226,7 @@ impl CrossEntropySearch<'_> {
             EmFit { kernel, pilot, pairs: self.pairs, points: &sample.points, weights: &weights, reach: Reach::All };
         let fitted = fit.improve(&peaks.last().cloned().unwrap_or_else(|| fit.first_peaks()), 3, MOST_PEAKS)?;
         if fitted.is_empty() {
-            return Ok(Some(stuck));
+            return Ok(Some(stuck_at(open)));
         }
         peaks.push(scaled_to(1.0, &levelled(&fitted)));
         let last_and_earlier = peaks.iter().rev().step_by(LOOK_BACK).take(2).flatten();

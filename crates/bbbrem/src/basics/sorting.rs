@@ -8,9 +8,8 @@ fn places_in_order(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Ve
     places
 }
 
-pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
-    let mut places = places_in_order(items.len(), &|a, b| compare(&items[a], &items[b]));
-    // Each cycle of the permutation is followed once.
+/// Follows each cycle of the permutation once.
+fn permute<T>(items: &mut [T], mut places: Vec<usize>) {
     for start in 0..items.len() {
         let mut at = start;
         while places[at] != start {
@@ -21,8 +20,14 @@ pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) 
     }
 }
 
+pub(crate) fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
+    permute(items, places_in_order(items.len(), &|a, b| compare(&items[a], &items[b])));
+}
+
+/// Each key is computed once.
 pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
-    sort_by(items, |a, b| key(a).cmp(&key(b)));
+    let keys: Vec<K> = items.iter().map(key).collect();
+    permute(items, places_in_order(keys.len(), &|a, b| keys[a].cmp(&keys[b])));
 }
 
 #[cfg(test)]

@@ -145,7 +145,9 @@ impl ApertureMapping {
         // Nothing that is tried depends on a site's own slopes, or the map would not be the same for all of them.
         let mut try_at = |number: Option<f64>, sides: Range<usize>| {
             let (solutions, sides) = (&mut solutions[sides.clone()], &self.sides[sides]);
-            number.into_iter().for_each(|number| solutions.iter_mut().for_each(|solution| solution.next.fill(number)));
+            if let Some(number) = number {
+                solutions.iter_mut().for_each(|solution| solution.next.fill(number));
+            }
             self.swap_slopes(model, moved, &mut [solutions[0].next.clone(), solutions[1].next.clone()]);
             model.target.collide_sites(block, moved);
             model.observe(moved, sides, block, batch, &mut values);

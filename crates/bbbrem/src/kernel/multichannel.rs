@@ -60,9 +60,12 @@ impl ChannelWork {
         });
         multichannel.choose(simd, target.gaussian_pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
         // A particle that will be steered has no slopes yet, so the mappings that look from the lab take it to have none.
-        let mut steering = None;
-        if let Some(Opening::Aperture(mapping)) = opening {
-            mapping.swap_slopes(model, sites, &mut steering.insert((mapping, Default::default())).1);
+        let mut steering = match opening {
+            Some(Opening::Aperture(mapping)) => Some((mapping, <[Column; 2]>::default())),
+            _ => None,
+        };
+        if let Some((mapping, slopes)) = &mut steering {
+            mapping.swap_slopes(model, sites, slopes);
         }
         target.collide_sites(block, sites);
         multichannel.place(simd, sampler, draft, sites);
