@@ -117,7 +117,7 @@ def test_a_name_in_an_unknown_encoding_is_not_guessed():
 
 
 def test_a_presets_source_is_shown_with_its_results():
-    source = "All other numbers are indicative"
+    source = "All other numbers are indicative, and have not been checked against a source"
     for line in (
         "machines",
         "xsec --machine dafne",
