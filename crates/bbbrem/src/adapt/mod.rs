@@ -7,6 +7,7 @@
 //! | Find each region that passes | `region_search`, `cross_entropy` | the cross-entropy method |
 //! | Fit the channels to the `objective` | `population`, `em_fit` | population Monte Carlo, with an EM step |
 //! | Cover what a validation sample finds thin | `defensive` | defensive mixtures |
+//! | Measure what that mapping misses, and widen it or drop it | `opening_check` | |
 //!
 //! `strata` takes these steps for each radiating beam, and `pilot` draws the points that they learn from. The channels
 //! are then frozen, so every result is unbiased. A run without cuts that has little phase space gets a grid from `vegas`,
@@ -21,6 +22,7 @@ mod defensive;
 mod em_fit;
 mod initial_channels;
 mod objective;
+mod opening_check;
 mod pilot;
 mod population;
 mod region_search;
@@ -31,6 +33,7 @@ mod toy;
 mod vegas;
 
 pub(crate) use initial_channels::all_plain;
+pub(crate) use opening_check::checked_to;
 pub(crate) use pilot::{Effort, Pilot, WeightedSample};
 pub(crate) use region_search::{reached_cells, widened};
 pub(crate) use strata::{for_histograms, for_photon_energy, under_cuts};

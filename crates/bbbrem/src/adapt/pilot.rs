@@ -4,6 +4,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::basics::{Executor, Result, Stage};
+use crate::beams::Accuracy;
 use crate::events::Probe;
 use crate::kernel::{Kernel, Proposal, Workspace};
 use crate::sampling::multichannel::{Channel, Located, Mapping, Multichannel, Sites};
@@ -188,7 +189,7 @@ impl<'a> Pilot<'a> {
         probes: &[&dyn Probe],
         effort: Effort,
     ) -> Result<PassingPoints> {
-        let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels)));
+        let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels))).with_accuracy(Accuracy::Rough);
         while passing.len() < effort.events && passing.candidates < effort.candidates {
             let missing = (effort.events - passing.len()) as u64;
             let needed = missing.saturating_mul(passing.candidates + 1) / (passing.len() as u64 + 1);

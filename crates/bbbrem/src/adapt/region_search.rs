@@ -157,7 +157,7 @@ pub(super) fn unreached(
 }
 
 /// The channels of a kernel that may be adapted, together with those that look everywhere.
-fn with_initial_channels(kernel: &Kernel, objective: &Objective) -> Vec<Channel> {
+pub(super) fn with_initial_channels(kernel: &Kernel, objective: &Objective) -> Vec<Channel> {
     let initial = all_initial_channels(kernel, &pairs_that_matter(kernel, objective));
     let own = kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| levelled(multichannel.channels()));
     [scaled_to(0.5, &initial), scaled_to(0.5, &own)].concat()

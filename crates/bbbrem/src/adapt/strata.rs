@@ -3,14 +3,15 @@
 use super::defensive::{Defended, defend};
 use super::initial_channels::{all_plain, plain};
 use super::objective::Objective;
+use super::opening_check::checked;
 use super::pilot::{Effort, Pilot};
 use super::population::PopulationMonteCarlo;
 use super::region_search::{find, pairs_that_matter, softer_ones_pass, unreached};
-use super::strategy::{opening_for, without_adapting};
+use super::strategy::{Plain, opening_for, try_plain};
 use crate::basics::{Error, Executor, Result};
 use crate::events::{Binning, Expression};
 use crate::integrate::{Stratum, ValidationSample, normalise};
-use crate::kernel::{Cuts, Kernel, Proposal};
+use crate::kernel::{Cuts, Kernel, Opening, Proposal};
 use crate::sampling::multichannel::{Channel, Multichannel, scaled_to};
 
 /// Neither radiator gets less of the candidates than this.
@@ -23,19 +24,22 @@ const RARE_THINNING: u64 = 8;
 /// Adapted to the kernel's cuts, or the error that names the cut which nothing passes.
 pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
     let mut pilot = Pilot::new(executor);
-    if let Some(plain) = without_adapting(kernel, &mut pilot)? {
-        return Ok(Stratum::new(plain));
+    match try_plain(kernel, &mut pilot)? {
+        Plain::Suffices(plain) => Ok(*plain),
+        Plain::FallsShort(steering) => {
+            adapt(kernel, steering, &Objective::default(), &mut pilot)?.or_refuse(kernel, &mut pilot)
+        }
     }
-    adapt(kernel, &Objective::default(), &mut pilot)?.or_refuse(kernel, &mut pilot)
 }
 
 /// For integrating the photon's energy over the cross section.
 pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
     let (mut pilot, objective) = (Pilot::new(executor), Objective::for_integral_of(Expression::photon_energy()));
-    if let Some(plain) = without_adapting(kernel, &mut pilot)? {
-        return Ok(Stratum::new(plain));
-    }
-    let mut stratum = adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
+    let steering = match try_plain(kernel, &mut pilot)? {
+        Plain::Suffices(plain) => return Ok(*plain),
+        Plain::FallsShort(steering) => steering,
+    };
+    let mut stratum = adapt(kernel, steering, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
     let ValidationSample { masses, weights, values, .. } = &mut stratum.validation;
     for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
         (*mass, *weight) = (*mass * energy, *weight * energy);
@@ -47,18 +51,22 @@ pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<
 pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
     let (kernel, mut pilot) = (&kernel.aiming_at(binnings), Pilot::new(executor));
     let objective = Objective::new(binnings);
-    let Some(kernel) = &without_adapting(kernel, &mut pilot)? else {
-        return Ok(vec![adapt(kernel, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?]);
+    let plain = match try_plain(kernel, &mut pilot)? {
+        Plain::Suffices(plain) => *plain,
+        Plain::FallsShort(steering) => {
+            return Ok(vec![adapt(kernel, steering, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?]);
+        }
     };
+    let kernel = &plain.kernel;
     // Sobol points do best with the plain sampler's smooth weights, so that keeps all the bins that it fills.
     let objective = objective.only_rare(kernel, executor)?;
     let part = |inside| kernel.with_bins(Some(objective.bin_selection(inside)));
     if objective.has_targeted_bins()
-        && let Adaptation::Done(rare) = adapt(&part(true), &objective, &mut pilot)?
+        && let Adaptation::Done(rare) = adapt(&part(true), kernel.opening().cloned(), &objective, &mut pilot)?
     {
-        return Ok(vec![Stratum::new(part(false)), Stratum { thinning: RARE_THINNING, ..*rare }]);
+        return Ok(vec![Stratum { kernel: part(false), ..plain.clone() }, Stratum { thinning: RARE_THINNING, ..*rare }]);
     }
-    Ok(vec![Stratum::new(kernel.clone())])
+    Ok(vec![plain])
 }
 
 enum Adaptation {
@@ -94,9 +102,20 @@ impl Adaptation {
     }
 }
 
-fn adapt(kernel: &Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
+/// Behind an opening, unless that proves to miss more than it gains.
+fn adapt(kernel: &Kernel, steering: Option<Opening>, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
     let ranges = if kernel.cuts().bins.is_some() { objective.ranges() } else { Vec::new() };
-    let kernel = kernel.with_opening(opening_for(kernel, &ranges, pilot)?);
+    let opening = opening_for(kernel, steering, &ranges, pilot)?;
+    match fit_channels(kernel.with_opening(opening), objective, pilot)? {
+        Adaptation::Done(stratum) => match checked(*stratum, pilot)? {
+            Some(stratum) => Ok(Adaptation::Done(stratum.into())),
+            None => fit_channels(kernel.with_opening(None), objective, pilot),
+        },
+        nothing => Ok(nothing),
+    }
+}
+
+fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
     let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
     let mut missed = 0.0;
     for radiator in kernel.radiators() {
@@ -143,7 +162,7 @@ fn adapt(kernel: &Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Ad
     let channels: Vec<_> =
         beams.iter().zip(shares).flat_map(|(beam, share)| scaled_to(share, &beam.channels)).chain(barren).collect();
     let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels)));
-    Ok(Adaptation::Done(Box::new(Stratum { kernel, validation, thinning: 1 })))
+    Ok(Adaptation::Done(Box::new(Stratum { validation, ..Stratum::new(kernel) })))
 }
 
 #[cfg(test)]

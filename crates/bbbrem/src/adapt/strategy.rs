@@ -2,53 +2,79 @@
 
 use super::initial_channels::{all_initial_channels, all_plain};
 use super::objective::Objective;
+use super::opening_check::checked;
 use super::pilot::{Effort, Pilot};
 use super::region_search::pairs_that_matter;
 use crate::basics::Result;
 use crate::basics::constants::M2;
 use crate::events::{Branch, Cut, Formula, Interval};
-use crate::kernel::{ApertureMapping, Cuts, Kernel, Opening, Proposal, WindowMapping};
+use crate::integrate::{Stratum, ValidationSample};
+use crate::kernel::{ApertureMapping, Cuts, Kernel, Opening, OpeningKind, Proposal, WindowMapping};
 use crate::sampling::multichannel::{Multichannel, Slide, scaled_to};
 
 /// The plain sampler is kept where unweighting with it takes fewer candidates an event.
 const LOOSE: f64 = 16.0;
+/// Of σ, above that bound.
+const MOST_EXCESS: f64 = 1e-4;
+/// An opening's Jacobian is over this many times the usual one only where it aims badly.
+const BAD_AIM: f64 = 8.0;
 /// Each costs every candidate some time.
 const MOST_APERTURES: usize = 8;
 
-/// Whether the plain sampler does so well under the cuts that adapting does not pay.
-fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
+/// The plain sampler's validation sample, and the share of σ that unweighting with it would leave above its bound.
+fn judge_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<(ValidationSample, f64)> {
     let plain = all_plain(kernel);
     let source = [scaled_to(0.6, &plain), scaled_to(0.4, &all_initial_channels(kernel, &[]))].concat();
     let sample = pilot.weighted_sample(kernel, &source, &[], Effort { events: 1 << 14, candidates: 1 << 14 })?;
     let (total, densities) = (sample.weights.iter().sum::<f64>(), pilot.densities(kernel, &plain, &sample.points)?);
     let excess = |point: usize| (1.0 - LOOSE * total * densities[point] / sample.cross_sections[point]).max(0.0);
-    Ok((0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() < 1e-4 * total)
+    let above = (0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() / total;
+    let weights = sample.cross_sections.iter().zip(densities).map(|(sigma, density)| (sigma / density).min(1e100));
+    Ok((ValidationSample { weights: weights.collect(), masses: sample.weights, ..ValidationSample::default() }, above))
 }
 
-/// The kernel with the plain sampler, if that does well under its cuts: as it is, or when it is steered into an aperture.
-pub(super) fn without_adapting(kernel: &Kernel, pilot: &mut Pilot) -> Result<Option<Kernel>> {
+/// Whether the plain sampler does so well under the cuts that adapting does not pay.
+fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
+    Ok(judge_plain(kernel, pilot)?.1 < MOST_EXCESS)
+}
+
+/// How far the plain sampler gets under a kernel's cuts.
+pub(super) enum Plain {
+    /// As it is, or when it is steered into apertures.
+    Suffices(Box<Stratum>),
+    /// With the mapping for the apertures, if that pays.
+    FallsShort(Option<Opening>),
+}
+
+pub(super) fn try_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<Plain> {
     if is_loose(kernel, pilot)? {
-        return Ok(Some(kernel.clone()));
+        return Ok(Plain::Suffices(Stratum::new(kernel.clone()).into()));
     }
-    let Some(steering) = steering_for(kernel) else { return Ok(None) };
+    let Some(steering) = steering_for(kernel) else { return Ok(Plain::FallsShort(None)) };
     let plain = Proposal::Multichannel(Multichannel::new(&all_plain(kernel)));
-    let steered = kernel.with_opening(Some(steering)).with_proposal(plain);
-    Ok(is_loose(&steered, pilot)?.then_some(steered))
+    let steered = Stratum::new(kernel.with_opening(Some(steering)).with_proposal(plain));
+    let Some(steered) = checked(steered, pilot)? else { return Ok(Plain::FallsShort(None)) };
+    // Channels would do little for the large weights that come from aiming badly.
+    let beside = steered.beside.masses.iter().zip(&steered.beside.weights);
+    let badly_aimed: f64 = beside.filter(|event| *event.1 > BAD_AIM).map(|event| event.0).sum();
+    Ok(match judge_plain(&steered.kernel, pilot)? {
+        (validation, above) if above < MOST_EXCESS + 2.0 * badly_aimed => Plain::Suffices(Stratum { validation, ..steered }.into()),
+        _ => Plain::FallsShort(steered.kernel.opening().cloned()),
+    })
 }
 
-/// A window is a range with both limits.
 fn windows_among(ranges: impl Iterator<Item = Interval>) -> Vec<Interval> {
     let mut merged = Interval::merged(ranges);
-    merged.retain(|window| (window.hi - window.lo).is_finite() && window.lo < window.hi);
+    merged.retain(Interval::is_window);
     merged
 }
 
 /// A mapping for the apertures, if each branch has one.
 fn steering_for(kernel: &Kernel) -> Option<Opening> {
     let of_branch =
-        |branch: Branch| ApertureMapping::among(&windows_among(branch.iter().flat_map(|part| part.1.bounds())));
+        |branch: Branch| ApertureMapping::among(&Interval::merged(branch.iter().flat_map(|part| part.1.bounds())));
     let all = Cut::branches(&kernel.cuts().typed).into_iter().map(of_branch).reduce(|a, b| a?.joined(b?))??;
-    (kernel.target().has_spreads() && all.count() <= MOST_APERTURES).then_some(Opening::Aperture(all))
+    (kernel.target().has_spreads() && all.count() <= MOST_APERTURES).then(|| Opening::new(OpeningKind::Aperture(all)))
 }
 
 /// The windows of all branches, by observable. The `ranges` count as cuts.
@@ -65,12 +91,15 @@ fn windows(kernel: &Kernel, ranges: &[Interval]) -> Vec<Vec<Interval>> {
     sets
 }
 
-/// A mapping for the thinnest windows, or else for the apertures, if either is of use. The `ranges` count as cuts.
-pub(super) fn opening_for(kernel: &Kernel, ranges: &[Interval], pilot: &mut Pilot) -> Result<Option<Opening>> {
-    let (steering, mut windows) = (steering_for(kernel), windows(kernel, ranges));
-    if let Some(Opening::Aperture(apertures)) = &steering {
-        windows.retain(|set| !apertures.opens(&set[0].observable));
-    }
+/// A mapping for the thinnest windows that any `steering` leaves, if one is of use, or else that. The `ranges` count as cuts.
+pub(super) fn opening_for(
+    kernel: &Kernel,
+    steering: Option<Opening>,
+    ranges: &[Interval],
+    pilot: &mut Pilot,
+) -> Result<Option<Opening>> {
+    let mut windows = windows(kernel, ranges);
+    windows.retain(|set| !steering.as_ref().is_some_and(|steering| steering.opens(&set[0].observable)));
     Ok(window_mapping_for(kernel, windows, pilot)?.or(steering))
 }
 
@@ -100,7 +129,7 @@ fn window_mapping_for(kernel: &Kernel, sets: Vec<Vec<Interval>>, pilot: &mut Pil
             (false, true) if most_tau < M2 => Slide::Emission,
             _ => Slide::Fraction,
         };
-        let window_mapping = Opening::Window(WindowMapping { windows: windows.clone(), slide });
+        let window_mapping = Opening::new(OpeningKind::Window(WindowMapping { windows: windows.clone(), slide }));
         let gain = share_passing(Some(window_mapping.clone()))? / share_passing(None)?;
         if gain > best_gain {
             (best, best_gain) = (Some(window_mapping), gain);
@@ -113,7 +142,6 @@ fn window_mapping_for(kernel: &Kernel, sets: Vec<Vec<Interval>>, pilot: &mut Pil
 mod tests {
     use super::*;
     use crate::adapt::toy::{self, *};
-    use crate::integrate::Stratum;
 
     #[test]
     fn a_cut_is_loose_if_it_keeps_a_sixteenth() {
@@ -123,7 +151,7 @@ mod tests {
 
     #[test]
     fn a_thin_window_gets_a_mapping_that_keeps_its_integral() {
-        let mapping_for = |kernel: &Kernel| opening_for(kernel, &[], &mut Pilot::new(&EXECUTOR)).unwrap();
+        let mapping_for = |kernel: &Kernel| opening_for(kernel, None, &[], &mut Pilot::new(&EXECUTOR)).unwrap();
         assert!(mapping_for(&toy::kernel("0.3<photon_fraction<0.4")).is_none());
         let thin = toy::kernel("0.3<photon_fraction<0.3000001");
         let plain = Proposal::Multichannel(Multichannel::new(&all_plain(&thin)));

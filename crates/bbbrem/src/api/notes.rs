@@ -8,7 +8,7 @@ use crate::basics::quantity::show_roughly;
 use crate::basics::{Result, limits};
 use crate::beams::side_of;
 use crate::diagnostics::{
-    Change, HARD_SCALE2, MissingDiagrams, MissingField, Softer, Taker, missing_diagrams, missing_field, rough_total,
+    Change, Changes, HARD_SCALE2, MissingDiagrams, Softer, Taker, halved_steps, missing_diagrams, missing_field, rough_total,
     softer_photons,
 };
 use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
@@ -51,7 +51,8 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
 pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
-    let on_field = on_beam_beam(plan, &strata[0].kernel)?.into_iter().chain(no_stretch(plan)).collect();
+    let on_field = [on_beam_beam(plan, &strata[0].kernel)?, unconverged_tracks(plan, strata)?, no_stretch(plan)];
+    let on_field = on_field.into_iter().flatten().collect();
     Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?, on_field].concat())
 }
 
@@ -64,6 +65,17 @@ fn effect_on(what: &str, Change { without, with, .. }: Change) -> String {
         ratio @ 1e-100..0.1 => format!("lower {what} by a factor of about {}", show_roughly(1.0 / ratio, 2, Ratio)),
         ratio => format!("lower {what} by about {}", percent_to(2, 1.0 - ratio)),
     }
+}
+
+/// The same for all the changes that matter, if any does.
+fn effects(Changes { total, bins }: Changes, binnings: &[Binning]) -> Option<String> {
+    let of_bin = |(change, binning): (Option<Change>, &Binning)| {
+        Some(effect_on(&format!("a bin of {}", binning.name()), change?))
+    };
+    let of_bins = bins.into_iter().zip(binnings).filter_map(of_bin);
+    let effects: Vec<String> =
+        total.map(|change| effect_on("the cross section", change)).into_iter().chain(of_bins).collect();
+    (!effects.is_empty()).then(|| effects.join(", and "))
 }
 
 /// For a field of the opposing bunch that is left out and matters, or that is too strong for our model of it.
@@ -82,19 +94,27 @@ fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
     }
     let may_matter = plan.kernel.layout().vertex && plan.kernel.cuts().tell_direction(&plan.binnings);
     let Some(field) = may_matter.then(|| machine.beam_beam().ok()).flatten() else { return Ok(None) };
-    let MissingField { total, bins } =
-        missing_field([&plan.kernel, adapted], &field, &plan.binnings, &plan.choices.executor)?;
-    let of_bin = |(change, binning): (Option<Change>, &Binning)| {
-        Some(effect_on(&format!("a bin of {}", binning.name()), change?))
+    let changes = missing_field([&plan.kernel, adapted], &field, &plan.binnings, &plan.choices.executor)?;
+    let message = |effects| {
+        format!(
+            "the field of the opposing bunch is left out, and would {effects}. Give the machine beam_beam=true, as with \
+             `set`"
+        )
     };
-    let of_bins = bins.into_iter().zip(&plan.binnings).filter_map(of_bin);
-    let effects: Vec<String> =
-        total.map(|change| effect_on("the cross section", change)).into_iter().chain(of_bins).collect();
-    let message = format!(
-        "the field of the opposing bunch is left out, and would {}. Give the machine beam_beam=true, as with `set`",
-        effects.join(", and ")
-    );
-    Ok((!effects.is_empty()).then(|| Note::new(Code::BeamBeam, message)))
+    Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::BeamBeam, message(effects))))
+}
+
+/// For cuts and bins that rest on tracks which finer steps would change, or which never leave the opposing bunch.
+fn unconverged_tracks(plan: &Plan, strata: &[Stratum]) -> Result<Option<Note>> {
+    let changes = halved_steps(strata, &plan.binnings, &plan.choices.executor)?;
+    let message = |effects| {
+        format!(
+            "some tracks through the field of the opposing bunch have not converged. To halve their steps, and drop \
+             those that do not end, would {effects}; count that as an error, or cut away the softest leptons and those \
+             that are turned round"
+        )
+    };
+    Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
 }
 
 /// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.

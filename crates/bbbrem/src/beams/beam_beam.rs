@@ -1,8 +1,8 @@
 //! The fields of both bunches, and how far those move the particles.
 
 use super::crossing::Orientation;
-use super::opposing_bunch::{Leg, OpposingBunch, Track};
-use super::{Bunches, Crossing, Encounter, NominalBeams, Numbers};
+use super::opposing_bunch::{OpposingBunch, Track};
+use super::{Accuracy, Bunches, Crossing, Encounter, Leg, NominalBeams, Numbers};
 use crate::process::Transverse;
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::sobol::SobolAxis;
@@ -24,6 +24,10 @@ impl BeamBeam {
     pub fn new(crossing: Crossing, beams: &NominalBeams, populations: [f64; 2], lengths: [f64; 2]) -> Self {
         let opposing = [1, 0].map(|side| OpposingBunch::new(&crossing, beams, side, populations[side], lengths[side]));
         Self { opposing, crossing, orientation: Orientation::of(beams) }
+    }
+
+    pub fn with_accuracy(&self, accuracy: Accuracy) -> Self {
+        Self { opposing: self.opposing.each_ref().map(|bunch| bunch.with_accuracy(accuracy)), ..self.clone() }
     }
 
     /// An impact parameter as a vector in the lab.

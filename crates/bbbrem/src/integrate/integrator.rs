@@ -48,6 +48,8 @@ pub(crate) struct Integral {
 pub(crate) struct Stratum {
     pub kernel: Kernel,
     pub validation: ValidationSample,
+    /// Events beside the regions of its opening. Their masses are shares of σ, and their weights are over the usual one.
+    pub beside: ValidationSample,
     /// It gets this many times fewer points than an integration has.
     pub thinning: u64,
 }
@@ -55,7 +57,7 @@ pub(crate) struct Stratum {
 impl Stratum {
     /// With nothing to validate it against.
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, validation: ValidationSample::default(), thinning: 1 }
+        Self { kernel, validation: ValidationSample::default(), beside: ValidationSample::default(), thinning: 1 }
     }
 }
 
@@ -85,11 +87,23 @@ impl Sums {
         (mean / points as f64, (variance / count).sqrt() / points as f64)
     }
 
+    /// (Σw)²/Σw².
+    fn effective_points(&self) -> f64 {
+        let sum: f64 = self.by_replica.iter().sum();
+        sum * sum / self.squares
+    }
+
     /// Whether it has points, but fewer than `count` of them carry it.
     fn rests_on_fewer_than(&self, count: f64) -> bool {
         let sum: f64 = self.by_replica.iter().sum();
         sum * sum < count * self.squares
     }
+}
+
+/// A value and its error, if this share of it may be missing.
+fn with_miss((value, error): (f64, f64), share: f64) -> (f64, f64) {
+    let miss = share * value;
+    (value, if miss > 0.0 { (error * error + miss * miss).sqrt() } else { error })
 }
 
 pub(super) struct Integrator<'a> {
@@ -135,23 +149,45 @@ impl<'a> Integrator<'a> {
         self.points * REPLICAS as u64
     }
 
+    /// With the error of the points alone.
     pub fn cross_section(&self) -> CrossSection {
         let (value_mb, error_mb) = self.sums.mean_and_error(self.points);
         CrossSection { value_mb, error_mb }
     }
 
+    /// The largest share of its cross section that one of these strata has probably missed, because its opening has.
+    fn missed_by_openings(&self, is_chosen: impl Fn(&Stratum) -> bool) -> f64 {
+        let points = self.sums.effective_points() as u64;
+        let chosen = self.strata.iter().filter(|stratum| is_chosen(stratum));
+        chosen.map(|stratum| stratum.beside.unseen(points / stratum.thinning)).fold(0.0, f64::max)
+    }
+
+    /// A stratum that is thinned has only rare bins, so what its opening misses is no share of the total.
+    fn missed_of_the_total(&self) -> f64 {
+        self.missed_by_openings(|stratum| stratum.thinning == 1)
+    }
+
+    /// With what the openings have missed in its error.
+    pub fn whole_cross_section(&self) -> CrossSection {
+        let (value_mb, error_mb) = with_miss(self.sums.mean_and_error(self.points), self.missed_of_the_total());
+        CrossSection { value_mb, error_mb }
+    }
+
     /// An error is in doubt if few points carry the sum, or if a validation sample has found more than it where no point went.
-    pub fn doubts(&self) -> Doubts {
+    pub fn doubts(&self, precision: f64) -> Doubts {
         let validations =
             || self.strata.iter().map(|stratum| (&stratum.validation, self.total_points() / stratum.thinning));
         let CrossSection { value_mb, error_mb } = self.cross_section();
         let unseen: f64 = validations().map(|(validation, points)| validation.unseen(points)).sum();
-        let is_doubtful = unseen > error_mb || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
+        // What an opening has missed counts as an error. It is a doubt only where that spoils the precision.
+        let (missed, allowed) = (value_mb * self.missed_of_the_total(), precision * value_mb);
+        let spoils_precision = error_mb <= allowed && self.whole_cross_section().error_mb > allowed;
+        let is_doubtful = unseen > error_mb || spoils_precision || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
         let unreached: f64 = self.strata.iter().map(|stratum| stratum.validation.unreached).sum();
         // A search that is stuck may have seen only a tenth of its region.
         let total = match 10.0 * unreached > error_mb {
             true => Some(Doubt::Unreached { missed: unreached / value_mb }),
-            false => is_doubtful.then_some(Doubt::FewPoints { missed: unseen / value_mb }),
+            false => is_doubtful.then_some(Doubt::FewPoints { missed: (unseen + missed) / value_mb }),
         };
         let cells = |(histogram, cells): (usize, &Vec<Sums>)| {
             let unseen = validations().flat_map(|(validation, points)| validation.unseen_by_cell(histogram, points));
@@ -268,7 +304,7 @@ pub(crate) fn integrate(
         integrator.extend_to(points, Stage::Integration, expected_total)?;
         let (total, CrossSection { value_mb, error_mb }) = (integrator.total_points(), integrator.cross_section());
         if value_mb > 0.0 && error_mb <= precision * value_mb {
-            let doubts = integrator.doubts();
+            let doubts = integrator.doubts(precision);
             if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
                 break doubts;
             }
@@ -291,10 +327,12 @@ pub(crate) fn integrate(
         expected_total = (needed.min(MOST_POINTS) as u64).next_power_of_two();
         points *= 2;
     };
-    let histogram =
-        |(binning, cells): (&Binning, &Vec<Sums>)| binning.result(cells.iter().map(|sums| sums.mean_and_error(points)));
+    let missed = integrator.missed_by_openings(|_| true);
+    let histogram = |(binning, cells): (&Binning, &Vec<Sums>)| {
+        binning.result(cells.iter().map(|sums| with_miss(sums.mean_and_error(points), missed)))
+    };
     Ok(Integral {
-        cross_section: integrator.cross_section(),
+        cross_section: integrator.whole_cross_section(),
         histograms: binnings.iter().zip(&integrator.cells).map(histogram).collect(),
         points: integrator.total_points(),
         doubts,

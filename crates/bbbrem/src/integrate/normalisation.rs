@@ -39,12 +39,12 @@ pub(crate) fn normalise(stratum: &Stratum, executor: &Executor, overweight_share
         let found = integrator.spectrum.as_ref().filter(|_| cross_section.value_mb > 0.0);
         if let Some(spectrum) = found {
             let bound = spectrum.bound(overweight_share);
-            let doubts = integrator.doubts();
+            let doubts = integrator.doubts(PRECISION);
             let is_settled = cross_section.error_mb <= PRECISION * cross_section.value_mb
                 && bound.clipped_sum >= EVENTS * bound.weight;
             if is_settled && !doubts.call_for_more_points() || total >= most {
                 return Ok(Normalisation {
-                    cross_section,
+                    cross_section: integrator.whole_cross_section(),
                     points: total,
                     physical_share: spectrum.count() / total as f64,
                     bound: bound.weight,

@@ -1,101 +1,61 @@
 //! An aperture mapping: a change of variables that steers the incoming particle, so that an outgoing one hits an aperture.
 //!
-//! Where a particle lands is all but linear in the two slopes of the beam particle that it comes from. So each candidate
-//! solves for the box of slopes that hits each aperture. Its own Gaussian numbers then choose a box, and a point in it.
-//! The last box is the whole plane, and a point counts only in the first box that holds it. So every pair of slopes is
-//! reached just once, and the result is right wherever the apertures really lie.
+//! Each candidate chooses an aperture, and solves for the slopes of its beam particle that hit it. Its own Gaussian numbers
+//! then draw the slopes from two funnels. Nothing that is tried on the way depends on the number that a funnel draws,
+//! so the Jacobian is that of the funnels alone.
 //!
 //! What the channels have to follow is then smooth, and as wide as the beam's divergence.
 
-use std::ops::Range;
-
-use super::Batch;
-use super::block::Block;
+use super::aperture_solver::{Aim, Limits, Pair, Tangent, Trial, inner_ranges, outer_ranges};
+use super::bench::Bench;
+use super::funnel::{CAUTIONS, Displaced, Funnel, Stretches};
 use super::model::Model;
 use crate::events::{Expression, Formula, Interval, column};
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::multichannel::{Mapping, Sites, pair};
 use crate::sampling::reach::odds_of_gaussian;
-use crate::simd::{Column, Isa, Real, Simd, load, steps, store, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, load, steps, vectorized};
 
-/// Within a box, the numbers follow the logistic distribution of this scale, which is near the unit Gaussian.
+/// The funnels act on the logistic distribution of this scale, which is near the unit Gaussian.
 const SCALE: f64 = 0.6;
-
-/// How closely an aperture is followed.
-struct Care {
-    /// Steps of the secant method, after a straight line through two points.
-    secant_steps: usize,
-    /// The aperture is taken this much wider.
-    margin: f64,
-    /// The candidates for the whole plane, over those for the apertures.
-    rest: f64,
-}
-
-const STRAIGHT: Care = Care { secant_steps: 0, margin: 1.002, rest: 0.005 };
-/// The field of the opposing bunch is not linear.
-const BENT: Care = Care { secant_steps: 2, margin: 1.05, rest: 0.05 };
+/// The first gradients are taken over this much of a number.
+const CHORD: f64 = 0.3;
+/// The Gaussian numbers from which the solver starts. A field that focuses strongly leads several slopes to one place.
+const STARTS: [f64; 5] = [0.0, -2.2, 2.2, -1.0, 1.0];
 
 #[derive(Clone, Debug)]
 pub(crate) struct ApertureMapping {
     /// For each aperture, the range of a horizontal observable and then that of a vertical one.
-    sides: Vec<Interval>,
+    pub(super) sides: Vec<Interval>,
     /// Its first column.
     particle: usize,
+    /// How many of the [`STARTS`] it takes.
+    starts: usize,
 }
 
-/// The search for the Gaussian numbers that hit one side's range.
-#[derive(Default)]
-struct Solution {
-    /// The number that was last tried, and the observable and its slope there.
-    number: Column,
-    value: Column,
-    slope: Column,
-    /// The number to try next.
-    next: Column,
-    /// The logistic distribution function at both ends.
-    ends: [Column; 2],
-}
-
-impl Solution {
-    fn learn(&mut self, values: &Column, range: &Interval, rows: usize) {
-        for row in 0..rows {
-            // Across a shorter way the slope would be rounding.
-            let way = self.next[row] - self.number[row];
-            let slope = if way.abs() > 1e-4 { (values[row] - self.value[row]) / way } else { self.slope[row] };
-            (self.number[row], self.value[row], self.slope[row]) = (self.next[row], values[row], slope);
-            let root = self.number[row] + (0.5 * (range.lo + range.hi) - values[row]) / slope;
-            self.next[row] = if root.is_nan() { 0.0 } else { root.clamp(-FURTHEST, FURTHEST) };
+/// The particle and the plane of a range of where a particle goes, and the same observable in the other plane.
+fn plane_of(range: &Interval) -> Option<(usize, usize, Formula)> {
+    match range.observable.linear_in()? {
+        Formula::AtPlane { particle, axis, distance } => {
+            Some((particle, axis, Formula::AtPlane { particle, axis: 1 - axis, distance }))
         }
-    }
-
-    /// Where the slopes do not move the particle, the range is all of them or none. Where it has no place, it is none.
-    fn conclude(&mut self, simd: Simd, range: &Interval, margin: f64, rows: usize) {
-        let (middle, reach) = (0.5 * (range.lo + range.hi), 0.5 * margin * (range.hi - range.lo));
-        vectorized!(simd, isa => for at in steps(isa, rows) {
-            let (number, slope) = (Real::load(isa, &self.number, at), Real::load(isa, &self.slope, at));
-            let miss = (middle - Real::load(isa, &self.value, at)).flip_sign(slope.bits());
-            for (end, reach) in self.ends.iter_mut().zip([-reach, reach]) {
-                let edge = (number + (miss + reach) / slope.abs()).max(-FURTHEST).min(FURTHEST);
-                (1.0 / (1.0 + (edge * (-1.0 / SCALE)).exp())).store(end, at);
-            }
-        });
+        Formula::Slope { particle, axis } => Some((particle, axis, Formula::Slope { particle, axis: 1 - axis })),
+        _ => None,
     }
 }
 
 impl ApertureMapping {
-    /// For the aperture among these windows, if there is one: two ranges of where one particle goes, in x and in y.
-    pub fn among(windows: &[Interval]) -> Option<Self> {
-        windows.iter().find_map(|horizontal| {
-            let (particle, across) = match horizontal.observable.linear_in()? {
-                Formula::AtPlane { particle, axis: 0, distance } => {
-                    (particle, Formula::AtPlane { particle, axis: 1, distance })
-                }
-                Formula::Slope { particle, axis: 0 } => (particle, Formula::Slope { particle, axis: 1 }),
-                _ => return None,
-            };
-            let vertical = windows.iter().find(|window| window.observable.linear_in() == Some(across))?;
-            Some(Self { sides: vec![horizontal.clone(), vertical.clone()], particle })
-        })
+    /// For the aperture among these ranges, if there is one: a window in where a particle goes, with any range in the
+    /// other plane.
+    pub fn among(ranges: &[Interval]) -> Option<Self> {
+        let (window, (particle, axis, across)) =
+            ranges.iter().filter(|range| range.is_window()).find_map(|range| Some((range, plane_of(range)?)))?;
+        let is_across = |range: &&Interval| plane_of(range).is_some_and(|own| (own.0, own.1) == (particle, 1 - axis));
+        let other = ranges.iter().filter(is_across).min_by_key(|range| !range.is_window()).cloned();
+        let unlimited = Interval { observable: Expression::bare(across), lo: f64::NEG_INFINITY, hi: f64::INFINITY };
+        let mut sides = vec![window.clone(), other.unwrap_or(unlimited)];
+        sides.rotate_left(axis);
+        Some(Self { sides, particle, starts: 1 })
     }
 
     /// For the apertures of both, if they are for the same particle.
@@ -106,8 +66,9 @@ impl ApertureMapping {
         (self.particle == other.particle).then_some(self)
     }
 
-    pub fn opens(&self, observable: &Expression) -> bool {
-        self.sides.iter().any(|side| side.observable == *observable)
+    /// With two more starts, if any are left.
+    pub(super) fn more_thorough(&self) -> Option<Self> {
+        (self.starts < STARTS.len()).then(|| Self { starts: self.starts + 2, ..self.clone() })
     }
 
     pub(super) fn lab_mapping(&self) -> Mapping {
@@ -118,101 +79,278 @@ impl ApertureMapping {
         self.sides.len() / 2
     }
 
+    /// The first of the two Gaussian numbers that are steered, among those of a site with this radiator.
+    fn first_slope(&self, model: &Model, radiator: f64) -> usize {
+        let is_first = match self.particle {
+            column::PHOTON => radiator > 0.0,
+            own => own == column::OUTGOING[0],
+        };
+        // On gas, the one beam has the first pair.
+        2 * (pair::SLOPES + usize::from(!is_first && !model.layout.has_gas()))
+    }
+
     /// Exchanges these columns with the slopes of the beam particles that are steered.
     pub(super) fn swap_slopes(&self, model: &Model, sites: &mut Sites, slopes: &mut [Column; 2]) {
         for row in 0..sites.count() {
-            let is_first = match self.particle {
-                column::PHOTON => sites.radiator[row] > 0.0,
-                own => own == column::OUTGOING[0],
-            };
-            // On gas, the one beam has the first pair.
-            let pair = pair::SLOPES + usize::from(!is_first && !model.layout.has_gas());
-            for (axis, column) in slopes.iter_mut().enumerate() {
-                std::mem::swap(&mut sites.gaussians[2 * pair + axis][row], &mut column[row]);
+            let first = self.first_slope(model, sites.radiator[row]);
+            for (plane, column) in slopes.iter_mut().enumerate() {
+                std::mem::swap(&mut sites.gaussians[first + plane][row], &mut column[row]);
             }
         }
     }
 
-    /// Gives `moved` the sites with their new slopes, and the block their incoming pairs, and as its volumes the Jacobian.
-    pub(super) fn apply(&self, model: &Model, sites: &Sites, moved: &mut Sites, block: &mut Block, batch: &mut Batch) {
-        let (simd, care) = (model.layout.simd, if model.deflection.is_some() { BENT } else { STRAIGHT });
-        let mut solutions: Vec<Solution> = self.sides.iter().map(|_| Solution::default()).collect();
-        let (mut values, mut own) = (vec![Column::default(); self.sides.len()], Default::default());
-        moved.clone_from(sites);
-        self.swap_slopes(model, moved, &mut own);
-        block.radiating.clear();
-
-        // Nothing that is tried depends on a site's own slopes, or the map would not be the same for all of them.
-        let mut try_at = |number: Option<f64>, sides: Range<usize>| {
-            let (solutions, sides) = (&mut solutions[sides.clone()], &self.sides[sides]);
-            if let Some(number) = number {
-                solutions.iter_mut().for_each(|solution| solution.next.fill(number));
+    /// Gives the bench the moved sites, and its block their incoming pairs, and as its volumes the Jacobian.
+    pub(super) fn apply(&self, bench: &mut Bench, caution: f64) {
+        let (simd, rows) = (bench.model.layout.simd, bench.sites.count());
+        let mut steering = Steering::new(self, bench);
+        let (mut uniform, mut jacobians) = (steering.own_slopes(), Column::default());
+        vectorized!(simd, isa => for at in steps(isa, rows) {
+            let mut jacobian = Real::splat(isa, 1.0);
+            for column in &mut uniform {
+                let (odds, evenness) = odds_of_gaussian(Real::load(isa, column, at));
+                (odds / (1.0 + odds)).store(column, at);
+                jacobian = jacobian * evenness;
             }
-            self.swap_slopes(model, moved, &mut [solutions[0].next.clone(), solutions[1].next.clone()]);
-            model.target.collide_sites(block, moved);
-            model.observe(moved, sides, block, batch, &mut values);
-            for ((solution, values), side) in solutions.iter_mut().zip(&values).zip(sides) {
-                solution.learn(values, side, sites.count());
-            }
-        };
-        try_at(Some(0.0), 0..self.sides.len());
-        try_at(Some(1.0), 0..self.sides.len());
-        for aperture in 0..self.count() {
-            (0..care.secant_steps).for_each(|_| try_at(None, 2 * aperture..2 * aperture + 2));
-        }
-        for (solution, side) in solutions.iter_mut().zip(&self.sides) {
-            solution.conclude(simd, side, care.margin, sites.count());
-        }
-
-        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (slopes, jacobian) = steered(load(isa, &own, at), solutions.as_chunks().0, care.rest, at);
-            store(slopes, &mut own, at);
-            jacobian.store(&mut block.volume, at);
+            jacobian.store(&mut jacobians, at);
         });
-        self.swap_slopes(model, moved, &mut own);
-        model.target.collide_sites(block, moved);
+
+        let tangents = steering.first_tangents();
+        let (mut aims, mut outer, mut inner) = (Vec::with_capacity(rows), Column::default(), Column::default());
+        for row in 0..rows {
+            let (aim, share) = self.choose(&tangents, row, &mut uniform[0][row]);
+            jacobians[row] /= share;
+            (outer[row], inner[row]) = (uniform[1 - aim.inner][row], uniform[aim.inner][row]);
+            aims.push(aim);
+        }
+        let mut searches = tangents.searches(&aims);
+        draw_numbers(simd, &steering.outer_ranges(&mut searches), caution, &mut outer, &mut jacobians);
+        draw_numbers(simd, &steering.inner_ranges(&searches, &outer), caution, &mut inner, &mut jacobians);
+
+        let steered = |(row, aim): (usize, &Aim)| {
+            let numbers = if aim.inner == 0 { [inner[row], outer[row]] } else { [outer[row], inner[row]] };
+            Trial { row, aperture: aim.aperture, numbers }
+        };
+        let steered: Vec<Trial> = aims.iter().enumerate().map(steered).collect();
+        if self.count() > 1 {
+            // Each choice reaches all slopes, so a point counts only for the first aperture that it is in.
+            steering.observe(&steered);
+            for trial in steered.iter().filter(|trial| trial.aperture != steering.first_hit(trial.row)) {
+                jacobians[trial.row] = 0.0;
+            }
+        }
+        steering.set_up(&steered);
+        bench.block.volume = jacobians;
+    }
+
+    pub(super) fn stretches(&self, bench: &mut Bench, apertures: &[Displaced]) -> Vec<Stretches> {
+        let rows = 0..bench.sites.count();
+        let mut steering = Steering::new(self, bench);
+        let (own, tangents) = (steering.own_slopes(), steering.first_tangents());
+        let aims = Vec::from_iter(rows.clone().map(|row| self.aim(&tangents, row, apertures[row])));
+        let outer = Vec::from_iter(rows.clone().map(|row| own[1 - aims[row].inner][row]));
+        let mut searches = tangents.searches(&aims);
+        let outer_ranges = steering.outer_ranges(&mut searches);
+        let inner_ranges = steering.inner_ranges(&searches, &outer);
+        let of_row = |row: usize| {
+            let others = (0..self.count()).filter(|&other| other != aims[row].aperture);
+            let chances = others.map(|other| self.aim(&tangents, row, Displaced::nowhere(other)).chance());
+            let share = 1.0 / (1.0 + chances.sum::<f64>() / aims[row].chance());
+            let at = |ranges, number, caution| density(ranges, row, logistic(Real::splat(Scalar, number)), caution).value();
+            let inner = own[aims[row].inner][row];
+            CAUTIONS.map(|caution| 1.0 / (share * at(&outer_ranges, outer[row], caution) * at(&inner_ranges, inner, caution)))
+        };
+        rows.map(of_row).collect()
+    }
+
+    fn aim(&self, tangents: &Tangents, row: usize, Displaced { region: aperture, by }: Displaced) -> Aim {
+        let limits = [0, 1].map(|plane| {
+            let side = &self.sides[2 * aperture + plane];
+            [side.lo + by[plane], side.hi + by[plane]]
+        });
+        let spot = |plane: usize| {
+            let slopes = (0..self.starts).map(|start| tangents.at(start, row, aperture).gradient[plane][plane].abs());
+            slopes.fold(0.0, f64::max)
+        };
+        Aim::new(aperture, limits, tangents.at(0, row, aperture), [spot(0), spot(1)])
+    }
+
+    /// One aperture, and the probability of that choice. What the choice leaves of the number is uniform again.
+    fn choose(&self, tangents: &Tangents, row: usize, uniform: &mut f64) -> (Aim, f64) {
+        let aim = |aperture| self.aim(tangents, row, Displaced::nowhere(aperture));
+        if self.count() == 1 {
+            return (aim(0), 1.0);
+        }
+        let chances = Vec::from_iter((0..self.count()).map(|aperture| aim(aperture).chance()));
+        let whole: f64 = chances.iter().sum();
+        let (mut chosen, mut way) = (0, *uniform * whole);
+        while chosen + 1 < self.count() && way >= chances[chosen] {
+            way -= chances[chosen];
+            chosen += 1;
+        }
+        *uniform = (way / chances[chosen]).min(1.0);
+        (aim(chosen), chances[chosen] / whole)
     }
 }
 
-/// A box's lower corner, its width and its height, in the logistic distribution functions.
-#[inline(always)]
-fn load_box<I: Isa>(isa: I, [horizontal, vertical]: &[Solution; 2], at: usize) -> [Real<I>; 4] {
-    let ([left, right], [bottom, top]) = (load(isa, &horizontal.ends, at), load(isa, &vertical.ends, at));
-    [left, bottom, right - left, top - bottom]
+/// Where the searches start.
+struct Tangents {
+    apertures: usize,
+    /// By start, and then by site and aperture.
+    tangents: Vec<Vec<Tangent>>,
 }
 
-/// Where two Gaussian numbers go, and the probability about them there over that here.
+impl Tangents {
+    fn at(&self, start: usize, row: usize, aperture: usize) -> Tangent {
+        self.tangents[start][row * self.apertures + aperture]
+    }
+
+    /// Each site's aim, from each start.
+    fn searches(&self, aims: &[Aim]) -> Vec<Vec<Aim>> {
+        let from = |start| aims.iter().enumerate().map(move |(row, aim)| aim.starting_from(self.at(start, row, aim.aperture)));
+        (0..self.tangents.len()).map(|start| from(start).collect()).collect()
+    }
+}
+
+/// The two ends of a range of a Gaussian number, for each site.
+type Ranges = [Column; 2];
+
+fn as_columns(limits: Vec<Limits>) -> Ranges {
+    let mut ends = Ranges::default();
+    for (row, [lo, hi]) in limits.into_iter().enumerate() {
+        (ends[0][row], ends[1][row]) = (lo, hi);
+    }
+    ends
+}
+
+/// Tries the sites of a bench with other slopes.
+struct Steering<'a, 'b> {
+    mapping: &'a ApertureMapping,
+    bench: &'a mut Bench<'b>,
+    /// The sites that the bench is trying.
+    rows: Vec<usize>,
+    /// By side, and then by trial.
+    values: Vec<Column>,
+}
+
+impl<'a, 'b> Steering<'a, 'b> {
+    fn new(mapping: &'a ApertureMapping, bench: &'a mut Bench<'b>) -> Self {
+        bench.block.radiating.clear();
+        Self { mapping, bench, rows: Vec::new(), values: vec![Column::default(); mapping.sides.len()] }
+    }
+
+    fn own_slopes(&self) -> [Column; 2] {
+        let (sites, mut slopes) = (self.bench.sites, <[Column; 2]>::default());
+        for row in 0..sites.count() {
+            let first = self.mapping.first_slope(self.bench.model, sites.radiator[row]);
+            (slopes[0][row], slopes[1][row]) = (sites.gaussians[first][row], sites.gaussians[first + 1][row]);
+        }
+        slopes
+    }
+
+    /// Gives the bench these sites, and its block their incoming pairs.
+    fn set_up(&mut self, trials: &[Trial]) {
+        let Bench { model, sites, trial: tried, block, .. } = self.bench;
+        if !trials.iter().map(|trial| trial.row).eq(self.rows.iter().copied()) {
+            self.rows = trials.iter().map(|trial| trial.row).collect();
+            (tried.len, block.len) = (0, trials.len());
+            tried.extend(sites, &self.rows);
+            model.target.load_rigid_vertices(block, tried);
+        }
+        for (place, trial) in trials.iter().enumerate() {
+            let first = self.mapping.first_slope(model, tried.radiator[place]);
+            (tried.gaussians[first][place], tried.gaussians[first + 1][place]) = (trial.numbers[0], trial.numbers[1]);
+        }
+        model.target.collide_sites(block, tried);
+    }
+
+    fn observe(&mut self, trials: &[Trial]) {
+        if !trials.is_empty() {
+            self.set_up(trials);
+            self.bench.observe(&self.mapping.sides, &mut self.values);
+        }
+    }
+
+    fn values_of(&self, aperture: usize, place: usize) -> Pair {
+        [self.values[2 * aperture][place], self.values[2 * aperture + 1][place]]
+    }
+
+    fn land(&mut self, trials: &[Trial]) -> Vec<Pair> {
+        self.observe(trials);
+        trials.iter().enumerate().map(|(place, trial)| self.values_of(trial.aperture, place)).collect()
+    }
+
+    /// The first aperture that the latest trial at this place is in, or else the first of all.
+    fn first_hit(&self, place: usize) -> usize {
+        let is_hit = |(sides, values): (&[Interval], &[Column])| {
+            sides.iter().zip(values).all(|(side, values)| !(values[place] < side.lo || values[place] > side.hi))
+        };
+        self.mapping.sides.chunks(2).zip(self.values.chunks(2)).position(is_hit).unwrap_or(0)
+    }
+
+    fn first_tangents(&mut self) -> Tangents {
+        let tangents = STARTS[..self.mapping.starts].iter().map(|&start| self.tangents_at(start)).collect();
+        Tangents { apertures: self.mapping.count(), tangents }
+    }
+
+    /// By site and aperture.
+    fn tangents_at(&mut self, start: f64) -> Vec<Tangent> {
+        let (rows, apertures) = (0..self.bench.sites.count(), self.mapping.count());
+        let [centre, along_x, along_y] = [[start; 2], [start + CHORD, start], [start, start + CHORD]].map(|numbers| {
+            self.observe(&Vec::from_iter(rows.clone().map(|row| Trial { row, aperture: 0, numbers })));
+            Vec::from_iter((0..rows.len() * apertures).map(|place| self.values_of(place % apertures, place / apertures)))
+        });
+        let tangent = |(place, values): (usize, Pair)| {
+            let gradient = [0, 1].map(|side| [&along_x, &along_y].map(|beside| (beside[place][side] - values[side]) / CHORD));
+            Tangent { numbers: [start; 2], values, gradient }
+        };
+        centre.into_iter().enumerate().map(tangent).collect()
+    }
+
+    /// By start.
+    fn outer_ranges(&mut self, searches: &mut [Vec<Aim>]) -> Vec<Ranges> {
+        searches.iter_mut().map(|aims| as_columns(outer_ranges(&mut |trials| self.land(trials), aims))).collect()
+    }
+
+    fn inner_ranges(&mut self, searches: &[Vec<Aim>], outer: &[f64]) -> Vec<Ranges> {
+        searches.iter().map(|aims| as_columns(inner_ranges(&mut |trials| self.land(trials), aims, outer))).collect()
+    }
+}
+
+/// The logistic distribution function.
 #[inline(always)]
-fn steered<I: Isa>(own: [Real<I>; 2], boxes: &[[Solution; 2]], rest: f64, at: usize) -> ([Real<I>; 2], Real<I>) {
-    let (isa, zero) = (own[0].isa(), Real::splat(own[0].isa(), 0.0));
-    let ((odds_x, even_x), (odds_y, even_y)) = (odds_of_gaussian(own[0]), odds_of_gaussian(own[1]));
-    let mut area = zero;
-    for solutions in boxes {
-        let [_, _, width, height] = load_box(isa, solutions, at);
-        area = width.mul_add(height, area);
+fn logistic<I: Isa>(number: Real<I>) -> Real<I> {
+    1.0 / (1.0 + (number.max(-FURTHEST).min(FURTHEST) * (-1.0 / SCALE)).exp())
+}
+
+/// For a range of a Gaussian number. A NaN at either end leaves that range empty.
+#[inline(always)]
+fn funnel<I: Isa>([lo, hi]: [Real<I>; 2]) -> Funnel<I> {
+    Funnel::new(logistic(lo), logistic(lo.lt(hi).select(hi, lo)))
+}
+
+/// That of the funnels of all the starts together, each with the same share.
+#[inline(always)]
+fn density<I: Isa>(ranges: &[Ranges], at: usize, point: Real<I>, caution: f64) -> Real<I> {
+    let mut sum = Real::splat(point.isa(), 0.0);
+    for ends in ranges {
+        sum = sum + funnel(load(point.isa(), ends, at)).density(point, caution);
     }
-    // The first number runs through the boxes, each by its area, and then through the plane.
-    let for_plane = area.mul_add(rest, 1e-100);
-    let (mut way, up) = ((area + for_plane) * odds_x / (1.0 + odds_x), odds_y / (1.0 + odds_y));
-    let (mut x, mut y, mut chosen) = ((way - area) / for_plane, up, zero + f64::INFINITY);
-    for (place, solutions) in boxes.iter().enumerate() {
-        let [left, bottom, width, height] = load_box(isa, solutions, at);
-        let is_own = way.ge(0.0) & way.lt(width * height);
-        (x, y) = (is_own.select(left + way / height, x), is_own.select(up.mul_add(height, bottom), y));
-        (chosen, way) = (is_own.select(place as f64, chosen), way - width * height);
-    }
-    let mut jacobian = even_x * even_y * (area + for_plane) / chosen.lt(f64::INFINITY).select(1.0, for_plane);
-    for (place, solutions) in boxes.iter().enumerate() {
-        let [left, bottom, width, height] = load_box(isa, solutions, at);
-        let holds = x.ge(left) & x.lt(left + width) & y.ge(bottom) & y.lt(bottom + height);
-        jacobian = (holds & chosen.gt(place as f64)).select(0.0, jacobian);
-    }
-    let mut slopes = [x, y];
-    for slope in &mut slopes {
-        let (below, above) = (slope.max(1e-20), (1.0 - *slope).max(1e-20));
-        *slope = SCALE * below.ln_over(above);
-        let gaussian = (-0.5 * slope.squared()).exp() * (1.0 / std::f64::consts::TAU.sqrt());
-        jacobian = jacobian * SCALE * gaussian / (below * above);
-    }
-    (slopes, jacobian)
+    sum * (1.0 / ranges.len() as f64)
+}
+
+/// Turns uniform numbers into Gaussian ones, most of which lie in their ranges, and multiplies the Jacobians.
+fn draw_numbers(simd: Simd, ranges: &[Ranges], caution: f64, numbers: &mut Column, jacobians: &mut Column) {
+    vectorized!(simd, isa => for at in steps(isa, BLOCK) {
+        let mut point = Real::splat(isa, 0.0);
+        for (start, ends) in ranges.iter().enumerate() {
+            let uniform = Real::load(isa, numbers, at).mul_add(ranges.len() as f64, -(start as f64));
+            point = uniform.ge(0.0).select(funnel(load(isa, ends, at)).draw(uniform, caution), point);
+        }
+        let (below, above) = (point.max(1e-20), (1.0 - point).max(1e-20));
+        let number = SCALE * below.ln_over(above);
+        let gaussian = (-0.5 * number.squared()).exp() * (1.0 / std::f64::consts::TAU.sqrt());
+        let jacobian = SCALE * gaussian / (below * above * density(ranges, at, point, caution));
+        number.store(numbers, at);
+        (Real::load(isa, jacobians, at) * jacobian).store(jacobians, at);
+    });
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Batch;
 use super::arrivals::Arrivals;
 use super::block::Block;
-use crate::beams::{BeamBeam, Leg, Momentum, Track, side_of};
+use crate::beams::{Accuracy, BeamBeam, Leg, Momentum, Track, side_of};
 use crate::events::{ColumnSet, column};
 use crate::sampling::multichannel::Sites;
 use crate::simd::{Isa, Real, Simd, steps, store, vectorized};
@@ -57,6 +57,10 @@ pub(super) struct Deflection {
 }
 
 impl Deflection {
+    pub fn with_accuracy(&self, accuracy: Accuracy) -> Self {
+        Self { field: self.field.with_accuracy(accuracy), ..*self }
+    }
+
     /// Tracks the radiating leptons of the block's candidates inbound, and tells the sites their momenta at the vertex.
     pub fn aim(&self, block: &mut Block, sites: &mut Sites) {
         block.radiating.resize(sites.len, Track::new([0.0; 4], [0.0; 4]));

@@ -3,14 +3,18 @@
 //! [`Kernel`] runs the stages in order, on a [`Workspace`] that each thread owns.
 
 mod aperture_mapping;
+mod aperture_solver;
 mod arrivals;
 mod batch;
+mod bench;
 mod block;
 mod cuts;
 mod deflection;
+mod funnel;
 mod gas_target;
 mod model;
 mod multichannel;
+mod opening;
 mod pipeline;
 mod plain;
 mod random_numbers;
@@ -20,9 +24,10 @@ mod window_mapping;
 pub(crate) use aperture_mapping::ApertureMapping;
 pub(crate) use batch::Batch;
 pub(crate) use cuts::Cuts;
+pub(crate) use funnel::{CAUTIONS, Displaced, Stretches};
 pub(crate) use gas_target::GasTarget;
 pub(crate) use model::Selection;
-pub(crate) use multichannel::Opening;
+pub(crate) use opening::{Opening, OpeningKind};
 pub(crate) use pipeline::{Kernel, Proposal, Workspace};
 pub(crate) use random_numbers::draw;
 pub(crate) use target::{BeamOverlap, Incoming, Target};

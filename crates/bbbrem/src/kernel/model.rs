@@ -6,10 +6,9 @@ use super::block::Block;
 use super::deflection::{Bent, Deflection};
 use super::{Batch, Target};
 use crate::beams::{Frame, Momentum};
-use crate::events::{ColumnSet, Interval, Layout, Probe, column};
+use crate::events::{ColumnSet, Layout, column};
 use crate::process::{Kinematics, LightCone, Transverse, differential_cross_section, interference_factor};
 use crate::sampling::Sampler;
-use crate::sampling::multichannel::Sites;
 use crate::settings::Radiator;
 use crate::simd::{Column, Isa, Mask, Real, load, steps, vectorized};
 
@@ -28,6 +27,11 @@ pub(crate) struct Selection {
 impl Selection {
     pub fn weighted(scale: f64) -> Self {
         Self { bound: 0.0, scale, floor: 0.0, least: 0.0 }
+    }
+
+    /// Every candidate, event or not.
+    pub(super) fn everything() -> Self {
+        Self { least: -1.0, ..Self::weighted(1.0) }
     }
 
     /// Events have the weight `unit`, and those above the bound keep their excess.
@@ -149,25 +153,6 @@ impl Model {
             row += Real::load(isa, &block.index, at).store_chosen(chosen, &mut batch.indices, row);
         });
         row
-    }
-
-    /// The observables of these ranges at each of some sites, event or not. The block must have their incoming pairs.
-    pub fn observe(
-        &self,
-        sites: &Sites,
-        ranges: &[Interval],
-        block: &mut Block,
-        batch: &mut Batch,
-        values: &mut [Column],
-    ) {
-        self.target.load_sites(block, sites);
-        self.build(block, Selection { least: -1.0, ..Selection::weighted(1.0) }, true, batch);
-        let rows = batch.events.len..batch.events.len + sites.len;
-        let read = || ColumnSet::read_by(ranges.iter().flat_map(|range| range.observable.formulas()));
-        self.start_bending(read, block, batch, rows.clone());
-        for (range, values) in ranges.iter().zip(values) {
-            range.observable.evaluate(self.layout.simd, &batch.events, rows.clone(), values);
-        }
     }
 
     /// For rows that have just been built, and have their vertices: gives the columns that are read `now` the field.

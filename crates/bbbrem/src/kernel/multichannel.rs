@@ -1,22 +1,15 @@
 //! The stages of multichannel sampling. The density of all channels is the dearest step, so that comes after the cuts.
 
+use super::bench::Bench;
 use super::block::Block;
 use super::model::Model;
 use super::random_numbers::vertex_numbers;
-use super::window_mapping::Roots;
-use super::{ApertureMapping, Batch, Cuts, Selection, WindowMapping};
+use super::{Batch, Cuts, Opening, Selection};
 use crate::events::column;
 use crate::sampling::axis;
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::multichannel::{COORDINATES, Draft, Located, Multichannel, Sites, pair};
 use crate::simd::{Column, Philox, Real, steps, store, vectorized};
-
-/// A change of variables that opens up a thin cut, after the channels have drawn their points.
-#[derive(Clone, Debug)]
-pub(crate) enum Opening {
-    Window(WindowMapping),
-    Aperture(ApertureMapping),
-}
 
 /// What these stages need beside the block.
 #[derive(Default)]
@@ -25,7 +18,8 @@ pub(super) struct ChannelWork {
     pub sites: Sites,
     /// The rows of the sites that have passed the cuts.
     pub passed: Vec<usize>,
-    pub roots: Roots,
+    /// As any opening has moved them.
+    pub moved: Sites,
     draft: Draft,
     vertex_numbers: [Column; 4],
     located: Located,
@@ -60,10 +54,7 @@ impl ChannelWork {
         });
         multichannel.choose(simd, target.gaussian_pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
         // A particle that will be steered has no slopes yet, so the mappings that look from the lab take it to have none.
-        let mut steering = match opening {
-            Some(Opening::Aperture(mapping)) => Some((mapping, <[Column; 2]>::default())),
-            _ => None,
-        };
+        let mut steering = opening.and_then(Opening::apertures).map(|mapping| (mapping, <[Column; 2]>::default()));
         if let Some((mapping, slopes)) = &mut steering {
             mapping.swap_slopes(model, sites, slopes);
         }
@@ -96,14 +87,13 @@ impl ChannelWork {
         block: &mut Block,
         batch: &mut Batch,
     ) {
-        let (Self { sites, passed, roots, .. }, target) = (self, &model.target);
+        let (Self { sites, passed, moved, .. }, target) = (self, &model.target);
         target.load_rigid_vertices(block, sites);
         match opening {
-            Some(Opening::Window(mapping)) => mapping.apply(model, sites, roots, block, batch),
-            Some(Opening::Aperture(mapping)) => mapping.apply(model, sites, &mut roots.moved, block, batch),
+            Some(opening) => opening.apply(&mut Bench { model, sites, trial: moved, block, batch }),
             None => block.volume.fill(1.0),
         }
-        let sites = if opening.is_some() { &roots.moved } else { &*sites };
+        let (drawn, sites) = (&*sites, if opening.is_some() { &*moved } else { &*sites });
         target.load_sites(block, sites);
         vectorized!(model.layout.simd, isa => for at in steps(isa, sites.count()) {
             let point = block.point.load(isa, at);
@@ -111,6 +101,8 @@ impl ChannelWork {
             for pair in target.gaussian_pairs() {
                 let gaussians = sites.load_pair(isa, pair, at);
                 is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
+                // The channels' density is taken where they drew the site, and overflows far beyond the end of the beams.
+                is_open = is_open & drawn.load_pair(isa, pair, at).norm2().lt(4.0 * FURTHEST * FURTHEST);
             }
             let mut survival = model.sampler.survival(&sites.spectators.load(isa, at), point.tau, Real::load(isa, &sites.azimuth, at));
             if target.meets_in_the_block() {

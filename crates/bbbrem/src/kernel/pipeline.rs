@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::bench::Bench;
 use super::block::Block;
 use super::deflection::{Bent, Deflection};
 use super::model::Model;
 use super::multichannel::ChannelWork;
 use super::random_numbers::{Choice, fill_cube};
-use super::{Batch, Cuts, Opening, Selection, Target, plain};
-use crate::beams::BeamBeam;
+use super::{Batch, Cuts, Displaced, Opening, Selection, Stretches, Target, plain};
+use crate::beams::{Accuracy, BeamBeam};
 use crate::events::{BinSelection, Binning, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
 use crate::sampling::multichannel::{Mapping, Multichannel, Sites};
 use crate::sampling::vegas::VegasGrid;
@@ -84,6 +85,10 @@ impl Kernel {
         &self.cuts
     }
 
+    pub fn opening(&self) -> Option<&Opening> {
+        self.opening.as_ref()
+    }
+
     pub fn has_cuts(&self) -> bool {
         !self.cuts.is_empty()
     }
@@ -97,9 +102,14 @@ impl Kernel {
         self.model.deflection.as_ref().is_some_and(|deflection| deflection.aims)
     }
 
+    /// Whether its cuts or its histograms read anything that the field of the opposing bunch changes.
+    pub fn tracks(&self) -> bool {
+        self.model.deflection.as_ref().is_some_and(|deflection| !deflection.bent.is_empty())
+    }
+
     /// If it steers a particle into apertures: the mapping that has that particle's direction in the lab.
     pub fn steered_mapping(&self) -> Option<Mapping> {
-        if let Some(Opening::Aperture(apertures)) = &self.opening { Some(apertures.lab_mapping()) } else { None }
+        Some(self.opening.as_ref()?.apertures()?.lab_mapping())
     }
 
     /// The PDG codes of the beams that radiate.
@@ -180,6 +190,12 @@ impl Kernel {
             aims: self.cuts.tell_direction(&[]),
         };
         Self { model: Model { deflection: Some(deflection), ..self.model.clone() }, ..self.clone() }
+    }
+
+    /// That of the tracks through any field.
+    pub fn with_accuracy(&self, accuracy: Accuracy) -> Self {
+        let deflection = self.model.deflection.as_ref().map(|deflection| deflection.with_accuracy(accuracy));
+        Self { model: Model { deflection, ..self.model.clone() }, ..self.clone() }
     }
 
     /// For an adaptation to these histograms.
@@ -314,12 +330,26 @@ impl Kernel {
 
     /// The same for given sites.
     pub fn sift_sites<'a>(&self, sites: &Sites, work: &'a mut Workspace) -> Sifted<'a> {
+        self.take_sites(sites, work);
+        self.sift(work)
+    }
+
+    /// For sites beside the opening's regions: how it would stretch phase space at each, if a region were moved onto it.
+    pub fn stretches(&self, opening: &Opening, sites: &Sites, regions: &[Displaced]) -> Vec<Stretches> {
+        let work = &mut self.workspace();
+        self.take_sites(sites, work);
+        let Workspace { block, channels, batch } = work;
+        let ChannelWork { sites, moved, .. } = &mut **channels.get_or_insert_default();
+        self.target().load_rigid_vertices(block, sites);
+        opening.stretches(&mut Bench { model: &self.model, sites, trial: moved, block, batch }, regions)
+    }
+
+    fn take_sites(&self, sites: &Sites, work: &mut Workspace) {
         let own = &mut work.channels.get_or_insert_default().sites;
         own.clone_from(sites);
         work.block.start_at(0);
         work.block.len = sites.len;
         self.target().collide_sites(&mut work.block, own);
-        self.sift(work)
     }
 
     fn sift<'a>(&self, Workspace { block, channels, batch }: &'a mut Workspace) -> Sifted<'a> {
@@ -327,7 +357,7 @@ impl Kernel {
         batch.events.len = 0;
         channels.sift(&self.model, self.opening.as_ref(), &self.cuts, block, batch);
         self.finish(batch, 0);
-        let moved = if self.opening.is_some() { &channels.roots.moved } else { &channels.sites };
+        let moved = if self.opening.is_some() { &channels.moved } else { &channels.sites };
         Sifted { drawn: &channels.sites, moved, passed: &channels.passed, batch }
     }
 }

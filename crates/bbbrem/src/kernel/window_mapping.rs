@@ -3,25 +3,19 @@
 //! It is our own, and plays the part that a mapping for a narrow resonance has in other generators. There the place of
 //! the resonance is known; here each candidate finds the window by the secant method.
 //!
-//! A slide is cut into cells of a fixed height. Where the window crosses a site's cell, the mapping moves most of
-//! that cell into it, and stretches the rest over what is left. That maps the cell onto itself one to one, so
-//! the result is right wherever the window really lies. To the channels, the window is now a cell thick.
+//! A slide is cut into cells of a fixed height. Where the window crosses a site's cell, a funnel moves most of
+//! that cell into it. To the channels, the window is then a cell thick.
 //!
 //! Where the observable turns round within a cell, the window crosses it twice, and each side is a cell of its own.
 
-use super::Batch;
-use super::block::Block;
-use super::model::Model;
+use super::bench::Bench;
+use super::funnel::{CAUTIONS, Displaced, Funnel, Stretches};
 use crate::events::Interval;
-use crate::sampling::multichannel::{Sites, Slide};
-use crate::simd::{Column, Isa, Real, load, steps, store, vectorized};
+use crate::sampling::multichannel::Slide;
+use crate::simd::{Column, Isa, Real, Scalar, load, steps, store, vectorized};
 
 /// In e-folds.
 const CELL: f64 = 0.25;
-/// The share of a cell that is left on each side of the window.
-const RIM: f64 = 0.03;
-/// The window is taken this much wider, as it is found from a straight line.
-const MARGIN: f64 = 1.05;
 /// From a parabola through the cell's ends and middle, these find the window to about 1e-11.
 const SECANT_STEPS: usize = 3;
 
@@ -34,9 +28,7 @@ pub(crate) struct WindowMapping {
 
 /// The search for the window's middle in each site's cell. Heights are counted from the cell's lower end.
 #[derive(Default)]
-pub(super) struct Roots {
-    /// The sites after the mapping.
-    pub moved: Sites,
+struct Roots {
     own_height: Column,
     secant: Secant,
     /// The observable at the cell's ends and middle.
@@ -69,16 +61,61 @@ impl Secant {
     }
 }
 
+impl Roots {
+    /// The window within the site's side of its cell, as a funnel on that side, and the site's own place there.
+    #[inline(always)]
+    fn funnel<I: Isa>(&self, isa: I, at: usize) -> (Funnel<I>, Real<I>) {
+        let [bottom, top] = load(isa, &self.side, at);
+        let per_side = 1.0 / (top - bottom);
+        let root = (Real::load(isa, &self.secant.next, at) - bottom) * per_side;
+        let reach = 0.5 * Real::load(isa, &self.width, at) * per_side / Real::load(isa, &self.secant.slope, at).abs();
+        (Funnel::new(root - reach, root + reach), (Real::load(isa, &self.own_height, at) - bottom) * per_side)
+    }
+}
+
 impl WindowMapping {
-    /// Moves these sites, and gives the block their new incoming pairs, and as its volumes the Jacobian.
-    pub(super) fn apply(&self, model: &Model, sites: &Sites, roots: &mut Roots, block: &mut Block, batch: &mut Batch) {
-        let (simd, target, Self { windows, slide }) = (model.layout.simd, &model.target, self);
-        let Roots { moved, own_height, secant, samples, side, middle: middles, width: widths, values } = roots;
-        let has_slopes = *slide != Slide::Fraction && target.has_spreads();
-        moved.clone_from(sites);
+    fn moves_slopes(&self, bench: &Bench) -> bool {
+        self.slide != Slide::Fraction && bench.model.target.has_spreads()
+    }
+
+    /// Gives the bench the moved sites, and its block their incoming pairs, and as its volumes the Jacobian.
+    pub(super) fn apply(&self, bench: &mut Bench, caution: f64) {
+        let (roots, has_slopes) = (self.find(bench, &Column::default()), self.moves_slopes(bench));
+        let Bench { model, sites, trial, block, .. } = bench;
+        vectorized!(model.layout.simd, isa => for at in steps(isa, sites.count()) {
+            let ((funnel, own), [bottom, top]) = (roots.funnel(isa, at), load(isa, &roots.side, at));
+            let goal = funnel.draw(own, caution);
+            // A side of no height gives NaN, and such a site stays.
+            let rise = (goal - own) * (top - bottom);
+            let room = self.slide.raise(sites, trial, at, rise.abs().lt(2.0 * CELL).select(rise, 0.0), has_slopes);
+            (room / funnel.density(goal, caution)).store(&mut block.volume, at);
+        });
+        if has_slopes {
+            model.target.collide_sites(block, trial);
+        }
+    }
+
+    pub(super) fn stretches(&self, bench: &mut Bench, windows: &[Displaced]) -> Vec<Stretches> {
+        let mut shifts = Column::default();
+        shifts.iter_mut().zip(windows).for_each(|(shift, window)| *shift = window.by[0]);
+        let roots = self.find(bench, &shifts);
+        let of_row = |row| {
+            let (funnel, own) = roots.funnel(Scalar, row);
+            CAUTIONS.map(|caution| 1.0 / funnel.density(own, caution).value())
+        };
+        (0..bench.sites.len).map(of_row).collect()
+    }
+
+    /// Each site looks for the windows as they would be after its own shift.
+    fn find(&self, bench: &mut Bench, shifts: &Column) -> Box<Roots> {
+        let (simd, sites, Self { windows, slide }) = (bench.model.layout.simd, bench.sites, self);
+        let has_slopes = self.moves_slopes(bench);
+        let mut roots = Box::<Roots>::default();
+        let Roots { own_height, secant, samples, side, middle: middles, width: widths, values } = &mut *roots;
+        bench.trial.clone_from(sites);
         // The other slides move the incoming particles or the vertex.
         if *slide != Slide::Fraction {
-            block.radiating.clear();
+            bench.block.radiating.clear();
         }
         vectorized!(simd, isa => for at in steps(isa, sites.count()) {
             let cells = slide.height(&sites.load_point(isa, at)) * (1.0 / CELL);
@@ -87,12 +124,13 @@ impl WindowMapping {
         let mut observe = |heights: &Column, values: &mut Column| {
             vectorized!(simd, isa => for at in steps(isa, sites.count()) {
                 let rise = Real::load(isa, heights, at) - Real::load(isa, own_height, at);
-                slide.raise(sites, moved, at, rise, has_slopes);
+                slide.raise(sites, bench.trial, at, rise, has_slopes);
             });
             if has_slopes {
-                target.collide_sites(block, moved);
+                bench.model.target.collide_sites(bench.block, bench.trial);
             }
-            model.observe(moved, &windows[..1], block, batch, std::slice::from_mut(values));
+            bench.observe(&windows[..1], std::slice::from_mut(values));
+            values.iter_mut().zip(shifts.iter()).for_each(|(value, shift)| *value -= shift);
         };
 
         for (sample, height) in samples.iter_mut().zip([0.0, 0.5 * CELL, CELL]) {
@@ -134,24 +172,6 @@ impl WindowMapping {
                 secant.store([height, value, slope, next], at);
             });
         }
-
-        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (slope, root) = (Real::load(isa, &secant.slope, at), Real::load(isa, &secant.next, at));
-            let height = Real::load(isa, own_height, at);
-            let ([bottom, top], reach) = (load(isa, side, at), 0.5 * MARGIN * Real::load(isa, widths, at) / slope.abs());
-            let (lo, hi) = ((root - reach).max(bottom), (root + reach).min(top));
-            let is_thin = hi.gt(lo) & reach.lt(0.25 * (top - bottom));
-
-            let rim = RIM * (top - bottom);
-            let (start, end) = (bottom + rim, top - rim);
-            let (is_below, is_above) = (height.lt(start), height.gt(end));
-            let stretch = is_below.select((lo - bottom) / rim, is_above.select((top - hi) / rim, (hi - lo) / (end - start)));
-            let goal = is_above.select((height - end).mul_add(stretch, hi), (height - start).mul_add(stretch, lo));
-            let room = slide.raise(sites, moved, at, is_thin.select(goal - height, 0.0), has_slopes);
-            (room * is_thin.select(stretch, 1.0)).store(&mut block.volume, at);
-        });
-        if has_slopes {
-            target.collide_sites(block, moved);
-        }
+        roots
     }
 }

@@ -69,3 +69,32 @@ pub(crate) fn store<I: Isa, const N: usize>(
         value.store(column, at);
     }
 }
+
+/// Lanes of the `N` numbers of each item of a group, which has no more items than there are lanes. Its last item fills any
+/// lanes that are left.
+#[inline(always)]
+pub(crate) fn gather<'a, I: Isa, T, const N: usize>(
+    isa: I,
+    group: &'a [T],
+    numbers: impl Fn(&'a T) -> [f64; N],
+) -> [Real<I>; N] {
+    let mut columns = [[0.0; MAX_LANES]; N];
+    for lane in 0..I::LANES {
+        for (column, number) in columns.iter_mut().zip(numbers(&group[lane.min(group.len() - 1)])) {
+            column[lane] = number;
+        }
+    }
+    let mut values = [Real::splat(isa, 0.0); N];
+    for (value, column) in values.iter_mut().zip(&columns) {
+        *value = Real::load(isa, column, 0);
+    }
+    values
+}
+
+/// The number in each lane.
+#[inline(always)]
+pub(crate) fn spill<I: Isa>(values: Real<I>) -> [f64; MAX_LANES] {
+    let mut lanes = [0.0; MAX_LANES];
+    values.store(&mut lanes, 0);
+    lanes
+}

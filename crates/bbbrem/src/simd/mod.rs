@@ -12,7 +12,7 @@ mod philox;
 
 use fearless_simd::Level;
 
-pub(crate) use column::{BLOCK, Column, load, store};
+pub(crate) use column::{BLOCK, Column, gather, load, spill, store};
 pub(crate) use isa::{Isa, Register, Scalar, Twice};
 pub(crate) use lanes::{Bits, Mask, Real};
 pub(crate) use math::scalar;
@@ -76,6 +76,11 @@ impl Simd {
             Self::Neon(_) => "neon",
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn lanes<I: Isa>(_: I) -> usize {
+    I::LANES
 }
 
 /// The offsets at which lanes cover the first `count` entries of a column.

@@ -42,6 +42,8 @@ codes! {
     Interference = "interference",
     BeamBeam = "beam_beam",
     Pinch = "pinch",
+    UnconvergedTracks = "unconverged_tracks",
+    PartialProfile = "partial_profile",
     AtomicElectrons = "atomic_electrons",
     ElasticScattering = "elastic_scattering",
 }

@@ -127,6 +127,7 @@ impl Generator {
                 own => own,
             },
         };
+        let strata = &adapt::checked_to(precision, strata, executor)?;
         let mut integral = integrate(strata, executor, plan.choices.seed, integrand, &plan.binnings, precision)?;
         if let Some((_, overlap)) = bare {
             let CrossSection { value_mb, error_mb } = integral.cross_section;

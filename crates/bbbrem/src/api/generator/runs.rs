@@ -220,7 +220,7 @@ impl Generator {
         self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         // The head of a file has these notes. That of a run without cuts must keep its bytes, and has no bins to doubt.
         if !plan.kernel.has_cuts() {
-            self.notes.retain(|note| !note.is(Code::BeamBeam));
+            self.notes.retain(|note| !note.is(Code::BeamBeam) && !note.is(Code::UnconvergedTracks));
         }
         let mut settings = RunSettings { weighted: Some(self.weighted), ..self.settings().clone() };
         match amount {

@@ -27,6 +27,11 @@ impl Interval {
         merged
     }
 
+    /// Whether it has both limits, and room between them.
+    pub fn is_window(&self) -> bool {
+        (self.hi - self.lo).is_finite() && self.lo < self.hi
+    }
+
     /// abs(x) < c as a range of x, which a search can approach from either side, and a window mapping can open.
     pub fn without_abs(self) -> Self {
         match self.observable.outermost() {
@@ -92,6 +97,17 @@ impl Condition {
             }
             Self::All(parts) => Self::Any(parts.into_iter().map(Self::negated).collect()),
             Self::Any(options) => Self::All(options.into_iter().map(Self::negated).collect()),
+        }
+    }
+
+    /// As if each range that `is_dropped` always held.
+    pub fn without(&self, is_dropped: &dyn Fn(&Interval) -> bool) -> Self {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.without(is_dropped)).collect();
+        match self {
+            Self::Within(interval) if is_dropped(interval) => Self::All(Vec::new()),
+            Self::Within(_) => self.clone(),
+            Self::All(parts) => Self::All(each(parts)),
+            Self::Any(options) => Self::Any(each(options)),
         }
     }
 

@@ -53,6 +53,11 @@ impl Expression {
         Self { steps: steps.into(), unit: Unit::of(Dimension::Energy) }
     }
 
+    /// Without its unit, for the sampler's own use.
+    pub fn bare(formula: Formula) -> Self {
+        Self { steps: [Step::Observable(formula)].into(), unit: Unit::of(Dimension::Ratio) }
+    }
+
     pub fn column(table: &Table, place: usize) -> Self {
         Self { steps: [Step::Observable(Formula::Column(place))].into(), unit: Unit::of(table.rows()[place].dimension) }
     }

@@ -1,26 +1,26 @@
-//! How much the field of the opposing bunch would change a run that leaves it out.
-//!
-//! The same candidates are made with and without it, so where it matters little the two results differ by little noise.
+//! The same candidates in two kernels that differ in one thing. Where that matters little, the results differ by little noise.
 
 use std::collections::BTreeMap;
 
-use super::rough_total::rough_total;
-use crate::adapt;
 use crate::basics::{Executor, Result, Stage};
-use crate::beams::BeamBeam;
 use crate::events::Binning;
 use crate::kernel::{Kernel, Selection, Workspace};
 use crate::simd::{Philox, Purpose};
 
-/// A smaller change is not worth a note, nor is a bin with a smaller share of σ.
-const LEAST_CHANGE: f64 = 0.02;
-const LEAST_SHARE: f64 = 0.01;
 /// A change of a few per cent is known well enough with this error, as a share of the result.
 const FINE: f64 = 0.005;
-/// Candidates: those of a task, of the first look, and of the last.
+/// Candidates: those of a task, and of the first look.
 const TASK: u64 = 1 << 8;
 const FIRST: u64 = 1 << 13;
-const MOST: u64 = 1 << 20;
+
+/// How closely to look.
+#[derive(Clone, Copy)]
+pub(super) struct Care {
+    /// A smaller change is not worth a note, nor is a bin with a smaller share of σ.
+    pub least_change: f64,
+    pub least_share: f64,
+    pub most_candidates: u64,
+}
 
 /// Of the total or of a bin, in mb.
 #[derive(Clone, Copy)]
@@ -28,7 +28,8 @@ pub(crate) struct Change {
     pub without: f64,
     pub with: f64,
     /// Of their difference.
-    error: f64,
+    pub(super) error: f64,
+    least_change: f64,
 }
 
 impl Change {
@@ -36,25 +37,25 @@ impl Change {
         (self.with - self.without).abs()
     }
 
-    fn matters(self) -> bool {
-        self.size() > (LEAST_CHANGE * self.without).max(4.0 * self.error)
+    pub(super) fn matters(self) -> bool {
+        self.size() > (self.least_change * self.without).max(4.0 * self.error)
     }
 
-    /// Whether the field fills the cuts with events that this sampler hardly reaches, even with so many times the candidates.
-    fn is_out_of_reach(self, times: u64) -> bool {
+    /// Whether the change fills the cuts with events that this sampler hardly reaches, even with so many times the candidates.
+    pub(super) fn is_out_of_reach(self, times: u64) -> bool {
         self.error > 0.15 * self.with * (times as f64).sqrt() || self.with == 0.0
     }
 
     /// Clearly too small, or else known well enough to be quoted.
     fn is_settled(self) -> bool {
-        self.size() + 3.0 * self.error < LEAST_CHANGE * self.without
+        self.size() + 3.0 * self.error < self.least_change * self.without
             || self.matters()
                 && self.error < (0.08 * self.size().min(self.with.max(0.2 * self.without))).max(FINE * self.without)
     }
 }
 
 /// The changes that matter.
-pub(crate) struct MissingField {
+pub(crate) struct Changes {
     pub total: Option<Change>,
     /// The largest in each histogram or map.
     pub bins: Vec<Option<Change>>,
@@ -63,7 +64,7 @@ pub(crate) struct MissingField {
 /// The total, or a histogram with one of its cells.
 type Place = Option<(usize, usize)>;
 
-/// Σw without the field and with it, for one task.
+/// Σw of each kernel, for one task.
 fn measure(
     kernels: &[Kernel; 2],
     work: &mut [Workspace; 2],
@@ -91,7 +92,7 @@ fn measure(
 }
 
 /// The changes of the total, and of each bin that counts.
-fn paired(kernels: &[Kernel; 2], binnings: &[Binning], executor: &Executor) -> Result<(Change, Vec<(usize, Change)>)> {
+fn paired(kernels: &[Kernel; 2], binnings: &[Binning], care: Care, executor: &Executor) -> Result<(Change, Vec<(usize, Change)>)> {
     // The two sums, and that of the squares of each task's difference.
     let (mut sums, mut done) = (BTreeMap::<Place, [f64; 3]>::new(), 0);
     loop {
@@ -111,41 +112,36 @@ fn paired(kernels: &[Kernel; 2], binnings: &[Binning], executor: &Executor) -> R
         done += more;
         let change = |&[without, with, squares]: &[f64; 3]| {
             let error = (squares - (with - without) * (with - without) / (done / TASK) as f64).max(0.0).sqrt();
-            Change { without: without / done as f64, with: with / done as f64, error: error / done as f64 }
+            Change { without: without / done as f64, with: with / done as f64, error: error / done as f64, least_change: care.least_change }
         };
         let total = change(&sums[&None]);
-        let counts = |bin: &Change| bin.without > LEAST_SHARE * total.without || bin.with > LEAST_SHARE * total.with;
+        let counts = |bin: &Change| bin.without > care.least_share * total.without || bin.with > care.least_share * total.with;
         let bins = sums.iter().filter_map(|(place, sums)| Some((place.as_ref()?.0, change(sums))));
         let bins: Vec<_> = bins.filter(|bin| counts(&bin.1)).collect();
         let is_settled = |histogram| {
             let own = || bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
             own().all(Change::is_settled) || own().any(|bin| bin.matters() && bin.is_settled())
         };
-        let is_hopeless = done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(MOST / done);
-        if done >= MOST || is_hopeless || total.is_settled() && (0..binnings.len()).all(is_settled) {
+        let is_hopeless = done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(care.most_candidates / done);
+        if done >= care.most_candidates || is_hopeless || total.is_settled() && (0..binnings.len()).all(is_settled) {
             return Ok((total, bins));
         }
     }
 }
 
-/// From a random stream that is the same for every seed, so that all jobs of a run say the same. `adapted` is the
-/// `plain` kernel after any adaptation.
-pub(crate) fn missing_field(
-    [plain, adapted]: [&Kernel; 2],
-    field: &BeamBeam,
+/// The change of the total, and the largest that matters in each histogram or map.
+///
+/// They are from a random stream that is the same for every seed, so that all jobs of a run say the same.
+pub(super) fn compare(
+    kernels: &[Kernel; 2],
     binnings: &[Binning],
+    care: Care,
     executor: &Executor,
-) -> Result<MissingField> {
-    let without = adapt::widened(&adapted.with_bins(None), binnings);
-    let (mut total, bins) = paired(&[without.clone(), without.with_field(field, binnings)], binnings, executor)?;
-    if total.is_out_of_reach(1)
-        && let Some(found) = rough_total(&plain.with_field(field, &[]), executor)?
-    {
-        (total.with, total.error) = (found.value_mb, found.error_mb);
-    }
+) -> Result<(Change, Vec<Option<Change>>)> {
+    let (total, bins) = paired(kernels, binnings, care, executor)?;
     let largest = |histogram| {
         let own = bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
         own.filter(|bin| bin.matters()).max_by(|a, b| a.size().total_cmp(&b.size()))
     };
-    Ok(MissingField { total: total.matters().then_some(total), bins: (0..binnings.len()).map(largest).collect() })
+    Ok((total, (0..binnings.len()).map(largest).collect()))
 }

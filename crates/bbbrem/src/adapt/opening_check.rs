@@ -1,0 +1,201 @@
+//! Measuring what an opening misses, on events that did not come through it.
+//!
+//! Its regions may be far too thin for such events to hit. So we take events *beside* a region, and move the region onto
+//! each in turn. The opening then solves for that region as it always does, and tells the Jacobian with which it would
+//! have arrived at that event. Where it has aimed wrongly, that is far above the usual one.
+
+use super::objective::Objective;
+use super::pilot::{Effort, PassingPoints, Pilot};
+use super::region_search::with_initial_channels;
+use crate::basics::sorting::sort_by;
+use crate::basics::{Executor, Result};
+use crate::events::{Cut, Interval, Probe};
+use crate::integrate::{Stratum, ValidationSample};
+use crate::kernel::{CAUTIONS, Cuts, Displaced, Kernel, Opening, Stretches};
+use crate::simd::BLOCK;
+
+/// One round, which sees a miss of about [`RESOLUTION`] of the cross section.
+const ROUND: Effort = Effort { events: 1 << 15, candidates: 1 << 17 };
+const RESOLUTION: f64 = 2e-3;
+const MOST_ROUNDS: f64 = 32.0;
+/// For each thin side, this share of the events is beside it.
+const NEAREST: f64 = 0.25;
+/// An event is lost if its Jacobian is this many times the usual one. A more thorough opening is tried beyond this share.
+const FAR_OFF: f64 = 100.0;
+const MOST_LOST: f64 = 1e-3;
+/// An opening takes several tries of each candidate. It pays if it lowers the mean weight by at least this factor.
+const LEAST_GAIN: f64 = 3.0;
+/// No sampler would find a thinner region without the opening.
+const THINNEST_TO_COUNT: f64 = 1e-3;
+
+/// An event beside a region.
+struct Neighbour {
+    /// The cross section within the region that it stands for, in mb.
+    mass: f64,
+    stretches: Stretches,
+}
+
+/// The kernel without its opening, and without the cuts that this opens.
+fn unopened(kernel: &Kernel, opening: &Opening) -> Kernel {
+    let is_opened = |range: &Interval| {
+        range.pieces().iter().flat_map(Interval::bounds).any(|bound| opening.opens(&bound.observable))
+    };
+    let relaxed = |cut: &Cut| Cut { condition: cut.condition.without(&is_opened), ..cut.clone() };
+    let Cuts { typed, filters, .. } = kernel.cuts();
+    let cuts = Cuts { typed: typed.iter().map(relaxed).collect(), filters: filters.clone(), bins: None };
+    kernel.with_opening(None).with_cuts(cuts)
+}
+
+fn distance(side: &Interval, value: f64) -> f64 {
+    if value.is_nan() { f64::INFINITY } else { (side.lo - value).max(value - side.hi).max(0.0) }
+}
+
+/// The events nearest to a region, and for each side how far beyond it they reach. `values` are by side.
+fn nearest(sides: &[Interval], values: &[Vec<f64>], regions: usize) -> (Vec<usize>, Vec<f64>) {
+    let (mut events, mut reaches) = (Vec::from_iter(0..values[0].len()), Vec::new());
+    // The events are shared between the regions.
+    let mut share = NEAREST / regions as f64;
+    for (side, values) in sides.iter().zip(values) {
+        let mut distances: Vec<f64> = events.iter().map(|&event| distance(side, values[event])).collect();
+        distances.retain(|distance| distance.is_finite());
+        sort_by(&mut distances, f64::total_cmp);
+        let reach = distances.get((share * distances.len() as f64) as usize).copied().unwrap_or(0.0);
+        events.retain(|&event| distance(side, values[event]) <= reach);
+        reaches.push(reach);
+        share = NEAREST;
+    }
+    (events, reaches)
+}
+
+/// The shift that takes a side onto a value. The value is then this `share` of the way from one edge to the other.
+fn shift_onto(value: f64, side: &Interval, reach: f64, share: f64) -> f64 {
+    let depth = share * (side.hi - side.lo).min(reach);
+    match value {
+        _ if value < side.lo => value - (side.lo + depth),
+        _ if value > side.hi => value - (side.hi - depth),
+        _ => 0.0,
+    }
+}
+
+/// One round of them, for each region.
+fn neighbours(kernel: &Kernel, opening: &Opening, pilot: &mut Pilot) -> Result<Vec<Neighbour>> {
+    let (unopened, regions) = (&unopened(kernel, opening), opening.regions());
+    let source = with_initial_channels(kernel, &Objective::default());
+    let probes: Vec<&dyn Probe> = regions.iter().copied().flatten().map(|side| &side.observable as &dyn Probe).collect();
+    let passing: PassingPoints = pilot.passing_points(unopened, &source, &probes, ROUND)?;
+    let mut neighbours = Vec::new();
+    for (region, (sides, values)) in regions.iter().zip(passing.values.chunks(regions[0].len())).enumerate() {
+        let (events, reaches) = nearest(sides, values, regions.len());
+        let displaced = |&event: &usize| {
+            let mut by = [0.0; 2];
+            for (plane, side) in sides.iter().enumerate() {
+                // These steps spread the shares evenly, and independently in the two planes.
+                let share = (0.5 + event as f64 * [0.754_877_666_2, 0.569_840_291][plane]).fract();
+                by[plane] = shift_onto(values[plane][event], side, reaches[plane], share);
+            }
+            Displaced { region, by }
+        };
+        let displaced: Vec<Displaced> = events.iter().map(displaced).collect();
+        let sample = pilot.weigh(unopened, &source, passing.only(&events))?;
+        let of_block = |block: usize| kernel.stretches(opening, &sample.points[block].sites, &displaced[block * BLOCK..]);
+        let stretches = pilot.map(sample.points.len(), of_block)?.concat();
+        let within: f64 = sides.iter().zip(reaches).map(|(side, reach)| 1.0 / (1.0 + 2.0 * reach / (side.hi - side.lo))).product();
+        let neighbour = |(weight, stretches): (&f64, Stretches)| Neighbour { mass: within * weight, stretches };
+        neighbours.extend(sample.weights.iter().zip(stretches).map(neighbour).filter(|own| own.mass > 0.0));
+    }
+    Ok(neighbours)
+}
+
+/// The mean Jacobian under one of the cautions. The time of an integration is proportional to it.
+fn mean_stretch(neighbours: &[Neighbour], caution: usize) -> f64 {
+    let sum: f64 = neighbours.iter().map(|own| own.mass * own.stretches[caution]).sum();
+    sum / neighbours.iter().map(|own| own.mass).sum::<f64>()
+}
+
+fn median_stretch(neighbours: &mut [Neighbour], caution: usize) -> f64 {
+    sort_by(neighbours, |a, b| a.stretches[caution].total_cmp(&b.stretches[caution]));
+    let mut left = 0.5 * neighbours.iter().map(|own| own.mass).sum::<f64>();
+    let middle = neighbours.iter().find(|own| {
+        left -= own.mass;
+        left <= 0.0
+    });
+    middle.map_or(1.0, |own| own.stretches[caution])
+}
+
+/// The stratum with the caution that suits these neighbours, and with them to tell what it has missed.
+fn tuned(stratum: Stratum, opening: &Opening, neighbours: &mut [Neighbour]) -> Stratum {
+    let caution = best_caution(neighbours);
+    let (usual, whole) = (median_stretch(neighbours, caution), neighbours.iter().map(|own| own.mass).sum::<f64>());
+    if std::env::var("DBG").is_ok() {
+        let beyond = |k: f64| neighbours.iter().filter(|n| n.stretches[caution] > k * usual).map(|n| n.mass).sum::<f64>() / whole;
+        eprintln!("n {} caution {caution} median {usual:.2e} means {:?} beyond 5,30,1000: {:.1e} {:.1e} {:.1e}", neighbours.len(), [0, 1, 2].map(|c| (mean_stretch(neighbours, c) / usual) as f32), beyond(5.0), beyond(30.0), beyond(1e3));
+    }
+    let beside = ValidationSample {
+        masses: neighbours.iter().map(|own| own.mass / whole).collect(),
+        weights: neighbours.iter().map(|own| own.stretches[caution] / usual).collect(),
+        ..ValidationSample::default()
+    };
+    let mut opening = opening.clone();
+    opening.caution = CAUTIONS[caution];
+    Stratum { kernel: stratum.kernel.with_opening(Some(opening)), beside, ..stratum }
+}
+
+/// Where nothing is known, it is the middle one.
+fn best_caution(neighbours: &[Neighbour]) -> usize {
+    let cautions = (0..CAUTIONS.len()).filter(|_| !neighbours.is_empty());
+    cautions.min_by(|&a, &b| mean_stretch(neighbours, a).total_cmp(&mean_stretch(neighbours, b))).unwrap_or(1)
+}
+
+/// The share of the cross section at which the opening has not aimed at all.
+fn lost_share(neighbours: &mut [Neighbour]) -> f64 {
+    let most = FAR_OFF * median_stretch(neighbours, 1);
+    let lost: f64 = neighbours.iter().filter(|own| own.stretches[1] > most).map(|own| own.mass).sum();
+    lost / neighbours.iter().map(|own| own.mass).sum::<f64>()
+}
+
+/// The opening, made more thorough for as long as that halves what it loses, and its neighbours.
+fn thorough_enough(kernel: &Kernel, mut opening: Opening, pilot: &mut Pilot) -> Result<(Opening, Vec<Neighbour>)> {
+    let mut found = neighbours(kernel, &opening, pilot)?;
+    while lost_share(&mut found) > MOST_LOST
+        && let Some(other) = opening.more_thorough()
+    {
+        let mut theirs = neighbours(kernel, &other, pilot)?;
+        if std::env::var("DBG").is_ok() { eprintln!("n lost {:.1e} -> {:.1e}", lost_share(&mut found), lost_share(&mut theirs)); }
+        if 2.0 * lost_share(&mut theirs) > lost_share(&mut found) {
+            break;
+        }
+        (opening, found) = (other, theirs);
+    }
+    Ok((opening, found))
+}
+
+/// The stratum with any opening as wide as its misses need. None if it does better without that opening.
+pub(super) fn checked(stratum: Stratum, pilot: &mut Pilot) -> Result<Option<Stratum>> {
+    let Some(opening) = stratum.kernel.opening() else { return Ok(Some(stratum)) };
+    let (opening, mut neighbours) = thorough_enough(&stratum.kernel, opening.clone(), pilot)?;
+    let neighbours = &mut neighbours[..];
+    let caution = best_caution(neighbours);
+    let is_idle = LEAST_GAIN * mean_stretch(neighbours, caution) > 1.0;
+    let stands_aside = is_idle && median_stretch(neighbours, caution) > THINNEST_TO_COUNT;
+    if std::env::var("DBG").is_ok() { eprintln!("window {} aside {stands_aside} mean {}", opening.regions()[0].len() == 1, mean_stretch(neighbours, caution)); }
+    Ok((!stands_aside).then(|| tuned(stratum, &opening, neighbours)))
+}
+
+/// The same strata, with their openings checked finely enough for an integration to this precision.
+pub(crate) fn checked_to(precision: f64, strata: &[Stratum], executor: &Executor) -> Result<Vec<Stratum>> {
+    let (rounds, pilot) = ((RESOLUTION / precision).min(MOST_ROUNDS) as usize, &mut Pilot::new(executor));
+    let mut checked = Vec::new();
+    for stratum in strata {
+        checked.push(match stratum.kernel.opening().filter(|_| rounds > 1) {
+            Some(opening) => {
+                let mut all = Vec::new();
+                for _ in 0..rounds {
+                    all.extend(neighbours(&stratum.kernel, opening, pilot)?);
+                }
+                tuned(stratum.clone(), opening, &mut all)
+            }
+            None => stratum.clone(),
+        });
+    }
+    Ok(checked)
+}

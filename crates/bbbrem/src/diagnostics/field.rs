@@ -1,0 +1,42 @@
+//! How much the field of the opposing bunch would change a run that leaves it out, and finer steps one that has it.
+
+use super::paired_runs::{Care, Changes, compare};
+use super::rough_total::rough_total;
+use crate::adapt;
+use crate::basics::{Executor, Result};
+use crate::beams::{Accuracy, BeamBeam};
+use crate::events::Binning;
+use crate::integrate::Stratum;
+use crate::kernel::Kernel;
+
+const FOR_THE_FIELD: Care = Care { least_change: 0.02, least_share: 0.01, most_candidates: 1 << 20 };
+const FOR_THE_STEPS: Care = Care { least_change: 0.01, least_share: 0.0, most_candidates: 1 << 16 };
+
+/// `adapted` is the `plain` kernel after any adaptation.
+pub(crate) fn missing_field(
+    [plain, adapted]: [&Kernel; 2],
+    field: &BeamBeam,
+    binnings: &[Binning],
+    executor: &Executor,
+) -> Result<Changes> {
+    let without = adapt::widened(&adapted.with_bins(None), binnings);
+    let kernels = [without.clone(), without.with_field(field, binnings)];
+    let (mut total, bins) = compare(&kernels, binnings, FOR_THE_FIELD, executor)?;
+    if total.is_out_of_reach(1)
+        && let Some(found) = rough_total(&plain.with_field(field, &[]), executor)?
+    {
+        (total.with, total.error) = (found.value_mb, found.error_mb);
+    }
+    Ok(Changes { total: total.matters().then_some(total), bins })
+}
+
+/// What half the steps would do, if every track that runs out of steps were dropped. The first stratum has the bulk.
+pub(crate) fn halved_steps(strata: &[Stratum], binnings: &[Binning], executor: &Executor) -> Result<Changes> {
+    let mut changes = Changes { total: None, bins: vec![None; binnings.len()] };
+    for (place, Stratum { kernel, .. }) in strata.iter().enumerate().filter(|stratum| stratum.1.kernel.tracks()) {
+        let (total, bins) = compare(&[kernel.clone(), kernel.with_accuracy(Accuracy::Halved)], binnings, FOR_THE_STEPS, executor)?;
+        changes.total = changes.total.or((place == 0 && total.matters()).then_some(total));
+        changes.bins.iter_mut().zip(bins).for_each(|(earlier, own)| *earlier = earlier.or(own));
+    }
+    Ok(changes)
+}

@@ -1,0 +1,239 @@
+//! Solving for the slopes of a beam particle with which an outgoing particle hits an aperture.
+//!
+//! The slopes are two Gaussian numbers, and an aperture has two sides, each the range of an observable. Each observable
+//! follows mainly from one number, but may depend on both, and the field bends it. The *inner* side is the thinner one.
+//! Newton's method finds the range of the outer number that leads through the aperture. Once that number is drawn, the
+//! secant method finds the range of the inner one.
+
+use crate::sampling::gaussian::FURTHEST;
+
+/// One number for each plane.
+pub(super) type Pair = [f64; 2];
+/// A lower and an upper end. They may be infinite, or NaN.
+pub(super) type Limits = [f64; 2];
+
+const MOST_ITERATIONS: usize = 6;
+/// A range is found once an iteration moves it by less than this share of its width.
+const TOLERANCE: f64 = 0.03;
+/// A gradient is taken over this way. Across a much shorter one it would be the noise of the tracking.
+const WAY: f64 = 0.02;
+/// A gradient is taken anew if it has missed by this share of the way.
+const STRAIGHT: f64 = 2e-3;
+
+/// One site with other numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Trial {
+    pub row: usize,
+    pub aperture: usize,
+    pub numbers: Pair,
+}
+
+/// Gives the observables of each trial's aperture.
+pub(super) type Land<'a> = dyn FnMut(&[Trial]) -> Vec<Pair> + 'a;
+
+/// The observables as straight lines in the numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Tangent {
+    pub numbers: Pair,
+    pub values: Pair,
+    /// By observable, and then by number.
+    pub gradient: [Pair; 2],
+}
+
+/// One site's search for one aperture.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    pub aperture: usize,
+    pub inner: usize,
+    limits: [Limits; 2],
+    /// The point of the aperture at which the ranges must be best: the likeliest, away from the edges.
+    goal: Pair,
+    spots: Pair,
+    tangent: Tangent,
+}
+
+fn sorted(a: f64, b: f64) -> Limits {
+    if a < b { [a, b] } else { [b, a] }
+}
+
+/// A search that has not converged widens its range by its last step.
+fn widened([lo, hi]: Limits, step: f64) -> Limits {
+    if step.abs() > TOLERANCE * (hi - lo) { [lo - 0.5 * step.abs(), hi + 0.5 * step.abs()] } else { [lo, hi] }
+}
+
+impl Aim {
+    /// The tangent is that at the numbers zero. The `spots` are the most that a unit of each number moves its observable.
+    pub fn new(aperture: usize, limits: [Limits; 2], tangent: Tangent, spots: Pair) -> Self {
+        let widths = limits.map(|[lo, hi]| hi - lo);
+        let goal = [0, 1].map(|side| {
+            let inset = spots[side].min(0.5 * widths[side]);
+            tangent.values[side].max(limits[side][0] + inset).min(limits[side][1] - inset)
+        });
+        let inner = usize::from(widths[1] / spots[1] < widths[0] / spots[0]);
+        Self { aperture, inner, limits, goal, spots, tangent }
+    }
+
+    /// The same search from another start.
+    pub fn starting_from(self, tangent: Tangent) -> Self {
+        Self { tangent, ..self }
+    }
+
+    /// Roughly the probability to hit, with long tails.
+    pub fn chance(&self) -> f64 {
+        let below = |number: f64| {
+            let number = number.clamp(-1e3, 1e3);
+            0.5 * number / (2.0 + number * number).sqrt()
+        };
+        let of_side = |side: usize| {
+            let [lo, hi] = self.limits[side].map(|limit| below((limit - self.tangent.values[side]) / self.spots[side]));
+            (hi - lo).abs()
+        };
+        // This also takes the place of NaN.
+        (of_side(0) * of_side(1)).max(1e-100)
+    }
+
+    /// Newton's step from the tangent's numbers to these values.
+    fn step_to(&self, values: Pair) -> Pair {
+        let [[a, b], [c, d]] = self.tangent.gradient;
+        let [x, y] = [0, 1].map(|side| values[side] - self.tangent.values[side]);
+        [(d * x - b * y) / (a * d - b * c), (a * y - c * x) / (a * d - b * c)]
+    }
+
+    fn next_numbers(&self) -> Pair {
+        let step = self.step_to(self.goal);
+        [0, 1].map(|plane| (self.tangent.numbers[plane] + step[plane]).clamp(-FURTHEST, FURTHEST))
+    }
+
+    /// That of the aperture's four corners.
+    fn outer_range(&self) -> Limits {
+        let (outer, [[left, right], [bottom, top]]) = (1 - self.inner, self.limits);
+        let corners = [[left, bottom], [left, top], [right, bottom], [right, top]];
+        let numbers = corners.map(|corner| self.tangent.numbers[outer] + self.step_to(corner)[outer]);
+        [numbers.into_iter().fold(f64::NAN, f64::min), numbers.into_iter().fold(f64::NAN, f64::max)]
+    }
+
+    fn trial(&self, row: usize, numbers: Pair) -> Trial {
+        Trial { row, aperture: self.aperture, numbers }
+    }
+}
+
+/// Takes the gradients of these rows anew.
+fn take_gradients(land: &mut Land, aims: &mut [Aim], rows: &[usize]) {
+    for plane in 0..2 {
+        let beside = |&row: &usize| {
+            let mut numbers = aims[row].tangent.numbers;
+            numbers[plane] += WAY;
+            aims[row].trial(row, numbers)
+        };
+        let trials: Vec<Trial> = rows.iter().map(beside).collect();
+        for (&row, values) in rows.iter().zip(land(&trials)) {
+            let tangent = &mut aims[row].tangent;
+            (0..2).for_each(|side| tangent.gradient[side][plane] = (values[side] - tangent.values[side]) / WAY);
+        }
+    }
+}
+
+/// For each site, the range of the outer number in which some inner number hits the aperture.
+pub(super) fn outer_ranges(land: &mut Land, aims: &mut [Aim]) -> Vec<Limits> {
+    // A range that holds most of the beam gets no funnel, so it need not be known any better.
+    let is_narrow = |[lo, hi]: Limits| lo > -1.0 || hi < 1.0;
+    let mut open: Vec<usize> = (0..aims.len()).filter(|&row| is_narrow(aims[row].outer_range())).collect();
+    for _ in 0..MOST_ITERATIONS {
+        let trials: Vec<Trial> = open.iter().map(|&row| aims[row].trial(row, aims[row].next_numbers())).collect();
+        let mut curved = Vec::new();
+        for (trial, values) in trials.iter().zip(land(&trials)) {
+            let aim = &mut aims[trial.row];
+            let way = distance(aim.tangent.numbers, trial.numbers);
+            (aim.tangent.numbers, aim.tangent.values) = (trial.numbers, values);
+            if way > 2.0 * WAY && distance(trial.numbers, aim.next_numbers()) > STRAIGHT * way {
+                curved.push(trial.row);
+            }
+        }
+        take_gradients(land, aims, &curved);
+        open.retain(|&row| {
+            let (aim, [lo, hi]) = (&aims[row], aims[row].outer_range());
+            (aim.next_numbers()[1 - aim.inner] - aim.tangent.numbers[1 - aim.inner]).abs() > TOLERANCE * (hi - lo)
+        });
+    }
+    aims.iter().map(|aim| widened(aim.outer_range(), aim.step_to(aim.goal)[1 - aim.inner])).collect()
+}
+
+fn distance(a: Pair, b: Pair) -> f64 {
+    (a[0] - b[0]).abs() + (a[1] - b[1]).abs()
+}
+
+/// The search for the inner number, at one outer number.
+struct Secant {
+    /// The number that was last tried, and the observable and its slope there.
+    number: f64,
+    value: f64,
+    slope: f64,
+    /// Where the goal now seems to be, and how far the last try has moved that.
+    root: f64,
+    step: f64,
+}
+
+impl Secant {
+    fn new(aim: &Aim, outer_number: f64) -> Self {
+        let (inner, outer, Tangent { numbers, values, gradient }) = (aim.inner, 1 - aim.inner, aim.tangent);
+        let (number, slope) = (numbers[inner], gradient[inner][inner]);
+        let value = values[inner] + gradient[inner][outer] * (outer_number - numbers[outer]);
+        Self { number, value, slope, root: number + (aim.goal[inner] - value) / slope, step: 0.0 }
+    }
+
+    fn range(&self, aim: &Aim) -> Limits {
+        let [a, b] = aim.limits[aim.inner].map(|limit| self.number + (limit - self.value) / self.slope);
+        sorted(a, b)
+    }
+}
+
+/// For each site, the range of the inner number that hits the inner side, given its outer number.
+pub(super) fn inner_ranges(land: &mut Land, aims: &[Aim], outer_numbers: &[f64]) -> Vec<Limits> {
+    let mut secants: Vec<Secant> = aims.iter().zip(outer_numbers).map(|(aim, &outer)| Secant::new(aim, outer)).collect();
+    let mut open: Vec<usize> = (0..aims.len()).filter(|&row| secants[row].root.is_finite()).collect();
+    for iteration in 0..MOST_ITERATIONS {
+        let trial = |&row: &usize| {
+            let Secant { number, root, .. } = secants[row];
+            let mut numbers = [outer_numbers[row]; 2];
+            let next = root.clamp(-FURTHEST, FURTHEST);
+            // The second try must give a slope, even if the first has hit.
+            numbers[aims[row].inner] = if iteration == 1 && (next - number).abs() < WAY { number + WAY } else { next };
+            aims[row].trial(row, numbers)
+        };
+        let trials: Vec<Trial> = open.iter().map(trial).collect();
+        for (trial, values) in trials.iter().zip(land(&trials)) {
+            let (aim, secant) = (&aims[trial.row], &mut secants[trial.row]);
+            let (number, value) = (trial.numbers[aim.inner], values[aim.inner]);
+            let has_way = iteration > 0 && (number - secant.number).abs() > 0.05 * WAY;
+            let slope = if has_way { (value - secant.value) / (number - secant.number) } else { secant.slope };
+            let root = number + (aim.goal[aim.inner] - value) / slope;
+            *secant = Secant { number, value, slope, root, step: root - secant.root };
+        }
+        open.retain(|&row| {
+            let (secant, [lo, hi]) = (&secants[row], secants[row].range(&aims[row]));
+            secant.root.is_finite() && (iteration == 0 || secant.step.abs() > TOLERANCE * (hi - lo))
+        });
+    }
+    secants.iter().zip(aims).map(|(secant, aim)| widened(secant.range(aim), secant.step)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_ranges_hold_a_point_of_a_tiny_aperture_that_is_askew_and_bent() {
+        let lands = |[a, b]: Pair| [a + 0.3 * b + 0.1 * a * a, b * (1.0 + 0.2 * a) - 0.4 * a + 0.05 * b * b * b];
+        let land = &mut |trials: &[Trial]| trials.iter().map(|trial| lands(trial.numbers)).collect();
+        for (point, widths) in [([1.5, -2.0], [1e-6, 1e-4]), ([-0.7, 0.4], [1e-3, 1e-7]), ([0.2, 2.0], [1e-5, 0.02])] {
+            let limits = [0, 1].map(|side| [-0.3, 0.7].map(|share| lands(point)[side] + share * widths[side]));
+            let tangent = Tangent { numbers: [0.0; 2], values: [0.0; 2], gradient: [[1.1, 0.3], [-0.4, 1.05]] };
+            let aims = &mut [Aim::new(0, limits, tangent, [1.1, 1.05])];
+            let (inner, outer) = (aims[0].inner, 1 - aims[0].inner);
+            let found = [(outer, outer_ranges(land, aims)[0]), (inner, inner_ranges(land, aims, &[point[outer]])[0])];
+            for (plane, [lo, hi]) in found {
+                assert!(lo < point[plane] && point[plane] < hi && hi - lo < 2.0 * widths[plane], "{point:?}: {found:?}");
+            }
+        }
+    }
+}
