@@ -31,8 +31,6 @@ typedef enum BbbremStatus {
  */
 typedef struct BbbremGenerator BbbremGenerator;
 
-typedef struct Registers Registers;
-
 /**
  * One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
  * An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in

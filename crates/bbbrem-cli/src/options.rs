@@ -62,7 +62,7 @@ impl SettingFlags {
 
     pub fn settings(&self) -> Outcome<Settings> {
         let mut settings = Settings::new();
-        self.0.iter().try_for_each(|(name, value)| bbbrem_io::set(&mut settings, name, value))?;
+        bbbrem_io::set_all(&mut settings, &self.0)?;
         Ok(settings)
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary, Target};
+use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary, Target, unit_of_time};
 
 use crate::failure::{Outcome, tell};
 
@@ -26,18 +26,6 @@ pub(crate) fn time(seconds: f64) -> String {
 pub(crate) fn duration(seconds: f64) -> String {
     let (size, unit) = unit_of_time(seconds.max(1.0));
     format!("{:.0} {unit}", seconds / size)
-}
-
-fn unit_of_time(seconds: f64) -> (f64, &'static str) {
-    match seconds {
-        259_200.0.. => (86_400.0, "days"),
-        18_000.0.. => (3600.0, "h"),
-        120.0.. => (60.0, "min"),
-        1.0.. => (1.0, "s"),
-        1e-3.. => (1e-3, "ms"),
-        1e-6.. => (1e-6, "µs"),
-        _ => (1e-9, "ns"),
-    }
 }
 
 pub(crate) fn line(label: &str, text: impl std::fmt::Display) -> String {

@@ -85,7 +85,7 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     let lines = [
         ("beams", Some(beams(settings))),
         ("bunches", colliding.and_then(Machine::shaping)),
-        ("gas", with_gas.and_then(Machine::describe_gas)),
+        ("gas", with_gas.and_then(|_| settings.describe_gas())),
         ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
         (
             "photons",

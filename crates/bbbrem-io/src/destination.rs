@@ -67,14 +67,22 @@ impl Draft {
         }
         let prefix = draft_prefix(&target).ok_or(io::ErrorKind::IsADirectory)?;
         let mut paths = unfinished();
-        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        if let Some(earlier) = &earlier {
+            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+            options.mode(earlier.permissions().mode() & 0o777);
+        }
+        let create = |path: &Path| options.open(path);
         let file = tempfile::Builder::new()
             .prefix(&prefix)
             .rand_bytes(DRAFT_LETTERS)
             .suffix(DRAFT_SUFFIX)
             .make_in(folder_of(&target), create)?;
         if let Some(earlier) = earlier {
-            file.as_file().set_permissions(earlier.permissions())?;
+            // Some mounts refuse this. The file is then no more open to others than the one that it replaces.
+            drop(file.as_file().set_permissions(earlier.permissions()));
         }
         let (file, temporary) = file.keep()?;
         paths.push(temporary.clone());

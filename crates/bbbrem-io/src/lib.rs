@@ -34,7 +34,7 @@ pub use error::{Error, Result};
 pub use format::Format;
 pub use output::Output;
 #[doc(hidden)]
-pub use read::{files_of, profile_text, set};
+pub use read::{files_of, machine_toml_under, profile_text, set, set_all};
 pub use read::{load_machine, load_machine_toml, parse_summary, read_summary, read_text};
 #[doc(hidden)]
 pub use write::write_amount;

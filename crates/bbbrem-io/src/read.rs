@@ -1,6 +1,6 @@
 //! Reading files as people really save them.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -12,6 +12,8 @@ use crate::{Error, Result};
 const MOST_MACHINE_BYTES: u64 = 1 << 20;
 /// Room for the most numbers that a profile may have, at full precision.
 const MOST_PROFILE_BYTES: u64 = 1 << 28;
+/// Settings hold that text, and are copied on its way to the parser.
+const COPIES_OF_A_PROFILE: usize = 4;
 /// Room for several histograms of a million bins.
 const MOST_SUMMARY_BYTES: u64 = 1 << 30;
 
@@ -79,13 +81,23 @@ fn read_file(path: &Path, most_bytes: u64) -> Result<String> {
     }
 }
 
-/// The checked text of a file of pressures, which `gas.profile` takes in the place of its name.
+/// The text of a file of pressures, which `gas.profile` takes in the place of its name.
 pub fn profile_text(path: &Path) -> Result<String> {
     let refuse = |problem| Error::Input(format!("gas.profile: {problem}"));
-    let text = read_file(path, MOST_PROFILE_BYTES).map_err(|error| refuse(error.to_string()))?;
-    Machine::check_profile(&text).map_err(|problem| refuse(format!("{}: {problem}", path.display())))?;
-    // Where lines end in a carriage return alone, a line feed must still mark this as a table.
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+    let bytes = std::fs::metadata(path).map_or(0, |about| about.len().min(MOST_PROFILE_BYTES)) as usize;
+    bbbrem::check_room(COPIES_OF_A_PROFILE * bytes, "keep fewer rows, since it is linear between them")
+        .map_err(|problem| refuse(format!("{} {problem}", path.display())))?;
+    let text = read_file(path, MOST_PROFILE_BYTES).map_err(|error| match is_sdds(path) {
+        true => refuse(format!("{}: {}", path.display(), Machine::SDDS_PROFILE)),
+        false => refuse(error.to_string()),
+    })?;
+    // A line feed marks this as a table, also where lines end in a carriage return alone.
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") + "\n" })
+}
+
+fn is_sdds(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"SDDS"
 }
 
 /// A file that a machine file names.
@@ -93,8 +105,8 @@ fn beside(machine: &Path, name: &str) -> PathBuf {
     machine.with_file_name("").join(name.trim())
 }
 
-/// The machine, and the text of its file if that stands alone.
-fn machine_and_toml(path: &Path) -> Result<(Machine, Option<String>)> {
+/// The machine, and the text of its file if that stands alone. A `header` is for its profile.
+fn machine_and_toml(path: &Path, header: Option<&str>) -> Result<(Machine, Option<String>)> {
     let name = path.to_string_lossy();
     let text = match Machine::preset_toml(&name) {
         Ok(text) => text,
@@ -106,12 +118,13 @@ fn machine_and_toml(path: &Path) -> Result<(Machine, Option<String>)> {
             other => other,
         })?,
     };
-    let mut stands_alone = true;
+    let mut stands_alone = header.is_none();
     let read = |profile: &str| {
         stands_alone = false;
-        profile_text(&beside(path, profile)).map_err(|error| error.to_string())
+        let file = beside(path, profile);
+        Ok((file.display().to_string(), profile_text(&file).map_err(|error| error.to_string())?))
     };
-    let machine = Machine::from_toml_reading(&text, read).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    let machine = Machine::from_toml_reading(&text, header, read).map_err(|error| Error::Input(format!("{name}: {error}")))?;
     [machine.name(), machine.source()]
         .into_iter()
         .flatten()
@@ -123,12 +136,17 @@ fn machine_and_toml(path: &Path) -> Result<(Machine, Option<String>)> {
 ///
 /// A preset's name always means the preset: write `./dafne` for a file of that name.
 pub fn load_machine(name_or_path: impl AsRef<Path>) -> Result<Machine> {
-    Ok(machine_and_toml(name_or_path.as_ref())?.0)
+    Ok(machine_and_toml(name_or_path.as_ref(), None)?.0)
 }
 
 /// The same as checked text for [`Machine::from_toml`], to send where the file is not.
 pub fn load_machine_toml(name_or_path: impl AsRef<Path>) -> Result<String> {
-    machine_and_toml(name_or_path.as_ref()).map(|(machine, text)| text.unwrap_or_else(|| machine.to_toml()))
+    machine_toml_under(name_or_path.as_ref(), None)
+}
+
+/// The same, with any `header` in the place of its `gas.profile_header`.
+pub fn machine_toml_under(name_or_path: &Path, header: Option<&str>) -> Result<String> {
+    machine_and_toml(name_or_path, header).map(|(machine, text)| text.unwrap_or_else(|| machine.to_toml()))
 }
 
 /// Whether [`load_machine`] takes this for a preset, and so reads no file.
@@ -136,13 +154,17 @@ fn is_preset(name_or_path: &Path) -> bool {
     Machine::preset(&name_or_path.to_string_lossy()).is_ok()
 }
 
+/// The value of a `KEY=VALUE` of `set`, if it gives this key one.
+fn value_for<'a>(key: &str, change: &'a str) -> Option<&'a str> {
+    let (own, value) = change.split_once('=')?;
+    let is_key = own.split_whitespace().collect::<String>().replace('-', "_").eq_ignore_ascii_case(key);
+    let value = value.trim().trim_matches(['"', '\'']);
+    (is_key && !value.is_empty() && !value.eq_ignore_ascii_case("none")).then_some(value)
+}
+
 /// The file that a `KEY=VALUE` of `set` names, if it names one.
 fn profile_file(change: &str) -> Option<&Path> {
-    let (key, value) = change.split_once('=')?;
-    let is_profile = key.split_whitespace().collect::<String>().eq_ignore_ascii_case("gas.profile");
-    let name = value.trim().trim_matches(['"', '\'']);
-    (is_profile && !name.is_empty() && !name.contains('\n') && !name.eq_ignore_ascii_case("none"))
-        .then(|| Path::new(name))
+    value_for("gas.profile", change).filter(|name| !name.contains('\n')).map(Path::new)
 }
 
 /// A `KEY=VALUE` that stands alone: with the text of any file in the place of its name.
@@ -162,7 +184,7 @@ pub fn files_of(name: &str, value: &OsStr) -> Vec<PathBuf> {
                 files.push(beside(path, profile));
                 Err(String::new())
             };
-            drop(Machine::from_toml_reading(&read_file(path, MOST_MACHINE_BYTES).unwrap_or_default(), note));
+            drop(Machine::from_toml_reading(&read_file(path, MOST_MACHINE_BYTES).unwrap_or_default(), None, note));
             files
         }
         _ => Vec::new(),
@@ -175,6 +197,24 @@ pub fn set(settings: &mut Settings, name: &str, value: &OsStr) -> Result<()> {
         "machine" => *settings = settings.clone().machine(load_machine(value)?),
         "set" => settings.set(name, &change_with_text(&value.to_string_lossy())?)?,
         _ => settings.set(name, &value.to_string_lossy())?,
+    }
+    Ok(())
+}
+
+/// The same for all of a command's settings. A `gas.profile_header` with no profile beside it is for the machine's.
+pub fn set_all(settings: &mut Settings, given: &[(&str, OsString)]) -> Result<()> {
+    fn value_of<'a>(key: &str, (name, change): &'a (&str, OsString)) -> Option<&'a str> {
+        value_for(key, change.to_str().filter(|_| *name == "set")?)
+    }
+    let has_profile = given.iter().any(|own| value_of("gas.profile", own).is_some());
+    let is_for_the_machine = !has_profile && given.iter().any(|own| own.0 == "machine");
+    let header = given.iter().find_map(|own| value_of("gas.profile_header", own)).filter(|_| is_for_the_machine);
+    for own @ (name, value) in given {
+        match *name {
+            "machine" => *settings = settings.clone().machine(machine_and_toml(Path::new(value), header)?.0),
+            _ if header.is_some() && value_of("gas.profile_header", own) == header => {}
+            _ => set(settings, name, value)?,
+        }
     }
     Ok(())
 }

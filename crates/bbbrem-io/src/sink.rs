@@ -4,6 +4,7 @@ use std::io::{self, IoSlice, Write};
 use std::ops::Range;
 
 use crc32fast::Hasher as Crc;
+use zstd::stream::raw::{self, Operation};
 
 use crate::Destination;
 use crate::buffers::Buffers;
@@ -71,6 +72,16 @@ impl Packer {
     }
 }
 
+/// A compressor whose threads have started.
+fn zstd_with(threads: usize) -> io::Result<raw::Encoder<'static>> {
+    let mut encoder = raw::Encoder::new(ZSTD_LEVEL)?;
+    encoder.set_parameter(raw::CParameter::ChecksumFlag(true))?;
+    encoder.set_parameter(raw::CParameter::NbWorkers(threads as u32))?;
+    encoder.set_parameter(raw::CParameter::JobSize(ZSTD_JOB_BYTES))?;
+    encoder.run_on_buffers(&[], &mut [])?;
+    Ok(encoder)
+}
+
 enum Stream {
     Plain(Destination),
     Gzip(Destination, Crc, u32),
@@ -92,12 +103,9 @@ impl Sink {
                 Stream::Gzip(destination, Crc::new(), 0)
             }
             Compression::Zstd => {
-                let mut encoder = zstd::Encoder::new(destination, ZSTD_LEVEL)?;
-                encoder.include_checksum(true)?;
-                // Its bytes are the same for any number of threads from one up.
-                encoder.multithread(threads as u32)?;
-                encoder.set_parameter(zstd::zstd_safe::CParameter::JobSize(ZSTD_JOB_BYTES))?;
-                Stream::Zstd(encoder)
+                // Its bytes are the same for any number of threads from one up. The system may refuse even one.
+                let encoder = zstd_with(threads).or_else(|_| zstd_with(1)).or_else(|_| zstd_with(0))?;
+                Stream::Zstd(zstd::Encoder::with_encoder(destination, encoder))
             }
         };
         Ok(Self { stream, packer: Packer { compression, buffers: Buffers::default() } })

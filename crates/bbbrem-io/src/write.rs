@@ -2,12 +2,12 @@
 
 use std::io;
 
-use bbbrem::{Amount, Generator, Summary};
+use bbbrem::{Amount, ColumnChoice, Generator, Summary};
 
 use crate::destination::Draft;
-use crate::format::{Contents, Encoding};
+use crate::format::{Contents, Encoding, bytes_of_a_group};
 use crate::sink::{Packer, Sink};
-use crate::{Destination, Error, Output, Result};
+use crate::{Destination, Error, Format, Output, Result};
 
 /// The half of a file's writer that all threads share, and the half that takes one piece after another.
 fn begin(output: &Output, destination: Destination, threads: usize, contents: Contents) -> io::Result<(Shared, Sink)> {
@@ -46,6 +46,29 @@ pub fn write_amount(
     Ok(summary)
 }
 
+/// Refuses files whose buffers would not fit under a cap on memory, as batch systems set.
+fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choices: &[ColumnChoice]) -> Result<()> {
+    /// The most rows of a batch, and the most bytes of a number as text.
+    const BATCH: usize = 2560;
+    const DIGITS: usize = 25;
+    /// The C library reserves this much for each further thread.
+    const HEAP: usize = 64 << 20;
+    let (threads, rows) = (generator.threads(), if let Amount::Events(count) = amount { count as usize } else { usize::MAX });
+    let of_output = |(output, choice): (&Output, &ColumnChoice)| {
+        let (columns, batches) = (choice.heads().len(), 2 * threads * rows.min(BATCH));
+        let (number, groups) = match output.format {
+            // One is written while the next fills.
+            Format::Parquet => (10, bytes_of_a_group(rows, columns) + bytes_of_a_group(rows / 4, columns)),
+            Format::Root => (10, bytes_of_a_group(rows, columns)),
+            _ => (DIGITS, 0),
+        };
+        batches * columns * number + groups + groups / 4
+    };
+    let bytes = outputs.iter().zip(choices).map(of_output).sum::<usize>() + (threads - 1) * HEAP;
+    bbbrem::check_room(bytes, "write fewer `columns` or fewer files, or use fewer `threads`")
+        .map_err(|problem| Error::Input(format!("`output`: writing {problem}")))
+}
+
 fn write_drafts<'a>(
     generator: &mut Generator,
     amount: Amount,
@@ -63,6 +86,7 @@ fn write_drafts<'a>(
     let choose = |output: &Output| generator.choose_columns(amount, output.columns.as_deref());
     let choices = outputs.iter().map(choose).collect::<Result<Vec<_>, _>>()?;
     let outgoing = outputs.iter().map(|output| output.outgoing(generator)).collect::<Result<Vec<_>>>()?;
+    check_memory(generator, amount, outputs, &choices)?;
     let destinations =
         outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
     let preview = generator.preview_of(amount)?;

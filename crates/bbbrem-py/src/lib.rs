@@ -29,8 +29,8 @@ mod _core {
     const ELECTRON_MASS: f64 = bbbrem::ELECTRON_MASS;
 
     #[pyfunction]
-    fn machine_text(name_or_path: PathBuf) -> PyResult<String> {
-        bbbrem_io::load_machine_toml(name_or_path).map_err(python_error)
+    fn machine_text(name_or_path: PathBuf, profile_header: Option<&str>) -> PyResult<String> {
+        bbbrem_io::machine_toml_under(&name_or_path, profile_header).map_err(python_error)
     }
 
     /// The same from a dictionary in JSON.
@@ -81,9 +81,9 @@ mod _core {
 
     /// Of the electron beam, and then of the positron beam.
     #[pyfunction]
-    fn emittances(request: Request) -> PyResult<[[f64; 2]; 2]> {
+    fn emittances_and_betas(request: Request) -> PyResult<[[[f64; 2]; 2]; 2]> {
         let machine = request.settings()?.0.machine_as_used().map_err(python_error)?.unwrap_or_default();
-        Ok([0, 1].map(|side| machine.emittances(side)))
+        Ok([0, 1].map(|side| [machine.emittances(side), machine.betas(side)]))
     }
 
     /// The settings that a command takes, by the library's table.
@@ -100,6 +100,12 @@ mod _core {
     #[pyfunction]
     fn write_whole(file: PathBuf, text: &str) -> PyResult<()> {
         bbbrem_io::Destination::open(&file, "file").and_then(|open| open.finish(text.as_bytes())).map_err(python_error)
+    }
+
+    /// That which suits a time, and its size in s.
+    #[pyfunction]
+    fn unit_of_time(seconds: f64) -> (f64, &'static str) {
+        bbbrem::unit_of_time(seconds)
     }
 
     #[pyfunction]

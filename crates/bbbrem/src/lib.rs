@@ -82,7 +82,9 @@ pub use api::{
 };
 pub use basics::constants::ELECTRON_MASS;
 #[doc(hidden)]
-pub use basics::quantity::{digits_to_resolve, rounded};
+pub use basics::quantity::{digits_to_resolve, rounded, unit_of_time};
+#[doc(hidden)]
+pub use basics::memory::check_room;
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
 pub use beams::NominalBeam;
 #[doc(hidden)]

@@ -75,6 +75,15 @@ fn table(result: &Losses) -> String {
         + &row("both together", &|beam| beam.combined_lifetime_s.map(time))
 }
 
+/// A reader could take the photon power for the load on a dump.
+fn on_the_power(result: &Losses) -> Option<&'static str> {
+    [result.electron, result.positron].into_iter().flatten().find_map(|beam| beam.photon_power_w)?;
+    Some(match result.settings.target {
+        Target::Gas => "\nThe photon power is this process's alone, without synchrotron radiation.\n",
+        _ => "\nThe photon power is this process's alone, without beamstrahlung or synchrotron radiation.\n",
+    })
+}
+
 /// Why the table has gaps.
 fn gaps(result: &Losses) -> Option<String> {
     let is_linear = result.settings.machine.as_ref().is_some_and(Machine::is_linear);
@@ -108,7 +117,8 @@ impl Arguments {
         } else {
             let head = report::settings(&result.settings) + &report::collision(&result.settings, result.collision);
             let gaps = gaps(&result).map(|gaps| format!("\n{gaps}\n")).unwrap_or_default();
-            report::print(&format!("{head}\n{}{gaps}\n{}", table(&result), report::run(&result.run)))
+            let (table, power) = (table(&result), on_the_power(&result).unwrap_or_default());
+            report::print(&format!("{head}\n{table}{power}{gaps}\n{}", report::run(&result.run)))
         };
         report::with_notes(printed, &result.notes)
     }

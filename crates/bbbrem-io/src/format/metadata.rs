@@ -11,18 +11,19 @@ const MOST_NUMBERS: usize = 5000;
 ///
 /// It is pure ASCII without `<`, `>` or `&`, so users' text can break neither XML nor a line reader.
 pub(super) fn metadata(summary: &Summary) -> String {
+    // A long profile is left out before it becomes JSON, in which a number takes four times its memory.
+    let (mut settings, mut left_out) = (summary.settings.clone(), None);
+    if let Some(machine) = &mut settings.machine {
+        left_out = machine.take_profile_beyond(MOST_NUMBERS);
+    }
     let mut json = serde_json::json!({
         "format_version": summary.format_version,
         "version": summary.version,
-        "settings": summary.settings,
+        "settings": settings,
         "cross_section": summary.cross_section,
     });
-    if let Some(profile) = json.pointer_mut("/settings/machine/gas/profile") {
-        let columns = profile.as_object().into_iter().flat_map(|columns| columns.values());
-        let numbers: usize = columns.filter_map(|column| Some(column.as_array()?.len())).sum();
-        if numbers > MOST_NUMBERS {
-            *profile = format!("{numbers} numbers, which only the run's summary holds").into();
-        }
+    if let Some(numbers) = left_out {
+        json["settings"]["machine"]["gas"]["profile"] = format!("{numbers} numbers, which only the run's summary holds").into();
     }
     // A run without cuts has the note `below_kappa` only for a histogram's bins, and those are not in the file.
     let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;

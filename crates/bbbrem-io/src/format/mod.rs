@@ -22,3 +22,4 @@ pub(crate) use particles::Outgoing;
 use record::{PB_PER_MB, Record};
 pub use table::Format;
 pub(crate) use table::Holds;
+pub(crate) use row_group::bytes_of_a_group;

@@ -9,6 +9,11 @@ const BYTES: usize = 1 << 26;
 /// Parquet numbers the groups with a 16-bit integer. It also keeps ROOT's index, which is held in memory, small.
 pub(super) const MOST_ROWS: u64 = i16::MAX as u64 * ROWS as u64;
 
+/// The memory that a full one takes, in a file of so many rows.
+pub(crate) fn bytes_of_a_group(rows: usize, columns: usize) -> usize {
+    (rows.min(ROWS) * columns * size_of::<f64>()).min(BYTES)
+}
+
 #[derive(Default)]
 pub(super) struct RowGroup {
     pieces: Vec<Piece>,

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from . import _core
 from ._notes import Note
 
 
@@ -16,6 +17,25 @@ def with_error(value: float, error: float, unit: str) -> str:
     places = max(power - math.floor(math.log10(error)), 0)
     both = f"{value / 10**power:.{places}f} ± {error / 10**power:.{places}f}"
     return f"({both})e{power} {unit}" if power else f"{both} {unit}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """As the command prints it."""
+    if 1e-2 <= abs(value) < 1e4:
+        return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(power)}" if value else "0"
+
+
+def time_of(seconds: float, digits: int = 4) -> str:
+    """In the unit that suits it."""
+    size, unit = _core.unit_of_time(seconds)
+    return f"{number(seconds / size, digits)} {unit}"
+
+
+def time_with_error(seconds: float, error: float) -> str:
+    size, unit = _core.unit_of_time(seconds)
+    return with_error(seconds / size, error / size, unit)
 
 
 def table(title: str, rows: Iterable[Iterable[object]], notes: Iterable[Note] = ()) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._display import axes, table, with_error
+from ._display import axes, number, table, time_of, with_error
 from ._notes import Note
 from ._results import CrossSection, read_summary
 from ._settings import Machine, Overrides, Quantity, request
@@ -53,10 +53,10 @@ class Lifetime:
 
     electron: BeamLifetime | None
     positron: BeamLifetime | None
-    settings: dict[str, Any] = field(repr=False)
-    notes: list[Note] = field(default_factory=list, repr=False)
+    settings: dict[str, Any]
+    notes: list[Note] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
-    collision: dict[str, float] = field(default_factory=dict, repr=False)
+    collision: dict[str, float] = field(default_factory=dict)
 
     def _beams(self) -> dict[str, BeamLifetime]:
         return {name: beam for name, beam in [("electron", self.electron), ("positron", self.positron)] if beam}
@@ -85,27 +85,52 @@ class Lifetime:
         ax.legend()
         return ax
 
-    def _repr_html_(self) -> str:
+    def _rows(self) -> list[list[str]]:
+        """Those of the command's table, each with its label and a cell for each beam."""
+        is_on_gas = self.settings.get("target") == "gas"
+        whole, one = ("whole ring", "this stretch") if is_on_gas else ("all points", "one point")
+
+        def comparison(loss: Loss | None) -> str | None:
+            if loss is None or is_on_gas:
+                return None
+            sigma = f"{number(loss.cross_section.value_mb)} mb"
+            return f"{time_of(loss.lifetime_s)} ({sigma})" if loss.lifetime_s else sigma
+
         def column(beam: BeamLifetime) -> dict[str, object]:
             sigma = beam.cross_section
+            rates = {
+                f"loss rate, {whole}": beam.loss_rate_per_s and f"{number(beam.loss_rate_per_s)} /s",
+                f"photon power, {one}": beam.photon_power_w and f"{number(beam.photon_power_w)} W",
+                "lifetime": beam.lifetime_s and time_of(beam.lifetime_s),
+            }
+            comparisons = {
+                "  with no cut-off": comparison(beam.no_cutoff),
+                "  with a hard cut-off at σ_y": comparison(beam.hard_at_sigma_y),
+            }
             return {
-                "lifetime": beam.lifetime_s and f"{beam.lifetime_s / 60:.4g} min",
-                "lifetime on the gas": beam.gas_lifetime_s and f"{beam.gas_lifetime_s / 60:.4g} min",
-                "both together": beam.combined_lifetime_s and f"{beam.combined_lifetime_s / 60:.4g} min",
-                "acceptance": beam.acceptance and f"{100 * beam.acceptance:.4g} %",
+                "acceptance": beam.acceptance and f"{number(100 * beam.acceptance)} %",
                 "loss cross section": sigma and with_error(sigma.value_mb, sigma.error_mb, "mb"),
-                "loss rate": beam.loss_rate_per_s and f"{beam.loss_rate_per_s:.4g} /s",
-                "photon power": beam.photon_power_w and f"{beam.photon_power_w:.4g} W",
+                # The comparisons stand under what they compare.
+                **(rates | comparisons if beam.lifetime_s else comparisons | rates),
+                "lifetime on the gas": beam.gas_lifetime_s and time_of(beam.gas_lifetime_s),
+                "both together": beam.combined_lifetime_s and time_of(beam.combined_lifetime_s),
             }
 
         columns = [column(beam) for beam in self._beams().values()]
         known = [label for label in columns[0] if any(cells[label] for cells in columns)]
-        rows: list[list[object]] = [
-            ["beam", *self._beams()],
-            *([label, *(cells[label] or "" for cells in columns)] for label in known),
-        ]
-        rows += [["the rest needs", ", ".join(self.missing)]] if self.missing else []
-        return table("Lifetime", rows, self.notes)
+        rows = [["", *(f"{name} beam" for name in self._beams())]]
+        rows += [[label, *(str(cells[label] or "unknown") for cells in columns)] for label in known]
+        if any(beam.photon_power_w for beam in self._beams().values()):
+            others = "synchrotron radiation" if is_on_gas else "beamstrahlung or synchrotron radiation"
+            rows.append(["the photon power is", f"this process's alone, without {others}"])
+        return rows + ([["the rest needs", ", ".join(self.missing)]] if self.missing else [])
+
+    def __repr__(self) -> str:
+        lines = [f"{label:<32}{' '.join(f'{cell:<25}' for cell in cells)}".rstrip() for label, *cells in self._rows()]
+        return "\n".join(lines + [f"note: {note['code']}: {note['message']}" for note in self.notes])
+
+    def _repr_html_(self) -> str:
+        return table("Lifetime", self._rows(), self.notes)
 
 
 def _beam(stored: dict[str, Any]) -> BeamLifetime:

@@ -16,6 +16,8 @@ Overrides: TypeAlias = Mapping[str, Any]
 Summary: TypeAlias = dict[str, Any]
 Request: TypeAlias = tuple[list[tuple[str, str]], str | None]
 
+HEADER = "gas.profile_header"
+
 
 def several(name: str, texts: str | Iterable[str] | None) -> list[str]:
     """A lone string counts as one, not as its letters."""
@@ -51,10 +53,13 @@ def _is_file(profile: Any) -> bool:
     return isinstance(profile, str | bytes | os.PathLike) and "\n" not in os.fsdecode(profile)
 
 
-def _profile_text(profile: Any) -> str:
-    """From a file, or from columns, as a dictionary or a DataFrame has them."""
+def _profile_text(profile: Any, has_header: bool) -> str:
+    """From a file, or from columns, as a dictionary or a DataFrame has them. A header is for those in their order."""
     if not hasattr(profile, "items"):
         return _core.profile_text(path("gas.profile", profile)) if _is_file(profile) else str(profile)
+    if has_header:
+        rows = zip(*(np.asarray(values).tolist() for _, values in profile.items()), strict=True)
+        return "".join(";".join(str(cell).replace(";", " ") for cell in row) + "\n" for row in rows)
     columns = []
     for header, values in profile.items():
         try:
@@ -71,31 +76,42 @@ def _keys(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
         yield from ((f"{name}.{key}", value) for key, value in given.items()) if is_section else [(str(name), given)]
 
 
-def _text(key: str, value: Any) -> str:
+def _is_given(value: Any) -> bool:
+    return not (value is None or isinstance(value, str) and value.lower() == "none")
+
+
+def _stated(table: Mapping[str, Any], wanted: str) -> Any:
+    """The value of a key, or None."""
+    return next((value for key, value in _keys(table) if key.strip().lower() == wanted and _is_given(value)), None)
+
+
+def _text(key: str, value: Any, has_header: bool) -> str:
     """As the library reads it, which takes numpy's numbers too."""
-    if key.strip().lower() == "gas.profile" and not (
-        value is None or isinstance(value, str) and value.lower() == "none"
-    ):
-        return _profile_text(value)
+    if key.strip().lower() == "gas.profile" and _is_given(value):
+        return _profile_text(value, has_header)
     if key.strip().lower() == "gas.composition" and isinstance(value, Mapping):
         return ", ".join(f"{formula}:{share}" for formula, share in value.items())
     return str(value)
 
 
-def _as_text(table: Mapping[str, Any], section: str = "") -> dict[str, Any]:
+def _as_text(table: Mapping[str, Any], has_header: bool, section: str = "") -> dict[str, Any]:
     return {
-        str(key): _as_text(value, f"{key}.")
+        str(key): _as_text(value, has_header, f"{key}.")
         if isinstance(value, Mapping) and "." not in f"{section}{key}"
-        else _text(f"{section}{key}", value)
+        else _text(f"{section}{key}", value, has_header)
         for key, value in table.items()
         if value is not None
     }
 
 
-def _machine_text(machine: Machine) -> str:
-    if isinstance(machine, Mapping):
-        return _core.machine_text_of(json.dumps(_as_text(machine)))
-    return _core.machine_text(path("machine", machine))
+def _machine_text(machine: Machine, header: str | None) -> str:
+    """A `header` is for its profile."""
+    if not isinstance(machine, Mapping):
+        return _core.machine_text(path("machine", machine), header)
+    keys = _as_text(machine, bool(header or _stated(machine, HEADER)))
+    if header:
+        keys["gas"] = keys.get("gas", {}) | {"profile_header": header}
+    return _core.machine_text_of(json.dumps(keys))
 
 
 def machine_files(machine: Machine | None, overrides: Overrides | None = None) -> list[Path]:
@@ -107,17 +123,24 @@ def machine_files(machine: Machine | None, overrides: Overrides | None = None) -
     return [os.path.abspath(file) for file in files]
 
 
-def _changes(overrides: Overrides) -> list[str]:
-    """As --set takes them. The keys of a beam or of the gas may also be in a dictionary of their own."""
+def _changes(overrides: Overrides, has_machine: bool) -> tuple[list[str], str | None]:
+    """As --set takes them, and apart from them any header for the machine's own profile.
+
+    The keys of a beam or of the gas may also be in a dictionary of their own.
+    """
     if not isinstance(overrides, Mapping):
         raise TypeError(f"`overrides` must be a dictionary, such as {{'sigma_y': '50 nm'}}, not {overrides!r}")
-    return [f"{key}={_text(key, value)}" for key, value in _keys(overrides)]
+    header, keys = _stated(overrides, HEADER), list(_keys(overrides))
+    if header is not None and has_machine and _stated(overrides, "gas.profile") is None:
+        return [f"{key}={_text(key, value, False)}" for key, value in keys if key.strip().lower() != HEADER], str(header)
+    return [f"{key}={_text(key, value, header is not None)}" for key, value in keys], None
 
 
 def request(machine: Machine | None = None, overrides: Overrides | None = None, **settings: object) -> Request:
     """None leaves the default. `cut` and `hist` are lists, which repeat their setting."""
-    pairs = [] if overrides is None else [("set", change) for change in _changes(overrides)]
+    changes, header = _changes({} if overrides is None else overrides, machine is not None)
+    pairs = [("set", change) for change in changes]
     for name, value in settings.items():
         repeats = value if isinstance(value, list) and name in ("cut", "hist") else [value]
         pairs += [(name, str(repeat)) for repeat in repeats if repeat is not None]
-    return pairs, None if machine is None else _machine_text(machine)
+    return pairs, None if machine is None else _machine_text(machine, header)

@@ -270,6 +270,9 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
     let mut notes = Vec::new();
     let [electron, positron] =
         beams.map(|beam| beam.map(|beam| beam.losses(&settings, precision, &mut notes)).transpose());
+    let (electron, positron) = (electron?, positron?);
+    let on_the_gas = |beam: BeamLosses| if is_on_gas { beam.lifetime_s } else { beam.gas_lifetime_s };
+    notes.extend(notes::partial_profile(&machine, [electron, positron].map(|beam| beam.and_then(on_the_gas))));
     Ok(Losses {
         format: FORMAT.0,
         format_version: FORMAT.1,
@@ -282,8 +285,8 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
             ideal_beams: checked.settings().ideal_beams && !is_on_gas,
             ..checked.settings().clone()
         },
-        electron: electron?,
-        positron: positron?,
+        electron,
+        positron,
         collision: CollisionSummary::of(&machine, None).filter(|_| !is_on_gas),
         missing,
         notes: Note::distinct(&notes),

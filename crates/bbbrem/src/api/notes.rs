@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::basics::constants::{ALPHA, M2};
-use crate::basics::quantity::Dimension::{CrossSection, Energy, Ratio};
-use crate::basics::quantity::show_roughly;
+use crate::basics::quantity::Dimension::{CrossSection, Energy, Length, Ratio};
+use crate::basics::quantity::{show_roughly, unit_of_time};
 use crate::basics::{Result, limits};
 use crate::beams::side_of;
 use crate::diagnostics::{
@@ -14,6 +14,7 @@ use crate::diagnostics::{
 use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
 use crate::integrate::{Doubt, Doubts, Stratum};
 use crate::kernel::Kernel;
+use crate::machine::Machine;
 use crate::settings::Radiator;
 use crate::setup::Plan;
 use crate::simd::scalar;
@@ -21,6 +22,8 @@ use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
 const WORTH_INTEGRATING: f64 = 0.05;
+/// Beyond this many photons in an event, their cross section is no longer that of the events.
+const NOT_SMALL: f64 = 0.2;
 /// Beyond this displacement, a bunch does not keep its shape in the other's field.
 const PINCH: f64 = 0.5;
 
@@ -117,24 +120,43 @@ fn unconverged_tracks(plan: &Plan, strata: &[Stratum]) -> Result<Option<Note>> {
     Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
 }
 
+/// The probability that a lepton radiates over the share κ of its energy at a scale Q ≫ m, with `log` = ln(Q²/m²). It is
+/// the correction of J. Schwinger, Phys. Rev. 76 (1949) 790, without the vacuum polarisation.
+fn probability_to_radiate(log: f64, kappa: f64) -> f64 {
+    let hard_part = 0.5 * (1.0 - kappa * kappa);
+    let spectrum = -2.0 * scalar::ln(kappa) - 2.0 * (1.0 - kappa) + hard_part;
+    ALPHA / PI * ((log - 1.0) * spectrum + hard_part)
+}
+
+/// For a `share` of σ at a hard scale, whose photons have at least the share `softest` of the beam energy.
+fn higher_orders(plan: &Plan, share: f64, log_scale2: f64, softest: f64) -> Note {
+    let log = log_scale2 - scalar::ln(M2);
+    // Where the cuts leave only the hardest photons, the correction without the soft logarithm remains.
+    let size = probability_to_radiate(log, softest.max(plan.kernel.sampler().region.kappa)).max(2.0 * ALPHA / PI * log);
+    let counts_photons = match size * plan.kernel.radiators().len() as f64 > NOT_SMALL {
+        true => ". That is not small, so σ counts photons and not events, which may each have several",
+        false => "",
+    };
+    let message = format!(
+        "{} of the cross section has a hard scale Q above {}, about {} as a rule. Higher orders are left out. Their size \
+         there is the probability of a further photon, about {} for each radiating beam; count that as an error, or use \
+         a generator that has them{counts_photons}",
+        percent_to(2, share),
+        show_roughly(HARD_SCALE2.sqrt(), 1, Energy),
+        show_roughly(scalar::exp(0.5 * log_scale2), 1, Energy),
+        percent_to(2, size),
+    );
+    Note::new(Code::HigherOrders, message)
+}
+
 /// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.
 fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     if !plan.kernel.has_cuts() && !plan.choices.cutoff_model.reaches_wide_angles() {
         return Ok(Vec::new());
     }
-    let MissingDiagrams { hard, log_scale2, annihilation, interference, atomic_electrons } =
+    let MissingDiagrams { hard, log_scale2, softest, annihilation, interference, atomic_electrons } =
         missing_diagrams(strata, &plan.choices.executor)?;
-    let higher_orders = hard.matters().then(|| {
-        let message = format!(
-            "{} of the cross section has a hard scale Q above {}, about {} as a rule. Higher orders are left out, and \
-             are of the order of (2α/π) ln(Q²/m²) = {} there; count that as an error, or use a generator that has them",
-            percent_to(2, hard.mean),
-            show_roughly(HARD_SCALE2.sqrt(), 1, Energy),
-            show_roughly(scalar::exp(0.5 * log_scale2), 1, Energy),
-            percent(2.0 * ALPHA / PI * (log_scale2 - scalar::ln(M2))),
-        );
-        Note::new(Code::HigherOrders, message)
-    });
+    let higher_orders = hard.matters().then(|| higher_orders(plan, hard.mean, log_scale2, softest));
     let annihilation = annihilation.matters().then(|| {
         let message = format!(
             "the s-channel and the Z are left out. They change the cross section by the order of the mean of −t/s, \
@@ -270,11 +292,30 @@ pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
 /// For a machine that is valid, but likely not what was meant.
 pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
     let machine = plan.choices.record.machine.as_ref()?;
-    Note::on_suspicions(&if plan.kernel.layout().has_gas() {
-        machine.suspicions_on_gas()
-    } else {
-        machine.suspicions()
-    })
+    let Some((_, side)) = plan.choices.record.on_gas() else { return Note::on_suspicions(&machine.suspicions()) };
+    let mut causes = machine.suspicions_on_gas();
+    causes.extend(machine.profile_in_z(side).filter(|_| plan.kernel.layout().vertex));
+    Note::on_suspicions(&causes)
+}
+
+/// For lifetimes on a profile that is shorter than the ring. They are by beam, in s.
+pub(crate) fn partial_profile(machine: &Machine, lifetimes: [Option<f64>; 2]) -> Option<Note> {
+    let [length, circumference] = machine.partial_profile()?;
+    let alone = |seconds: f64| {
+        let (size, unit) = unit_of_time(seconds * circumference / length);
+        format!("{} {unit}", show_roughly(seconds * circumference / length / size, 3, Ratio))
+    };
+    let alone = match lifetimes.map(|seconds| seconds.map(alone)) {
+        [Some(first), Some(second)] if first != second => format!("{first} for the electrons and {second} for the positrons"),
+        [first, second] => first.or(second)?,
+    };
+    let [length, circumference] = [length, circumference].map(|metres| show_roughly(metres, 6, Length));
+    let message = format!(
+        "gas.profile covers {length} of the ring's {circumference}, and the lifetime on the gas is as if its mean filled \
+         the ring. That on those {length} alone is {alone}. If the profile is that of a cell which repeats, add \
+         gas.periodic=true; if the rest has no gas, add rows of zeros"
+    );
+    Some(Note::new(Code::PartialProfile, message))
 }
 
 /// For every lifetime on gas.

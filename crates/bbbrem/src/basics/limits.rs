@@ -26,6 +26,9 @@ pub(crate) const PLACE: Limits = Limits::new(Dimension::Length, -1e7, 1e7);
 /// Up to 1 mbar a lepton meets the gas once at most, and more is a slip of units.
 pub(crate) const PRESSURE: Limits = Limits::new(Dimension::Pressure, 1e-20, 100.0);
 pub(crate) const PARTIAL_PRESSURE: Limits = Limits { lo: 0.0, ..PRESSURE };
+/// That of the highest pressure at room temperature.
+pub(crate) const DENSITY: Limits = Limits::new(Dimension::Density, 1.0, 2.5e22);
+pub(crate) const PARTIAL_DENSITY: Limits = Limits { lo: 0.0, ..DENSITY };
 
 /// Candidates are numbered in doubles, which leaves room for this many events in a stream.
 pub(crate) const MAX_EVENTS: u64 = 1_000_000_000_000_000;

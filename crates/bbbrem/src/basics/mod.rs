@@ -4,6 +4,7 @@ pub(crate) mod constants;
 mod error;
 mod executor;
 pub(crate) mod limits;
+pub(crate) mod memory;
 pub mod parse;
 mod progress;
 pub(crate) mod quantity;

@@ -15,6 +15,7 @@ pub(crate) enum Dimension {
     Charge,
     Time,
     Pressure,
+    Density,
     Temperature,
 }
 
@@ -26,7 +27,7 @@ const PA_PER_TORR: f64 = 101_325.0 / 760.0;
 type Unit = (&'static str, i32);
 
 /// Each dimension with its noun and its units, that of a bare number first.
-const UNITS: [(Dimension, &str, &[Unit]); 13] = [
+const UNITS: [(Dimension, &str, &[Unit]); 14] = [
     (Energy, "an energy", &[("GeV", 0), ("eV", -9), ("keV", -6), ("MeV", -3), ("TeV", 3)]),
     (EnergySquared, "an energy squared", &[("GeV2", 0), ("eV2", -18), ("keV2", -12), ("MeV2", -6), ("TeV2", 6)]),
     (
@@ -42,7 +43,12 @@ const UNITS: [(Dimension, &str, &[Unit]); 13] = [
     (Frequency, "a frequency", &[("Hz", 0), ("kHz", 3), ("MHz", 6)]),
     (Charge, "a charge", &[("C", 0), ("uC", -6), ("nC", -9), ("pC", -12), ("fC", -15)]),
     (Time, "a time", &[("s", 0), ("us", -6), ("ns", -9), ("ps", -12), ("fs", -15)]),
-    (Pressure, "a pressure", &[("Pa", 0), ("hPa", 2), ("mbar", 2), ("Torr", 0), ("nTorr", -9)]),
+    (
+        Pressure,
+        "a pressure",
+        &[("Pa", 0), ("hPa", 2), ("mbar", 2), ("Torr", 0), ("nTorr", -9), ("nT", -9), ("mTorr", -3), ("bar", 5), ("uPa", -6), ("nPa", -9)],
+    ),
+    (Density, "a density", &[("m-3", 0), ("cm-3", 6), ("1/m3", 0), ("1/cm3", 6), ("/m3", 0), ("/cm3", 6)]),
     (Temperature, "a temperature", &[("K", 0)]),
 ];
 
@@ -71,8 +77,13 @@ impl Dimension {
         UNITS.iter().map(|row| row.0).find(|row| row.unit_names().any(|name| name.eq_ignore_ascii_case(&unit)))
     }
 
+    /// Whether several of its units are in such common use that a bare number means nothing.
+    pub fn needs_unit(self) -> bool {
+        matches!(self, Pressure | Density)
+    }
+
     pub fn expectation(self) -> String {
-        let bare = if self == Pressure { " in" } else { ", bare or in" };
+        let bare = if self.needs_unit() { " in" } else { ", bare or in" };
         format!("give {}{bare} {}", self.noun(), self.unit_names().collect::<Vec<_>>().join(", "))
     }
 }
@@ -111,6 +122,7 @@ fn plain_spelling(unit: &str) -> String {
         .map(|c| match c {
             'µ' | 'μ' => 'u',
             '²' => '2',
+            '³' => '3',
             '¹' => '1',
             '⁻' => '-',
             other => other,
@@ -139,8 +151,7 @@ pub(crate) fn parse(text: &str, dimension: Dimension) -> Result<f64, String> {
         Some((kind, noun, found.1))
     });
     let unit_power = match known {
-        // Pa, mbar and Torr are all in common use.
-        _ if unit.is_empty() && dimension == Pressure => return Err(refuse("has no unit")),
+        _ if unit.is_empty() && dimension.needs_unit() => return Err(refuse("has no unit")),
         _ if unit.is_empty() => 0,
         Some((kind, _, unit_power)) if kind == dimension => unit_power,
         Some((Ratio, ..)) => return Err(refuse("is a percentage")),
@@ -150,7 +161,7 @@ pub(crate) fn parse(text: &str, dimension: Dimension) -> Result<f64, String> {
     let value = decimal(digits, power + i64::from(unit_power)).ok_or_else(|| refuse("is too large"))?;
     Ok(match unit.to_ascii_lowercase().as_str() {
         "deg" => value.to_radians(),
-        "torr" | "ntorr" => value * PA_PER_TORR,
+        "torr" | "mtorr" | "ntorr" | "nt" => value * PA_PER_TORR,
         _ => value,
     })
 }
@@ -197,6 +208,19 @@ pub(crate) fn show_roughly(value: f64, digits: usize, dimension: Dimension) -> S
     match fitting.min_by_key(|unit| unit.1) {
         Some((name, power)) => format!("{} {name}", rounded(value / 10f64.powi(*power), digits)),
         None => format!("{} {}", rounded(value, digits), dimension.unit()).trim_end().to_owned(),
+    }
+}
+
+/// The unit that suits a lifetime or a running time, and its size in s.
+pub fn unit_of_time(seconds: f64) -> (f64, &'static str) {
+    match seconds {
+        259_200.0.. => (86_400.0, "days"),
+        18_000.0.. => (3600.0, "h"),
+        120.0.. => (60.0, "min"),
+        1.0.. => (1.0, "s"),
+        1e-3.. => (1e-3, "ms"),
+        1e-6.. => (1e-6, "µs"),
+        _ => (1e-9, "ns"),
     }
 }
 

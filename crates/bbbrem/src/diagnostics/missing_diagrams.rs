@@ -2,7 +2,7 @@
 
 use crate::basics::constants::M;
 use crate::basics::{Executor, Result, Stage};
-use crate::beams::LEPTONS;
+use crate::beams::{LEPTONS, side_of};
 use crate::events::column;
 use crate::integrate::Stratum;
 use crate::kernel::{Kernel, Selection, Workspace};
@@ -40,6 +40,8 @@ pub(crate) struct MissingDiagrams {
     pub hard: Effect,
     /// The mean of ln max(τ, 2Δ1) over those.
     pub log_scale2: f64,
+    /// The least share of the beam energy that their photons have. Without a cut on that, it is κ.
+    pub softest: f64,
     /// τ/s, which is the relative size of the s-channel's interference.
     pub annihilation: Effect,
     /// R − 1, unless the run has it.
@@ -48,35 +50,80 @@ pub(crate) struct MissingDiagrams {
     pub atomic_electrons: Effect,
 }
 
-/// Σw, Σw², Σwf, Σw²f and Σw²f², for each of the five quantities f of [`MissingDiagrams`].
-#[derive(Clone, Copy, Default)]
-struct Moments([[f64; 5]; 5]);
+/// The sums for the mean of one quantity f over weighted events.
+#[derive(Clone, Copy)]
+struct Mean {
+    /// Σw, Σw², Σwf, Σw²f and Σw²f².
+    weights: f64,
+    squares: f64,
+    values: f64,
+    values_by_squares: f64,
+    squared_values: f64,
+}
+
+impl Mean {
+    fn of(weight: f64, value: f64) -> Self {
+        let square = weight * weight;
+        Self {
+            weights: weight,
+            squares: square,
+            values: weight * value,
+            values_by_squares: square * value,
+            squared_values: square * value * value,
+        }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.weights += other.weights;
+        self.squares += other.squares;
+        self.values += other.values;
+        self.values_by_squares += other.values_by_squares;
+        self.squared_values += other.squared_values;
+    }
+
+    fn effect(self, threshold: f64) -> Effect {
+        let mean = self.values / self.weights;
+        let spread = self.squared_values - 2.0 * mean * self.values_by_squares + mean * mean * self.squares;
+        Effect { mean, error: spread.max(0.0).sqrt() / self.weights, threshold }
+    }
+}
+
+/// What lies behind each field of [`MissingDiagrams`].
+#[derive(Clone, Copy)]
+struct Moments {
+    means: [Mean; 5],
+    softest: f64,
+}
 
 impl Moments {
+    const NONE: Self = Self {
+        means: [Mean { weights: 0.0, squares: 0.0, values: 0.0, values_by_squares: 0.0, squared_values: 0.0 }; 5],
+        softest: 1.0,
+    };
+
     fn add(&mut self, other: &Self) {
-        self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()).for_each(|(sum, term)| *sum += term);
+        self.means.iter_mut().zip(other.means).for_each(|(sum, term)| sum.add(term));
+        self.softest = self.softest.min(other.softest);
     }
 
     fn missing_diagrams(&self) -> MissingDiagrams {
-        let effect = |place: usize, threshold| {
-            let [w, ww, wf, wwf, wwff] = self.0[place];
-            let mean = wf / w;
-            Effect { mean, error: (wwff - 2.0 * mean * wwf + mean * mean * ww).max(0.0).sqrt() / w, threshold }
-        };
-        let (hard, annihilation, interference) = (effect(0, 0.1), effect(2, 1e-3), effect(3, 1e-3));
+        let [hard, log_scale2, annihilation, interference, atomic_electrons] = self.means;
+        let hard = hard.effect(0.1);
         MissingDiagrams {
             hard,
-            log_scale2: effect(1, 0.0).mean / hard.mean,
-            annihilation,
-            interference,
-            atomic_electrons: effect(4, 0.02),
+            log_scale2: log_scale2.effect(0.0).mean / hard.mean,
+            softest: self.softest,
+            annihilation: annihilation.effect(1e-3),
+            interference: interference.effect(1e-3),
+            atomic_electrons: atomic_electrons.effect(0.02),
         }
     }
 
     fn are_enough(&self) -> bool {
-        let ([w, ww, ..], MissingDiagrams { hard, annihilation, interference, atomic_electrons, .. }) =
-            (self.0[0], self.missing_diagrams());
-        w * w > 500.0 * ww && [hard, annihilation, interference, atomic_electrons].into_iter().all(Effect::is_settled)
+        let MissingDiagrams { hard, annihilation, interference, atomic_electrons, .. } = self.missing_diagrams();
+        let Mean { weights, squares, .. } = self.means[0];
+        weights * weights > 500.0 * squares
+            && [hard, annihilation, interference, atomic_electrons].into_iter().all(Effect::is_settled)
     }
 }
 
@@ -85,7 +132,7 @@ fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
     // An ion is not the lepton's antiparticle, and its radiation is left out altogether.
     let has_two_leptons = layout.nominal.spectator().is_lepton();
     let per_s = f64::from(has_two_leptons) / layout.nominal.rest_frame().sqrt_s().powi(2);
-    let (mut moments, mut factors) = (Moments::default(), Column::default());
+    let (mut moments, mut factors) = (Moments::NONE, Column::default());
     factors.fill(1.0);
     for first in (task * TASK..(task + 1) * TASK).step_by(BLOCK) {
         work.batch.events.len = 0;
@@ -104,7 +151,9 @@ fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
             let could_radiate =
                 f64::from(is_electron && tau > 2.0 * M * batch.events.columns[column::PHOTON_ENERGY][row]);
             let quantities = [hard, log, tau * per_s, excess, could_radiate];
-            moments.add(&Moments(quantities.map(|f| [w, w * w, w * f, w * w * f, w * w * f * f])));
+            let beam_energy = layout.nominal.energy[side_of(batch.events.columns[column::RADIATOR][row])];
+            let softest = if hard > 0.0 { batch.events.columns[column::PHOTON_ENERGY][row] / beam_energy } else { 1.0 };
+            moments.add(&Moments { means: quantities.map(|value| Mean::of(w, value)), softest });
         }
     }
     moments
@@ -112,7 +161,7 @@ fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
 
 /// From a random stream that is the same for every seed, so that all jobs of a run say the same.
 pub(crate) fn missing_diagrams(strata: &[Stratum], executor: &Executor) -> Result<MissingDiagrams> {
-    let (mut moments, mut done) = (Moments::default(), 0);
+    let (mut moments, mut done) = (Moments::NONE, 0);
     while done < MOST && !moments.are_enough() {
         let more = done.max(FIRST);
         for Stratum { kernel, .. } in strata {

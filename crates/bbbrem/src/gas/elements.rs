@@ -29,10 +29,11 @@ const TABLE: [(&str, &str, f64); 92] = [
 ];
 
 /// Their weights round to a nucleus that decays, which a detector simulation would follow. These are stable.
-const STABLE_NEIGHBOURS: [(&str, u32); 11] = [
+const STABLE_NEIGHBOURS: [(&str, u32); 12] = [
     ("Ni", 58),
     ("Cu", 63),
     ("Zn", 66),
+    ("Ga", 69),
     ("Se", 78),
     ("Br", 79),
     ("Ag", 107),

@@ -43,7 +43,7 @@ impl Gas {
         temperature: f64,
         ends: [f64; 2],
     ) -> Option<Self> {
-        let profile = profile.between(ends);
+        let profile = profile.between(ends).in_pascals(temperature);
         let amounts: Vec<f64> =
             (0..profile.columns.len()).filter_map(|column| profile.integrals(column).last()).collect();
         let (all, mut parts) = (amounts.iter().sum::<f64>(), Vec::new());

@@ -10,6 +10,12 @@ const MOST_ATOMS: u32 = 10_000;
 const EXAMPLE: &str =
     "Write a formula of the elements up to uranium, such as H2, CO2 or Ar; air is N2:0.78, O2:0.21, Ar:0.01";
 
+/// What a residual gas analyser finds in a vacuum system, or what is let in on purpose.
+const USUAL_GASES: [&str; 24] = [
+    "H2", "He", "CH4", "NH3", "H2O", "HF", "Ne", "C2H2", "N2", "CO", "C2H4", "NO", "C2H6", "O2", "Ar", "C3H6", "CO2", "N2O",
+    "C3H8", "C4H10", "Kr", "CF4", "Xe", "SF6",
+];
+
 type Atoms = BTreeMap<Element, u32>;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -113,6 +119,11 @@ impl Molecule {
         self.atoms.keys().all(|element| element.is_usual())
     }
 
+    /// Whether it is more likely a gas than the name of a gauge, as P1 and F12 are.
+    pub fn is_usual_gas(&self) -> bool {
+        USUAL_GASES.iter().any(|gas| atoms_of(gas).as_ref() == Some(&self.atoms))
+    }
+
     pub fn heaviest(&self) -> Option<Element> {
         self.atoms.keys().max().copied()
     }
@@ -122,7 +133,7 @@ impl Molecule {
     }
 
     /// Such as "CO2 (carbon, 2 oxygen)".
-    pub(super) fn explained(&self) -> String {
+    pub fn explained(&self) -> String {
         let atom = |(element, &count): (&Element, &u32)| match count {
             1 => element.name().into(),
             _ => format!("{count} {}", element.name()),

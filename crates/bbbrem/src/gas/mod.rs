@@ -8,7 +8,9 @@ mod fill;
 mod formula;
 mod mixture;
 mod profile;
+mod profile_header;
 mod profile_table;
+mod profile_text;
 
 pub(crate) use composition::Composition;
 pub(crate) use elements::Element;

@@ -3,11 +3,16 @@
 use super::beam::Plane;
 use super::keys::{Values, at_line};
 use super::{Key, Machine, missing};
+use crate::basics::constants::BOLTZMANN;
 use crate::basics::quantity::Dimension::Length;
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result};
 use crate::beams::{Bunch, Bunches, GAS, NominalBeams, PassingBunch};
 use crate::gas::{Gas, Molecule};
+
+fn is_periodic(top: &Values) -> bool {
+    top.number(Key::GasPeriodic) == Some(1.0)
+}
 
 /// The stretch that the keys give, if they give one.
 pub(super) fn stretch(top: &Values) -> Result<Option<[f64; 2]>> {
@@ -16,9 +21,9 @@ pub(super) fn stretch(top: &Values) -> Result<Option<[f64; 2]>> {
     let refuse = |problem: String| Err(at_line(top.line(Key::GasEnd).or(top.line(Key::GasStart)), problem));
     match ([0, 1].map(|end| stated[end].or(whole.map(|whole| whole[end]))), whole) {
         ([None, None], _) => Ok(None),
-        ([Some(start), Some(end)], Some([first, last])) if start.min(end) < first || start.max(end) > last => {
+        ([Some(start), Some(end)], Some([first, last])) if !is_periodic(top) && (start.min(end) < first || start.max(end) > last) => {
             refuse(format!(
-                "gas.start and gas.end must lie within the profile, which runs from {} to {}; move them, or lengthen it",
+                "gas.start and gas.end must lie within the profile, which runs from {} to {}; move them, or lengthen it. If it is one cell of many, add gas.periodic=true",
                 shown(first),
                 shown(last)
             ))
@@ -41,26 +46,53 @@ impl Machine {
     }
 
     pub(crate) fn has_gas_pressure(&self) -> bool {
-        self.top.number(Key::GasPressure).is_some() || self.top.profile().is_some()
+        self.top.number(Key::GasPressure).or(self.top.number(Key::GasDensity)).is_some() || self.top.profile().is_some()
+    }
+
+    /// The columns of the profile that are named as formulas, but are more likely gauges.
+    pub(super) fn unusual_columns(&self) -> Vec<&Molecule> {
+        let molecules = self.top.profile().and_then(|profile| profile.molecules()).unwrap_or_default();
+        molecules.into_iter().filter(|molecule| !molecule.is_usual_gas()).collect()
+    }
+
+    /// Refuses such a column beside a composition, which would have no use if it were a formula.
+    pub(crate) fn check_columns(&self) -> Result<()> {
+        let Some((column, _)) = self.unusual_columns().first().copied().zip(self.top.composition()) else { return Ok(()) };
+        let problem = format!(
+            "the column {} of gas.profile could be the pressure of gas.composition, or that of the gas {}. For the first, \
+             call it pressure, in the file or in gas.profile_header; for the second, leave out gas.composition",
+            column.formula,
+            column.explained()
+        );
+        Err(Error::setting("machine", problem))
+    }
+
+    /// The lengths of a profile that covers only a part of the ring, and of that ring.
+    pub(crate) fn partial_profile(&self) -> Option<[f64; 2]> {
+        let [first, last] = self.top.profile().filter(|_| !is_periodic(&self.top))?.ends();
+        // Lengths are rounded.
+        self.top.number(Key::Circumference).filter(|ring| last - first < 0.999 * ring).map(|ring| [last - first, ring])
     }
 
     /// The gas between `gas.start` and `gas.end`.
     pub(crate) fn gas(&self) -> Result<Gas> {
         let (ends, composition) = (stretch(&self.top)?, self.top.composition());
         let temperature = self.top.number(Key::GasTemperature).unwrap_or_default();
+        let from_density = self.top.number(Key::GasDensity).map(|density| density * BOLTZMANN * temperature);
         let no_composition =
             || missing("gas.composition, such as \"H2:0.9, CO:0.1\"", "under [gas]", "radiation on the gas");
         match self.top.profile().zip(ends) {
             Some(_) if self.molecules().is_empty() => Err(no_composition()),
-            Some((profile, ends)) => Gas::along(profile, composition, temperature, ends).ok_or_else(|| {
-                Error::setting(
-                    "machine",
-                    "gas.profile has no gas between gas.start and gas.end; give it a pressure there",
-                )
-            }),
+            Some((profile, ends)) => {
+                let refuse = |problem: String| Error::setting("machine", format!("gas.profile: {problem}"));
+                let repeated = is_periodic(&self.top).then(|| profile.repeated_over(ends)).transpose().map_err(refuse)?;
+                let no_gas = "gas.profile has no gas between gas.start and gas.end; give it a pressure there";
+                Gas::along(repeated.as_ref().unwrap_or(profile), composition, temperature, ends)
+                    .ok_or_else(|| Error::setting("machine", no_gas))
+            }
             None => Ok(Gas::even(
                 composition.ok_or_else(no_composition)?,
-                self.top.number(Key::GasPressure),
+                self.top.number(Key::GasPressure).or(from_density),
                 temperature,
                 ends,
             )),
@@ -74,10 +106,24 @@ impl Machine {
         machine
     }
 
+    /// Removes a profile of more than so many numbers, and says how many it had.
+    #[doc(hidden)]
+    pub fn take_profile_beyond(&mut self, most: usize) -> Option<usize> {
+        let numbers = self.top.profile()?.table().map(|column| column.1.len()).sum();
+        (numbers > most).then(|| self.top.0.remove(&Key::GasProfile)).and(Some(numbers))
+    }
+
     /// Its molecules as they were read, its pressure and its stretch, for a report.
     #[doc(hidden)]
     pub fn describe_gas(&self) -> Option<String> {
         self.gas().ok().map(|gas| gas.describe())
+    }
+
+    /// Where the stretch starts and ends in the lab, if this beam runs along −z.
+    pub(crate) fn stretch_in_z(&self, side: usize) -> Option<String> {
+        let (beams, ends) = (self.nominal(), stretch(&self.top).ok()??);
+        let [start, end] = ends.map(|s| show_roughly(0.0 - beams.cos[side] * s, 4, Length));
+        (beams.direction(side) < 0.0).then(|| format!("from z = {start} to z = {end}"))
     }
 
     /// One beam, and in the other's place the heaviest nucleus of the gas, at rest.
@@ -112,6 +158,12 @@ impl Machine {
             self.centre(side),
             self.crossing_angle,
         ))
+    }
+
+    /// For a study: a beam's β* in m, which are zero where they are not known.
+    #[doc(hidden)]
+    pub fn betas(&self, side: usize) -> [f64; 2] {
+        self.beams[side].planes().map(|plane| plane.beta().unwrap_or(0.0))
     }
 
     /// For a study: a beam's geometric emittances in m, which are zero where they are not known.

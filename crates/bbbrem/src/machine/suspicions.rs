@@ -1,11 +1,16 @@
 //! Why a valid machine may not be the one that its owner meant.
 
+use super::beam::Plane;
 use super::{Key, Machine};
-use crate::basics::quantity::Dimension::{Angle, Energy, Luminosity, Ratio};
+use crate::basics::quantity::Dimension::{Angle, Energy, Length, Luminosity, Ratio};
 use crate::basics::quantity::show_roughly;
 
 /// In rad.
 const WIDEST_DIVERGENCE: f64 = 3e-3;
+/// In m. Damping rings and light sources reach a few times this.
+const LEAST_NORMALISED_EMITTANCE: f64 = 1e-9;
+const LONGEST_BETA: f64 = 30.0;
+const BETA_UNIT: &str = "check the units. A bare beta_x or beta_y is in m, and GUINEA-PIG's are in mm";
 /// In cm⁻² s⁻¹.
 const MOST_LUMINOSITY: f64 = 1e38;
 /// Between the stated luminosity and the geometric one.
@@ -25,7 +30,8 @@ impl Machine {
     /// For collisions. Each is a sentence with its remedy.
     pub(crate) fn suspicions(&self) -> Vec<String> {
         let luminosity = self.odd_luminosity().or_else(|| self.outdated_luminosity());
-        [self.energy_of_a_nucleon(), self.wide_divergence(), luminosity].into_iter().flatten().collect()
+        let optics = self.tiny_emittance().or_else(|| self.long_beta());
+        [self.energy_of_a_nucleon(), self.wide_divergence(), optics, luminosity].into_iter().flatten().collect()
     }
 
     /// The same for radiation on the gas.
@@ -34,7 +40,52 @@ impl Machine {
             self.top.composition().and(self.top.profile()).is_some_and(|profile| profile.molecules().is_some());
         let unused = "gas.profile names its own molecules, so gas.composition is not used; leave that out";
         let formulas = self.molecules().into_iter().filter_map(|molecule| molecule.suspicion());
-        self.wide_divergence().into_iter().chain(formulas).chain(is_unused.then(|| unused.into())).collect()
+        let gauges = self.unusual_columns().into_iter().filter(|column| column.suspicion().is_none()).map(|column| {
+            format!(
+                "the column {} of gas.profile is taken as the gas {}, which is no usual one; if it is a gauge, call it \
+                 pressure, in the file or in gas.profile_header, and give gas.composition",
+                column.formula,
+                column.explained()
+            )
+        });
+        let of_beams = [self.wide_divergence(), self.tiny_emittance()].into_iter().flatten();
+        of_beams.chain(formulas).chain(gauges).chain(is_unused.then(|| unused.into())).collect()
+    }
+
+    /// For the vertices of this beam, if its profile may have been meant the other way round.
+    pub(crate) fn profile_in_z(&self, side: usize) -> Option<String> {
+        let in_z = self.top.profile().filter(|profile| profile.is_named_z).and(self.stretch_in_z(side))?;
+        Some(format!(
+            "the column z of gas.profile is taken as the place along the {} beam, which runs along −z, so the gas lies \
+             {in_z}. If it is the lab's z, change its signs; and in either case call it s",
+            self.beams[side].species.prefix
+        ))
+    }
+
+    /// Of the planes of the lepton beams, each with its beam's γ and its name.
+    fn lepton_planes(&self) -> impl Iterator<Item = (Plane, f64, &'static str)> {
+        self.beams.iter().filter(|beam| beam.species.is_lepton()).flat_map(|beam| {
+            let [horizontal, vertical] = beam.planes();
+            let gamma = beam.energy / beam.species.mass;
+            [(vertical, gamma, "vertical"), (horizontal, gamma, "horizontal")]
+        })
+    }
+
+    fn tiny_emittance(&self) -> Option<String> {
+        self.lepton_planes().find_map(|(plane, gamma, name)| {
+            let emittance = plane.emittance.or(plane.size().map(|size| size * plane.divergence()))?;
+            (emittance > 0.0 && gamma * emittance < LEAST_NORMALISED_EMITTANCE).then(|| {
+                let emittance = show_roughly(emittance, 1, Ratio);
+                format!("a beam's {name} emittance σ²/β* is {emittance} m, which is less than any ring has; {BETA_UNIT}")
+            })
+        })
+    }
+
+    fn long_beta(&self) -> Option<String> {
+        self.lepton_planes().find_map(|(plane, _, name)| {
+            let beta = show_roughly(plane.beta().filter(|&beta| beta > LONGEST_BETA)?, 3, Length);
+            Some(format!("a beam's {name} β* is {beta}, which is more than colliders have; {BETA_UNIT}"))
+        })
     }
 
     /// Ion colliders quote the energy of a nucleon, and call it the energy.

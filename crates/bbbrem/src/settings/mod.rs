@@ -103,6 +103,14 @@ impl RunSettings {
         self.machine.as_ref().filter(|_| self.target == Target::Gas).zip(Some(self.radiator.sides()[0]))
     }
 
+    /// The machine's gas for a report. Its stretch is given in z too, if the radiating beam runs the other way.
+    #[doc(hidden)]
+    pub fn describe_gas(&self) -> Option<String> {
+        let text = self.machine.as_ref()?.describe_gas()?;
+        let in_z = self.on_gas().filter(|_| self.kappa.is_some()).and_then(|(machine, side)| machine.stretch_in_z(side));
+        Some(in_z.map_or(text.clone(), |in_z| format!("{text} along the beam, which is {in_z}")))
+    }
+
     /// The one that rates rest on, in cm⁻² s⁻¹. That of the gas is the beam's flux times ∫ n ds.
     #[doc(hidden)]
     pub fn luminosity(&self) -> Option<f64> {

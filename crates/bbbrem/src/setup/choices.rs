@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use super::cutoff::{self, Resolved};
 use super::{gas, kappa, memory};
 use crate::basics::quantity::show;
-use crate::basics::{Error, Executor, Result};
+use crate::basics::{Error, Executor, Result, limits};
 use crate::beams::{Crossing, Encounter, LEPTONS, LuminousRegion, NominalBeams};
 use crate::events::{Binning, Layout};
 use crate::kernel::{BeamOverlap, Incoming, Kernel, Target};
@@ -76,6 +76,14 @@ pub(crate) struct Choices {
     pub executor: Executor,
 }
 
+/// All cores, unless a batch system such as HTCondor says in `OMP_NUM_THREADS` how many the job has.
+fn default_threads() -> usize {
+    // OpenMP allows a list, of which the first is for the outermost level.
+    let stated = std::env::var("OMP_NUM_THREADS").ok().and_then(|list| list.split(',').next()?.trim().parse().ok());
+    let stated = stated.filter(|threads| (1..=limits::MAX_THREADS as usize).contains(threads));
+    stated.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
 impl Choices {
     pub fn new(settings: &Settings) -> Result<Self> {
         let settings = &Settings { machine: settings.machine_as_used()?, ..settings.clone() };
@@ -86,7 +94,7 @@ impl Choices {
             ));
         }
         settings.check()?;
-        let threads = settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let threads = settings.threads.unwrap_or_else(default_threads);
         // Below 2⁵³, so that it survives every reader of JSON.
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
         let resolved = resolve(settings)?;

@@ -33,6 +33,7 @@ pub(super) fn resolve(settings: &Settings) -> Result<Resolved> {
             "beam_beam means nothing on gas, where there is no opposing bunch; `set` beam_beam=false for this run";
         return Err(Error::setting("machine", problem));
     }
+    machine.check_columns()?;
     machine.gas()?;
     Ok(Resolved { cutoff: Cutoff::None, cutoff_model: CutoffModel::Screening, distance: None, crossing: None })
 }

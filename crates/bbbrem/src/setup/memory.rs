@@ -1,5 +1,6 @@
-//! Staying within a cap on memory, as batch systems set. Rust aborts when an allocation fails, so ask first.
+//! Keeping the threads and the bins within a cap on memory.
 
+use crate::basics::memory::reserve;
 use crate::basics::{Error, Result, limits};
 use crate::events::{Binning, Table};
 
@@ -8,13 +9,6 @@ use crate::events::{Binning, Table};
 const BYTES_FOR_A_THREAD: usize = 160 << 20;
 /// An integration's sums, and the summary with its text.
 const BYTES_FOR_A_BIN: usize = 400;
-
-/// Reserves address space, which touches no memory.
-fn reserve(bytes: usize) -> Option<Vec<u8>> {
-    let mut room = Vec::new();
-    room.try_reserve_exact(bytes).ok()?;
-    Some(std::hint::black_box(room))
-}
 
 /// As many of these threads as fit beside so many bins. No result depends on their number.
 pub(super) fn threads_that_fit(threads: usize, bins: usize) -> usize {

@@ -1,4 +1,4 @@
-//! The one place where settings are checked against each other, and become a kernel.
+//! From settings to a kernel, with the checks that need the beams. Those of the settings alone are in `settings/`.
 
 mod choices;
 mod cutoff;

@@ -90,9 +90,6 @@ pub(super) fn footer(columns: &ColumnChoice, groups: &[Group], description: &str
             entry.text(2, description);
         });
         file.text(6, &format!("bbbrem version {}", bbbrem::VERSION));
-        // Integers are ordered as their type is, and doubles by IEEE 754's total order.
-        let order = |column: usize| if heads[column].1 == ColumnType::Float64 { 2 } else { 1 };
-        file.struct_list(7, heads.len(), |union, column| union.structure(order(column), |_| ()));
     });
     bytes.extend((bytes.len() as u32).to_le_bytes());
     bytes.extend(MAGIC);

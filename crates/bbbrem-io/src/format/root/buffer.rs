@@ -3,6 +3,9 @@
 /// Marks a length, as opposed to a reference.
 const IS_LENGTH: u32 = 0x4000_0000;
 const NEW_CLASS: u32 = u32::MAX;
+/// Bits of a TObject. ROOT 6.24 takes them from the file, and takes an object without them for a deleted one.
+const IS_ON_HEAP: i32 = 0x0100_0000;
+const NOT_DELETED: i32 = 0x0200_0000;
 /// 1 January 1995, where ROOT's dates start. So equal events give equal bytes.
 pub(super) const DATE: i32 = 1 << 22 | 1 << 17;
 /// Where the first record starts, which is the top directory's.
@@ -55,9 +58,9 @@ impl Buffer {
         reference
     }
 
-    /// A TObject, with no identifier and no flags.
+    /// A TObject, with no identifier.
     pub fn object(&mut self) -> &mut Self {
-        self.shorts(&[1]).ints(&[0, 0])
+        self.shorts(&[1]).ints(&[0, IS_ON_HEAP | NOT_DELETED])
     }
 
     /// A TNamed.

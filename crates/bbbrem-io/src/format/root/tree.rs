@@ -94,8 +94,11 @@ impl Tree {
 
     pub fn write<'a>(&self, buffer: &'a mut Buffer) -> &'a mut Buffer {
         let (entries, bytes) = (self.starts[self.starts.len() - 1], self.branches.iter().map(Branch::bytes).sum());
-        let (ends, sizes): (Vec<i64>, Vec<i64>) =
+        let (mut ends, mut sizes): (Vec<i64>, Vec<i64>) =
             self.starts.windows(2).map(|pair| (pair[1] - 1, pair[1] - pair[0])).unzip();
+        // The last range of clusters stays open, with its size in fAutoFlush. `hadd` would close it a second time.
+        ends.pop();
+        let auto_flush = sizes.pop().unwrap_or(0);
         buffer.class(20, |buffer| {
             fill_style(buffer.named(TREE.name, TREE.title).class(2, |buffer| buffer.shorts(&[602, 1, 1])));
             buffer.class(2, |buffer| buffer.shorts(&[1, 1]).floats(&[1.0])).longs(&[entries, bytes, bytes, 0, 0]);
@@ -105,7 +108,7 @@ impl Tree {
                 MOST_ENTRIES,
                 0,
                 -300_000_000,
-                sizes.first().copied().unwrap_or(0),
+                auto_flush,
                 1_000_000,
             ]);
             let is_there = [u8::from(!ends.is_empty())];

@@ -5,25 +5,21 @@ import difflib
 import hashlib
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from . import xcoll
+from . import private, xcoll
 
-# Each is one number, or one for each particle.
-Orbit = dict[str, Any]
-ORBIT = ("s", "x", "px", "y", "py", "zeta", "delta")
-
-# From these factors a turn on, an offset grows by more than the error of the one-turn matrix.
-TRANSVERSE_GROWTH, LONGITUDINAL_GROWTH = 1.01, 1.0001
-CHECK_THE_RING = "Check that it is a stable ring, with `line.twiss()`, and that its cavities have the right phase"
+# Of a line's `twiss_default`, those that only help to find the optics. The others ask for something else than a ring's.
+KEPT_DEFAULTS = ("co_", "continue_on_", "matrix_", "nemitt_", "radiation_method", "search_for_t_rev", "steps_")
 
 
 def reference_of(line: Any) -> Any:
     if not hasattr(line, "build_tracker"):
         raise ValueError(f"`line` must be an xtrack.Line, not {type(line).__name__}; xtrack.load reads one from a file")
+    private.check_version(line)
     if line.mode == "compose":
         raise ValueError("`line` is still in compose mode, so its elements have no places yet; call line.end_compose()")
     if line.particle_ref is None:
@@ -58,17 +54,19 @@ def place_of(line: Any, at: str | int | None) -> int:
 
 def trackable_copy(line: Any) -> Any:
     """On the line's own context, with its settings and its compiled kernels. Any collimators are switched off."""
-    context = None if line.tracker is None else line._context
+    context = private.context_of(line)
     try:
         with xcoll.unlinked(line):
             ring = line.copy(_context=context)
     except (AttributeError, NotImplementedError, RecursionError, TypeError) as error:
         raise ValueError(f"`line` cannot be copied ({error}); give each of its elements a copy method") from error
-    xcoll.switch_off(ring._element_dict)
+    xcoll.switch_off(private.all_elements(ring))
+    for name in [name for name in ring.twiss_default if not name.startswith(KEPT_DEFAULTS)]:
+        del ring.twiss_default[name]
     ring.build_tracker(_context=context, compile=False)
     if line.tracker is not None:
         ring.tracker.track_flags = copy.deepcopy(line.tracker.track_flags)
-        ring.tracker._track_kernel = line.tracker.track_kernel
+        private.share_kernel(line, ring)
     return ring
 
 
@@ -78,7 +76,7 @@ def _kinds(ring: Any) -> list[Any]:
         element.resolve(ring) if hasattr(element, "resolve") else element
         for element in map(ring.get, ring.element_names)
     )
-    return [element if getattr(element, "_parent", None) is None else element._parent for element in elements]
+    return [private.parent_of(element) for element in elements]
 
 
 def elements_of(ring: Any) -> dict[str, Any]:
@@ -86,46 +84,15 @@ def elements_of(ring: Any) -> dict[str, Any]:
     return dict(zip(unique_names(ring), _kinds(ring), strict=True))
 
 
-def _cavities(ring: Any) -> dict[str, Any]:
+def cavities_of(ring: Any) -> dict[str, Any]:
     import xtrack
 
     return {name: own for name, own in elements_of(ring).items() if isinstance(own, xtrack.Cavity) and own.voltage}
 
 
-def _instability(ring: Any, particle_on_orbit: Any) -> str | None:
-    """Why particles do not stay near the closed orbit, if they do not."""
-    one_turn = ring.get_R_matrix(particle_on_orbit)["R_matrix"]
-    growth = np.abs(np.linalg.eigvals(one_turn[:4, :4])).max() if np.isfinite(one_turn).all() else np.inf
-    if growth > TRANSVERSE_GROWTH:
-        return f"an offset from its orbit grows {growth:.3g}-fold in a turn. {CHECK_THE_RING}"
-    # Without RF the energy does not depend on the time of arrival.
-    if one_turn[5, 4] == 0 or (growth := np.linalg.eigvals(one_turn).real.max()) < LONGITUDINAL_GROWTH:
-        return None
-    phases = [f"{name!r} has phase={own.phase:.4g} and lag={own.lag:.4g}" for name, own in _cavities(ring).items()]
-    return (
-        f"its cavity's phase is the unstable one, so an offset in energy grows {growth:.4g}-fold in a turn"
-        f"{''.join(f'; {phase}' for phase in phases[:3])}. Above transition the stable phase is near math.pi, or a lag "
-        "of 180, while xtrack's default is 0"
-    )
-
-
-def twiss_of(ring: Any, remedy: str, **options: Any) -> tuple[Any, str | None]:
-    """Of a `trackable_copy`; and if the ring is unstable, the reason."""
-    if "quantum" in f"{ring._radiation_model} {ring._beamstrahlung_model} {ring._bhabha_model}":
-        mean = ring._radiation_model and "mean", ring._beamstrahlung_model and "mean"
-        ring = trackable_copy(ring)
-        ring.configure_radiation(*mean)
-    try:
-        twiss = ring.twiss(method="6d" if _cavities(ring) else "4d", reverse=False, **options)
-    except Exception as error:
-        raise ValueError(f"`line` has no closed orbit that Xsuite can find ({error}). {remedy}") from error
-    return twiss, _instability(ring, twiss.particle_on_co)
-
-
-def closed_orbits(ring: Any, places: Iterable[int], remedy: str) -> tuple[list[Orbit], str | None]:
-    """At the start of those elements of a `trackable_copy`; and if the ring is unstable, the reason."""
-    twiss, instability = twiss_of(ring, remedy, only_orbit=True)
-    return [{name: float(twiss[name][at]) for name in ORBIT} for at in places], instability
+def is_map(element: Any) -> bool:
+    """Whether it stands for a stretch of lattice whose inside is not known."""
+    return type(element).__name__.endswith("Map")
 
 
 def has_apertures(ring: Any) -> bool:

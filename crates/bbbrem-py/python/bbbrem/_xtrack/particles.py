@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._notes import warn_caller
-from .line import Orbit, closed_orbits, place_of, reference_of, trackable_copy
+from . import private
+from .line import place_of, reference_of, trackable_copy
+from .optics import Orbit, optics_of
 
 EV_PER_GEV = 1e9
 CM2_PER_MB = 1e-27
@@ -115,7 +117,7 @@ def on_line(coordinates: dict[str, Any], beam: Beam, line: Any, place: int, orbi
         "p0c": float(reference.p0c[0]),
         "at_element": place,
         "start_tracking_at_element": place or -1,
-        "_context": None if line.tracker is None else line._context,
+        "_context": private.context_of(line),
         # The time of a turn, in which particles must agree to be merged.
         "t_sim": reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S),
     }
@@ -158,10 +160,10 @@ def to_particles(
         keywords["p0c"] = nominal.momentum * EV_PER_GEV
     else:
         place, remedy = place_of(line, at), "For a single pass, leave out `line` and `at`, and track with ele_start"
-        [orbit], instability = closed_orbits(trackable_copy(line), [place], remedy)
-        if instability:
-            warn_caller(UserWarning(f"`line` is unstable: {instability}"))
-        keywords = on_line(coordinates, nominal, line, place, orbit)
+        optics = optics_of(trackable_copy(line), remedy)
+        if optics.instability:
+            warn_caller(UserWarning(f"`line` is unstable: {optics.instability}"))
+        keywords = on_line(coordinates, nominal, line, place, optics.orbit_at(place))
     if settings.get("radiator", "both") not in (particle, "both") and particle != "ion":
         spectators = f"these {particle}s are spectators, as the {settings['radiator']}s radiate"
         warn_caller(UserWarning(f"{spectators}; for the {particle} beam's losses, pass radiator={particle!r}"))

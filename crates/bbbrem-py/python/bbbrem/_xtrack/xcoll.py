@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from . import private
+
 # Held while a user's elements are unlinked from their line.
 _UNLINKED = threading.RLock()
 # In m. Xcoll's open jaws stand at 3 m.
@@ -38,18 +40,15 @@ def scatters_as_protons(element: Any) -> bool:
 def unlinked(line: Any) -> Iterator[None]:
     """An installed collimator refers to its line, so a copy of that line would copy itself without end."""
     with _UNLINKED:
-        linked = [(element, element._line) for element in line._element_dict.values() if _is_linked(element)]
+        elements = private.all_elements(line).values()
+        linked = [(element, private.line_of(element)) for element in elements if private.line_of(element) is not None]
         try:
             for element, _ in linked:
-                vars(element)["_line"] = None
+                private.set_line_of(element, None)
             yield
         finally:
             for element, own_line in linked:
-                vars(element)["_line"] = own_line
-
-
-def _is_linked(element: Any) -> bool:
-    return getattr(element, "__dict__", {}).get("_line") is not None
+                private.set_line_of(element, own_line)
 
 
 def switch_off(elements: Mapping[str, Any]) -> None:

@@ -9,6 +9,7 @@ from .. import _core
 from .._notes import Note
 from .._settings import request
 from .._xtrack import line as lines
+from .._xtrack.optics import CHECK_THE_RING, ORBIT, Optics, Orbit
 from ._strata import Columns
 
 # A profile may be longer or shorter than the line by this share, as lengths are rounded.
@@ -28,12 +29,20 @@ def _stretch(gas: dict[str, Any], length: float) -> tuple[float, float]:
             f"gas.profile is {last - first:.7g} m long, but `line` only {length:.7g} m; check its unit, or cut it to "
             "one turn"
         )
-    return first, min(last, first + length)
+    return first, first + length if gas.get("periodic") else min(last, first + length)
 
 
-def _is_map(element: Any) -> bool:
-    """Whether it stands for a stretch of lattice whose inside is not known."""
-    return type(element).__name__.endswith("Map")
+def _curvatures(ring: Any, orbit: Orbit) -> NDArray[np.complex128]:
+    """By element: how its dipole and quadrupole fields bend the orbit, in 1/m, as −(x″ + i y″).
+
+    That is not the curvature of the element's frame, which may be straight in a magnet that bends.
+    """
+    table, lengths, place = ring.get_table(attr=True), np.diff(orbit["s"]), orbit["x"] + 1j * orbit["y"]
+    own = {name: table[name][:-1] for name in ("k0l", "k0sl", "k1l", "k1sl", "shift_x", "shift_y", "rot_s_rad")}
+    tilt = np.exp(1j * own["rot_s_rad"])
+    offset = ((place[:-1] + place[1:]) / 2 - own["shift_x"] - 1j * own["shift_y"]) / tilt
+    kick = np.conj(own["k0l"] + 1j * own["k0sl"] + (own["k1l"] + 1j * own["k1sl"]) * offset) * tilt
+    return np.asarray(np.divide(kick, lengths, out=np.zeros_like(kick), where=lengths > 0))
 
 
 class RingGas:
@@ -41,8 +50,8 @@ class RingGas:
 
     def __init__(self, machine: dict[str, Any], beam: str, length: float) -> None:
         """`machine` is as a summary has it."""
-        if not {"pressure", "profile"} & set(machine["gas"]):
-            raise ValueError("a study on gas needs gas.pressure or gas.profile; add one to `machine` or `overrides`")
+        if not {"pressure", "density", "profile"} & set(machine["gas"]):
+            raise ValueError("a study on gas needs gas.pressure, gas.density or gas.profile; add one to `machine` or `overrides`")
         own, self._length, self._stretch = machine[beam], length, _stretch(machine["gas"], length)
         # A pencil beam along z. The line gives it its spreads afterwards.
         self.machine = {
@@ -50,19 +59,19 @@ class RingGas:
             beam: {key: own[key] for key in PARTICLE_KEYS if key in own},
             "gas": machine["gas"] | dict(zip(("start", "end"), self._stretch, strict=True)),
         }
-        self._emittances = _core.emittances(request(machine))[beam == "positron"]
+        self._emittances = _core.emittances_and_betas(request(machine))[beam == "positron"][0]
         self._spreads = own.get("bunch_length", 0.0), own.get("energy_spread", 0.0)
 
-    def take_optics(self, ring: Any) -> None:
-        """From a `trackable_copy`."""
-        twiss, table = lines.twiss_of(ring, lines.CHECK_THE_RING, chrom=False)[0], ring.get_table(attr=True)
-        self._orbit = {name: np.array(twiss[name]) for name in lines.ORBIT}
+    def take_optics(self, ring: Any, optics: Optics) -> None:
+        """Of a `trackable_copy`."""
+        if optics.failure:
+            raise ValueError(f"`line` has no optics that Xsuite can find ({optics.failure}). {CHECK_THE_RING}")
+        twiss = optics.twiss
+        self._orbit = {name: np.array(twiss[name]) for name in ORBIT}
         self._betatron = np.array(twiss["W_matrix"])[:, :4, :4] * np.sqrt(np.repeat(self._emittances, 2))
         self._dispersion = np.transpose([twiss[name] for name in ("dx", "dpx", "dy", "dpy")])
-        self._is_map = np.array([_is_map(element) for element in lines.elements_of(ring).values()])
-        lengths = np.diff(self._orbit["s"])
-        curvature = np.divide(table["angle"][:-1], lengths, out=np.zeros_like(lengths), where=lengths > 0)
-        self._curvature = curvature * np.exp(1j * table["rot_s_rad"][:-1])
+        self._is_map = np.array([lines.is_map(element) for element in lines.elements_of(ring).values()])
+        self._curvature = _curvatures(ring, self._orbit)
 
     def _elements(self, s: NDArray[np.float64]) -> NDArray[np.intp]:
         return np.clip(np.searchsorted(self._orbit["s"], s, "right") - 1, 0, len(self._is_map) - 1)
@@ -72,7 +81,7 @@ class RingGas:
 
     def starts(
         self, events: Columns, beam: str, dice: np.random.Generator
-    ) -> tuple[dict[str, Any], NDArray[np.intp], lines.Orbit]:
+    ) -> tuple[dict[str, Any], NDArray[np.intp], Orbit]:
         """Each lepton's coordinates about the orbit, the element before which it starts, and the orbit there.
 
         Tracking can start only between elements. So a lepton starts at the nearer end of its element, on the
@@ -108,7 +117,8 @@ class RingGas:
         if last - first < (1 - LENGTH_TOLERANCE) * self._length:
             found["partial_profile"] = (
                 f"gas.profile covers only {first:.7g} to {last:.7g} m of the line's {self._length:.7g} m, so the rest "
-                "has no gas, and this is the lifetime on that stretch alone. If that is meant, add rows of zeros"
+                "has no gas, and this is the lifetime on that stretch alone. If that is meant, add rows of zeros; if "
+                "the profile is that of a cell which repeats, add gas.periodic=true"
             )
         is_coarse = self._is_map & (abs(np.diff(self._dispersion, axis=0)).max(1) > DISPERSION_TOLERANCE)
         if (share := is_coarse[self._elements(self.source_s(events))].mean()) > 0.01:

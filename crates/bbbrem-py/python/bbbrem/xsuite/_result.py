@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import _core
-from .._display import table, with_error
+from .._display import table, time_of, time_with_error, with_error
 from .._notes import Note, warn_of
 from .._results import CrossSection
 from .._settings import Path, one_or_more, path
@@ -76,8 +76,8 @@ class StudyResult:
         found = {}
         if not self.loss_rate_per_s:
             found["nothing_lost"] = (
-                f"no particle was lost in {turns} turns, so the lifetime of {self.lifetime_s:.3g} s is only a lower "
-                "limit, at 95 %. Check the line's apertures and bends, or track more particles and turns"
+                f"no particle was lost in {turns} turns, so the lifetime of {time_of(self.lifetime_s, 3)} is only a "
+                "lower limit, at 95 %. Check the line's apertures and bends, or track more particles and turns"
             )
             return [{"code": code, "message": message} for code, message in found.items()]
         if near_kappa > 0.01:
@@ -88,10 +88,18 @@ class StudyResult:
             )
         last = max(turns // 4, 1)
         late = self.losses["rate_per_s"][self.losses["turn"] >= turns - last].sum() / self.loss_rate_per_s
-        if late > max(1e-3, 0.5 * self.cross_section.error_mb / self.cross_section.value_mb):
+        is_noted = any(note["code"] == "losses_not_ended" for note in self._record["set_up_notes"])
+        if late > max(1e-3, 0.5 * self.cross_section.error_mb / self.cross_section.value_mb) and not is_noted:
             found["losses_not_ended"] = (
                 f"{100 * late:.2g} % of the losses come in the last {last} of {turns} turns, so more would follow, "
                 "and the lifetime is too long. Track more turns"
+            )
+        own, whole = len(self.settings["at"]), self.settings["machine"].get("interaction_points")
+        if whole and whole != own and "source_s" not in self.losses:
+            found["interaction_points"] = (
+                f"this is the lifetime from the {own} in `at`, and the machine has {whole:g} interaction points. If "
+                f"they are alike, that from all {whole:g} is {time_of(self.lifetime_s * own / whole, 3)}. Name each in "
+                "`at`, or change the machine's interaction_points"
             )
         return [{"code": code, "message": message} for code, message in found.items()]
 
@@ -116,11 +124,11 @@ class StudyResult:
         _core.write_whole(target, json.dumps(stored, default=np.ndarray.tolist, allow_nan=False))
 
     def _rows(self) -> list[tuple[str, str]]:
-        minutes, error = self.lifetime_s / 60, self.lifetime_error_s
+        seconds, error = self.lifetime_s, self.lifetime_error_s
         particles = sum(run["particles"] for run in self._record["runs"])
         sources = "the gas all round" if "source_s" in self.losses else f"each of {', '.join(self.settings['at'])}"
         return [
-            ("lifetime", with_error(minutes, error / 60, "min") if error else f"over {minutes:.3g} min"),
+            ("lifetime", time_with_error(seconds, error) if error else f"over {time_of(seconds, 3)}"),
             ("loss rate", f"{self.loss_rate_per_s:.4g} /s"),
             ("lost power", f"{self.losses['power_w'].sum():.4g} W"),
             ("loss cross section", with_error(self.cross_section.value_mb, self.cross_section.error_mb, "mb")),

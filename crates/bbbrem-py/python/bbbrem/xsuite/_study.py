@@ -1,7 +1,9 @@
 """Scattering particles in a ring, and tracking them to where they are lost."""
 
 import functools
+import itertools
 import json
+import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -15,13 +17,16 @@ from .._generator import Generator
 from .._notes import Note, warn_of
 from .._settings import Machine, Overrides, Quantity, one_or_more, request
 from .._xtrack import line as lines
-from .._xtrack import xcoll
+from .._xtrack import private, xcoll
+from .._xtrack.optics import CHECK_THE_RING, Orbit, optics_of
 from .._xtrack.particles import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_line
-from . import _strata, _tracking
+from . import _checks, _strata, _tracking
 from ._gas import RingGas
 from ._result import DELTA_BINS, Record, StudyResult, joined
 
 JOULES_PER_EV = 1.602176634e-19
+# In m.
+SAME_PLACE = 0.1
 FEWEST_PARTICLES, MOST_PARTICLES = 10, 10_000_000
 
 
@@ -53,6 +58,17 @@ def _stored_particles(settings: dict[str, Any]) -> tuple[float, list[Note]]:
     return float(beam["lifetime_s"] * beam["loss_rate_per_s"]), notes
 
 
+def _refuse_twins(places: dict[str, float], length: float) -> None:
+    """Lattices often mark one interaction point twice: where an arc ends, and where the next begins."""
+    twins = [
+        f"{first} and {second} at s = {places[first]:.7g} m"
+        for first, second in itertools.combinations(places, 2)
+        if abs(math.remainder(places[first] - places[second], length or math.inf)) < SAME_PLACE
+    ]
+    if twins:
+        raise ValueError(f"`at` has points that are at one place, and would count twice: {'; '.join(twins[:8])}. Keep one of each")
+
+
 def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
     """The index of each interaction point, and its name as a source."""
     points = [point for point in one_or_more(at) if point is not None]
@@ -63,6 +79,7 @@ def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
     sources = [
         name if names.count(name) == 1 else f"{name}[{place}]" for name, place in zip(names, places, strict=True)
     ]
+    _refuse_twins(dict(zip(sources, line.get_table()["s"][places], strict=True)), float(line.get_length()))
     return places, sources
 
 
@@ -74,8 +91,8 @@ class Study:
 
     Args:
         line: An `xtrack.Line` of a ring, with a reference particle of the beam.
-        at: Its interaction points, by index or by their names in `line.get_table()`. The machine's
-            `interaction_points` does not count. A study on gas has none.
+        at: Its interaction points, by index or by their names in `line.get_table()`. A note says if
+            the machine's `interaction_points` is another number. A study on gas has none.
         machine: As for `Generator`. It gives the luminosity, the stored particles, and the beams at each point.
         target: The other "beam", or the machine's "gas" all round the ring. The s of a profile is then the line's,
             and gas.start and gas.end do not count.
@@ -88,6 +105,8 @@ class Study:
     # Older pickles lack these.
     _gas: RingGas | None = None
     _lifetime_notes: Sequence[Note] = ()
+    _machine_notes: Sequence[Note] = ()
+    _synchrotron_period = 0.0
 
     def __init__(
         self,
@@ -130,11 +149,16 @@ class Study:
         check_reference(line, self._beam, has_energy=True)
         self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
         self._ring = lines.trackable_copy(line)
-        self._orbits, instability = lines.closed_orbits(self._ring, self._places, lines.CHECK_THE_RING)
-        if instability:
-            raise ValueError(f"`line` is unstable: {instability}")
+        optics = optics_of(self._ring, CHECK_THE_RING)
+        if optics.instability:
+            raise ValueError(f"`line` is unstable: {optics.instability}")
+        self._orbits = [optics.orbit_at(place) for place in self._places]
+        self._synchrotron_period = optics.synchrotron_period()
         if self._gas:
-            self._gas.take_optics(self._ring)
+            self._gas.take_optics(self._ring, optics)
+        points = {} if self._gas else dict(zip(self._sources, self._places, strict=True))
+        betas = _core.emittances_and_betas(request(given["machine"]))[radiator == "positron"][1]
+        self._machine_notes = _checks.on_the_machine(self._ring, optics, given["machine"], betas, points)
         xcoll.switch_on(lines.elements_of(self._ring))
         self._names = np.array(lines.unique_names(self._ring))
         self._settings |= {"beam": self._beam.name, "at": self._sources}
@@ -198,8 +222,7 @@ class Study:
         for rows in np.split(order, range(size, len(order), size)):
             block, own_orbit = ({name: _pick(x, rows) for name, x in table.items()} for table in (starts, orbit))
             particles = xtrack.Particles(**on_line(block, self._beam, self._ring, self._places[point], own_orbit))
-            if self._ring._needs_rng:
-                particles._init_random_number_generator(seeds[rows])
+            private.seed_if_random(self._ring, particles, seeds[rows])
 
             def advance_block(passed: int, count: int = len(rows)) -> None:
                 advance(passed * count)
@@ -210,7 +233,7 @@ class Study:
 
     def _starts(
         self, sample: _strata.Sample, point: int, dice: np.random.Generator
-    ) -> tuple[dict[str, Any], Any, lines.Orbit]:
+    ) -> tuple[dict[str, Any], Any, Orbit]:
         """The coordinates about the orbit, the element, and the orbit. On gas each particle has its own of all."""
         if self._gas:
             return self._gas.starts(sample.columns, self._beam.name, dice)
@@ -228,7 +251,8 @@ class Study:
             "rate_per_s": rates,
             "power_w": rates * ends["energy_ev"][is_lost] * JOULES_PER_EV,
         }
-        notes = [*sample.summary["notes"], *self._lifetime_notes, *self._line_notes()]
+        notes = [*sample.summary["notes"], *self._lifetime_notes, *self._machine_notes]
+        notes += _checks.on_apertures(self._ring) + _checks.on_turns(turns, self._synchrotron_period)
         if self._gas:
             losses["source_s"] = self._gas.source_s(sample.columns)[is_lost]
             notes += self._gas.notes(sample.columns)
@@ -249,21 +273,3 @@ class Study:
             "losses": losses,
             "set_up_notes": notes,
         }
-
-    def _line_notes(self) -> list[Note]:
-        found = {}
-        if not lines.has_apertures(self._ring):
-            limit = self._ring.config.get("XTRACK_GLOBAL_XY_LIMIT")
-            beyond = f"is over {limit:g} m off the axis, or " if limit else ""
-            found["no_apertures"] = (
-                f"the line has no apertures, so a particle counts as lost only when it {beyond}has no finite position, "
-                "or meets a longitudinal limit. That gives the dynamic aperture's lifetime, and no true places; add "
-                "elements such as xtrack.LimitEllipse"
-            )
-        if names := [name for name, own in lines.elements_of(self._ring).items() if xcoll.scatters_as_protons(own)]:
-            found["collimator_model"] = (
-                f"{', '.join(names[:3])} and any other Everest collimators treat these leptons as protons, and let "
-                "many through that would start a shower. So losses are booked too far downstream; use "
-                "xcoll.BlackAbsorber"
-            )
-        return [{"code": code, "message": message} for code, message in found.items()]

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._xtrack import line as lines
+from .._xtrack import private
+
 CALL_SECONDS = 0.5
 # Particles times elements, which one thread tracks in about that time if they are thick magnets.
 PASSES_IN_A_CALL = 1_000_000
@@ -14,32 +17,40 @@ PASSES_IN_A_CALL = 1_000_000
 FAULTY_STATES = (*range(-50, -19), *range(-399, -389))
 # A state that neither of them uses.
 WAITING = -9999
+# Over the nominal one. No ring's RF holds a particle with more.
+MOST_ENERGY = 1.1
 RECORDED = ("state", "s", "at_element", "at_turn", "energy", "x", "y")
 
 
 def block_size(ring: Any) -> int:
     """The particles to track at once. A GPU wants them all, and so does a collective element."""
-    threads = getattr(ring._context, "omp_num_threads", None)
+    threads = getattr(private.context_of(ring), "omp_num_threads", None)
     if threads is None or ring.iscollective:
         return 2**31
     return max(PASSES_IN_A_CALL // len(ring.element_names), 100) * (8 if threads == "auto" else max(threads, 1))
 
 
-def _read(particles: Any, name: str) -> NDArray[Any]:
-    values = getattr(particles, name)
-    return np.array(values if isinstance(values, np.ndarray) else particles._context.nparray_from_context_array(values))
-
-
 def _launch(ring: Any, particles: Any, places: NDArray[np.intp]) -> None:
     """Tracks to the end of the line. Each particle joins the others at its own element."""
-    starts, to_context = np.unique(places).tolist(), particles._context.nparray_to_context_array
-    particles.at_element[:], particles.state[:] = to_context(places.astype(np.int64)), WAITING
+    starts = np.unique(places).tolist()
+    private.write(particles, "at_element", places.astype(np.int64))
+    particles.state[:] = WAITING
     for start, stop in zip(starts, [*starts[1:], None], strict=True):
-        state = _read(particles, "state")
-        state[(state == WAITING) & (_read(particles, "at_element") == start)] = 1
-        particles.state[:] = to_context(state)
+        state = private.read(particles, "state")
+        state[(state == WAITING) & (private.read(particles, "at_element") == start)] = 1
+        private.write(particles, "state", state)
         particles.reorganize()
         ring.track(particles, ele_start=start, ele_stop=stop)
+
+
+def _plausible(ring: Any, first: NDArray[Any], last: NDArray[Any], turns: NDArray[Any]) -> NDArray[np.float64]:
+    """The `last` energies, or else the `first`. Far off the axis xtrack can radiate more than a particle has, and the
+    energy that it books after that means nothing.
+    """
+    most = MOST_ENERGY * np.maximum(first, float(ring.particle_ref.energy0[0]))
+    if voltage := sum(abs(cavity.voltage) for cavity in lines.cavities_of(ring).values()):
+        most = np.minimum(most, (1 + 1e-9) * first + voltage * (turns + 1))
+    return np.where((last > 0) & (last <= most), last, first)
 
 
 def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[int], object]) -> dict[str, Any]:
@@ -47,10 +58,10 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
 
     `advance` hears of the turns as they pass.
     """
-    first_energy, done, step = _read(particles, "energy"), 0, 1
+    first_energy, done, step = private.read(particles, "energy"), 0, 1
     if np.ndim(place):
         _launch(ring, particles, place)
-    while done < turns and (_read(particles, "state") > 0).any():
+    while done < turns and (private.read(particles, "state") > 0).any():
         start, step = time.perf_counter(), min(step, turns - done)
         ring.track(particles, num_turns=step)
         done += step
@@ -61,8 +72,8 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
         ring.track(particles, num_elements=place)
     advance(turns - done)
 
-    order = np.argsort(_read(particles, "particle_id"))
-    ends = {name: _read(particles, name)[order] for name in RECORDED}
+    order = np.argsort(private.read(particles, "particle_id"))
+    ends = {name: private.read(particles, name)[order] for name in RECORDED}
     if faults := sorted(set(ends["state"].tolist()).intersection(FAULTY_STATES)):
         raise RuntimeError(f"xtrack gave up on particles with the state {faults[0]}; track the line alone to see why")
     return {
@@ -70,5 +81,5 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
         "s": ends["s"],
         "index": ends["at_element"] % len(ring.element_names),
         "turn": np.minimum(ends["at_turn"] - (ends["at_element"] < place), turns - 1),
-        "energy_ev": np.where(np.isfinite(ends["energy"]), ends["energy"], first_energy),
+        "energy_ev": _plausible(ring, first_energy, ends["energy"], ends["at_turn"]),
     }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::statement::{FORMAT_VERSION, GAS_SECTION, SHARED, Statement, refuse_too_many};
+use super::statement::{FORMAT_VERSION, GAS_SECTION, SHARED, Statement, refuse_too_many, with_gas_at_the_top};
 use crate::basics::Result;
 use crate::basics::quantity::show;
 use crate::basics::sorting::sort_by_key;
@@ -106,34 +106,37 @@ impl Machine {
     ///
     /// This crate reads no file, so a `gas.profile` must be the table itself. `bbbrem_io::load_machine` also takes a path.
     pub fn from_toml(text: &str) -> Result<Self> {
-        Self::from_toml_reading(text, |name| Ok(name.into()))
+        Self::from_toml_reading(text, None, |name| Ok((String::new(), name.into())))
     }
 
-    /// The same, with `read` to give the text of the file that `gas.profile` names.
+    /// The same, with `read` to give the path and the text of the file that `gas.profile` names. A `header` takes the
+    /// place of `gas.profile_header`.
     #[doc(hidden)]
-    pub fn from_toml_reading(text: &str, mut read: impl FnMut(&str) -> Result<String, String>) -> Result<Self> {
+    pub fn from_toml_reading(
+        text: &str,
+        header: Option<&str>,
+        mut read: impl FnMut(&str) -> Result<(String, String), String>,
+    ) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        let mut items = items(&text, parse(&text)?.get_ref(), 0)?;
-        for section in items.iter_mut().filter(|item| item.name == GAS_SECTION) {
-            let Typed::Table(keys) = &mut section.typed else { continue };
-            for Item { typed, line, .. } in
-                keys.iter_mut().filter(|key| Some(&*key.name) == Key::GasProfile.name_in_gas())
+        let mut items = with_gas_at_the_top(items(&text, parse(&text)?.get_ref(), 0)?)?;
+        if let Some(header) = header {
+            items.retain(|item| item.name != Key::GasProfileHeader.name());
+            items.push(Item::new(Key::GasProfileHeader.name(), 0, Typed::Quoted(header.into()), None));
+        }
+        for Item { typed, line, .. } in items.iter_mut().filter(|item| item.name == Key::GasProfile.name()) {
+            if let Typed::Quoted(name) = typed
+                && !name.contains('\n')
             {
-                if let Typed::Quoted(name) = typed
-                    && !name.contains('\n')
-                {
-                    *name = read(name).map_err(|problem| at_line(*line, problem))?;
-                }
+                let (path, text) = read(name).map_err(|problem| at_line(*line, problem))?;
+                *typed = if path.is_empty() { Typed::Quoted(text) } else { Typed::File { path, text } };
             }
         }
         Statement::read(items)?.over(None)
     }
 
-    /// What is wrong with the text of a profile, if anything.
+    /// The refusal of a profile in elegant's format.
     #[doc(hidden)]
-    pub fn check_profile(text: &str) -> Result<(), String> {
-        Profile::parse(text).map(drop)
-    }
+    pub const SDDS_PROFILE: &str = Profile::SDDS;
 
     /// The checked text of a profile, from each header with its numbers.
     #[doc(hidden)]

@@ -41,7 +41,10 @@ struct GasSection<'a>(&'a Values);
 impl Serialize for GasSection<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let entry = |(key, value): (Key, Value)| match value {
-            // A pressure is never read without its unit.
+            // Neither of these is ever read without its unit.
+            Value::Number(density) if key == Key::GasDensity => {
+                Some((key.name_in_gas()?, Value::Text(show_in(density, Dimension::Density))))
+            }
             Value::Number(pressure) if key == Key::GasPressure => {
                 Some((key.name_in_gas()?, Value::Text(show_in(pressure, Dimension::Pressure))))
             }

@@ -8,7 +8,7 @@ use crate::basics::quantity::show;
 use crate::basics::{Error, Result};
 use crate::beams::{GAS, ION, LEPTONS};
 use crate::machine::collider::Origin;
-use crate::machine::keys::{Entry, Item, Key, Typed, Value, Values, at_line, per_nucleon};
+use crate::machine::keys::{Entry, Item, Key, Typed, Value, Values, at_line, per_nucleon, read_profile};
 use crate::machine::{Beam, Machine, gas};
 
 pub(super) const FORMAT_VERSION: f64 = 1.0;
@@ -91,7 +91,7 @@ fn refuse_newer_format(items: &[Item]) -> Result<()> {
 }
 
 /// With the keys of the gas in the place of their section.
-fn with_gas_at_the_top(items: Vec<Item>) -> Result<Vec<Item>> {
+pub(super) fn with_gas_at_the_top(items: Vec<Item>) -> Result<Vec<Item>> {
     let mut all = Vec::new();
     for item in items {
         match item.typed {
@@ -115,10 +115,28 @@ fn with_gas_at_the_top(items: Vec<Item>) -> Result<Vec<Item>> {
     Ok(all)
 }
 
+/// Reads a profile under the header that is stated with it, and drops that.
+fn with_profile_under_its_header(mut items: Vec<Item>) -> Result<Vec<Item>> {
+    let headers: Vec<Item> = items.extract_if(.., |item| item.name == Key::GasProfileHeader.name()).collect();
+    let header = read_table(headers.iter(), None)?;
+    let Some(text) = header.text(Key::GasProfileHeader) else { return Ok(items) };
+    let is_profile = |item: &&mut Item| item.name == Key::GasProfile.name() && !matches!(item.typed, Typed::Removed);
+    let mut profiles = items.iter_mut().filter(is_profile).peekable();
+    if profiles.peek().is_none() {
+        let problem = "gas.profile_header is that of the gas.profile which is given with it, and there is none; add that";
+        return Err(at_line(header.line(Key::GasProfileHeader), problem));
+    }
+    for Item { typed, line, .. } in profiles {
+        let named = |problem| at_line(*line, format!("gas.profile: {problem}"));
+        *typed = Typed::Profile(read_profile(typed, Some(text)).map_err(named)?);
+    }
+    Ok(items)
+}
+
 impl Statement {
     pub fn read(items: Vec<Item>) -> Result<Self> {
         refuse_newer_format(&items)?;
-        let items = with_gas_at_the_top(items)?;
+        let items = with_profile_under_its_header(with_gas_at_the_top(items)?)?;
         let section = |item: &Item| SECTIONS.into_iter().find(|&name| name == item.name);
         let mut top = read_table(items.iter().filter(|item| section(item).is_none()), None)?;
         top.0.remove(&Key::FormatVersion);

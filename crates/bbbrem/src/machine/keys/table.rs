@@ -149,10 +149,14 @@ keys! {
     // They are held with the keys of the top, and written under [gas].
     GasComposition = top("gas.composition", Kind::Composition, "by partial pressure");
     GasPressure = top("gas.pressure", Kind::Quantity(limits::PRESSURE), "").gives("the pressure");
+    GasDensity = top("gas.density", Kind::Quantity(limits::DENSITY), "of the molecules").gives("the pressure");
     GasTemperature = top("gas.temperature", within(Temperature, 0.01, 1e4), "").or(293.15);
     GasStart = top("gas.start", Kind::Quantity(limits::PLACE), "along the beam, from the interaction point");
     GasEnd = top("gas.end", Kind::Quantity(limits::PLACE), "");
     GasProfile = top("gas.profile", Kind::Profile, "").gives("the pressure");
+    // It is used up in reading the profile, so no machine holds it.
+    GasProfileHeader = top("gas.profile_header", Kind::Text, "");
+    GasPeriodic = top("gas.periodic", Kind::Flag, "the profile repeats all round the ring").or(0.0);
 }
 
 /// The keys of one transverse plane.

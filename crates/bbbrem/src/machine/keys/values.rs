@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::table::{Key, Kind, PLANES};
 use super::units::{as_length, per_nucleon, without_radians};
-use crate::basics::quantity::Dimension::{Pressure, Ratio};
+use crate::basics::quantity::Dimension::Ratio;
 use crate::basics::{Error, Result, parse};
 use crate::gas::{Composition, Profile};
 
@@ -18,6 +18,10 @@ pub(in crate::machine) enum Typed {
     /// A number, true or false, without quotes.
     Bare(String),
     Quoted(String),
+    /// The file that a key has named.
+    File { path: String, text: String },
+    /// A profile that has been read already.
+    Profile(Arc<Profile>),
     Table(Vec<Item>),
     Numbers(Vec<f64>),
     /// Takes the key away.
@@ -84,17 +88,26 @@ fn read_composition(typed: &Typed) -> Result<Composition, String> {
 }
 
 /// Text of several lines is the table itself. `bbbrem-io` puts that in the place of a file's name.
-fn read_profile(typed: &Typed) -> Result<Profile, String> {
+pub(in crate::machine) fn read_profile(typed: &Typed, header: Option<&str>) -> Result<Arc<Profile>, String> {
     const FORM: &str = "give a CSV file's name in quotes, or an array of numbers for each header";
     fn column(item: &Item) -> Option<(&str, Vec<f64>)> {
         if let Typed::Numbers(values) = &item.typed { Some((&item.name, values.clone())) } else { None }
     }
     match typed {
-        Typed::Quoted(text) if text.contains('\n') => Profile::parse(text),
+        Typed::Quoted(text) if text.contains('\n') => Profile::parse(text, header).map(Arc::new),
         Typed::Quoted(_) => {
             Err("no file can be read from here; load the machine with bbbrem-io, or give the table's text".into())
         }
-        Typed::Table(items) => Profile::from_columns(items.iter().map(column).collect::<Option<_>>().ok_or(FORM)?),
+        Typed::File { path, text } => {
+            Profile::parse(text, header).map(Arc::new).map_err(|problem| format!("{path}: {problem}"))
+        }
+        Typed::Profile(profile) => Ok(profile.clone()),
+        Typed::Table(_) if header.is_some() => {
+            Err("its arrays have their own headers, so gas.profile_header has no use; leave that out".into())
+        }
+        Typed::Table(items) => {
+            Profile::from_columns(items.iter().map(column).collect::<Option<_>>().ok_or(FORM)?).map(Arc::new)
+        }
         _ => Err(FORM.into()),
     }
 }
@@ -105,7 +118,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
     let (limits, text) = match (kind, typed) {
         (_, Typed::Removed) => return Ok(Value::Removed),
         (Kind::Composition, _) => return read_composition(typed).map(Value::Composition).map_err(named),
-        (Kind::Profile, _) => return read_profile(typed).map(|profile| Value::Profile(profile.into())).map_err(named),
+        (Kind::Profile, _) => return read_profile(typed, None).map(Value::Profile).map_err(named),
         (Kind::Text, Typed::Quoted(text)) if text.len() <= MAX_TEXT_BYTES => return Ok(Value::Text(text.clone())),
         (Kind::Text, _) => return Err(format!("{name} must be text in quotes, of at most {MAX_TEXT_BYTES} bytes")),
         (Kind::Flag, _) => {
@@ -118,7 +131,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
             let word = words.iter().find(is_typed).map(|&word| Value::Text(word.into()));
             return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
         }
-        (_, Typed::Table(_)) => return Err(format!("{name} must be a number, not a table")),
+        (_, Typed::Table(_) | Typed::File { .. } | Typed::Profile(_)) => return Err(format!("{name} must be a number, not a table")),
         (_, Typed::Numbers(_) | Typed::Other("array")) => return Err(format!("{name} must be a number, not an array")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
         (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
@@ -135,7 +148,7 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
         let is_bare = text.trim().parse::<f64>().is_ok_and(|value| value > 0.0);
         let hint = match kind {
             Kind::Share(_) if is_bare => format!(". For a percentage write \"{text} %\""),
-            _ if is_bare && ![Ratio, Pressure].contains(&limits.dimension) => ". Is a unit missing?".into(),
+            _ if is_bare && limits.dimension != Ratio && !limits.dimension.needs_unit() => ". Is a unit missing?".into(),
             _ => String::new(),
         };
         format!("{name}: {problem}{hint}")
