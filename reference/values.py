@@ -190,6 +190,23 @@ def energy_tail(thrift: int) -> Table:
     yield "all", np.array([in_tail + recoil, np.hypot(error, 3e-4 * (in_tail + recoil))])
 
 
+def below_kappa(thrift: int) -> Table:
+    """Of rigid bunches, from the closed form: with the usual kappa, and under a cut that reaches below it."""
+    for name, own in (("fcc-ee-z", FCC_EE_Z), ("superkekb", SUPERKEKB)):
+        first, second = own.crossing.first, own.crossing.second
+        swept = np.hypot(first.length, second.length) * np.tan(own.crossing.angle / 2)
+        sizes = np.hypot(np.hypot(first.sigma_x, second.sigma_x), swept), np.hypot(first.sigma_y, second.sigma_y)
+        above = partial(closed_forms.cross_section, own.sqrt_s, loss=closed_forms.gaussian(*sizes))
+        yield f"{name}, above kappa", _exact(above(KAPPA))
+        if name == "fcc-ee-z":
+            yield f"{name}, photon_energy>10MeV", _exact(above(0.01 / 45.6))
+        else:
+            # An electron that starts with the offset d must radiate this much. Its energy spread is 6.4e-4.
+            offsets, weights = np.polynomial.hermite_e.hermegauss(5)
+            each = [above(1 - 0.994 / (1 + 6.4e-4 * offset)) for offset in offsets]
+            yield f"{name}, electron_delta<-0.6%", _exact(np.average(each, weights=weights))
+
+
 def single_photons(thrift: int) -> Table:
     """By sqrt(s), the photon's least angle in degrees and least energy, and the leptons' widest angle."""
     for sqrt_s, theta, energy, angle in [
@@ -269,7 +286,7 @@ def separated_beams(thrift: int) -> Table:
         yield f"separation_{name}", _exact(closed_forms.over_impact_parameters(91.2, KAPPA, partial(overlap, *apart)))
 
 
-TABLES = [spectra, cuts, energy_tail, single_photons, head_on_ions, gases, real_bunches, separated_beams]
+TABLES = [spectra, cuts, energy_tail, below_kappa, single_photons, head_on_ions, gases, real_bunches, separated_beams]
 
 
 def write_fields() -> None:

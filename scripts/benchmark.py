@@ -22,10 +22,10 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def race(name: str, events: int, ours: Callable[[], object], theirs: Callable[[], object]) -> None:
+def race(name: str, ours: Callable[[], object], theirs: Callable[[], object]) -> None:
     times = [(seconds(ours), seconds(theirs)) for _ in range(ROUNDS)]
-    own, other = (1e9 * statistics.median(column) / events for column in zip(*times, strict=True))
-    print(f"| {name} | {own:.0f} | {other:.0f} | {other / own:.1f} |")
+    own, other = (statistics.median(column) for column in zip(*times, strict=True))
+    print(f"| {name} | {other / own:.1f} |")
 
 
 def write_with_pyhepmc(events: list[object]) -> None:
@@ -38,14 +38,13 @@ def main() -> None:
     """Our times include making the events; the rivals have them in memory already."""
     pyarrow.set_cpu_count(1)
     generator = bbbrem.Generator(sqrt_s=91.2, seed=1, threads=1)
-    print("| Writing | bbbrem, ns an event | rival, ns an event | ratio |\n|---|---|---|---|")
+    print("| Writing | the rival's time over ours |\n|---|---|")
 
     generator.write("ours.hepmc3", 50_000)
     with pyhepmc.open("ours.hepmc3") as file:
         records = list(file)
     race(
         "HepMC3, against pyhepmc",
-        50_000,
         lambda: generator.write("ours.hepmc3", 50_000),
         lambda: write_with_pyhepmc(records),
     )
@@ -58,7 +57,6 @@ def main() -> None:
 
         race(
             f"Parquet, against {name}",
-            2_000_000,
             lambda: generator.write("ours.parquet", 2_000_000),
             write_with_pyarrow,
         )
@@ -70,7 +68,7 @@ def main() -> None:
             file.mktree("events", {name: values.dtype for name, values in arrays.items()}).extend(arrays)
 
     for rival, write in [("uproot", write_with_uproot), ("our Parquet", lambda: generator.write("ours.parquet", 2e6))]:
-        race(f"ROOT, against {rival}", 2_000_000, lambda: generator.write("ours.root", 2_000_000), write)
+        race(f"ROOT, against {rival}", lambda: generator.write("ours.root", 2_000_000), write)
 
     def over_rust() -> float:
         """The summary has the time that the Rust call took."""

@@ -1,6 +1,7 @@
 import json
 import os
 import pathlib
+import resource
 import signal
 import subprocess
 
@@ -38,6 +39,17 @@ def run(line, *more, status=0, **options):
 
 def summary(line, *more, **options):
     return json.loads(run(line, *more, "--json", **options).stdout)
+
+
+def capped(megabytes, line, *more):
+    """A run under a cap on memory, as batch systems set. It must end with a result or a refusal."""
+    limit = (megabytes << 20,) * 2
+    options = {"capture_output": True, "text": True, "timeout": 120}
+    result = subprocess.run(
+        command(line, *more), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, limit), **options
+    )
+    assert result.returncode in (0, 2), result.stderr
+    return result
 
 
 def files():

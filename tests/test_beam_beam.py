@@ -149,3 +149,26 @@ def test_scatter_takes_its_pairs_as_they_are():
     with pytest.warns(UserWarning, match="takes its pairs as they are"):
         bent = bbbrem.scatter(*pairs, machine="fcc-ee-z", overrides=ON, seed=1)
     assert bent["electron_px"] == bbbrem.scatter(*pairs, machine="fcc-ee-z", seed=1)["electron_px"]
+
+
+def soft_leptons(name, kept, count):
+    """Ours and the reference's, as they leave, and as they were at the vertex."""
+    collider, population, _, _ = MACHINES[name]
+    machine = machine_of(collider.crossing, collider.energies, population)
+    straight, bent = both_ways(count, machine=machine, cutoff="none", kappa=1 - kept, radiator="electron")
+    vertex, before = vertex_of(straight), vector(straight, "electron_in")
+    position, arriving = beam_field.arrive(collider.crossing, 1, -population, vertex, before, MASS)
+    emitted = vector(straight, "electron") + straight["electron_energy"] / straight["electron_in_energy"] * (
+        arriving - before
+    )
+    leaving = beam_field.leave(collider.crossing, 1, -population, position, vertex[3], emitted, MASS, steps=8000)
+    return vector(bent, "electron"), leaving, emitted
+
+
+@pytest.mark.parametrize(("name", "kept"), [("crab waist", 0.004), ("unequal beams", 0.01), ("round", 0.01)])
+def test_soft_leptons_leave_as_in_the_reference_with_many_steps(name, kept):
+    ours, theirs, emitted = soft_leptons(name, kept, 300)
+    # A swinging lepton's own phase is chaotic, but not the size of its swing.
+    for own, other, start in zip(ours[:2], theirs, emitted, strict=False):
+        sizes = [np.quantile(abs(kicked - start), [0.5, 0.9]) for kicked in (own, other)]
+        assert sizes[0] == close_to(sizes[1], 0.1)

@@ -187,3 +187,11 @@ def test_c_gives_the_events_on_gas_of_python(build):
     events = bbbrem.Generator(**settings).events(100)
     expected = np.transpose([events[name] for name in ("target_pdg", "target_energy", "vertex_z")])
     assert np.array_equal(numbers(output(), "event"), expected)
+
+
+def test_the_header_declares_only_our_own_names():
+    text = re.sub(
+        r"/\*.*?\*/|//[^\n]*", "", (ROOT / "crates/bbbrem-capi/include/bbbrem.h").read_text(), flags=re.DOTALL
+    )
+    names = re.findall(r"(?:#define|struct|enum|union|\}) +(\w+)", text) + re.findall(r"(\w+)\)?\([^*]", text)
+    assert len(names) > 20 and [name for name in names if not name.lower().startswith("bbbrem")] == []

@@ -133,4 +133,4 @@ def test_every_work_in_the_bibliography_is_cited():
 
 def test_the_version_is_the_same_everywhere():
     assert f"\nversion: {bbbrem.__version__}\n" in (ROOT / "CITATION.cff").read_text()
-    assert re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1] == bbbrem.__version__
+    assert re.search(r"^## (\d.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1] == bbbrem.__version__

@@ -9,6 +9,7 @@ import zlib
 
 import numpy as np
 import pandas
+import polars
 import pyarrow.csv
 import pyarrow.parquet
 import pyhepmc
@@ -215,3 +216,14 @@ def test_users_text_stays_text():
 def test_the_pandas_recipe_reads_every_digit():
     run("generate --machine superkekb -o a.csv.zst -o a.parquet")
     assert np.array_equal(pandas.read_csv("a.csv.zst", engine="pyarrow"), pandas.read_parquet("a.parquet"))
+
+
+def test_an_old_polars_reads_parquet():
+    """Up to 1.42 it refuses the column order that newer writers give to doubles."""
+    run("generate --machine dafne --crossings 2e5 -o a.parquet")
+    assert (
+        polars.__version__.startswith("1.42")
+        and pandas.read_parquet("a.parquet").to_dict("list")
+        == polars.read_parquet("a.parquet").to_dict(as_series=False)
+        != {}
+    )

@@ -3,14 +3,13 @@
 import json
 import pathlib
 import pickle
-import resource
 
 import numpy as np
 import pandas
 import pyhepmc
 import pylhe
 import pytest
-from conftest import close_to, run, summary
+from conftest import capped, close_to, files, run, summary
 from scipy.integrate import quad
 from test_reference import complete_screening, thomas_fermi
 
@@ -129,6 +128,35 @@ def test_files_arrays_and_summaries_give_the_same_events():
     assert np.array_equal(pickle.loads(pickle.dumps(generator)).events(500)["vertex_z"], expected)
 
 
+def test_headers_are_given_beside_a_profile_or_for_that_of_a_machine():
+    expected, header = vertices(machine=ring()), "-, s [m], H2 [mbar], CO [mbar]"
+    rate = summary("xsec --target gas --seed 1 --machine ring/ring.toml")["event_rate_per_s"]
+    bare = "".join(f"pump, {row}\n" for row in PROFILE.splitlines()[1:])
+    assert "gas.profile_header" in run("xsec --target gas --machine", ring(bare), status=2).stderr
+    pathlib.Path("ring/whole.toml").write_text(f"{RING}profile_header = '{header}'\n")
+    frame = pandas.read_csv("ring/profile.csv", header=None, float_precision="round_trip")
+    for settings in (
+        {"machine": "ring/whole.toml"},
+        {"machine": "ring/ring.toml", "overrides": {"gas.profile_header": header}},
+        {"overrides": {"electron.energy": 3, "gas": {"profile_header": header, "profile": "ring/profile.csv"}}},
+        {"machine": {"electron": {"energy": 3}, "gas": {"profile": frame, "profile_header": header}}},
+    ):
+        assert np.array_equal(vertices(**settings), expected)
+    for flags in "", "--set gas.profile=ring/profile.csv":
+        machine = "ring/whole.toml" if flags else "ring/ring.toml"
+        found = summary(f"xsec --target gas --seed 1 --machine {machine} {flags} --set", f"gas.profile_header={header}")
+        assert found["event_rate_per_s"] == rate
+
+
+def test_a_profile_too_large_for_a_cap_on_memory_is_read_or_refused():
+    rows = "".join(f"{row},{1 + row % 7}.2345e-7,2.345e-8,3.456e-9,4.567e-9\n" for row in range(2 * 10**6))
+    machine = ring("s [mm], H2 [Pa], CO [Pa], CO2 [Pa], CH4 [Pa]\n" + rows)
+    for megabytes in 250, 400, 550, 800:
+        result = capped(megabytes, f"generate --target gas -n 10 -o a.hepmc3 --machine {machine}")
+        assert result.returncode == 0 or megabytes < 800 and "more memory than" in result.stderr, result.stderr
+        assert set(files()) <= {"ring", "a.hepmc3"}
+
+
 def test_a_bad_profile_is_named_with_its_line_and_a_good_one_is_never_overwritten():
     said = run("xsec --target gas --machine", ring(PROFILE.replace("0.25", "25")), status=2).stderr
     assert "ring/profile.csv: line 4: the place falls" in said
@@ -152,10 +180,7 @@ def test_a_million_rows_work_and_more_than_the_limit_are_refused_in_little_memor
     with pyhepmc.open("events.hepmc3") as file:
         assert len(list(file)) == 1000
 
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))
-
-    said = run("xsec --target gas --machine", ring(rows(2 * 10**6 + 1)), status=2, preexec_fn=cap).stderr
+    said = capped(200, "xsec --target gas --machine", ring(rows(2 * 10**6 + 1))).stderr
     assert "2000000 rows" in said
 
 
@@ -200,3 +225,13 @@ def test_leptons_go_to_xtrack_from_the_waist_with_their_rates():
     # Those that have lost little have hardly turned.
     assert np.median(abs(particles.y[particles.delta > -0.03])) < 0.2 * np.median(abs(events["vertex_y"]))
     assert np.std(particles.zeta[particles.delta > -0.5]) == close_to(6e-3, 0.03)
+
+
+@pytest.mark.filterwarnings("ignore:elastic_scattering")
+@pytest.mark.parametrize("target", ["beam", "gas"])
+def test_a_lifetime_prints_as_the_commands_table(target):
+    keys = {"gas.composition": "CO", "gas.pressure": "1e-10mbar"}
+    flags = " ".join(f"--set {key}={value}" for key, value in keys.items())
+    table = run(f"lifetime --machine fcc-ee-z --target {target} --seed 1 {flags}").stdout.split("\n\n")[1]
+    printed = str(bbbrem.lifetime("fcc-ee-z", overrides=keys, target=target, seed=1))
+    assert " days" in table and table.split() == printed.split()[: len(table.split())]

@@ -9,6 +9,7 @@ import xtrack
 from conftest import close_to
 
 import bbbrem
+from bbbrem._xtrack.particles import on_line
 from bbbrem.xsuite import Study, load, merge
 from examples import small_ring
 
@@ -144,3 +145,41 @@ def test_a_profile_may_start_before_the_line_and_says_what_it_leaves_out():
 def test_bad_input_is_refused(settings, message):
     with pytest.raises(ValueError, match=message):
         study(linear_ring(), **settings)
+
+
+def test_a_cell_that_repeats_fills_the_ring():
+    cell = {"profile": {"s [m]": [0, 15, 30], "CO [mbar]": [0.5e-9, 1.5e-9, 0.5e-9]}}
+    with pytest.warns(bbbrem.ResultWarning, match="partial_profile.*gas.periodic"):
+        study(linear_ring(), cell).run(100, 20)
+    result = study(linear_ring(), cell | {"periodic": True}).run(10_000, 20)
+    assert result.lifetime_s * loss_rate(EVEN, 0.013) == close_to(1, 0.01)
+    shares = np.histogram(result.losses["source_s"], 10, (0, 300), weights=result.losses["rate_per_s"])[0]
+    assert shares == close_to(result.loss_rate_per_s / 10, 0.2)
+
+
+@pytest.mark.parametrize(
+    "magnet",
+    [
+        lambda: xtrack.Bend(length=1, k0=0.02, angle=0),
+        lambda: xtrack.RBend(length_straight=1, angle=0.02, rbend_model="straight-body"),
+        lambda: xtrack.Bend(length=1, k0=0.02, angle=0, rot_s_rad=1),
+    ],
+)
+def test_the_field_of_a_magnet_with_a_straight_frame_acts_from_the_gas_on(magnet):
+    leaving = []
+    for is_cut in False, True:
+        line = line_of({"magnet": magnet(), "end": xtrack.Marker(), "arc": arc(100, [0, 0], 0.31)})
+        line.cut_at_s([0.2, 0.3, 0.6] if is_cut else [0.2, 0.6])
+        own = study(line, {"profile": {"s [m]": [0.3, 0.3001], "Ar [Pa]": [1, 1]}})
+        events, dice = own._generator.events(500), np.random.default_rng(1)
+        coordinates, places, orbit = own._gas.starts(events[events["photon_energy"] < 2], "electron", dice)
+        particles = xtrack.Particles(**on_line(coordinates, own._beam, line, 0, orbit))
+        line.track(particles, ele_start=int(places[0]), ele_stop="end")
+        leaving.append(particles.px + 1j * particles.py)
+    # Without the field in the 0.1 m before the gas, they would differ by 0.002 times the share that is radiated.
+    assert abs(leaving[0] - leaving[1]).max() < 0.03 * 0.002 * 2 / 45.6
+
+
+def test_a_long_lifetime_is_in_the_units_of_the_command():
+    result = study(linear_ring(), EVEN | {"pressure": "1e-10 mbar"}).run(200, 20)
+    assert f"{result.lifetime_s / 86400:.3g}"[:3] in repr(result) and " days" in repr(result)

@@ -17,9 +17,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:losses_not_ended", "ignore:below
 JAW, LENGTH, PLACE = 0.008, 0.2, "qd.10.drift"
 
 
-def study(line, at="ip.1", particles=1000, seed=1, **settings):
+def study(line, at="ip.1", particles=1000, seed=1, turns=15, **settings):
     settings = {"machine": small_ring.MACHINE, "kappa": 0.003, "seed": seed} | settings
-    return bbbrem.xsuite.Study(line, at, **settings).run(particles, 15, progress=False)
+    return bbbrem.xsuite.Study(line, at, **settings).run(particles, turns, progress=False)
 
 
 def changed(change):
@@ -173,3 +173,110 @@ def test_the_recipe_for_merging_particles_keeps_their_place():
 def test_a_study_keeps_the_notes_on_its_machine():
     with pytest.warns(bbbrem.ResultWarning, match="suspect_machine.*has not followed"):
         study(small_ring.ring(), particles=50, overrides={"emittance_y": "2 nm"})
+
+
+def message(result, code):
+    return " ".join(note["message"] for note in result.notes if note["code"] == code)
+
+
+def ring_of(**elements):
+    line = xtrack.Line(elements=elements, element_names=list(elements))
+    line.particle_ref = xtrack.Particles("positron", energy0=45.6e9)
+    return line
+
+
+def arc(bety=(7e-4, 7e-4), dx=(0, 0), qy=0.07, length=0):
+    optics = {"betx": [0.11, 0.11], "bety": list(bety), "dx": list(dx), "qx": 0.11, "qy": qy}
+    return xtrack.LineSegmentMap(length=length, longitudinal_mode="frozen", **optics)
+
+
+def jaws():
+    return {"there": arc(dx=(0, 0.5)), "jaws": xtrack.LimitRect(min_x=-0.0065, max_x=0.0065), "back": arc(dx=(0.5, 0))}
+
+
+def on_fcc_ee(line, at, **settings):
+    keys = {"interaction_points": len(at)}
+    return study(line, at, **{"machine": "fcc-ee-z", "overrides": keys} | settings)
+
+
+@pytest.mark.filterwarnings("ignore:suspect_machine", "ignore:elastic_scattering")
+def test_a_tiny_beta_with_strong_multipoles_is_not_taken_for_unstable():
+    # As at FCC-ee, xtrack's usual steps reach far into the nonlinear field where beta is large.
+    large = {"up": arc((7e-4, 5e3), qy=0.5), "octupole": xtrack.Multipole(knl=[0, 0, 0, 3e3]), "down": arc((5e3, 7e-4))}
+    line = ring_of(ip=xtrack.Marker(), **large, **jaws(), rest=arc(length=90_658.8))
+    line.build_tracker()
+    coarse = line.get_R_matrix(line.build_particles())["R_matrix"]
+    assert abs(np.linalg.eigvals(coarse[:4, :4])).max() > 1.5
+    assert on_fcc_ee(line, ["ip"], particles=100).loss_rate_per_s > 0
+    gas = {"gas.composition": "CO", "gas.pressure": "1e-9 mbar"}
+    assert study(line, None, 100, machine="fcc-ee-z", overrides=gas, target="gas").loss_rate_per_s > 0
+    bbbrem.Generator(machine="fcc-ee-z", radiator="positron", seed=1).events(10).to_xtrack("positron", line=line)
+
+
+@pytest.mark.filterwarnings("ignore:suspect_machine")
+def test_a_point_that_is_marked_twice_is_refused_but_maps_part_their_ends():
+    line = ring_of(first=xtrack.Marker(), **jaws(), middle=xtrack.Marker(), arc=arc(), last=xtrack.Marker())
+    with pytest.raises(ValueError, match="would count twice: first and last at s = 0 m"):
+        on_fcc_ee(line, ["first", "middle", "last"])
+    assert set(on_fcc_ee(line, ["first", "middle"], particles=200).losses["source"]) == {"first", "middle"}
+    with pytest.raises(ValueError, match="ip.2 and ip.2.out at s = 38.45 m"):
+        study(small_ring.ring(), ["ip.1", "ip.2", "ip.2.out"])
+
+
+def test_fewer_points_than_the_machine_has_give_the_lifetime_for_all():
+    with pytest.warns(bbbrem.ResultWarning, match="interaction_points"):
+        result = study(small_ring.ring(), particles=200, overrides={"interaction_points": 2})
+    assert f"from all 2 is {result.lifetime_s / 2 / 86400:.3g} days" in message(result, "interaction_points")
+    both = study(small_ring.ring(), ["ip.1", "ip.2"], particles=200, overrides={"interaction_points": 2})
+    assert "interaction_points" not in codes(both)
+
+
+def test_the_machine_of_another_ring_is_named_with_both_values():
+    with pytest.warns(bbbrem.ResultWarning, match="suspect_machine"):
+        result = study(small_ring.ring(), particles=50, overrides={"beta_y": "0.7 m", "circumference": "80 m"})
+    assert "beta_y is 0.7 m, and the line's 0.91" in message(result, "suspect_machine")
+    assert "circumference is 80 m, and the line's 72.6" in message(result, "suspect_machine")
+    fitting = study(small_ring.ring(), particles=50, machine=small_ring.MACHINE | {"circumference": "72.6 m"})
+    assert "suspect_machine" not in codes(fitting)
+
+
+def test_fewer_turns_than_two_synchrotron_periods_have_a_note():
+    period = 1 / small_ring.ring().twiss().qs
+    few, enough = (study(small_ring.ring(), particles=50, turns=int(times * period)) for times in (1.9, 3))
+    assert f"the synchrotron period is {period:.3g} turns" in message(few, "losses_not_ended")
+    assert "synchrotron" not in str(enough.notes)
+
+
+def test_no_loss_has_more_energy_than_the_ring_can_give():
+    # Far off its axis so thin a magnet radiates many times a particle's energy, and the square of that is booked.
+    def change(name, element):
+        is_sextupole = isinstance(element, xtrack.Sextupole)
+        thin = [(name, xtrack.Multipole(knl=[0, 0, element.k2 * 0.1], length=1e-14))] if is_sextupole else []
+        return [*thin, (f"{name}.drift", xtrack.Drift(length=0.1))] if is_sextupole else [(name, element)]
+
+    line = changed(change)
+    line.configure_radiation("mean")
+    losses = study(line, particles=300).losses
+    energies = losses["power_w"] / losses["rate_per_s"] / 1.602176634e-19
+    assert energies.min() > 0 and 1.9e9 < energies.max() < 2.1e9
+
+
+def test_the_defaults_of_a_lines_twiss_change_nothing():
+    line = small_ring.ring()
+    line.twiss_default.update(method="4d", delta0=0, reverse=True)
+    assert study(line, particles=100).lifetime_s == study(small_ring.ring(), particles=100).lifetime_s
+    assert line.twiss_default == {"method": "4d", "delta0": 0, "reverse": True}
+
+
+def test_an_old_xtrack_is_named_with_the_version_of_the_extra(monkeypatch):
+    line, [least] = small_ring.ring(), re.findall(r'"xsuite>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
+    monkeypatch.delattr(xtrack.Line, "get_R_matrix")
+    with pytest.raises(ImportError, match=f"too old.*xsuite {least} or later"):
+        study(line)
+
+
+def test_one_module_has_all_private_names_of_xtrack():
+    folder = ROOT / "crates/bbbrem-py/python/bbbrem"
+    sources = [*folder.glob("_xtrack/*.py"), *folder.glob("xsuite/*.py")]
+    uses = re.compile(r"\b(line|ring|source|copy|tracker|particles|element|own|collimator)\._[a-z]")
+    assert [source.name for source in sources if uses.search(source.read_text())] == ["private.py"]

@@ -1,8 +1,10 @@
 """No failure leaves a short file that looks whole, or harms an earlier one."""
 
+import gzip
 import os
 import pathlib
 import resource
+import shutil
 import signal
 import stat
 import subprocess
@@ -10,7 +12,8 @@ import sys
 import time
 
 import pytest
-from conftest import command, files, run
+import zstandard
+from conftest import capped, command, files, require, run, summary
 
 ENDLESS = "generate --sqrt-s 91.2 -n 2e9"
 NAMES = ["a.csv", "a.hepmc3.gz", "a.lhe.zst", "a.parquet"]
@@ -104,17 +107,62 @@ def test_a_plot_that_cannot_be_written_costs_no_events(earlier):
 @linux_only
 @pytest.mark.parametrize("megabytes", [300, 1000])
 def test_a_cap_on_memory_ends_in_a_result_or_a_refusal(megabytes):
-    def capped(line, status):
-        return run(
-            line, status=status, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
-        )
-
     histograms = [
         f"--hist {particle}_p{axis}:1e6:-1:1" for particle in ("photon", "electron", "positron") for axis in "xyz"
     ]
-    assert "may have 4000000 bins" in capped(f"xsec --sqrt-s 91.2 {' '.join(histograms[:8])}", 2).stderr
-    assert "more memory than" in capped(f"xsec --sqrt-s 91.2 {' '.join(histograms[:4])}", 2).stderr
-    assert "318.79" in capped("generate --sqrt-s 91.2 -n 3e6 --threads 1024 -o a.parquet -o a.csv.zst", 0).stdout
+    assert "may have 4000000 bins" in capped(megabytes, "xsec --sqrt-s 91.2", *" ".join(histograms[:8]).split()).stderr
+    assert "more memory than" in capped(megabytes, "xsec --sqrt-s 91.2", *" ".join(histograms[:4]).split()).stderr
+    assert (
+        "318.79" in capped(megabytes, "generate --sqrt-s 91.2 -n 3e6 --threads 1024 -o a.parquet -o a.csv.zst").stdout
+    )
+
+
+WIDE = "--columns " + ",".join(f"t*{factor}" for factor in range(256))
+MANY = " ".join(f"-o {number}.parquet" for number in range(10))
+
+
+@linux_only
+@pytest.mark.parametrize("outputs", [f"{WIDE} -o a.parquet", f"{WIDE} -o a.root", f"{WIDE} -o a.csv.zst", MANY])
+@pytest.mark.parametrize("megabytes", [100, 200, 400, 1200])
+def test_wide_or_many_files_under_a_cap_are_written_or_refused(outputs, megabytes):
+    events = 3e4 if "csv" in outputs else 2e5
+    result = capped(megabytes, f"generate --machine dafne -n {events} --threads 2 {outputs}")
+    if result.returncode:
+        assert "more memory than" in result.stderr and files() == [] and megabytes < 1200
+    assert not any("partial" in name for name in files())
+
+
+def refusing(function, error):
+    """An environment in which the C library's function fails."""
+    require(shutil.which("cc"), "a C compiler")
+    source = (
+        f"#include <errno.h>\nint {function}() {{ errno = {error}; return {error if 'pthread' in function else -1}; }}"
+    )
+    subprocess.run("cc -shared -fPIC -xc - -o refusing.so", shell=True, input=source, text=True, check=True)
+    return os.environ | {"LD_PRELOAD": os.path.abspath("refusing.so")}
+
+
+@linux_only
+def test_a_mount_that_refuses_chmod_is_written_to():
+    pathlib.Path("a.csv").write_text("earlier")
+    os.chmod("a.csv", 0o600)
+    run("generate --sqrt-s 91.2 -n 5 -o a.csv", env=refusing("fchmod", "EPERM"))
+    assert pathlib.Path("a.csv").read_text().startswith("weight") and stat.S_IMODE(os.stat("a.csv").st_mode) == 0o600
+
+
+@linux_only
+def test_files_are_written_where_no_thread_can_start():
+    line = "generate --sqrt-s 91.2 -n 2e4 --seed 1 --threads 4 -o"
+    run(line, "a.csv")
+    run(line, "a.csv.zst", "-oa.csv.gz", "-oa.parquet", env=refusing("pthread_create", "EAGAIN"))
+    with zstandard.open("a.csv.zst") as first, gzip.open("a.csv.gz") as second:
+        assert first.read() == second.read() == pathlib.Path("a.csv").read_bytes()
+
+
+@pytest.mark.parametrize(("stated", "flags", "threads"), [("1", "", 1), ("3,1", "", 3), ("1", "--threads 2", 2)])
+def test_a_batch_system_says_how_many_threads_a_job_has(stated, flags, threads):
+    found = summary(f"xsec --sqrt-s 91.2 {flags}", env=os.environ | {"OMP_NUM_THREADS": stated})
+    assert found["run"]["threads"] == threads
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -46,10 +46,10 @@ def test_the_stored_numbers_are_the_references(table):
         assert_agree((value, max(error, 4e-5 * value)), stored[name])
 
 
-@pytest.mark.parametrize("table", [values.spectra, values.separated_beams])
+@pytest.mark.parametrize("table", [values.spectra, values.below_kappa, values.separated_beams])
 def test_the_stored_closed_forms_are_the_references(table):
-    name, (value, _) = next(table(0))
-    assert value == close_to(values.stored()[table.__name__][name][0], 1e-8)
+    stored = {name: value for name, (value, _) in values.stored()[table.__name__].items()}
+    assert {name: value for name, (value, _) in table(0)} == close_to(stored, 1e-8)
 
 
 def point_like(tau):

@@ -70,3 +70,15 @@ def test_the_bytes_depend_on_neither_the_threads_nor_the_name():
 def test_what_cannot_be_written_is_refused_with_the_way_there(flags, remedy):
     assert remedy in run(f"generate --sqrt-s 91.2 {flags}", status=2).stderr
     assert files() == []
+
+
+@pytest.mark.parametrize("events", [10, 300_000])
+def test_old_versions_of_hadd_find_live_objects_and_an_open_last_cluster(events):
+    run(f"generate --sqrt-s 91.2 -n {events} -o a.root")
+    with uproot.open("a.root") as file:
+        tree = file["events"]
+        for own in tree, tree.branches[0], tree.branches[0].member("fLeaves")[0], file["bbbrem"]:
+            assert own.member("@fBits") == 0x03000000
+        starts = tree.common_entry_offsets()
+        assert list(tree.member("fClusterRangeEnd")) == [start - 1 for start in starts[1:-1]]
+        assert tree.member("fAutoFlush") == events - starts[-2]

@@ -8,6 +8,7 @@ import pickle
 import numpy as np
 import pandas
 import pytest
+import uproot
 from conftest import ROOT, close_to, run, summary
 
 import bbbrem
@@ -60,6 +61,20 @@ def test_crossings_keep_their_layouts():
         assert today == stored
 
 
+def test_a_root_file_keeps_its_layout():
+    run(
+        "generate --crossings 10 --seed 1 --kappa 0.98 --impact-parameter -o a.root --machine",
+        STORED / "machine-v1-ion.toml",
+    )
+    with uproot.open(STORED / "events-v1-crossings.root") as stored, uproot.open("a.root") as today:
+        assert stored.classnames() == today.classnames()
+        tables = [pandas.DataFrame(file["events"].arrays(library="np")) for file in (stored, today)]
+        assert tables[0].equals(tables[1]) and tables[0].equals(
+            pandas.read_parquet(STORED / "events-v1-crossings.parquet")
+        )
+        assert holds(json.loads(str(today["bbbrem"]))["settings"], json.loads(str(stored["bbbrem"]))["settings"])
+
+
 def test_a_study_opens():
     stored = json.loads((STORED / "study-v1.json").read_text())
     result = bbbrem.xsuite.load(STORED / "study-v1.json")
@@ -88,8 +103,9 @@ def test_pickled_engines_and_results_open_whole():
     assert np.array_equal(stored["scatterer"].scatter(*pair)["t"], scatterer.scatter(*pair)["t"])
     # The histogram has a rare bin, so the last digits of a new integration follow the adaptation.
     sigma = stored["cross_section"]
-    assert (sigma.value_mb, sigma.error_mb) == (203.58337372447363, 0.0011541113744518309)
-    assert abs(generator.cross_section(1e-2).value_mb - sigma.value_mb) < sigma.error_mb
+    again = generator.cross_section(1e-2)
+    assert abs(again.value_mb - sigma.value_mb) < sigma.error_mb < 2 * again.error_mb < 4 * sigma.error_mb
+    assert sigma.histograms["t"].values_mb[1] == close_to(again.histograms["t"].values_mb[1], 1e-4)
     assert stored["lifetime"].electron.lifetime_s == bbbrem.lifetime("lep1", precision=1e-2, seed=1).electron.lifetime_s
     assert repr(stored["study_result"]) == repr(bbbrem.xsuite.load(STORED / "study-v1.json"))
 

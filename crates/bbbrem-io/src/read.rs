@@ -124,7 +124,8 @@ fn machine_and_toml(path: &Path, header: Option<&str>) -> Result<(Machine, Optio
         let file = beside(path, profile);
         Ok((file.display().to_string(), profile_text(&file).map_err(|error| error.to_string())?))
     };
-    let machine = Machine::from_toml_reading(&text, header, read).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    let machine =
+        Machine::from_toml_reading(&text, header, read).map_err(|error| Error::Input(format!("{name}: {error}")))?;
     [machine.name(), machine.source()]
         .into_iter()
         .flatten()

@@ -53,7 +53,8 @@ fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choic
     const DIGITS: usize = 25;
     /// The C library reserves this much for each further thread.
     const HEAP: usize = 64 << 20;
-    let (threads, rows) = (generator.threads(), if let Amount::Events(count) = amount { count as usize } else { usize::MAX });
+    let (threads, rows) =
+        (generator.threads(), if let Amount::Events(count) = amount { count as usize } else { usize::MAX });
     let of_output = |(output, choice): (&Output, &ColumnChoice)| {
         let (columns, batches) = (choice.heads().len(), 2 * threads * rows.min(BATCH));
         let (number, groups) = match output.format {

@@ -82,9 +82,9 @@ pub use api::{
 };
 pub use basics::constants::ELECTRON_MASS;
 #[doc(hidden)]
-pub use basics::quantity::{digits_to_resolve, rounded, unit_of_time};
-#[doc(hidden)]
 pub use basics::memory::check_room;
+#[doc(hidden)]
+pub use basics::quantity::{digits_to_resolve, rounded, unit_of_time};
 pub use basics::{Error, Progress, Result, Stage, VERSION, parse};
 pub use beams::NominalBeam;
 #[doc(hidden)]

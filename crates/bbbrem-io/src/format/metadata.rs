@@ -23,7 +23,8 @@ pub(super) fn metadata(summary: &Summary) -> String {
         "cross_section": summary.cross_section,
     });
     if let Some(numbers) = left_out {
-        json["settings"]["machine"]["gas"]["profile"] = format!("{numbers} numbers, which only the run's summary holds").into();
+        json["settings"]["machine"]["gas"]["profile"] =
+            format!("{numbers} numbers, which only the run's summary holds").into();
     }
     // A run without cuts has the note `below_kappa` only for a histogram's bins, and those are not in the file.
     let has_cuts = !summary.settings.cuts.is_empty() || summary.settings.filters > 0;

@@ -20,6 +20,6 @@ pub(crate) use encoding::{Contents, Encoding};
 use metadata::metadata;
 pub(crate) use particles::Outgoing;
 use record::{PB_PER_MB, Record};
+pub(crate) use row_group::bytes_of_a_group;
 pub use table::Format;
 pub(crate) use table::Holds;
-pub(crate) use row_group::bytes_of_a_group;

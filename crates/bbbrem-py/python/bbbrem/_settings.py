@@ -132,7 +132,9 @@ def _changes(overrides: Overrides, has_machine: bool) -> tuple[list[str], str | 
         raise TypeError(f"`overrides` must be a dictionary, such as {{'sigma_y': '50 nm'}}, not {overrides!r}")
     header, keys = _stated(overrides, HEADER), list(_keys(overrides))
     if header is not None and has_machine and _stated(overrides, "gas.profile") is None:
-        return [f"{key}={_text(key, value, False)}" for key, value in keys if key.strip().lower() != HEADER], str(header)
+        return [f"{key}={_text(key, value, False)}" for key, value in keys if key.strip().lower() != HEADER], str(
+            header
+        )
     return [f"{key}={_text(key, value, header is not None)}" for key, value in keys], None
 
 

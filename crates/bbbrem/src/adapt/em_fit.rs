@@ -223,7 +223,8 @@ impl EmFit<'_> {
             let stretch =
                 claims.iter().map(|claim| claim.weight * log(claim.located.stretch[mapping as usize][claim.row]));
             let loyalty = match Some(mapping) == self.kernel.steered_mapping() {
-                // It alone stays on the aperture when the note on the field bends the beam.
+                // Under an aperture, this mapping is much preferred. The note `beam_beam` reuses these channels with the
+                // field on, which moves where particles land. Peaks in any other mapping would then miss the aperture.
                 true => 1.5,
                 false => 0.1 * f64::from(mapping == old.mapping),
             };

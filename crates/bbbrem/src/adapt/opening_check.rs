@@ -81,7 +81,8 @@ fn shift_onto(value: f64, side: &Interval, reach: f64, share: f64) -> f64 {
 fn neighbours(kernel: &Kernel, opening: &Opening, pilot: &mut Pilot) -> Result<Vec<Neighbour>> {
     let (unopened, regions) = (&unopened(kernel, opening), opening.regions());
     let source = with_initial_channels(kernel, &Objective::default());
-    let probes: Vec<&dyn Probe> = regions.iter().copied().flatten().map(|side| &side.observable as &dyn Probe).collect();
+    let probes: Vec<&dyn Probe> =
+        regions.iter().copied().flatten().map(|side| &side.observable as &dyn Probe).collect();
     let passing: PassingPoints = pilot.passing_points(unopened, &source, &probes, ROUND)?;
     let mut neighbours = Vec::new();
     for (region, (sides, values)) in regions.iter().zip(passing.values.chunks(regions[0].len())).enumerate() {
@@ -97,9 +98,11 @@ fn neighbours(kernel: &Kernel, opening: &Opening, pilot: &mut Pilot) -> Result<V
         };
         let displaced: Vec<Displaced> = events.iter().map(displaced).collect();
         let sample = pilot.weigh(unopened, &source, passing.only(&events))?;
-        let of_block = |block: usize| kernel.stretches(opening, &sample.points[block].sites, &displaced[block * BLOCK..]);
+        let of_block =
+            |block: usize| kernel.stretches(opening, &sample.points[block].sites, &displaced[block * BLOCK..]);
         let stretches = pilot.map(sample.points.len(), of_block)?.concat();
-        let within: f64 = sides.iter().zip(reaches).map(|(side, reach)| 1.0 / (1.0 + 2.0 * reach / (side.hi - side.lo))).product();
+        let within: f64 =
+            sides.iter().zip(reaches).map(|(side, reach)| 1.0 / (1.0 + 2.0 * reach / (side.hi - side.lo))).product();
         let neighbour = |(weight, stretches): (&f64, Stretches)| Neighbour { mass: within * weight, stretches };
         neighbours.extend(sample.weights.iter().zip(stretches).map(neighbour).filter(|own| own.mass > 0.0));
     }
@@ -126,10 +129,6 @@ fn median_stretch(neighbours: &mut [Neighbour], caution: usize) -> f64 {
 fn tuned(stratum: Stratum, opening: &Opening, neighbours: &mut [Neighbour]) -> Stratum {
     let caution = best_caution(neighbours);
     let (usual, whole) = (median_stretch(neighbours, caution), neighbours.iter().map(|own| own.mass).sum::<f64>());
-    if std::env::var("DBG").is_ok() {
-        let beyond = |k: f64| neighbours.iter().filter(|n| n.stretches[caution] > k * usual).map(|n| n.mass).sum::<f64>() / whole;
-        eprintln!("n {} caution {caution} median {usual:.2e} means {:?} beyond 5,30,1000: {:.1e} {:.1e} {:.1e}", neighbours.len(), [0, 1, 2].map(|c| (mean_stretch(neighbours, c) / usual) as f32), beyond(5.0), beyond(30.0), beyond(1e3));
-    }
     let beside = ValidationSample {
         masses: neighbours.iter().map(|own| own.mass / whole).collect(),
         weights: neighbours.iter().map(|own| own.stretches[caution] / usual).collect(),
@@ -153,18 +152,15 @@ fn lost_share(neighbours: &mut [Neighbour]) -> f64 {
     lost / neighbours.iter().map(|own| own.mass).sum::<f64>()
 }
 
-/// The opening, made more thorough for as long as that halves what it loses, and its neighbours.
-fn thorough_enough(kernel: &Kernel, mut opening: Opening, pilot: &mut Pilot) -> Result<(Opening, Vec<Neighbour>)> {
+/// The opening, or a more thorough one if that does much better, and its neighbours.
+fn thorough_enough(kernel: &Kernel, opening: Opening, pilot: &mut Pilot) -> Result<(Opening, Vec<Neighbour>)> {
     let mut found = neighbours(kernel, &opening, pilot)?;
-    while lost_share(&mut found) > MOST_LOST
-        && let Some(other) = opening.more_thorough()
-    {
+    if let Some(other) = opening.more_thorough().filter(|_| lost_share(&mut found) > MOST_LOST) {
         let mut theirs = neighbours(kernel, &other, pilot)?;
-        if std::env::var("DBG").is_ok() { eprintln!("n lost {:.1e} -> {:.1e}", lost_share(&mut found), lost_share(&mut theirs)); }
-        if 2.0 * lost_share(&mut theirs) > lost_share(&mut found) {
-            break;
+        let least_mean = |neighbours: &[Neighbour]| mean_stretch(neighbours, best_caution(neighbours));
+        if lost_share(&mut theirs) < 0.7 * lost_share(&mut found) || least_mean(&theirs) < 0.5 * least_mean(&found) {
+            return Ok((other, theirs));
         }
-        (opening, found) = (other, theirs);
     }
     Ok((opening, found))
 }
@@ -177,7 +173,6 @@ pub(super) fn checked(stratum: Stratum, pilot: &mut Pilot) -> Result<Option<Stra
     let caution = best_caution(neighbours);
     let is_idle = LEAST_GAIN * mean_stretch(neighbours, caution) > 1.0;
     let stands_aside = is_idle && median_stretch(neighbours, caution) > THINNEST_TO_COUNT;
-    if std::env::var("DBG").is_ok() { eprintln!("window {} aside {stands_aside} mean {}", opening.regions()[0].len() == 1, mean_stretch(neighbours, caution)); }
     Ok((!stands_aside).then(|| tuned(stratum, &opening, neighbours)))
 }
 
@@ -198,4 +193,42 @@ pub(crate) fn checked_to(precision: f64, strata: &[Stratum], executor: &Executor
         });
     }
     Ok(checked)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapt::all_plain;
+    use crate::adapt::toy::{self, *};
+    use crate::integrate::{Integrand, integrate};
+    use crate::kernel::{OpeningKind, Proposal, WindowMapping};
+    use crate::sampling::multichannel::{Multichannel, Slide};
+
+    fn opened(cut: &str) -> Stratum {
+        let (kernel, windows) = (toy::kernel(cut), ranges(cut));
+        let opening = Opening::new(OpeningKind::Window(WindowMapping { windows, slide: Slide::Fraction }));
+        let plain = Proposal::Multichannel(Multichannel::new(&all_plain(&kernel)));
+        Stratum::new(kernel.with_opening(Some(opening)).with_proposal(plain))
+    }
+
+    #[test]
+    fn an_opening_that_aims_well_gets_bold_and_one_that_cannot_aim_stands_aside() {
+        let sound = checked(opened("0.3<photon_fraction<0.3000001"), &mut Pilot::new(&EXECUTOR)).unwrap().unwrap();
+        assert!(sound.kernel.opening().unwrap().caution == CAUTIONS[0] && sound.beside.unseen(100_000) < 1e-4);
+        // No change of the photon's energy moves the vertex.
+        assert!(checked(opened("0<X<0.01"), &mut Pilot::new(&EXECUTOR)).unwrap().is_none());
+    }
+
+    #[test]
+    fn what_an_opening_misses_is_in_the_error_and_in_a_doubt() {
+        // Where X > 1 the window is one in Y, which the slide cannot reach. Its density there is that of a Gaussian at 0.
+        let blind = opened("0.3<photon_fraction*min(1,max(0,1e9*(1-X)))+(Y+0.3)*min(1,max(0,1e9*(X-1)))<0.30000001");
+        let found_part = (1.0 - TAIL[1]) * spectrum(0.3, 0.300_000_01);
+        let missed_part = TAIL[1] * total() * 1e-8 / std::f64::consts::TAU.sqrt();
+        let stratum = checked(blind, &mut Pilot::new(&EXECUTOR)).unwrap().unwrap();
+        let integral = integrate(&[stratum], &EXECUTOR, 1, Integrand::One, &[], 0.02).unwrap();
+        assert_near(integral.cross_section.value_mb, found_part, 0.03);
+        assert_near(integral.cross_section.error_mb, missed_part, 0.4);
+        assert!(integral.doubts.total.is_some());
+    }
 }

@@ -189,7 +189,8 @@ impl<'a> Pilot<'a> {
         probes: &[&dyn Probe],
         effort: Effort,
     ) -> Result<PassingPoints> {
-        let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels))).with_accuracy(Accuracy::Rough);
+        let kernel =
+            kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels))).with_accuracy(Accuracy::Rough);
         while passing.len() < effort.events && passing.candidates < effort.candidates {
             let missing = (effort.events - passing.len()) as u64;
             let needed = missing.saturating_mul(passing.candidates + 1) / (passing.len() as u64 + 1);

@@ -64,7 +64,10 @@ pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &E
     if objective.has_targeted_bins()
         && let Adaptation::Done(rare) = adapt(&part(true), kernel.opening().cloned(), &objective, &mut pilot)?
     {
-        return Ok(vec![Stratum { kernel: part(false), ..plain.clone() }, Stratum { thinning: RARE_THINNING, ..*rare }]);
+        return Ok(vec![
+            Stratum { kernel: part(false), ..plain.clone() },
+            Stratum { thinning: RARE_THINNING, ..*rare },
+        ]);
     }
     Ok(vec![plain])
 }

@@ -58,7 +58,9 @@ pub(super) fn try_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<Plain> {
     let beside = steered.beside.masses.iter().zip(&steered.beside.weights);
     let badly_aimed: f64 = beside.filter(|event| *event.1 > BAD_AIM).map(|event| event.0).sum();
     Ok(match judge_plain(&steered.kernel, pilot)? {
-        (validation, above) if above < MOST_EXCESS + 2.0 * badly_aimed => Plain::Suffices(Stratum { validation, ..steered }.into()),
+        (validation, above) if above < MOST_EXCESS + 2.0 * badly_aimed => {
+            Plain::Suffices(Stratum { validation, ..steered }.into())
+        }
         _ => Plain::FallsShort(steered.kernel.opening().cloned()),
     })
 }

@@ -8,8 +8,8 @@ use crate::basics::quantity::{show_roughly, unit_of_time};
 use crate::basics::{Result, limits};
 use crate::beams::side_of;
 use crate::diagnostics::{
-    Change, Changes, HARD_SCALE2, MissingDiagrams, Softer, Taker, halved_steps, missing_diagrams, missing_field, rough_total,
-    softer_photons,
+    Change, Changes, HARD_SCALE2, MissingDiagrams, Softer, Taker, halved_steps, missing_diagrams, missing_field,
+    rough_total, softer_photons,
 };
 use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
 use crate::integrate::{Doubt, Doubts, Stratum};
@@ -306,7 +306,9 @@ pub(crate) fn partial_profile(machine: &Machine, lifetimes: [Option<f64>; 2]) ->
         format!("{} {unit}", show_roughly(seconds * circumference / length / size, 3, Ratio))
     };
     let alone = match lifetimes.map(|seconds| seconds.map(alone)) {
-        [Some(first), Some(second)] if first != second => format!("{first} for the electrons and {second} for the positrons"),
+        [Some(first), Some(second)] if first != second => {
+            format!("{first} for the electrons and {second} for the positrons")
+        }
         [first, second] => first.or(second)?,
     };
     let [length, circumference] = [length, circumference].map(|metres| show_roughly(metres, 6, Length));
@@ -323,4 +325,27 @@ pub(crate) fn elastic_scattering() -> Note {
     let message = "the lifetime on gas counts bremsstrahlung only. Elastic scattering on the gas also loses particles, and \
                    is left out; it is often the larger part below a few GeV, or with a small vertical aperture";
     Note::new(Code::ElasticScattering, message.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::beams::Accuracy;
+    use crate::settings::Settings;
+
+    #[test]
+    fn bins_that_rest_on_tracks_which_run_out_of_steps_have_their_note() {
+        let machine = Machine::preset("fcc-ee-z").unwrap().with(&["beam_beam=true"]).unwrap();
+        let settings = Settings::new().machine(machine).kappa(0.999).hist("electron_yp:2:-1:1");
+        let plan = Plan::new(&settings).unwrap();
+        let note_for = |kernel: Kernel| unconverged_tracks(&plan, &[Stratum::new(kernel)]).unwrap();
+        // Rough tracking allows too few steps for these leptons, as the usual one does in far stronger bunches.
+        assert!(
+            note_for(plan.kernel.with_accuracy(Accuracy::Rough))
+                .unwrap()
+                .message
+                .contains("lower a bin of electron_yp")
+        );
+        assert_eq!(note_for(plan.kernel.clone()), None);
+    }
 }

@@ -42,7 +42,7 @@ impl BeamBeam {
         let mut largest: f64 = 0.0;
         for (side, straight) in tracks.iter().enumerate() {
             let mut bent = straight.clone();
-            self.opposing[side].track(Simd::fastest(), Leg::Inbound, &mut bent);
+            self.opposing[side].with_accuracy(Accuracy::Rough).track(Simd::fastest(), Leg::Inbound, &mut bent);
             for (plane, size) in self.crossing.bunches[1 - side].sigma.into_iter().enumerate() {
                 let shifts = bent.iter().zip(straight).map(|(a, b)| (a.position[plane] - b.position[plane]) / size);
                 let squares: f64 = shifts.zip(&weights).map(|(shift, weight)| weight * shift * shift).sum();

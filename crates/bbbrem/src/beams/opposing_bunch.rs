@@ -70,7 +70,7 @@ impl OpposingBunch {
                 strength: 2.0 * charges * ALPHA * HBAR_C / (TAU.sqrt() * length),
                 mass2: beams.masses2()[1 - side],
                 is_halved: false,
-is_rough: false,
+                is_rough: false,
             },
         }
     }
@@ -240,4 +240,63 @@ impl Ends {
 #[inline(always)]
 fn load_tracks<'a, I: Isa, T>(isa: I, group: &'a [T], track: impl Fn(&'a T) -> &'a Track) -> [[Real<I>; 4]; 2] {
     [gather(isa, group, |item| track(item).position), gather(isa, group, |item| track(item).momentum)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::basics::constants::M;
+    use crate::beams::Bunch;
+    use crate::sampling::gaussian::gaussians;
+
+    /// Electrons of this momentum at vertices within the bunch, with a transverse momentum of the order of their mass.
+    fn tracks(crossing: &Crossing, momentum: f64) -> Vec<Track> {
+        let track = |number: u32| {
+            let uniform = |pair| {
+                rand_philox::philox4x32_10([number, pair, 0, 0], [0, 0])
+                    .map(|word| (f64::from(word) + 0.5) / 2f64.powi(32))
+            };
+            let [[x, y], [px, py]] = [0, 1].map(|pair| {
+                let drawn = gaussians(Real::splat(Scalar, uniform(pair)[0]), Real::splat(Scalar, uniform(pair)[1]));
+                [drawn.x.value(), drawn.y.value()]
+            });
+            let ([width, height], px) = (crossing.bunches[0].sigma, 0.4 * M * px + 0.5 * crossing.angle * momentum);
+            let energy = (M * M + px * px + (0.4 * M * py).powi(2) + momentum * momentum).sqrt();
+            Track::new([0.7 * width * x, 0.7 * height * y, 0.0, 0.0], [px, 0.4 * M * py, momentum, energy])
+        };
+        (0..6000).map(track).collect()
+    }
+
+    #[test]
+    fn half_the_steps_change_no_distribution_from_the_beams_energy_down_to_rest() {
+        let flat = Bunch { sigma: [8.8e-6, 38e-9], ..Bunch::default() };
+        let growing = Bunch { inverse_beta: [9.0, 1400.0], crab_waist: 1.0, ..flat };
+        let round = Bunch { sigma: [3e-6; 2], ..Bunch::default() };
+        for (bunch, angle, population) in [
+            (flat, 0.03, 2e11),
+            (growing, 0.03, 2e11),
+            (round, 0.0, 3e10),
+            (round, 0.0, 5e9),
+            (round, 0.01, 3e10),
+            (flat, 0.0, 2e11),
+        ] {
+            let crossing = Crossing { bunches: [bunch; 2], lengths: Some([0.015; 2]), angle, ..Crossing::default() };
+            let beams = NominalBeams::head_on([45.6; 2]).tilted([0.5 * angle; 2]);
+            let usual = OpposingBunch::new(&crossing, &beams, 1, population, 0.015);
+            for momentum in [45.0, 4.5, 1.0, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 0.0] {
+                let [coarse, fine] = [usual.clone(), usual.with_accuracy(Accuracy::Halved)].map(|bunch| {
+                    let mut tracks = tracks(&crossing, momentum);
+                    bunch.track(Simd::fastest(), Leg::Outbound, &mut tracks);
+                    [0, 1].map(|plane| {
+                        let mut sizes = Vec::from_iter(tracks.iter().map(|track| track.momentum[plane].abs()));
+                        sizes.sort_by(f64::total_cmp);
+                        [0.5, 0.9].map(|share| sizes[(share * sizes.len() as f64) as usize])
+                    })
+                });
+                let mut pairs = coarse.as_flattened().iter().zip(fine.as_flattened());
+                let case = format!("{bunch:?} at {angle} rad, {momentum} GeV: {coarse:?}, {fine:?}");
+                assert!(pairs.all(|(coarse, fine)| (coarse / fine - 1.0).abs() < 0.04), "{case}");
+            }
+        }
+    }
 }

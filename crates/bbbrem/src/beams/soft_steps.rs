@@ -2,7 +2,7 @@
 //!
 //! The vertical force of a flat bunch flips within its height, so each step is fitted to the particle's distance from the
 //! planes of symmetry. A step has three kicks, with the weights of Simpson's rule. Its length follows from the state at
-//! its middle, so the same step would lead back again. That keeps the errors in the energy from adding up.
+//! its middle, so nearly the same step would lead back again. The errors in the energy then all but cancel.
 
 use super::bunch_field::{BunchField, Deflected, Leg, Path};
 use super::gaussian_field::gaussian_field;
@@ -64,19 +64,25 @@ struct Local<I: Isa> {
 }
 
 impl BunchField {
-    /// The square of the phase through which a particle would swing while it is within the bunch's width.
+    /// The square of the phase through which a particle would swing: while it is within the bunch's width, or else about
+    /// the whole bunch, if that holds on to it.
     #[inline(always)]
     pub(super) fn phase2<I: Isa>(&self, path: &Path<I>) -> Real<I> {
         let sizes2 = self.sizes2_at(path.along, Real::splat(path.lag.isa(), 0.0));
         let (wide2, thin2) = (sizes2.x.max(sizes2.y), sizes2.x.min(sizes2.y));
-        let frequency2 = self.strength.abs() * path.inverse_h / ((wide2 * thin2).sqrt() + thin2);
+        let (pull, length2) = (self.strength.abs() * path.inverse_h, self.length * self.length);
         let speed2 = (path.slope + Real::splat(path.lag.isa(), -self.shear)).norm2();
-        frequency2 / (speed2 / wide2 + 1.0 / (self.length * self.length))
+        let within = pull / (((wide2 * thin2).sqrt() + thin2) * (speed2 / wide2 + 1.0 / length2));
+        // Against the force pull/r it gets as far as r² = width² exp(speed²/pull). This power is less than that exponential.
+        let reach2 = wide2 * (speed2 / pull).mul_add(0.125, 1.0).squared().squared().squared();
+        // Such a swing counts double, since the stiff steps do not resolve its passes through the bunch.
+        within.max(4.0 * pull * length2 / reach2)
     }
 
     /// The start of a leg of the particle that is on this path at the vertex.
     pub(super) fn launch(&self, path: &Path<Scalar>, leg: Leg) -> Flight {
-        let edge = leg.sign() * ((leg.sign() * path.lag).max(0.0).squared() + (END * self.length) * (END * self.length)).sqrt();
+        let edge = leg.sign()
+            * ((leg.sign() * path.lag).max(0.0).squared() + (END * self.length) * (END * self.length)).sqrt();
         let (start, end) = match leg {
             Leg::Inbound => (self.drifted(path, edge - path.lag), path.lag),
             Leg::Outbound => (*path, edge),
@@ -87,7 +93,8 @@ impl BunchField {
     /// What the flight has done to the path from which it was launched.
     pub(super) fn land(&self, path: &Path<Scalar>, flight: &Flight) -> Deflected<Scalar> {
         let is_void = self.is_halved && !flight.has_ended();
-        let last = Path::from_lanes(flight.state.map(|part| Real::splat(Scalar, if is_void { f64::NAN } else { part })));
+        let last =
+            Path::from_lanes(flight.state.map(|part| Real::splat(Scalar, if is_void { f64::NAN } else { part })));
         let place = advanced(last.place, last.slope, path.lag - last.lag);
         Deflected {
             shift: Transverse { x: place.x - path.place.x, y: place.y - path.place.y },
@@ -160,8 +167,10 @@ impl BunchField {
         let Local { force, pull, sizes2 } = *local;
         // The bunch's sizes change as the particle leaves the waists, and its density as it ends.
         let along = self.speed_along(path.slope, path.inverse_h);
-        let phase_rates = [along * self.inverse_beta[0], path.slope.x.mul_add(self.waist_slope, along) * self.inverse_beta[1]];
-        let growth2 = phase_rates[0].squared() * self.sizes2[0] / sizes2.x + phase_rates[1].squared() * self.sizes2[1] / sizes2.y;
+        let phase_rates =
+            [along * self.inverse_beta[0], path.slope.x.mul_add(self.waist_slope, along) * self.inverse_beta[1]];
+        let growth2 =
+            phase_rates[0].squared() * self.sizes2[0] / sizes2.x + phase_rates[1].squared() * self.sizes2[1] / sizes2.y;
         let slow_rates2 = growth2 + 2.0 / (self.length * self.length);
 
         let place = path.place + path.lag * -self.shear;
@@ -178,5 +187,42 @@ impl BunchField {
             step = (STEP / self.fineness()) * (area2 / slow_rates2.mul_add(area2, crossing + swinging)).sqrt();
         }
         step
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A lepton of 50 MeV in a bunch of FCC-ee that is so long that its field does not change.
+    #[test]
+    fn the_energy_is_kept_over_a_thousand_crossings_of_a_flat_bunch() {
+        let (lane, sizes2) = (|value| Real::splat(Scalar, value), [8.8e-6 * 8.8e-6, 38e-9 * 38e-9]);
+        let bunch = BunchField {
+            sizes2,
+            inverse_beta: [0.0; 2],
+            waist_slope: 0.0,
+            shear: 0.0,
+            length: 1e3,
+            strength: -1.6e-5,
+            mass2: 0.0,
+            is_halved: false,
+            is_rough: false,
+        };
+        // The slope at the mid-plane, from within the bunch's height to twenty times that.
+        for slope in [1e-4, 1e-3, 6e-3] {
+            let mut flights = [Flight { state: [0.0, 0.0, 0.0, 0.0, 0.0, slope, 10.0], end: 0.05 + 70.0 * slope }];
+            bunch.fly(Simd::fastest(), &mut flights);
+            let last = Path::from_lanes(flights[0].state.map(lane));
+            let work = |part: u32| {
+                let place = Transverse { x: lane(0.0), y: last.place.y * ((f64::from(part) + 0.5) / 1000.0) };
+                (bunch.local(&Path { place, ..last }).force.y * last.place.y).value() / 1000.0
+            };
+            let energy = 0.5 * last.slope.y.squared().value() - (0..1000).map(work).sum::<f64>();
+            assert!(
+                flights[0].has_ended() && (energy / (0.5 * slope * slope) - 1.0).abs() < 0.04,
+                "{slope}: {energy:e}"
+            );
+        }
     }
 }

@@ -34,7 +34,8 @@ pub(crate) fn missing_field(
 pub(crate) fn halved_steps(strata: &[Stratum], binnings: &[Binning], executor: &Executor) -> Result<Changes> {
     let mut changes = Changes { total: None, bins: vec![None; binnings.len()] };
     for (place, Stratum { kernel, .. }) in strata.iter().enumerate().filter(|stratum| stratum.1.kernel.tracks()) {
-        let (total, bins) = compare(&[kernel.clone(), kernel.with_accuracy(Accuracy::Halved)], binnings, FOR_THE_STEPS, executor)?;
+        let (total, bins) =
+            compare(&[kernel.clone(), kernel.with_accuracy(Accuracy::Halved)], binnings, FOR_THE_STEPS, executor)?;
         changes.total = changes.total.or((place == 0 && total.matters()).then_some(total));
         changes.bins.iter_mut().zip(bins).for_each(|(earlier, own)| *earlier = earlier.or(own));
     }

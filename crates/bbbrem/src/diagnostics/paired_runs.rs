@@ -92,7 +92,12 @@ fn measure(
 }
 
 /// The changes of the total, and of each bin that counts.
-fn paired(kernels: &[Kernel; 2], binnings: &[Binning], care: Care, executor: &Executor) -> Result<(Change, Vec<(usize, Change)>)> {
+fn paired(
+    kernels: &[Kernel; 2],
+    binnings: &[Binning],
+    care: Care,
+    executor: &Executor,
+) -> Result<(Change, Vec<(usize, Change)>)> {
     // The two sums, and that of the squares of each task's difference.
     let (mut sums, mut done) = (BTreeMap::<Place, [f64; 3]>::new(), 0);
     loop {
@@ -112,17 +117,24 @@ fn paired(kernels: &[Kernel; 2], binnings: &[Binning], care: Care, executor: &Ex
         done += more;
         let change = |&[without, with, squares]: &[f64; 3]| {
             let error = (squares - (with - without) * (with - without) / (done / TASK) as f64).max(0.0).sqrt();
-            Change { without: without / done as f64, with: with / done as f64, error: error / done as f64, least_change: care.least_change }
+            Change {
+                without: without / done as f64,
+                with: with / done as f64,
+                error: error / done as f64,
+                least_change: care.least_change,
+            }
         };
         let total = change(&sums[&None]);
-        let counts = |bin: &Change| bin.without > care.least_share * total.without || bin.with > care.least_share * total.with;
+        let counts =
+            |bin: &Change| bin.without > care.least_share * total.without || bin.with > care.least_share * total.with;
         let bins = sums.iter().filter_map(|(place, sums)| Some((place.as_ref()?.0, change(sums))));
         let bins: Vec<_> = bins.filter(|bin| counts(&bin.1)).collect();
         let is_settled = |histogram| {
             let own = || bins.iter().filter(|bin| bin.0 == histogram).map(|bin| bin.1);
             own().all(Change::is_settled) || own().any(|bin| bin.matters() && bin.is_settled())
         };
-        let is_hopeless = done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(care.most_candidates / done);
+        let is_hopeless =
+            done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(care.most_candidates / done);
         if done >= care.most_candidates || is_hopeless || total.is_settled() && (0..binnings.len()).all(is_settled) {
             return Ok((total, bins));
         }

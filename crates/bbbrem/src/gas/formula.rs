@@ -12,8 +12,8 @@ const EXAMPLE: &str =
 
 /// What a residual gas analyser finds in a vacuum system, or what is let in on purpose.
 const USUAL_GASES: [&str; 24] = [
-    "H2", "He", "CH4", "NH3", "H2O", "HF", "Ne", "C2H2", "N2", "CO", "C2H4", "NO", "C2H6", "O2", "Ar", "C3H6", "CO2", "N2O",
-    "C3H8", "C4H10", "Kr", "CF4", "Xe", "SF6",
+    "H2", "He", "CH4", "NH3", "H2O", "HF", "Ne", "C2H2", "N2", "CO", "C2H4", "NO", "C2H6", "O2", "Ar", "C3H6", "CO2",
+    "N2O", "C3H8", "C4H10", "Kr", "CF4", "Xe", "SF6",
 ];
 
 type Atoms = BTreeMap<Element, u32>;

@@ -38,7 +38,9 @@ const COPIES: usize = 5;
 pub(super) fn check_size(rows: usize, columns: usize) -> Result<(), String> {
     const REMEDY: &str = "keep fewer rows, since it is linear between them";
     if rows > MAX_PROFILE_ROWS || rows * columns > MAX_PROFILE_NUMBERS {
-        return Err(format!("it is past the limits of {MAX_PROFILE_ROWS} rows and {MAX_PROFILE_NUMBERS} numbers; {REMEDY}"));
+        return Err(format!(
+            "it is past the limits of {MAX_PROFILE_ROWS} rows and {MAX_PROFILE_NUMBERS} numbers; {REMEDY}"
+        ));
     }
     check_room(COPIES * rows * columns * size_of::<f64>(), REMEDY).map_err(|problem| format!("it {problem}"))
 }
@@ -96,7 +98,8 @@ impl Profile {
             }
         }
         places[rows - 1] = places[rows - 1].max(end);
-        let repeated = |column: &Pressures| Pressures { values: column.values.repeat(cells as usize), ..column.clone() };
+        let repeated =
+            |column: &Pressures| Pressures { values: column.values.repeat(cells as usize), ..column.clone() };
         Ok(Self { places, columns: self.columns.iter().map(repeated).collect(), ..*self })
     }
 
@@ -141,7 +144,11 @@ mod tests {
     fn a_quantile_has_its_share_of_the_gas_before_it() {
         let values = vec![0.0, 0.0, 3.0, 1.0, 1.0, 0.0, 0.0, 2.0];
         let places = vec![-2.0, -1.0, 0.0, 0.0, 1.5, 2.0, 4.0, 5.0];
-        let profile = Profile { places, columns: vec![Pressures { molecule: None, values, is_density: false }], is_named_z: false };
+        let profile = Profile {
+            places,
+            columns: vec![Pressures { molecule: None, values, is_density: false }],
+            is_named_z: false,
+        };
         let integrals: Vec<f64> = profile.integrals(0).collect();
         assert_eq!(integrals[7], 1.5 + 1.5 + 0.25 + 1.0);
         for share in (1..100).map(|step| 0.01 * f64::from(step)) {

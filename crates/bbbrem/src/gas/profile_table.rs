@@ -63,7 +63,8 @@ impl Profile {
         sort_by(&mut columns, |a, b| a.molecule.cmp(&b.molecule));
         if columns.len() > 1 && columns[0].molecule.is_none() {
             return Err(in_header(format!(
-                "{} could be the sum of the molecules or add to them; keep it, or them", WHOLE[usize::from(columns[0].is_density)]
+                "{} could be the sum of the molecules or add to them; keep it, or them",
+                WHOLE[usize::from(columns[0].is_density)]
             )));
         }
         if places.is_sorted_by(|a, b| a >= b) {

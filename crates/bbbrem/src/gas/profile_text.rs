@@ -4,8 +4,8 @@ use super::Profile;
 use super::profile::check_size;
 use super::profile_header::{EXAMPLE, Header, shown};
 use crate::basics::limits::MAX_PROFILE_ROWS;
-use crate::basics::quantity::Dimension::{Length, Ratio};
 use crate::basics::quantity;
+use crate::basics::quantity::Dimension::{Length, Ratio};
 
 /// The most lines above the numbers, and the most columns.
 const MOST_TITLES: usize = 1000;
@@ -131,7 +131,8 @@ impl<'a> Layout<'a> {
     /// From the line among those before the numbers that looks most like the headers.
     fn own(lines: impl Iterator<Item = Line<'a>>) -> Result<Self, String> {
         let titles: Vec<Line> = lines.take_while(|line| !has_numbers(line.1)).take(MOST_TITLES).collect();
-        let no_headers = || format!("it has no headers; start with a line of names and units, {EXAMPLE}. {OTHER_HEADER}");
+        let no_headers =
+            || format!("it has no headers; start with a line of names and units, {EXAMPLE}. {OTHER_HEADER}");
         let &(last_title, line) = titles.iter().max_by_key(|line| Likeness::of(line.1)).ok_or_else(no_headers)?;
         let ((separator, own), likeness) = (headers(line), Likeness::of(line));
         if let Some(problem) = own.iter().find_map(|text| Header::parse(text).err()) {
@@ -145,7 +146,9 @@ impl<'a> Layout<'a> {
         if !likeness.is_whole && !likeness.is_no_comment {
             return Err(no_headers());
         }
-        if let Some((rival, _)) = titles.iter().find(|line| Likeness::of(line.1) == likeness && headers(line.1).1 != own) {
+        if let Some((rival, _)) =
+            titles.iter().find(|line| Likeness::of(line.1) == likeness && headers(line.1).1 != own)
+        {
             return Err(format!("lines {rival} and {last_title} could each be the headers; keep one. {OTHER_HEADER}"));
         }
         Ok(Self { separator, headers: own, last_title, origin: format!("line {last_title}") })
@@ -159,11 +162,21 @@ impl<'a> Layout<'a> {
         }
         let wanted = headers.iter().filter(|&&text| text != SKIP).count();
         let numbers_in = |line: &str, separator| {
-            headers.iter().zip(cells(line, separator)).filter(|(text, cell)| **text != SKIP && number(cell).is_some()).count()
+            headers
+                .iter()
+                .zip(cells(line, separator))
+                .filter(|(text, cell)| **text != SKIP && number(cell).is_some())
+                .count()
         };
         let first: Vec<Line> = lines.filter(|line| !starts_as_comment(line.1)).take(MOST_TITLES).collect();
-        let fitting = |line: &Line| [';', '\t', '|', ',', ' '].into_iter().find(|&sign| numbers_in(line.1, sign) == wanted);
-        let no_row = || format!("no row has a number under each of the {} headers of {origin}; give one for each column", headers.len());
+        let fitting =
+            |line: &Line| [';', '\t', '|', ',', ' '].into_iter().find(|&sign| numbers_in(line.1, sign) == wanted);
+        let no_row = || {
+            format!(
+                "no row has a number under each of the {} headers of {origin}; give one for each column",
+                headers.len()
+            )
+        };
         let separator = first.iter().find_map(fitting).ok_or_else(no_row)?;
         // A damaged row is no title.
         let is_row = |line: &&Line| {

@@ -20,8 +20,6 @@ use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, load, steps, vectorize
 const SCALE: f64 = 0.6;
 /// The first gradients are taken over this much of a number.
 const CHORD: f64 = 0.3;
-/// The Gaussian numbers from which the solver starts. A field that focuses strongly leads several slopes to one place.
-const STARTS: [f64; 5] = [0.0, -2.2, 2.2, -1.0, 1.0];
 
 #[derive(Clone, Debug)]
 pub(crate) struct ApertureMapping {
@@ -29,8 +27,8 @@ pub(crate) struct ApertureMapping {
     pub(super) sides: Vec<Interval>,
     /// Its first column.
     particle: usize,
-    /// How many of the [`STARTS`] it takes.
-    starts: usize,
+    /// Whether it takes the time to look for several vertical slopes.
+    expects_folds: bool,
 }
 
 /// The particle and the plane of a range of where a particle goes, and the same observable in the other plane.
@@ -55,7 +53,7 @@ impl ApertureMapping {
         let unlimited = Interval { observable: Expression::bare(across), lo: f64::NEG_INFINITY, hi: f64::INFINITY };
         let mut sides = vec![window.clone(), other.unwrap_or(unlimited)];
         sides.rotate_left(axis);
-        Some(Self { sides, particle, starts: 1 })
+        Some(Self { sides, particle, expects_folds: false })
     }
 
     /// For the apertures of both, if they are for the same particle.
@@ -66,9 +64,8 @@ impl ApertureMapping {
         (self.particle == other.particle).then_some(self)
     }
 
-    /// With two more starts, if any are left.
     pub(super) fn more_thorough(&self) -> Option<Self> {
-        (self.starts < STARTS.len()).then(|| Self { starts: self.starts + 2, ..self.clone() })
+        (!self.expects_folds).then(|| Self { expects_folds: true, ..self.clone() })
     }
 
     pub(super) fn lab_mapping(&self) -> Mapping {
@@ -122,9 +119,8 @@ impl ApertureMapping {
             (outer[row], inner[row]) = (uniform[1 - aim.inner][row], uniform[aim.inner][row]);
             aims.push(aim);
         }
-        let mut searches = tangents.searches(&aims);
-        draw_numbers(simd, &steering.outer_ranges(&mut searches), caution, &mut outer, &mut jacobians);
-        draw_numbers(simd, &steering.inner_ranges(&searches, &outer), caution, &mut inner, &mut jacobians);
+        draw_numbers(simd, &steering.outer_ranges(&mut aims), caution, &mut outer, &mut jacobians);
+        draw_numbers(simd, &steering.inner_ranges(&aims, &outer), caution, &mut inner, &mut jacobians);
 
         let steered = |(row, aim): (usize, &Aim)| {
             let numbers = if aim.inner == 0 { [inner[row], outer[row]] } else { [outer[row], inner[row]] };
@@ -146,36 +142,34 @@ impl ApertureMapping {
         let rows = 0..bench.sites.count();
         let mut steering = Steering::new(self, bench);
         let (own, tangents) = (steering.own_slopes(), steering.first_tangents());
-        let aims = Vec::from_iter(rows.clone().map(|row| self.aim(&tangents, row, apertures[row])));
+        let mut aims = Vec::from_iter(rows.clone().map(|row| self.aim(&tangents, row, apertures[row])));
         let outer = Vec::from_iter(rows.clone().map(|row| own[1 - aims[row].inner][row]));
-        let mut searches = tangents.searches(&aims);
-        let outer_ranges = steering.outer_ranges(&mut searches);
-        let inner_ranges = steering.inner_ranges(&searches, &outer);
+        let outer_ranges = steering.outer_ranges(&mut aims);
+        let inner_ranges = steering.inner_ranges(&aims, &outer);
         let of_row = |row: usize| {
             let others = (0..self.count()).filter(|&other| other != aims[row].aperture);
             let chances = others.map(|other| self.aim(&tangents, row, Displaced::nowhere(other)).chance());
             let share = 1.0 / (1.0 + chances.sum::<f64>() / aims[row].chance());
-            let at = |ranges, number, caution| density(ranges, row, logistic(Real::splat(Scalar, number)), caution).value();
+            let at =
+                |ranges, number, caution| density(ranges, row, logistic(Real::splat(Scalar, number)), caution).value();
             let inner = own[aims[row].inner][row];
-            CAUTIONS.map(|caution| 1.0 / (share * at(&outer_ranges, outer[row], caution) * at(&inner_ranges, inner, caution)))
+            CAUTIONS.map(|caution| {
+                1.0 / (share * at(&outer_ranges, outer[row], caution) * at(&inner_ranges, inner, caution))
+            })
         };
         rows.map(of_row).collect()
     }
 
-    fn aim(&self, tangents: &Tangents, row: usize, Displaced { region: aperture, by }: Displaced) -> Aim {
+    fn aim(&self, tangents: &[Tangent], row: usize, Displaced { region: aperture, by }: Displaced) -> Aim {
         let limits = [0, 1].map(|plane| {
             let side = &self.sides[2 * aperture + plane];
             [side.lo + by[plane], side.hi + by[plane]]
         });
-        let spot = |plane: usize| {
-            let slopes = (0..self.starts).map(|start| tangents.at(start, row, aperture).gradient[plane][plane].abs());
-            slopes.fold(0.0, f64::max)
-        };
-        Aim::new(aperture, limits, tangents.at(0, row, aperture), [spot(0), spot(1)])
+        Aim::new(aperture, limits, tangents[row * self.count() + aperture])
     }
 
     /// One aperture, and the probability of that choice. What the choice leaves of the number is uniform again.
-    fn choose(&self, tangents: &Tangents, row: usize, uniform: &mut f64) -> (Aim, f64) {
+    fn choose(&self, tangents: &[Tangent], row: usize, uniform: &mut f64) -> (Aim, f64) {
         let aim = |aperture| self.aim(tangents, row, Displaced::nowhere(aperture));
         if self.count() == 1 {
             return (aim(0), 1.0);
@@ -189,25 +183,6 @@ impl ApertureMapping {
         }
         *uniform = (way / chances[chosen]).min(1.0);
         (aim(chosen), chances[chosen] / whole)
-    }
-}
-
-/// Where the searches start.
-struct Tangents {
-    apertures: usize,
-    /// By start, and then by site and aperture.
-    tangents: Vec<Vec<Tangent>>,
-}
-
-impl Tangents {
-    fn at(&self, start: usize, row: usize, aperture: usize) -> Tangent {
-        self.tangents[start][row * self.apertures + aperture]
-    }
-
-    /// Each site's aim, from each start.
-    fn searches(&self, aims: &[Aim]) -> Vec<Vec<Aim>> {
-        let from = |start| aims.iter().enumerate().map(move |(row, aim)| aim.starting_from(self.at(start, row, aim.aperture)));
-        (0..self.tangents.len()).map(|start| from(start).collect()).collect()
     }
 }
 
@@ -287,32 +262,32 @@ impl<'a, 'b> Steering<'a, 'b> {
         self.mapping.sides.chunks(2).zip(self.values.chunks(2)).position(is_hit).unwrap_or(0)
     }
 
-    fn first_tangents(&mut self) -> Tangents {
-        let tangents = STARTS[..self.mapping.starts].iter().map(|&start| self.tangents_at(start)).collect();
-        Tangents { apertures: self.mapping.count(), tangents }
-    }
-
-    /// By site and aperture.
-    fn tangents_at(&mut self, start: f64) -> Vec<Tangent> {
+    /// At the numbers zero, by site and aperture.
+    fn first_tangents(&mut self) -> Vec<Tangent> {
         let (rows, apertures) = (0..self.bench.sites.count(), self.mapping.count());
-        let [centre, along_x, along_y] = [[start; 2], [start + CHORD, start], [start, start + CHORD]].map(|numbers| {
+        let [centre, along_x, along_y] = [[0.0, 0.0], [CHORD, 0.0], [0.0, CHORD]].map(|numbers| {
             self.observe(&Vec::from_iter(rows.clone().map(|row| Trial { row, aperture: 0, numbers })));
-            Vec::from_iter((0..rows.len() * apertures).map(|place| self.values_of(place % apertures, place / apertures)))
+            Vec::from_iter(
+                (0..rows.len() * apertures).map(|place| self.values_of(place % apertures, place / apertures)),
+            )
         });
         let tangent = |(place, values): (usize, Pair)| {
-            let gradient = [0, 1].map(|side| [&along_x, &along_y].map(|beside| (beside[place][side] - values[side]) / CHORD));
-            Tangent { numbers: [start; 2], values, gradient }
+            let gradient =
+                [0, 1].map(|side| [&along_x, &along_y].map(|beside| (beside[place][side] - values[side]) / CHORD));
+            Tangent { numbers: [0.0; 2], values, gradient }
         };
         centre.into_iter().enumerate().map(tangent).collect()
     }
 
-    /// By start.
-    fn outer_ranges(&mut self, searches: &mut [Vec<Aim>]) -> Vec<Ranges> {
-        searches.iter_mut().map(|aims| as_columns(outer_ranges(&mut |trials| self.land(trials), aims))).collect()
+    /// By search.
+    fn outer_ranges(&mut self, aims: &mut [Aim]) -> Vec<Ranges> {
+        let expects_folds = self.mapping.expects_folds;
+        outer_ranges(&mut |trials| self.land(trials), aims, expects_folds).into_iter().map(as_columns).collect()
     }
 
-    fn inner_ranges(&mut self, searches: &[Vec<Aim>], outer: &[f64]) -> Vec<Ranges> {
-        searches.iter().map(|aims| as_columns(inner_ranges(&mut |trials| self.land(trials), aims, outer))).collect()
+    fn inner_ranges(&mut self, aims: &[Aim], outer: &[f64]) -> Vec<Ranges> {
+        let expects_folds = self.mapping.expects_folds;
+        inner_ranges(&mut |trials| self.land(trials), aims, outer, expects_folds).into_iter().map(as_columns).collect()
     }
 }
 
@@ -328,7 +303,7 @@ fn funnel<I: Isa>([lo, hi]: [Real<I>; 2]) -> Funnel<I> {
     Funnel::new(logistic(lo), logistic(lo.lt(hi).select(hi, lo)))
 }
 
-/// That of the funnels of all the starts together, each with the same share.
+/// That of the funnels of all the searches together, each with the same share.
 #[inline(always)]
 fn density<I: Isa>(ranges: &[Ranges], at: usize, point: Real<I>, caution: f64) -> Real<I> {
     let mut sum = Real::splat(point.isa(), 0.0);
@@ -342,8 +317,8 @@ fn density<I: Isa>(ranges: &[Ranges], at: usize, point: Real<I>, caution: f64) -
 fn draw_numbers(simd: Simd, ranges: &[Ranges], caution: f64, numbers: &mut Column, jacobians: &mut Column) {
     vectorized!(simd, isa => for at in steps(isa, BLOCK) {
         let mut point = Real::splat(isa, 0.0);
-        for (start, ends) in ranges.iter().enumerate() {
-            let uniform = Real::load(isa, numbers, at).mul_add(ranges.len() as f64, -(start as f64));
+        for (search, ends) in ranges.iter().enumerate() {
+            let uniform = Real::load(isa, numbers, at).mul_add(ranges.len() as f64, -(search as f64));
             point = uniform.ge(0.0).select(funnel(load(isa, ends, at)).draw(uniform, caution), point);
         }
         let (below, above) = (point.max(1e-20), (1.0 - point).max(1e-20));

@@ -5,6 +5,7 @@
 //! Newton's method finds the range of the outer number that leads through the aperture. Once that number is drawn, the
 //! secant method finds the range of the inner one.
 
+use super::folds::{self, MOST_ROOTS};
 use crate::sampling::gaussian::FURTHEST;
 
 /// One number for each plane.
@@ -12,7 +13,7 @@ pub(super) type Pair = [f64; 2];
 /// A lower and an upper end. They may be infinite, or NaN.
 pub(super) type Limits = [f64; 2];
 
-const MOST_ITERATIONS: usize = 6;
+const MOST_ITERATIONS: usize = 10;
 /// A range is found once an iteration moves it by less than this share of its width.
 const TOLERANCE: f64 = 0.03;
 /// A gradient is taken over this way. Across a much shorter one it would be the noise of the tracking.
@@ -48,7 +49,6 @@ pub(super) struct Aim {
     limits: [Limits; 2],
     /// The point of the aperture at which the ranges must be best: the likeliest, away from the edges.
     goal: Pair,
-    spots: Pair,
     tangent: Tangent,
 }
 
@@ -62,20 +62,16 @@ fn widened([lo, hi]: Limits, step: f64) -> Limits {
 }
 
 impl Aim {
-    /// The tangent is that at the numbers zero. The `spots` are the most that a unit of each number moves its observable.
-    pub fn new(aperture: usize, limits: [Limits; 2], tangent: Tangent, spots: Pair) -> Self {
+    /// The tangent is that at the numbers zero.
+    pub fn new(aperture: usize, limits: [Limits; 2], tangent: Tangent) -> Self {
+        let spots = [0, 1].map(|side| tangent.gradient[side][side].abs());
         let widths = limits.map(|[lo, hi]| hi - lo);
         let goal = [0, 1].map(|side| {
             let inset = spots[side].min(0.5 * widths[side]);
             tangent.values[side].max(limits[side][0] + inset).min(limits[side][1] - inset)
         });
         let inner = usize::from(widths[1] / spots[1] < widths[0] / spots[0]);
-        Self { aperture, inner, limits, goal, spots, tangent }
-    }
-
-    /// The same search from another start.
-    pub fn starting_from(self, tangent: Tangent) -> Self {
-        Self { tangent, ..self }
+        Self { aperture, inner, limits, goal, tangent }
     }
 
     /// Roughly the probability to hit, with long tails.
@@ -85,7 +81,8 @@ impl Aim {
             0.5 * number / (2.0 + number * number).sqrt()
         };
         let of_side = |side: usize| {
-            let [lo, hi] = self.limits[side].map(|limit| below((limit - self.tangent.values[side]) / self.spots[side]));
+            let [lo, hi] = self.limits[side]
+                .map(|limit| below((limit - self.tangent.values[side]) / self.tangent.gradient[side][side]));
             (hi - lo).abs()
         };
         // This also takes the place of NaN.
@@ -133,11 +130,58 @@ fn take_gradients(land: &mut Land, aims: &mut [Aim], rows: &[usize]) {
     }
 }
 
-/// For each site, the range of the outer number in which some inner number hits the aperture.
-pub(super) fn outer_ranges(land: &mut Land, aims: &mut [Aim]) -> Vec<Limits> {
+/// For some rows, each with a horizontal number: where the searches for its vertical number start.
+fn vertical_starts(land: &mut Land, aims: &[Aim], rows: &[(usize, f64)]) -> Vec<Vec<f64>> {
+    let mut misses = vec![[0.0; folds::NODES]; rows.len()];
+    for node in 0..folds::NODES {
+        let trial = |&(row, horizontal): &(usize, f64)| aims[row].trial(row, [horizontal, folds::node(node as f64)]);
+        for ((misses, values), (row, _)) in
+            misses.iter_mut().zip(land(&Vec::from_iter(rows.iter().map(trial)))).zip(rows)
+        {
+            misses[node] = values[1] - aims[*row].goal[1];
+        }
+    }
+    let mut starts = vec![Vec::new(); aims.len()];
+    rows.iter().zip(&misses).for_each(|((row, _), misses)| starts[*row] = folds::starts(misses));
+    starts
+}
+
+/// Gives each site's ranges from its own `starts` in turn, and that of the first search if it has none.
+fn filled(found: Vec<Vec<Limits>>, starts: &[Vec<f64>]) -> Vec<Vec<Limits>> {
+    let of_search =
+        |search: usize| (0..starts.len()).map(|row| found[search % starts[row].len().max(1)][row]).collect();
+    (0..found.len()).map(of_search).collect()
+}
+
+/// The ranges of the outer number in which some inner number hits the aperture, by search and by site.
+pub(super) fn outer_ranges(land: &mut Land, aims: &mut [Aim], expects_folds: bool) -> Vec<Vec<Limits>> {
     // A range that holds most of the beam gets no funnel, so it need not be known any better.
-    let is_narrow = |[lo, hi]: Limits| lo > -1.0 || hi < 1.0;
-    let mut open: Vec<usize> = (0..aims.len()).filter(|&row| is_narrow(aims[row].outer_range())).collect();
+    let is_narrow = |row: &usize| matches!(aims[*row].outer_range(), [lo, hi] if lo > -1.0 || hi < 1.0);
+    let open: Vec<usize> = (0..aims.len()).filter(is_narrow).collect();
+    if !expects_folds {
+        return vec![newton(land, aims, open)];
+    }
+    let horizontal = |row: usize| {
+        let Tangent { values, gradient, .. } = aims[row].tangent;
+        ((aims[row].goal[0] - values[0]) / gradient[0][0]).clamp(-FURTHEST, FURTHEST)
+    };
+    let starts = vertical_starts(land, aims, &Vec::from_iter(open.iter().map(|&row| (row, horizontal(row)))));
+    let mut found = Vec::new();
+    for search in 0..MOST_ROOTS {
+        let trial = |&row: &usize| Some(aims[row].trial(row, [horizontal(row), *starts[row].get(search)?]));
+        let (trials, mut own) = (Vec::from_iter(open.iter().filter_map(trial)), aims.to_vec());
+        for (trial, values) in trials.iter().zip(land(&trials)) {
+            (own[trial.row].tangent.numbers, own[trial.row].tangent.values) = (trial.numbers, values);
+        }
+        let rows: Vec<usize> = trials.iter().map(|trial| trial.row).collect();
+        take_gradients(land, &mut own, &rows);
+        found.push(newton(land, &mut own, rows));
+    }
+    filled(found, &starts)
+}
+
+/// Improves the aims of the `open` rows, and gives the outer ranges of all.
+fn newton(land: &mut Land, aims: &mut [Aim], mut open: Vec<usize>) -> Vec<Limits> {
     for _ in 0..MOST_ITERATIONS {
         let trials: Vec<Trial> = open.iter().map(|&row| aims[row].trial(row, aims[row].next_numbers())).collect();
         let mut curved = Vec::new();
@@ -163,6 +207,7 @@ fn distance(a: Pair, b: Pair) -> f64 {
 }
 
 /// The search for the inner number, at one outer number.
+#[derive(Clone, Copy)]
 struct Secant {
     /// The number that was last tried, and the observable and its slope there.
     number: f64,
@@ -187,10 +232,35 @@ impl Secant {
     }
 }
 
-/// For each site, the range of the inner number that hits the inner side, given its outer number.
-pub(super) fn inner_ranges(land: &mut Land, aims: &[Aim], outer_numbers: &[f64]) -> Vec<Limits> {
-    let mut secants: Vec<Secant> = aims.iter().zip(outer_numbers).map(|(aim, &outer)| Secant::new(aim, outer)).collect();
-    let mut open: Vec<usize> = (0..aims.len()).filter(|&row| secants[row].root.is_finite()).collect();
+/// The ranges of the inner number that hit the inner side at these outer numbers, by search and by site.
+pub(super) fn inner_ranges(
+    land: &mut Land,
+    aims: &[Aim],
+    outer_numbers: &[f64],
+    expects_folds: bool,
+) -> Vec<Vec<Limits>> {
+    let scanned = (0..aims.len()).filter(|&row| expects_folds && aims[row].inner == 1);
+    let starts = vertical_starts(land, aims, &Vec::from_iter(scanned.map(|row| (row, outer_numbers[row]))));
+    let mut found = Vec::new();
+    for search in 0..if expects_folds { MOST_ROOTS } else { 1 } {
+        let mut secants: Vec<Secant> =
+            aims.iter().zip(outer_numbers).map(|(aim, &outer)| Secant::new(aim, outer)).collect();
+        let mut open = Vec::new();
+        for (row, secant) in secants.iter_mut().enumerate() {
+            if let Some(&root) = starts[row].get(search) {
+                // With this slope the first try does not move it, so that the second gives the slope there.
+                *secant = Secant { root, slope: f64::INFINITY, ..*secant };
+            }
+            open.extend((search < starts[row].len().max(1) && secant.root.is_finite()).then_some(row));
+        }
+        iterate(land, aims, outer_numbers, &mut secants, open);
+        found.push(secants.iter().zip(aims).map(|(secant, aim)| widened(secant.range(aim), secant.step)).collect());
+    }
+    filled(found, &starts)
+}
+
+/// Improves the secants of the `open` rows.
+fn iterate(land: &mut Land, aims: &[Aim], outer_numbers: &[f64], secants: &mut [Secant], mut open: Vec<usize>) {
     for iteration in 0..MOST_ITERATIONS {
         let trial = |&row: &usize| {
             let Secant { number, root, .. } = secants[row];
@@ -214,7 +284,6 @@ pub(super) fn inner_ranges(land: &mut Land, aims: &[Aim], outer_numbers: &[f64])
             secant.root.is_finite() && (iteration == 0 || secant.step.abs() > TOLERANCE * (hi - lo))
         });
     }
-    secants.iter().zip(aims).map(|(secant, aim)| widened(secant.range(aim), secant.step)).collect()
 }
 
 #[cfg(test)]
@@ -228,12 +297,35 @@ mod tests {
         for (point, widths) in [([1.5, -2.0], [1e-6, 1e-4]), ([-0.7, 0.4], [1e-3, 1e-7]), ([0.2, 2.0], [1e-5, 0.02])] {
             let limits = [0, 1].map(|side| [-0.3, 0.7].map(|share| lands(point)[side] + share * widths[side]));
             let tangent = Tangent { numbers: [0.0; 2], values: [0.0; 2], gradient: [[1.1, 0.3], [-0.4, 1.05]] };
-            let aims = &mut [Aim::new(0, limits, tangent, [1.1, 1.05])];
+            let aims = &mut [Aim::new(0, limits, tangent)];
             let (inner, outer) = (aims[0].inner, 1 - aims[0].inner);
-            let found = [(outer, outer_ranges(land, aims)[0]), (inner, inner_ranges(land, aims, &[point[outer]])[0])];
+            let found = [
+                (outer, outer_ranges(land, aims, false)[0][0]),
+                (inner, inner_ranges(land, aims, &[point[outer]], false)[0][0]),
+            ];
             for (plane, [lo, hi]) in found {
-                assert!(lo < point[plane] && point[plane] < hi && hi - lo < 2.0 * widths[plane], "{point:?}: {found:?}");
+                assert!(
+                    lo < point[plane] && point[plane] < hi && hi - lo < 2.0 * widths[plane],
+                    "{point:?}: {found:?}"
+                );
             }
+        }
+    }
+
+    #[test]
+    fn a_scan_finds_the_three_slopes_that_a_fold_leads_to_one_place() {
+        let lands = |[a, b]: Pair| [a, b - 2.0 * (b - 0.3).tanh()];
+        let land = &mut |trials: &[Trial]| trials.iter().map(|trial| lands(trial.numbers)).collect();
+        // Each side in turn is the thinner one.
+        for horizontal in [[0.1, 0.2], [0.1, 0.100_001]] {
+            let tangent = Tangent { numbers: [0.0; 2], values: lands([0.0; 2]), gradient: [[1.0, 0.0], [0.0, -0.83]] };
+            let aims = &mut [Aim::new(0, [horizontal, [0.6, 0.6001]], tangent)];
+            let outer = outer_ranges(land, aims, true);
+            let ranges = if aims[0].inner == 0 { outer } else { inner_ranges(land, aims, &[0.15], true) };
+            let mut roots: Vec<f64> = ranges.iter().map(|range| 0.5 * (range[0][0] + range[0][1])).collect();
+            assert!(roots.iter().all(|&root| (0.6..0.6001).contains(&lands([0.0, root])[1])), "{roots:?}");
+            roots.dedup_by(|a, b| (*a - *b).abs() < 0.1);
+            assert!(roots.len() == 3 && (roots[0] - roots[2]).abs() > 0.1, "{roots:?}");
         }
     }
 }

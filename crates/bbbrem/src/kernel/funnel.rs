@@ -49,7 +49,11 @@ impl<I: Isa> Funnel<I> {
     pub fn new(lo: Real<I>, hi: Real<I>) -> Self {
         let is_range = lo.lt(hi);
         let (lo, hi) = (lo.max(0.0), hi.min(1.0));
-        Self { middle: 0.5 * (lo + hi), half_width: 0.5 * (hi - lo), is_thin: is_range & lo.lt(hi) & hi.lt(lo + WIDEST) }
+        Self {
+            middle: 0.5 * (lo + hi),
+            half_width: 0.5 * (hi - lo),
+            is_thin: is_range & lo.lt(hi) & hi.lt(lo + WIDEST),
+        }
     }
 
     #[inline(always)]

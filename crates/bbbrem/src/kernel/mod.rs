@@ -10,6 +10,7 @@ mod bench;
 mod block;
 mod cuts;
 mod deflection;
+mod folds;
 mod funnel;
 mod gas_target;
 mod model;

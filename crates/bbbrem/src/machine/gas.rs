@@ -21,7 +21,9 @@ pub(super) fn stretch(top: &Values) -> Result<Option<[f64; 2]>> {
     let refuse = |problem: String| Err(at_line(top.line(Key::GasEnd).or(top.line(Key::GasStart)), problem));
     match ([0, 1].map(|end| stated[end].or(whole.map(|whole| whole[end]))), whole) {
         ([None, None], _) => Ok(None),
-        ([Some(start), Some(end)], Some([first, last])) if !is_periodic(top) && (start.min(end) < first || start.max(end) > last) => {
+        ([Some(start), Some(end)], Some([first, last]))
+            if !is_periodic(top) && (start.min(end) < first || start.max(end) > last) =>
+        {
             refuse(format!(
                 "gas.start and gas.end must lie within the profile, which runs from {} to {}; move them, or lengthen it. If it is one cell of many, add gas.periodic=true",
                 shown(first),
@@ -57,7 +59,9 @@ impl Machine {
 
     /// Refuses such a column beside a composition, which would have no use if it were a formula.
     pub(crate) fn check_columns(&self) -> Result<()> {
-        let Some((column, _)) = self.unusual_columns().first().copied().zip(self.top.composition()) else { return Ok(()) };
+        let Some((column, _)) = self.unusual_columns().first().copied().zip(self.top.composition()) else {
+            return Ok(());
+        };
         let problem = format!(
             "the column {} of gas.profile could be the pressure of gas.composition, or that of the gas {}. For the first, \
              call it pressure, in the file or in gas.profile_header; for the second, leave out gas.composition",
@@ -85,7 +89,8 @@ impl Machine {
             Some(_) if self.molecules().is_empty() => Err(no_composition()),
             Some((profile, ends)) => {
                 let refuse = |problem: String| Error::setting("machine", format!("gas.profile: {problem}"));
-                let repeated = is_periodic(&self.top).then(|| profile.repeated_over(ends)).transpose().map_err(refuse)?;
+                let repeated =
+                    is_periodic(&self.top).then(|| profile.repeated_over(ends)).transpose().map_err(refuse)?;
                 let no_gas = "gas.profile has no gas between gas.start and gas.end; give it a pressure there";
                 Gas::along(repeated.as_ref().unwrap_or(profile), composition, temperature, ends)
                     .ok_or_else(|| Error::setting("machine", no_gas))

@@ -76,7 +76,9 @@ impl Machine {
             let emittance = plane.emittance.or(plane.size().map(|size| size * plane.divergence()))?;
             (emittance > 0.0 && gamma * emittance < LEAST_NORMALISED_EMITTANCE).then(|| {
                 let emittance = show_roughly(emittance, 1, Ratio);
-                format!("a beam's {name} emittance σ²/β* is {emittance} m, which is less than any ring has; {BETA_UNIT}")
+                format!(
+                    "a beam's {name} emittance σ²/β* is {emittance} m, which is less than any ring has; {BETA_UNIT}"
+                )
             })
         })
     }

@@ -107,7 +107,8 @@ impl RunSettings {
     #[doc(hidden)]
     pub fn describe_gas(&self) -> Option<String> {
         let text = self.machine.as_ref()?.describe_gas()?;
-        let in_z = self.on_gas().filter(|_| self.kappa.is_some()).and_then(|(machine, side)| machine.stretch_in_z(side));
+        let in_z =
+            self.on_gas().filter(|_| self.kappa.is_some()).and_then(|(machine, side)| machine.stretch_in_z(side));
         Some(in_z.map_or(text.clone(), |in_z| format!("{text} along the beam, which is {in_z}")))
     }
 

@@ -162,3 +162,21 @@ fn all_that_a_machine_lacks_is_named() {
         assert!(problem.contains(expected), "{problem}");
     }
 }
+
+/// The angles are from the reference in numpy with 16,000 steps. `tests/test_beam_beam.py` holds single leptons against it.
+#[test]
+fn soft_leptons_are_not_heated() {
+    let soft = events(&with_field("fcc-ee-z", "").kappa(0.996), 20_000);
+    let quantile = |name: &str, share: f64| {
+        let mut sizes = Vec::from_iter(soft.observable(name).unwrap().into_iter().map(f64::abs));
+        sizes.sort_by(f64::total_cmp);
+        sizes[(share * sizes.len() as f64) as usize]
+    };
+    assert_close(quantile("electron_angle", 0.5), 30.1e-3, 0.02);
+    assert_close(quantile("electron_angle", 0.9), 42.5e-3, 0.02);
+    assert_close(quantile("electron_yp", 0.68), 1.22e-3, 0.1);
+    // FCC-ee's luminosity calorimeter. The reference has 24 of 4,006 leptons there.
+    let in_calorimeter =
+        soft.observable("electron_angle").unwrap().into_iter().filter(|angle| (0.062..0.088).contains(angle));
+    assert_close(in_calorimeter.count() as f64 / 20_000.0, 0.006, 0.4);
+}

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 
 use bbbrem::{Error, Generator, Machine, Radiator, Settings, Stage, Summary, Target};
 
+use crate::dice::{Dice, cases};
 use crate::support::*;
 
 const PRECISION: f64 = 5e-3;
@@ -13,29 +14,12 @@ const PRECISION: f64 = 5e-3;
 const ERRORS: f64 = 5.0;
 /// A run is given up after this many points.
 const MOST_POINTS: u64 = 1 << 25;
+/// Fewer pulls have no width worth testing.
+const LEAST_PULLS: usize = 3;
 /// Plain counting would take too long for less.
 const LEAST_COUNTED_MB: f64 = 0.02;
 
-struct Dice {
-    case: u32,
-    rolls: u32,
-}
-
 impl Dice {
-    fn uniform(&mut self) -> f64 {
-        self.rolls += 1;
-        f64::from(rand_philox::philox4x32_10([self.rolls, 0, 0, 0], [self.case, 0])[0]) / 2f64.powi(32)
-    }
-
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[(self.uniform() * choices.len() as f64) as usize].clone()
-    }
-
-    /// Evenly in the logarithm.
-    fn between(&mut self, lo: f64, hi: f64) -> f64 {
-        lo * (hi / lo).powf(self.uniform())
-    }
-
     /// An observable, and a value of it from the bulk to far down a tail.
     fn limit(&mut self, energy: f64, has_machine: bool) -> (String, f64) {
         let (lepton, particle) = (self.pick(&["electron", "positron"]), self.pick(&["photon", "electron", "positron"]));
@@ -107,8 +91,13 @@ impl Dice {
             ("superkekb", 4.0),
             ("fcc-ee-z", 45.6),
         ]);
-        // Empty bunches have no field, whose note would take most of the time.
-        (name, name.parse().map_or_else(|_| changed(name, "bunch_population=none current=none"), ideal), energy)
+        // Its own dice leave the other choices as they are.
+        let keys = Dice { case: self.case, rolls: 5000 }.pick(&[
+            "",
+            "beam_beam=true",
+            "beam_beam=true hourglass=true crab_waist=1",
+        ]);
+        (name, name.parse().map_or_else(|_| changed(name, keys), ideal), energy)
     }
 }
 
@@ -334,15 +323,15 @@ impl Tally {
     }
 }
 
-fn check_cases(default: &str, case: fn(&mut Tally, u32)) {
-    let cases = std::env::var("BBBREM_CASES").unwrap_or(default.into());
-    let (first, end) = cases.split_once("..").expect("a range, such as 0..200");
+/// `counts` says whether the cases are also held against plain counting.
+fn check_cases(default: &str, case: fn(&mut Tally, u32), counts: bool) {
     let mut tally = Tally::default();
-    (first.parse().unwrap()..end.parse().unwrap()).for_each(|number| case(&mut tally, number));
+    cases(default).for_each(|number| case(&mut tally, number));
     println!("{tally:#?}");
     assert!(tally.broken.is_empty(), "{:#?}", tally.broken);
     // Three and a half standard deviations above the width of honest pulls.
-    for pulls in [&tally.against_counting, &tally.of_identities] {
+    for pulls in [&tally.of_identities].into_iter().chain(counts.then_some(&tally.against_counting)) {
+        assert!(pulls.0.len() >= LEAST_PULLS, "{tally:?}");
         assert!(pulls.rms() < 1.03 + 2.5 / (pulls.0.len() as f64).sqrt(), "{tally:?}");
     }
     // Notes and refusals must not be what makes it pass.
@@ -358,20 +347,20 @@ fn one_case_for_a_quick_look() {
 
 #[test]
 fn identities_hold_under_random_cuts() {
-    check_cases("2..8", Tally::case);
+    check_cases("2..8", Tally::case, true);
 }
 
 #[test]
 fn identities_hold_under_random_expressions() {
-    check_cases("0..4", Tally::logical_case);
+    check_cases("0..4", Tally::logical_case, false);
 }
 
 #[test]
 fn identities_hold_on_gas() {
-    check_cases("0..4", Tally::gas_case);
+    check_cases("0..4", Tally::gas_case, false);
 }
 
 #[test]
 fn steering_into_apertures_changes_no_cross_section() {
-    check_cases("9..16", Tally::aperture_case);
+    check_cases("9..16", Tally::aperture_case, true);
 }

@@ -21,10 +21,12 @@ fn advised_kappa(message: &str) -> f64 {
 
 #[test]
 fn a_cut_below_kappa_has_its_note_and_the_remedy_works() {
-    for (settings, limit, cut_short, whole) in [
-        (preset("fcc-ee-z").cut("photon_energy>10MeV"), "456 MeV", 167.25, 327.05),
-        (preset("superkekb").cut("electron_delta<-0.6%"), "70 MeV", 171.77, 193.85),
-    ] {
+    for (name, cut, limit) in
+        [("fcc-ee-z", "photon_energy>10MeV", "456 MeV"), ("superkekb", "electron_delta<-0.6%", "70 MeV")]
+    {
+        let settings = preset(name).cut(cut);
+        let [cut_short, whole] =
+            ["above kappa", cut].map(|part| reference("below_kappa", &format!("{name}, {part}")).0);
         let summary = integrated(&settings);
         assert_close(summary.cross_section.value_mb, cut_short, 3e-4);
         let message = message(&summary.notes, "below_kappa");
@@ -167,4 +169,36 @@ fn the_crude_source_says_when_it_repeats() {
     assert_eq!(crude.draw(), first);
     assert!(message(&crude.notes(), "short_period").contains("NRAN = 2"));
     assert_eq!(quasi.notes(), []);
+}
+
+#[test]
+fn higher_orders_grow_with_the_logarithm_of_kappa() {
+    // Schwinger's correction at Q = 80 MeV, which is the geometric mean under these cuts.
+    let (log, alpha) = (2.0 * (80.0_f64 / 0.511).ln(), 1.0 / 137.036);
+    for (kappa, counts_photons) in [(1e-6_f64, true), (0.1, false)] {
+        let wide = ideal(10.58)
+            .kappa(kappa)
+            .radiator(Radiator::Both)
+            .cut("electron_angle>0.5deg")
+            .cut("positron_angle>0.5deg");
+        let notes = summary(&wide, 1e-2).notes;
+        let message = &notes.iter().find(|note| note.code == "higher_orders").unwrap().message;
+        let stated: f64 = message.split("photon, about ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+        let expected = 2.0 * alpha / std::f64::consts::PI * (log - 1.0) * (-kappa.ln() - 0.75 + kappa);
+        assert_close(0.01 * stated, expected, 0.06);
+        assert_eq!(message.contains("counts photons and not events"), counts_photons, "{message}");
+    }
+}
+
+#[test]
+fn a_beta_in_the_wrong_unit_is_suspected() {
+    for (keys, expected) in [
+        ("energy=45.6 beta_x=110 beta_y=0.7 sigma_x=8775nm sigma_y=36.5nm", "vertical emittance σ²/β* is 2e-15 m"),
+        ("energy=0.51 beta_x=260 beta_y=9 sigma_x=260um sigma_y=4.8um", "horizontal β* is 260 m"),
+    ] {
+        let message = message(&integrated(&changed("", keys)).notes, "suspect_machine");
+        assert!(message.contains(expected) && message.contains("GUINEA-PIG's are in mm"), "{message}");
+    }
+    let ilc = "energy=125 sigma_x=516nm sigma_y=7.7nm beta_x=13mm beta_y=0.41mm";
+    assert_eq!(integrated(&changed("", ilc)).notes, []);
 }

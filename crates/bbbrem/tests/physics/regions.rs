@@ -219,17 +219,33 @@ fn a_part_that_is_out_of_reach_is_found_or_noted() {
     assert!(first.min(second) > 0.05 * (first + second), "{first}, {second}");
     let both = settings.cut(&parts.join(" or "));
     for found in [summary(&both, 3e-3), Generator::new(&both).unwrap().preview(1).unwrap()] {
-        let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error");
-        assert!(is_noted || (found.cross_section.value_mb / (first + second) - 1.0).abs() < 0.015, "{found:?}");
+        let missing = (first + second) / found.cross_section.value_mb - 1.0;
+        let Some(note) = found.notes.iter().find(|note| note.code == "unreliable_error") else {
+            assert!(missing.abs() < 0.015, "{found:?}");
+            continue;
+        };
+        // Then one part is whole, and the note sizes the other. A search that is stuck may see only a tenth of it.
+        assert!(
+            [first, second].iter().any(|part| (found.cross_section.value_mb / part - 1.0).abs() < 0.015),
+            "{found:?}"
+        );
+        let stated: f64 = note.message.split("may add ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+        assert!((0.1..1.5).contains(&(0.01 * stated / missing)), "{missing}: {note}");
     }
 }
 
 #[test]
 fn a_thin_bin_that_is_out_of_reach_does_not_pass_for_empty() {
-    let found =
-        summary(&ideal(91.2).hist("photon_pt:1:1e-3:1.0000001e-3").hist("electron_energy:1:10:10.000004"), 1e-2);
-    for (name, histogram) in &found.histograms {
+    let bins = [("photon_pt", 1e-3, 1.000_000_1e-3), ("electron_energy", 10.0, 10.000_004)];
+    let settings =
+        bins.iter().fold(ideal(91.2), |settings, (name, lo, hi)| settings.hist(&format!("{name}:1:{lo}:{hi}")));
+    let found = summary(&settings, 1e-2);
+    let are_right = bins.map(|(name, lo, hi)| {
+        let alone = sigma(&ideal(91.2).cut(&format!("{lo}<{name}<{hi}")), 3e-3);
+        let is_right = (found.histograms[name].values_mb[0] / alone.value_mb - 1.0).abs() < 0.015;
         let is_noted = found.notes.iter().any(|note| note.code == "unreliable_error" && note.message.contains(name));
-        assert!(is_noted || histogram.values_mb[0] > 1e-6, "{found:?}");
-    }
+        assert_ne!(is_right, is_noted, "{name}: {found:?}");
+        is_right
+    });
+    assert!(are_right.contains(&true), "{found:?}");
 }

@@ -103,14 +103,7 @@ impl Tree {
             fill_style(buffer.named(TREE.name, TREE.title).class(2, |buffer| buffer.shorts(&[602, 1, 1])));
             buffer.class(2, |buffer| buffer.shorts(&[1, 1]).floats(&[1.0])).longs(&[entries, bytes, bytes, 0, 0]);
             buffer.doubles(&[1.0]).ints(&[0, 25, 0, 1000, ends.len() as i32]);
-            buffer.longs(&[
-                MOST_ENTRIES,
-                MOST_ENTRIES,
-                0,
-                -300_000_000,
-                auto_flush,
-                1_000_000,
-            ]);
+            buffer.longs(&[MOST_ENTRIES, MOST_ENTRIES, 0, -300_000_000, auto_flush, 1_000_000]);
             let is_there = [u8::from(!ends.is_empty())];
             io_features(buffer.bytes(&is_there).longs(&ends).bytes(&is_there).longs(&sizes));
             let mut leaves = Vec::new();

@@ -61,8 +61,8 @@ def trackable_copy(line: Any) -> Any:
     except (AttributeError, NotImplementedError, RecursionError, TypeError) as error:
         raise ValueError(f"`line` cannot be copied ({error}); give each of its elements a copy method") from error
     xcoll.switch_off(private.all_elements(ring))
-    for name in [name for name in ring.twiss_default if not name.startswith(KEPT_DEFAULTS)]:
-        del ring.twiss_default[name]
+    kept = {name: value for name, value in line.twiss_default.items() if name.startswith(KEPT_DEFAULTS)}
+    private.set_twiss_default(ring, kept)
     ring.build_tracker(_context=context, compile=False)
     if line.tracker is not None:
         ring.tracker.track_flags = copy.deepcopy(line.tracker.track_flags)

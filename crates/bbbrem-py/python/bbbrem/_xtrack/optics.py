@@ -63,12 +63,14 @@ def optics_of(ring: Any, remedy: str) -> Optics:
     if "quantum" in models:
         ring = trackable_copy(ring)
         ring.configure_radiation(radiation and "mean", beamstrahlung and "mean")
-    method, failure = "6d" if cavities_of(ring) else "4d", None
-    try:
-        twiss = ring.twiss(method=method, chrom=False)
-        steps = {name: twiss.steps_R_matrix[name] for name in SMALL_STEPS}
-    except Exception as error:
-        failure, steps = error, SMALL_STEPS
+    method, failure, steps = "6d" if cavities_of(ring) else "4d", None, SMALL_STEPS
+    for first_steps in {}, {"steps_R_matrix": dict(SMALL_STEPS)}:
+        try:
+            twiss, failure = ring.twiss(method=method, chrom=False, **first_steps), None
+            steps = {name: twiss.steps_R_matrix[name] for name in SMALL_STEPS}
+            break
+        except Exception as error:
+            failure = error
     if failure:
         try:
             twiss = ring.twiss(method=method, only_orbit=True)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The extra `xtrack` in pyproject.toml asks for the same.
-LEAST_XSUITE = "LEAST"
+LEAST_XSUITE = "0.56"
 
 
 def check_version(line: Any) -> None:
@@ -37,6 +37,11 @@ def parent_of(element: Any) -> Any:
 
 def share_kernel(source: Any, copy: Any) -> None:
     copy.tracker._track_kernel = source.tracker.track_kernel
+
+
+def set_twiss_default(line: Any, defaults: dict[str, Any]) -> None:
+    """A line shares that dictionary with its copies, so it is replaced and not changed."""
+    line._extra_config["twiss_default"] = defaults
 
 
 def radiation_models(line: Any) -> tuple[str | None, str | None, str | None]:

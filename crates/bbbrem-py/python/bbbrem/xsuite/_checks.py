@@ -44,12 +44,16 @@ def on_the_machine(
     for plane, own in zip("xy", betas, strict=True):
         of_line = {name: optics.twiss[f"bet{plane}"][place] for name, place in points.items() if not optics.failure}
         others = [(name, beta) for name, beta in of_line.items() if own and abs(beta / own - 1) > BETA_TOLERANCE]
-        causes += [f"its beta_{plane} is {own:.3g} m, and the line's {beta:.3g} m at {name}" for name, beta in others[:1]]
+        causes += [
+            f"its beta_{plane} is {own:.3g} m, and the line's {beta:.3g} m at {name}" for name, beta in others[:1]
+        ]
     # A ring of maps may have any length, unless that decides how many particles a current stands for.
     has_current = any(isinstance(beam, dict) and "current" in beam for beam in machine.values())
     has_length = has_current or not any(map(lines.is_map, lines.elements_of(ring).values()))
     length = float(ring.get_length())
-    if has_length and not math.isclose(circumference := machine.get("circumference", length), length, rel_tol=LENGTH_TOLERANCE):
+    if has_length and not math.isclose(
+        circumference := machine.get("circumference", length), length, rel_tol=LENGTH_TOLERANCE
+    ):
         causes.append(f"its circumference is {circumference:.6g} m, and the line's {length:.6g} m")
     message = f"the machine may not be this ring: {'; '.join(causes)}. Give it the line's values, as with `overrides`"
     return _notes({"suspect_machine": message} if causes else {})

@@ -51,7 +51,9 @@ class RingGas:
     def __init__(self, machine: dict[str, Any], beam: str, length: float) -> None:
         """`machine` is as a summary has it."""
         if not {"pressure", "density", "profile"} & set(machine["gas"]):
-            raise ValueError("a study on gas needs gas.pressure, gas.density or gas.profile; add one to `machine` or `overrides`")
+            raise ValueError(
+                "a study on gas needs gas.pressure, gas.density or gas.profile; add one to `machine` or `overrides`"
+            )
         own, self._length, self._stretch = machine[beam], length, _stretch(machine["gas"], length)
         # A pencil beam along z. The line gives it its spreads afterwards.
         self.machine = {

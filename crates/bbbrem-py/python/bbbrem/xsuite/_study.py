@@ -58,15 +58,19 @@ def _stored_particles(settings: dict[str, Any]) -> tuple[float, list[Note]]:
     return float(beam["lifetime_s"] * beam["loss_rate_per_s"]), notes
 
 
-def _refuse_twins(places: dict[str, float], length: float) -> None:
+def _refuse_twins(line: Any, points: dict[str, int]) -> None:
     """Lattices often mark one interaction point twice: where an arc ends, and where the next begins."""
+    s = line.get_table()["s"]
+    # A map may stand for a whole arc, and yet have no length.
+    way = s + np.cumsum([0, *(lines.is_map(line.get(name)) for name in line.element_names)])
     twins = [
-        f"{first} and {second} at s = {places[first]:.7g} m"
-        for first, second in itertools.combinations(places, 2)
-        if abs(math.remainder(places[first] - places[second], length or math.inf)) < SAME_PLACE
+        f"{first} and {second} at s = {s[points[first]]:.7g} m"
+        for first, second in itertools.combinations(points, 2)
+        if abs(math.remainder(way[points[first]] - way[points[second]], way[-1] or math.inf)) < SAME_PLACE
     ]
     if twins:
-        raise ValueError(f"`at` has points that are at one place, and would count twice: {'; '.join(twins[:8])}. Keep one of each")
+        named = "; ".join(twins[:8])
+        raise ValueError(f"`at` has points that are at one place, and would count twice: {named}. Keep one of each")
 
 
 def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
@@ -79,7 +83,7 @@ def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
     sources = [
         name if names.count(name) == 1 else f"{name}[{place}]" for name, place in zip(names, places, strict=True)
     ]
-    _refuse_twins(dict(zip(sources, line.get_table()["s"][places], strict=True)), float(line.get_length()))
+    _refuse_twins(line, dict(zip(sources, places, strict=True)))
     return places, sources
 
 

@@ -19,11 +19,11 @@ use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
 pub struct Generator {
     pub(super) plan: Plan,
     pub(super) weighted: bool,
-    /// The set-up, each part of which waits until it is needed: for the total and the events,
+    /// For the total and the events. Like each optional field here, it is set up by the first call that needs it.
     pub(super) sampler: Option<Stratum>,
-    /// for integrals that need another one,
+    /// For `integrate`, where histograms or separated beams need other samplers than events do.
     for_integrals: Option<Vec<Stratum>>,
-    /// and the notes that follow from the settings alone.
+    /// The notes that follow from the settings alone, whatever the seed.
     pub(super) fixed_notes: Option<Vec<Note>>,
     pub(super) normalisation: Option<Normalisation>,
     /// By histogram, those that events can be in.

@@ -218,7 +218,8 @@ impl Generator {
         let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler)))?;
         let more = [known.doubt.map(notes::unreliable_set_up), notes::no_vertex(plan), notes::suspect_machine(plan)];
         self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
-        // The head of a file has these notes. That of a run without cuts must keep its bytes, and has no bins to doubt.
+        // These notes go into the heads of event files. Without cuts, the two on the field can only be about bins of
+        // histograms, which those files do not hold. So they are left to the summary.
         if !plan.kernel.has_cuts() {
             self.notes.retain(|note| !note.is(Code::BeamBeam) && !note.is(Code::UnconvergedTracks));
         }

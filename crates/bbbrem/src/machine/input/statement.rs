@@ -123,7 +123,8 @@ fn with_profile_under_its_header(mut items: Vec<Item>) -> Result<Vec<Item>> {
     let is_profile = |item: &&mut Item| item.name == Key::GasProfile.name() && !matches!(item.typed, Typed::Removed);
     let mut profiles = items.iter_mut().filter(is_profile).peekable();
     if profiles.peek().is_none() {
-        let problem = "gas.profile_header is that of the gas.profile which is given with it, and there is none; add that";
+        let problem =
+            "gas.profile_header is that of the gas.profile which is given with it, and there is none; add that";
         return Err(at_line(header.line(Key::GasProfileHeader), problem));
     }
     for Item { typed, line, .. } in profiles {

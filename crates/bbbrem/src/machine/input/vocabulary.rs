@@ -57,8 +57,11 @@ const NOT_MODELLED: &[(&[&str], &str)] = &[
     (&["coupling", "roll", "angle_phi"], "the bunches are upright, with the sizes or emittances that you give"),
     (&["separation_z", "offset_z", "timing_offset"], "the bunches arrive at the same time"),
     (&["emittance_z", "emittance_s", "beta_z", "beta_s"], "give bunch_length and energy_spread"),
-    (&["polarisation", "polarization", "polar_*", "polar_z"], "the beams are unpolarised. At the EIC the effect of their spin on this process is strongly suppressed \
-         (D. Gangadharan, arXiv:2307.16245)"),
+    (
+        &["polarisation", "polarization", "polar_*", "polar_z"],
+        "the beams are unpolarised. At the EIC the effect of their spin on this process is strongly suppressed \
+         (D. Gangadharan, arXiv:2307.16245)",
+    ),
     (&["tune_*", "q*", "qs", "momentum_compaction", "bunch_spacing"], "no result depends on it"),
 ];
 

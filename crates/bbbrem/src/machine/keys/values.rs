@@ -19,7 +19,10 @@ pub(in crate::machine) enum Typed {
     Bare(String),
     Quoted(String),
     /// The file that a key has named.
-    File { path: String, text: String },
+    File {
+        path: String,
+        text: String,
+    },
     /// A profile that has been read already.
     Profile(Arc<Profile>),
     Table(Vec<Item>),
@@ -131,7 +134,9 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
             let word = words.iter().find(is_typed).map(|&word| Value::Text(word.into()));
             return word.ok_or_else(|| format!("{name} must be one of \"{}\"", words.join("\", \"")));
         }
-        (_, Typed::Table(_) | Typed::File { .. } | Typed::Profile(_)) => return Err(format!("{name} must be a number, not a table")),
+        (_, Typed::Table(_) | Typed::File { .. } | Typed::Profile(_)) => {
+            return Err(format!("{name} must be a number, not a table"));
+        }
         (_, Typed::Numbers(_) | Typed::Other("array")) => return Err(format!("{name} must be a number, not an array")),
         (_, Typed::Other(other)) => return Err(format!("{name} must be a number, not a {other}")),
         (Kind::Emittance(limits), Typed::Bare(text) | Typed::Quoted(text)) => (limits, &without_radians(text)),
@@ -148,7 +153,9 @@ fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
         let is_bare = text.trim().parse::<f64>().is_ok_and(|value| value > 0.0);
         let hint = match kind {
             Kind::Share(_) if is_bare => format!(". For a percentage write \"{text} %\""),
-            _ if is_bare && limits.dimension != Ratio && !limits.dimension.needs_unit() => ". Is a unit missing?".into(),
+            _ if is_bare && limits.dimension != Ratio && !limits.dimension.needs_unit() => {
+                ". Is a unit missing?".into()
+            }
             _ => String::new(),
         };
         format!("{name}: {problem}{hint}")
