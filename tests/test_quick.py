@@ -9,6 +9,6 @@ def test_each_module_has_a_line_and_each_line_a_test():
     rust = {path.stem: path for path in ROOT.glob("crates/bbbrem/tests/physics/*.rs")}
     modules = rust | {f"tests/{path.name}": path for path in ROOT.glob("tests/test_*.py")}
     chosen = [line.partition("[")[0].partition("::")[::2] for line in LINES]
-    assert {module for module, _ in chosen} == set(modules) - {"main", "support"}
+    assert {module for module, _ in chosen} == set(modules) - {"dice", "main", "support"}
     for module, test in chosen:
         assert f"{'fn' if module in rust else 'def'} {test}" in modules[module].read_text(), f"{module}::{test}"

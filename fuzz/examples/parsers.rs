@@ -45,8 +45,13 @@ libfuzzer_sys::fuzz_target!(|text: &str| match PARSER.as_str() {
             drop(Generator::new(&Settings::new().machine(changed).threads(1)));
         }
     }
-    "composition" | "profile" => {
-        if let Ok(changed) = PRESET.with(&[format!("gas.{}={text}", *PARSER)]) {
+    "composition" | "profile" | "profile_header" => {
+        // The first line of the input is then the header, and the rest its profile.
+        let keys = match text.split_once('\n').filter(|_| *PARSER == "profile_header") {
+            Some((header, rows)) => vec![format!("gas.profile_header={header}"), format!("gas.profile={rows}")],
+            None => vec![format!("gas.{}={text}", *PARSER)],
+        };
+        if let Ok(changed) = PRESET.with(&keys) {
             assert_eq!(Machine::from_toml(&changed.to_toml()).unwrap(), changed);
             assert!(changed.describe_gas().is_none_or(|text| !text.contains("NaN") && !text.contains("inf")));
             drop(Generator::new(&Settings::new().machine(changed).target(Target::Gas).threads(1)));

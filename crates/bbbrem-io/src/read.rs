@@ -91,8 +91,11 @@ pub fn profile_text(path: &Path) -> Result<String> {
         true => refuse(format!("{}: {}", path.display(), Machine::SDDS_PROFILE)),
         false => refuse(error.to_string()),
     })?;
+    if !text.trim().contains(['\n', '\r']) {
+        return Err(refuse(format!("{} has fewer than two lines; a profile needs two rows or more", path.display())));
+    }
     // A line feed marks this as a table, also where lines end in a carriage return alone.
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") + "\n" })
+    Ok(if text.trim().contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
 fn is_sdds(path: &Path) -> bool {
