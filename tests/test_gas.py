@@ -162,7 +162,10 @@ def test_a_bad_profile_is_named_with_its_line_and_a_good_one_is_never_overwritte
     assert "ring/profile.csv: line 4: the place falls" in said
     for text in "", "s [m], CO [Pa]\n":
         pathlib.Path("short.csv").write_text(text)
-        assert "short.csv has fewer than two lines" in run("xsec --machine dafne --set gas.profile=short.csv", status=2).stderr
+        assert (
+            "short.csv has fewer than two lines"
+            in run("xsec --machine dafne --set gas.profile=short.csv", status=2).stderr
+        )
     for flags in (f"--machine {ring()}", "--machine dafne --set gas.profile=ring/profile.csv"):
         assert "would overwrite" in run(f"generate --target gas {flags} -o ring/profile.csv", status=2).stderr
     with pytest.raises(ValueError, match="would overwrite"):

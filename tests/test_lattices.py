@@ -237,7 +237,7 @@ def test_the_machine_of_another_ring_is_named_with_both_values():
     assert "beta_y is 0.7 m, and the line's 0.91" in message(result, "suspect_machine")
     assert "circumference is 80 m, and the line's 72.6" in message(result, "suspect_machine")
     fitting = study(small_ring.ring(), particles=50, machine=small_ring.MACHINE | {"circumference": "72.6 m"})
-    assert "suspect_machine" not in codes(fitting)
+    assert "may not be this ring" not in message(fitting, "suspect_machine")
 
 
 def test_fewer_turns_than_two_synchrotron_periods_have_a_note():

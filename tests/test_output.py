@@ -122,7 +122,9 @@ MANY = " ".join(f"-o {number}.parquet" for number in range(10))
 
 
 @linux_only
-@pytest.mark.parametrize("outputs", [f"{WIDE} -o a.parquet", f"{WIDE} -o a.root", f"{WIDE} -o a.csv.zst", MANY])
+@pytest.mark.parametrize(
+    "outputs", [f"{WIDE} -o a.parquet", f"{WIDE} -o a.root", f"{WIDE} -o a.csv.zst", f"{WIDE} -o a.csv.gz", MANY]
+)
 @pytest.mark.parametrize("megabytes", [100, 200, 400, 1200])
 def test_wide_or_many_files_under_a_cap_are_written_or_refused(outputs, megabytes):
     events = 3e4 if "csv" in outputs else 2e5

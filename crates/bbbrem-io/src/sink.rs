@@ -72,14 +72,18 @@ impl Packer {
     }
 }
 
-/// A compressor whose threads have started.
+/// With no threads it works on that of its caller.
 fn zstd_with(threads: usize) -> io::Result<raw::Encoder<'static>> {
     let mut encoder = raw::Encoder::new(ZSTD_LEVEL)?;
     encoder.set_parameter(raw::CParameter::ChecksumFlag(true))?;
     encoder.set_parameter(raw::CParameter::NbWorkers(threads as u32))?;
     encoder.set_parameter(raw::CParameter::JobSize(ZSTD_JOB_BYTES))?;
-    encoder.run_on_buffers(&[], &mut [])?;
     Ok(encoder)
+}
+
+/// Whether the system lets zstd start so many, which it does at its first byte.
+fn zstd_can_start(threads: usize) -> bool {
+    zstd_with(threads).and_then(|mut trial| trial.run_on_buffers(&[0], &mut [0; 64])).is_ok()
 }
 
 enum Stream {
@@ -104,8 +108,8 @@ impl Sink {
             }
             Compression::Zstd => {
                 // Its bytes are the same for any number of threads from one up. The system may refuse even one.
-                let encoder = zstd_with(threads).or_else(|_| zstd_with(1)).or_else(|_| zstd_with(0))?;
-                Stream::Zstd(zstd::Encoder::with_encoder(destination, encoder))
+                let threads = [threads, threads.min(1)].into_iter().find(|&own| zstd_can_start(own)).unwrap_or(0);
+                Stream::Zstd(zstd::Encoder::with_encoder(destination, zstd_with(threads)?))
             }
         };
         Ok(Self { stream, packer: Packer { compression, buffers: Buffers::default() } })

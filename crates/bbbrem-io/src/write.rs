@@ -6,7 +6,7 @@ use bbbrem::{Amount, ColumnChoice, Generator, Summary};
 
 use crate::destination::Draft;
 use crate::format::{Contents, Encoding, bytes_of_a_group};
-use crate::sink::{Packer, Sink};
+use crate::sink::{Compression, Packer, Sink};
 use crate::{Destination, Error, Format, Output, Result};
 
 /// The half of a file's writer that all threads share, and the half that takes one piece after another.
@@ -46,8 +46,9 @@ pub fn write_amount(
     Ok(summary)
 }
 
-/// Refuses files whose buffers would not fit under a cap on memory, as batch systems set.
-fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choices: &[ColumnChoice]) -> Result<()> {
+/// Refuses files whose buffers would not fit under a cap on memory, as batch systems set. Gives the number of threads
+/// that each zstd compressor has room for besides.
+fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choices: &[ColumnChoice]) -> Result<usize> {
     /// The most rows of a batch, and the most bytes of a number as text.
     const BATCH: usize = 2560;
     const DIGITS: usize = 25;
@@ -61,13 +62,20 @@ fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choic
             // One is written while the next fills.
             Format::Parquet => (10, bytes_of_a_group(rows, columns) + bytes_of_a_group(rows / 4, columns)),
             Format::Root => (10, bytes_of_a_group(rows, columns)),
+            // The text and its compressed form are held together.
+            _ if output.compression == Compression::Gzip => (3 * DIGITS, 0),
             _ => (DIGITS, 0),
         };
         batches * columns * number + groups + groups / 4
     };
-    let bytes = outputs.iter().zip(choices).map(of_output).sum::<usize>() + (threads - 1) * HEAP;
+    let buffers: usize = outputs.iter().zip(choices).map(of_output).sum();
+    // The thread that waits for signals may yet take a heap too, but only if that leaves as much again.
+    let bytes = buffers + (threads - 1 + usize::from(buffers > HEAP)) * HEAP;
     bbbrem::check_room(bytes, "write fewer `columns` or fewer files, or use fewer `threads`")
-        .map_err(|problem| Error::Input(format!("`output`: writing {problem}")))
+        .map_err(|problem| Error::Input(format!("`output`: writing {problem}")))?;
+    let compressors = outputs.iter().filter(|output| output.compression == Compression::Zstd).count();
+    let fits = |&own: &usize| bbbrem::check_room(2 * bytes + compressors * own * HEAP, "").is_ok();
+    Ok([threads, 1].into_iter().find(fits).unwrap_or(0))
 }
 
 fn write_drafts<'a>(
@@ -87,7 +95,7 @@ fn write_drafts<'a>(
     let choose = |output: &Output| generator.choose_columns(amount, output.columns.as_deref());
     let choices = outputs.iter().map(choose).collect::<Result<Vec<_>, _>>()?;
     let outgoing = outputs.iter().map(|output| output.outgoing(generator)).collect::<Result<Vec<_>>>()?;
-    check_memory(generator, amount, outputs, &choices)?;
+    let zstd_threads = check_memory(generator, amount, outputs, &choices)?;
     let destinations =
         outputs.iter().map(|output| Destination::open(&output.path, "output")).collect::<Result<Vec<_>>>()?;
     let preview = generator.preview_of(amount)?;
@@ -95,7 +103,7 @@ fn write_drafts<'a>(
     let begin = |(place, destination): (usize, _)| {
         let (output, columns, outgoing) = (&outputs[place], &choices[place], &outgoing[place]);
         let contents = Contents { summary: &preview, columns, digits: output.digits, outgoing };
-        begin(output, destination, generator.threads(), contents).map_err(Error::writing(&output.path))
+        begin(output, destination, zstd_threads, contents).map_err(Error::writing(&output.path))
     };
     let (shared, mut sinks): (Vec<_>, Vec<_>) =
         destinations.into_iter().enumerate().map(begin).collect::<Result<_>>()?;

@@ -91,7 +91,8 @@ impl<'a> Template<'a> {
         let longest = |piece: &Piece| usize::from(piece.len) + if let Field::None = piece.field { 0 } else { LONGEST };
         let longest_row: usize = self.pieces.iter().map(longest).sum();
         assert!(longest_row < SHEET / 2, "the limit on columns keeps rows short");
-        text.reserve(longest_row * rows);
+        // A buffer that is used again must not double for a few more rows.
+        text.reserve_exact(longest_row * rows);
         let mut starts = Vec::with_capacity(rows + 1);
         let (mut sheet, level) = ([0; SHEET + ROOM], Level::new());
         for first in (0..rows).step_by(BLOCK) {

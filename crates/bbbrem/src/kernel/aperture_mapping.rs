@@ -215,8 +215,8 @@ impl<'a, 'b> Steering<'a, 'b> {
 
     fn own_slopes(&self) -> [Column; 2] {
         let (sites, mut slopes) = (self.bench.sites, <[Column; 2]>::default());
-        for row in 0..sites.count() {
-            let first = self.mapping.first_slope(self.bench.model, sites.radiator[row]);
+        for (row, &radiator) in sites.radiator[..sites.count()].iter().enumerate() {
+            let first = self.mapping.first_slope(self.bench.model, radiator);
             (slopes[0][row], slopes[1][row]) = (sites.gaussians[first][row], sites.gaussians[first + 1][row]);
         }
         slopes

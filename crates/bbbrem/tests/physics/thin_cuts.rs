@@ -60,7 +60,7 @@ fn range(dice: &mut Dice, name: &str, uncut: &Events, thinness: Option<f64>, wei
 #[test]
 fn thin_cuts_hold_against_the_density_of_uncut_events() {
     let (mut pulls, mut wrong, mut doubted) = (Vec::new(), Vec::new(), 0);
-    for case in cases("0..14") {
+    for case in cases("0..24") {
         let mut dice = Dice { case, rolls: 4000 };
         let (label, settings, observables) = set_up(&mut dice);
         let uncut = events(&settings.clone().seed(case.into()), 600_000);
