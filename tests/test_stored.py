@@ -61,6 +61,15 @@ def test_crossings_keep_their_layouts():
         assert today == stored
 
 
+def test_with_the_field_only_the_softest_leptons_have_changed():
+    stored = pandas.read_parquet(STORED / "events-v1-field.parquet")
+    line = "generate --machine fcc-ee-z --set beam_beam=true --kappa 0.8 -n 300 --seed 1 -o today.parquet --columns"
+    run(line, ",".join(stored))
+    has_changed = pandas.read_parquet("today.parquet") != stored
+    assert set(stored.columns[has_changed.any()]) == {"electron_px", "electron_py"}
+    assert stored["photon_fraction"][has_changed.any(axis=1)].min() > 0.98
+
+
 def test_a_root_file_keeps_its_layout():
     run(
         "generate --crossings 10 --seed 1 --kappa 0.98 --impact-parameter -o a.root --machine",
