@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The extra `xtrack` in pyproject.toml asks for the same.
-LEAST_XSUITE = "0.56"
+LEAST_XSUITE = "0.52"
 
 
 def check_version(line: Any) -> None:
