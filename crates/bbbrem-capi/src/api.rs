@@ -216,7 +216,8 @@ pub unsafe extern "C" fn bbbrem_set_number(
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_seed(generator: Option<&mut BbbremGenerator>, seed: Option<&mut u64>) -> BbbremStatus {
     guarded(|| {
-        let (generator, seed) = (given(generator, "generator")?, given(seed, "seed")?);
+        let generator = given(generator, "generator")?;
+        let seed = given(seed, "seed")?;
         // Settings without an energy are good for scatter only.
         if generator.seed().is_none() && generator.scatterer().is_err() {
             generator.events()?;
@@ -235,9 +236,11 @@ pub extern "C" fn bbbrem_cross_section(
     error_mb: Option<&mut f64>,
 ) -> BbbremStatus {
     guarded(|| {
-        let (value_mb, error_mb) = (given(value_mb, "value_mb")?, given(error_mb, "error_mb")?);
+        let value_mb = given(value_mb, "value_mb")?;
+        let error_mb = given(error_mb, "error_mb")?;
         let cross_section = given(generator, "generator")?.events()?.generator.cross_section(precision)?;
-        (*value_mb, *error_mb) = (cross_section.value_mb, cross_section.error_mb);
+        *value_mb = cross_section.value_mb;
+        *error_mb = cross_section.error_mb;
         Ok(())
     })
 }
@@ -255,7 +258,8 @@ pub unsafe extern "C" fn bbbrem_events(
     guarded(|| {
         check_array(events, count, "events")?;
         let generator = given(generator, "generator")?;
-        let (mut latest, stream) = (std::mem::take(&mut generator.latest), generator.events()?);
+        let mut latest = std::mem::take(&mut generator.latest);
+        let stream = generator.events()?;
         latest.clear();
         for place in 0..count {
             let event = stream.next()?;
@@ -277,13 +281,15 @@ pub extern "C" fn bbbrem_crossing(
     events: Option<&mut *const BbbremEvent>,
 ) -> BbbremStatus {
     guarded(|| {
-        let (generator, count, events) =
-            (given(generator, "generator")?, given(count, "count")?, given(events, "events")?);
+        let generator = given(generator, "generator")?;
+        let count = given(count, "count")?;
+        let events = given(events, "events")?;
         let crossing = generator.events()?.next_crossing()?;
         generator.latest.clear();
         crossing.iter().for_each(|event| generator.latest.add(event));
         generator.crossing = crossing.into_iter().map(Into::into).collect();
-        (*count, *events) = (generator.crossing.len(), generator.crossing.as_ptr());
+        *count = generator.crossing.len();
+        *events = generator.crossing.as_ptr();
         Ok(())
     })
 }
@@ -343,12 +349,14 @@ pub extern "C" fn bbbrem_note(
     message: Option<&mut *const c_char>,
 ) -> BbbremStatus {
     guarded(|| {
-        let (generator, code, message) =
-            (given(generator, "generator")?, given(code, "code")?, given(message, "message")?);
+        let generator = given(generator, "generator")?;
+        let code = given(code, "code")?;
+        let message = given(message, "message")?;
         let count = generator.notes().len();
         let missing = || BadInput(format!("there is no note {index}; bbbrem_note_count gives {count}"));
         let note = generator.notes().get(index).ok_or_else(missing)?.clone();
-        (*code, *message) = (generator.keep(&note.code), generator.keep(&note.message));
+        *code = generator.keep(&note.code);
+        *message = generator.keep(&note.message);
         Ok(())
     })
 }
@@ -377,7 +385,8 @@ pub unsafe extern "C" fn bbbrem_scatter(
     };
     guarded(|| {
         check_array(events, count, "events")?;
-        let (electrons, positrons) = (momenta(electrons, "electrons")?, momenta(positrons, "positrons")?);
+        let electrons = momenta(electrons, "electrons")?;
+        let positrons = momenta(positrons, "positrons")?;
         let scattered = given(generator, "generator")?.scatterer()?.scatter(electrons, positrons)?;
         for (place, event) in scattered.iter().enumerate() {
             // SAFETY: there are `count` events, and the caller vouches for as many places.

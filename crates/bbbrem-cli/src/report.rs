@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary, Target, unit_of_time};
+use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary, unit_of_time};
 
 use crate::failure::{Outcome, tell};
 
@@ -88,21 +88,16 @@ fn summary_text(summary: &Summary, files: &[&Path]) -> String {
         text += &line("jobs", summary.seeds.len());
     }
     text += "\n";
-    let of = if summary.settings.target == Target::Gas { " for each molecule" } else { "" };
-    text += &line("cross section", format!("{}{of}", summary.cross_section));
-    let [place, crossing, process] = match summary.settings.target {
-        Target::Gas => ["in this stretch of pipe", "in a passage", "beam"],
-        _ => ["at each interaction point", "in a crossing", "collisions"],
-    };
-    text.extend(summary.event_rate_per_s.map(|rate| line("event rate", format!("{} /s {place}", number(rate)))));
+    let wording = summary.settings.target.wording();
+    text += &line("cross section", format!("{}{}", summary.cross_section, wording.after_cross_section));
+    let rate = |rate| line("event rate", format!("{} /s {}", number(rate), wording.where_events_are));
+    text.extend(summary.event_rate_per_s.map(rate));
     let in_a_crossing = summary.collision.and_then(|collision| collision.events_per_crossing);
-    text.extend(in_a_crossing.map(|events| line(crossing, format!("{} events", number(events)))));
+    text.extend(in_a_crossing.map(|events| line(wording.in_a_crossing, format!("{} events", number(events)))));
     text += &events(summary);
-    text.extend(
-        summary
-            .running_time_s
-            .map(|seconds| line("running time", format!("these events stand for {} of {process}", time(seconds)))),
-    );
+    text.extend(summary.running_time_s.map(|seconds| {
+        line("running time", format!("these events stand for {} of {}", time(seconds), wording.what_runs))
+    }));
     text.extend(files.iter().map(|path| line("written to", bbbrem_io::printable(&path.to_string_lossy()))));
     text.extend(summary.run.as_ref().map(run));
     for (name, histogram) in &summary.histograms {

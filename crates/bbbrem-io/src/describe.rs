@@ -30,7 +30,8 @@ fn beams(settings: &RunSettings) -> String {
             if settings.ideal_beams { " as an ideal beam" } else { "" }
         );
     }
-    let (mut beams, mrad) = (machine.beams(), |angle: f64| rounded(1e3 * angle, 6));
+    let mut beams = machine.beams();
+    let mrad = |angle: f64| rounded(1e3 * angle, 6);
     beams.sort_by_key(|beam| beam.nucleons);
     let course = match beams.map(|beam| beam.tilt) {
         _ if settings.ideal_beams => "as ideal beams, head on".into(),
@@ -77,7 +78,7 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     } else {
         format!("the {} beam", settings.radiator)
     };
-    let colliding = settings.machine.as_ref().filter(|_| settings.target == Target::Beam);
+    let colliding = settings.collider();
     // A lifetime, which has no κ, counts the gas beside the collisions.
     let with_gas = settings.machine.as_ref().filter(|_| colliding.is_none() || settings.kappa.is_none());
     let unstated = colliding.filter(|machine| machine.luminosity().is_none());

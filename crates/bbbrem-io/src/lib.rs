@@ -13,7 +13,6 @@
 //! ```
 
 mod buffers;
-mod deflate;
 mod describe;
 mod destination;
 mod error;

@@ -105,7 +105,7 @@ impl Output {
 
     pub(crate) fn outgoing(&self, generator: &Generator) -> Result<Vec<Outgoing>> {
         let chosen = |names: &Vec<_>| Outgoing::chosen(names, generator.settings()).map_err(bad_particles);
-        self.particles.as_ref().map_or(Ok(Outgoing::ALL.into()), chosen)
+        self.particles.as_ref().map_or_else(|| Ok(Outgoing::all(generator.settings())), chosen)
     }
 
     fn refuse(&self, setting: &str, problem: &str) -> Error {
@@ -162,7 +162,8 @@ impl Output {
 
     /// Refuses events that this file cannot hold.
     pub(crate) fn check(&self, generator: &Generator, amount: Amount) -> Result<()> {
-        let (path, format) = (self.path.display(), self.format);
+        let path = self.path.display();
+        let format = self.format;
         if generator.is_weighted() && !format.holds_weights() {
             return Err(Error::Input(format!(
                 "{path}: {format} holds no weights; leave out `weighted`, or choose another format"
@@ -200,7 +201,8 @@ impl Output {
     }
 
     fn check_count(&self, setting: &str, count: f64, things: &str) -> Result<()> {
-        let (path, format) = (self.path.display(), self.format);
+        let path = self.path.display();
+        let format = self.format;
         match format.most_events() {
             Some(most) if count > most as f64 => Err(Error::Input(format!(
                 "`{setting}`: {path} can hold {most} {things} as {format}, not {count}; split the run into jobs with different seeds"

@@ -3,15 +3,16 @@
 use std::io::{self, IoSlice, Write};
 use std::ops::Range;
 
-use crc32fast::Hasher as Crc;
+use flate2::{Compress, Crc, FlushCompress};
 use zstd::stream::raw::{self, Operation};
 
 use crate::Destination;
 use crate::buffers::Buffers;
-use crate::deflate::deflate;
 
 /// Digits hardly compress better with more effort.
 const ZSTD_LEVEL: i32 = 1;
+/// The lowest at which zlib-rs fits its codes to the text. With fixed codes, digits take a third more room.
+const GZIP_LEVEL: u32 = 2;
 /// The text that one of zstd's threads takes at a time.
 const ZSTD_JOB_BYTES: u32 = 1 << 20;
 /// No name and no time, so that equal events give equal bytes.
@@ -32,9 +33,8 @@ pub(crate) struct Piece {
     pub rows: usize,
     /// For a format that stores columns apart: where each lies, and its size if it were not compressed.
     pub parts: Vec<(Range<usize>, usize)>,
-    /// Both are of the text before gzip.
+    /// Of the text before gzip, with its length.
     checksum: Crc,
-    text_len: usize,
 }
 
 /// Makes a file's pieces, on any thread.
@@ -65,10 +65,21 @@ impl Packer {
         }
         let text = std::mem::replace(&mut piece.bytes, self.buffers.take());
         piece.checksum.update(&text);
-        piece.text_len = text.len();
-        deflate(&text, &mut piece.bytes);
+        deflate(&text, &mut piece.bytes)?;
         self.buffers.give_back(text);
         Ok(piece)
+    }
+}
+
+/// Blocks that end with a whole byte and refer to nothing before them, so that those of many texts can be joined.
+fn deflate(text: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut encoder = Compress::new(flate2::Compression::new(GZIP_LEVEL), false);
+    loop {
+        out.reserve(text.len() / 2 + 1024);
+        encoder.compress_vec(&text[encoder.total_in() as usize..], out, FlushCompress::Sync)?;
+        if out.len() < out.capacity() {
+            return Ok(());
+        }
     }
 }
 
@@ -88,7 +99,7 @@ fn zstd_can_start(threads: usize) -> bool {
 
 enum Stream {
     Plain(Destination),
-    Gzip(Destination, Crc, u32),
+    Gzip(Destination, Crc),
     Zstd(zstd::Encoder<'static, Destination>),
 }
 
@@ -104,7 +115,7 @@ impl Sink {
             Compression::None => Stream::Plain(destination),
             Compression::Gzip => {
                 destination.write_all(&GZIP_HEADER)?;
-                Stream::Gzip(destination, Crc::new(), 0)
+                Stream::Gzip(destination, Crc::new())
             }
             Compression::Zstd => {
                 // Its bytes are the same for any number of threads from one up. The system may refuse even one.
@@ -122,8 +133,7 @@ impl Sink {
     pub fn append(&mut self, piece: Piece) -> io::Result<()> {
         match &mut self.stream {
             Stream::Plain(destination) => destination.write_all(&piece.bytes),
-            Stream::Gzip(destination, checksum, len) => {
-                *len = len.wrapping_add(piece.text_len as u32);
+            Stream::Gzip(destination, checksum) => {
                 checksum.combine(&piece.checksum);
                 destination.write_all(&piece.bytes)
             }
@@ -162,8 +172,8 @@ impl Sink {
     pub fn finish(self) -> io::Result<Destination> {
         match self.stream {
             Stream::Plain(destination) => Ok(destination),
-            Stream::Gzip(mut destination, checksum, len) => {
-                let (sum, length) = (checksum.finalize().to_le_bytes(), len.to_le_bytes());
+            Stream::Gzip(mut destination, checksum) => {
+                let [sum, length] = [checksum.sum(), checksum.amount()].map(u32::to_le_bytes);
                 destination.write_all(&[&EMPTY_FINAL_DEFLATE_BLOCK[..], &sum, &length].concat())?;
                 Ok(destination)
             }

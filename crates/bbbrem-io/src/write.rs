@@ -11,7 +11,8 @@ use crate::{Destination, Error, Format, Output, Result};
 
 /// The half of a file's writer that all threads share, and the half that takes one piece after another.
 fn begin(output: &Output, destination: Destination, threads: usize, contents: Contents) -> io::Result<(Shared, Sink)> {
-    let (encoding, mut sink) = (output.format.encoding(contents), Sink::new(destination, output.compression, threads)?);
+    let encoding = output.format.encoding(contents);
+    let mut sink = Sink::new(destination, output.compression, threads)?;
     sink.write(encoding.head())?;
     Ok((Shared { encoding, packer: sink.packer() }, sink))
 }
@@ -54,10 +55,11 @@ fn check_memory(generator: &Generator, amount: Amount, outputs: &[Output], choic
     const DIGITS: usize = 25;
     /// The C library reserves this much for each further thread.
     const HEAP: usize = 64 << 20;
-    let (threads, rows) =
-        (generator.threads(), if let Amount::Events(count) = amount { count as usize } else { usize::MAX });
+    let threads = generator.threads();
+    let rows = if let Amount::Events(count) = amount { count as usize } else { usize::MAX };
     let of_output = |(output, choice): (&Output, &ColumnChoice)| {
-        let (columns, batches) = (choice.heads().len(), 2 * threads * rows.min(BATCH));
+        let columns = choice.heads().len();
+        let batches = 2 * threads * rows.min(BATCH);
         let (number, groups) = match output.format {
             // One is written while the next fills.
             Format::Parquet => (10, bytes_of_a_group(rows, columns) + bytes_of_a_group(rows / 4, columns)),
@@ -101,7 +103,9 @@ fn write_drafts<'a>(
     let preview = generator.preview_of(amount)?;
     outputs.iter().try_for_each(|output| output.check_pile_up(&preview))?;
     let begin = |(place, destination): (usize, _)| {
-        let (output, columns, outgoing) = (&outputs[place], &choices[place], &outgoing[place]);
+        let output = &outputs[place];
+        let columns = &choices[place];
+        let outgoing = &outgoing[place];
         let contents = Contents { summary: &preview, columns, digits: output.digits, outgoing };
         begin(output, destination, zstd_threads, contents).map_err(Error::writing(&output.path))
     };

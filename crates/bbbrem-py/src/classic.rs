@@ -19,7 +19,9 @@ pub(crate) fn classic<'py>(
     let (result, report, rows) = signals.run(py, || {
         let input: Input = input.parse()?;
         let generator = Generator::new(input.sqrt_s, input.kappa)?.with_cutoff(&cutoff)?;
-        let (mut random, mut totals, mut rows) = (input.random(), Totals::default(), Vec::new());
+        let mut random = input.random();
+        let mut totals = Totals::default();
+        let mut rows = Vec::new();
         if keep_events && rows.try_reserve_exact((input.events as usize).saturating_mul(16)).is_err() {
             return Err(bbbrem::Error::Input(format!(
                 "{} events do not fit in memory; leave out keep_events",
@@ -39,7 +41,8 @@ pub(crate) fn classic<'py>(
                 rows.extend([event.t, event.delta1, event.delta2]);
             }
         }
-        let (notes, ranchk) = (random.notes(), random.draw());
+        let notes = random.notes();
+        let ranchk = random.draw();
         let report = generator.banner() + random.announcement() + &totals.report(ranchk);
         Ok(((totals.cross_section(), totals, ranchk, notes), report, rows))
     })?;

@@ -172,7 +172,8 @@ impl Scatterer {
         positrons: PyReadonlyArray2<f64>,
     ) -> PyResult<Bound<'py, PyDict>> {
         // Copies, since other threads may change the arrays once the GIL is released.
-        let (electrons, positrons) = (electrons.to_vec()?, positrons.to_vec()?);
+        let electrons = electrons.to_vec()?;
+        let positrons = positrons.to_vec()?;
         let events =
             self.0.run(py, |scatterer| Ok(scatterer.scatter(electrons.as_chunks().0, positrons.as_chunks().0)?))?;
         columns(py, events, &[])

@@ -79,6 +79,12 @@ mod _core {
         json(&(settings.beams(), settings.luminosity()))
     }
 
+    /// How reports speak of a run on this target, as JSON.
+    #[pyfunction]
+    fn wording(target: &str) -> PyResult<String> {
+        json(target.parse::<bbbrem::Target>().map_err(python_error)?.wording())
+    }
+
     /// Of the electron beam, and then of the positron beam.
     #[pyfunction]
     fn emittances_and_betas(request: Request) -> PyResult<[[[f64; 2]; 2]; 2]> {

@@ -44,6 +44,8 @@ mod process;
 
 mod sampling;
 
+mod scattering;
+
 mod beams;
 
 mod gas;
@@ -94,5 +96,5 @@ pub use machine::Machine;
 pub use process::closed_form;
 pub use settings::{Cutoff, Radiator, RunSettings, Settings, Target};
 #[doc(hidden)]
-pub use settings::{Flag, Shape};
+pub use settings::{Flag, Shape, Wording};
 pub use summary::{CollisionSummary, CrossSection, Integration, Note, Run, Sample, Summary, merge};

@@ -75,7 +75,8 @@ impl Arguments {
         }
         let mut totals = Totals::default();
         (0..input.events).for_each(|_| totals.add(generator.event(|| random.draw()).weight));
-        let (notes, ranchk) = (random.notes(), random.draw());
+        let notes = random.notes();
+        let ranchk = random.draw();
         if !self.json {
             return report::with_notes(report::print(&totals.report(ranchk)), &notes);
         }

@@ -79,7 +79,9 @@ fn beams_vary(summary: &Summary) -> bool {
 
 /// Says what a format has had to leave out, and what its readers need.
 fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
-    let (path, format, sample) = (output.path().display(), output.format(), summary.sample);
+    let path = output.path().display();
+    let format = output.format();
+    let sample = summary.sample;
     if has_vertices && !format.holds_vertices() {
         tell(&format!(
             "note: {format} holds no vertices, so the events in {path} start wherever the simulation puts them"
@@ -109,7 +111,8 @@ impl Arguments {
             None => Amount::Events(bbbrem::parse::events(&self.events)?),
         };
         let mut generator = Generator::new(&settings)?;
-        let (columns, particles) = (self.columns.as_deref(), self.particles.as_deref());
+        let columns = self.columns.as_deref();
+        let particles = self.particles.as_deref();
         let outputs = Output::all(&self.output, self.format.as_deref(), columns, self.digits.as_deref(), particles)?;
         let plot_path = self.result.plot(&self.flags)?;
         if let Some(path) = plot_path.filter(|path| outputs.iter().any(|output| output.is_at(path))) {

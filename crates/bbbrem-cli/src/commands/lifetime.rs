@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use bbbrem::{BeamLosses, Comparison, Losses, Machine, Target};
+use bbbrem::{BeamLosses, Comparison, Losses, Machine, Wording};
 
 use crate::failure::{Outcome, tell};
 use crate::options::SettingFlags;
@@ -52,15 +52,14 @@ fn table(result: &Losses) -> String {
         None => format!("{} mb", number(cross_section.value_mb)),
     };
     let cross_section = row("loss cross section", &|beam| Some(beam.cross_section?.to_string()));
-    let is_on_gas = result.settings.target == Target::Gas;
-    let [all, one] = if is_on_gas { ["whole ring", "this stretch"] } else { ["all points", "one point"] };
+    let Wording { whole_ring, one_source, without_cutoff, .. } = result.settings.target.wording();
     let rates = [
-        row(&format!("loss rate, {all}"), &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s?)))),
-        row(&format!("photon power, {one}"), &|beam| Some(format!("{} W", number(beam.photon_power_w?)))),
+        row(&format!("loss rate, {whole_ring}"), &|beam| Some(format!("{} /s", number(beam.loss_rate_per_s?)))),
+        row(&format!("photon power, {one_source}"), &|beam| Some(format!("{} W", number(beam.photon_power_w?)))),
     ];
     let lifetime = row("lifetime", &|beam| beam.lifetime_s.map(time));
     let comparisons = [
-        row("  with no cut-off", &|beam| beam.no_cutoff.filter(|_| !is_on_gas).map(comparison)),
+        row("  with no cut-off", &|beam| beam.no_cutoff.filter(|_| without_cutoff.is_none()).map(comparison)),
         row("  with a hard cut-off at σ_y", &|beam| beam.hard_at_sigma_y.map(comparison)),
     ];
     // The comparisons stand under what they compare.
@@ -76,12 +75,10 @@ fn table(result: &Losses) -> String {
 }
 
 /// A reader could take the photon power for the load on a dump.
-fn on_the_power(result: &Losses) -> Option<&'static str> {
+fn on_the_power(result: &Losses) -> Option<String> {
     [result.electron, result.positron].into_iter().flatten().find_map(|beam| beam.photon_power_w)?;
-    Some(match result.settings.target {
-        Target::Gas => "\nThe photon power is this process's alone, without synchrotron radiation.\n",
-        _ => "\nThe photon power is this process's alone, without beamstrahlung or synchrotron radiation.\n",
-    })
+    let others = result.settings.target.wording().other_radiation;
+    Some(format!("\nThe photon power is this process's alone, without {others}.\n"))
 }
 
 /// Why the table has gaps.
@@ -117,7 +114,8 @@ impl Arguments {
         } else {
             let head = report::settings(&result.settings) + &report::collision(&result.settings, result.collision);
             let gaps = gaps(&result).map(|gaps| format!("\n{gaps}\n")).unwrap_or_default();
-            let (table, power) = (table(&result), on_the_power(&result).unwrap_or_default());
+            let table = table(&result);
+            let power = on_the_power(&result).unwrap_or_default();
             report::print(&format!("{head}\n{table}{power}{gaps}\n{}", report::run(&result.run)))
         };
         report::with_notes(printed, &result.notes)

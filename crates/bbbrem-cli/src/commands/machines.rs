@@ -24,7 +24,8 @@ pub(crate) struct Arguments {
 
 fn entry(preset: &str) -> Outcome<String> {
     let machine = Machine::preset(preset)?;
-    let (name, source) = (machine.name().unwrap_or(preset), machine.source().unwrap_or_default());
+    let name = machine.name().unwrap_or(preset);
+    let source = machine.source().unwrap_or_default();
     Ok(report::line(preset, format!("{name}: {}", bbbrem_io::name_beams(&machine)))
         + &report::line("", format!("source: {source}")))
 }

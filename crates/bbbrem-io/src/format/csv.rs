@@ -32,7 +32,9 @@ impl Encoding for Csv {
     }
 
     fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
-        let (columns, mut row, mut comma) = (events.chosen(&self.columns), Template::new(self.digits), "");
+        let columns = events.chosen(&self.columns);
+        let mut row = Template::new(self.digits);
+        let mut comma = "";
         for ((_, kind), values) in self.columns.heads().zip(&columns) {
             row.words(std::mem::replace(&mut comma, ","));
             match kind {

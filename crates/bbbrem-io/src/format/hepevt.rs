@@ -44,7 +44,8 @@ impl Geant4 {
 
 impl Encoding for Geant4 {
     fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
-        let (records, mut text) = (self.0.of(events), Template::new(self.0.digits));
+        let records = self.0.of(events);
+        let mut text = Template::new(self.0.digits);
         let outgoing = &records.particles[2..];
         text.words(format!("{}\n", outgoing.len()));
         for particle in outgoing {

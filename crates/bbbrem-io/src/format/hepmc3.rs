@@ -18,8 +18,10 @@ pub(super) struct Hepmc3 {
 
 impl Hepmc3 {
     pub fn new(contents: Contents) -> Self {
-        let (summary, record) = (contents.summary, Record::new(contents));
-        let (version, sigma) = (&summary.version, summary.cross_section);
+        let summary = contents.summary;
+        let record = Record::new(contents);
+        let version = &summary.version;
+        let sigma = summary.cross_section;
         // Readers turn \\ into \, and \| into the line break that separates a tool's fields.
         let metadata = metadata(summary).replace('\\', "\\\\");
         Self {
@@ -44,7 +46,8 @@ impl Hepmc3 {
 
     /// One record for each crossing, in which each event is a vertex with its own attributes.
     fn crossings(&self, records: &Records, crossings: &[f64], out: &mut Vec<u8>) {
-        let (each, mut groups) = (records.particles.len(), Vec::<Range<usize>>::new());
+        let each = records.particles.len();
+        let mut groups = Vec::<Range<usize>>::new();
         for same in crossings.chunk_by(|a, b| a == b) {
             let first = groups.last().map_or(0, |last| last.end);
             groups.push(first..first + same.len());
@@ -89,7 +92,7 @@ impl Numbers {
 /// `owner` is 0 for the record, or a vertex.
 fn attributes<'a>(text: &mut Template<'a>, owner: &'a [f64], records: &'a Records) {
     let impact = records.impact.into_iter().flat_map(|[x, y]| [("impact_x", x), ("impact_y", y)]);
-    for (name, values) in [("delta1", records.delta1), ("delta2", records.delta2)].into_iter().chain(impact) {
+    for (name, values) in records.deltas.iter().copied().chain(impact) {
         text.words("A ").whole(owner).words(format!(" {name} ")).real(values).words("\n");
     }
     text.words("A ").whole(owner).words(" radiator ").whole(records.radiator);
@@ -125,7 +128,8 @@ impl Encoding for Hepmc3 {
         }
         let counts: Vec<_> = (events_before + 1..).take(events.len()).map(|count| count as f64).collect();
         let each = [records.particles.len() as f64];
-        let (numbers, mut text) = (Numbers::new(1..=1, records.particles.len()), Template::new(self.record.digits));
+        let numbers = Numbers::new(1..=1, records.particles.len());
+        let mut text = Template::new(self.record.digits);
         self.head_of_record(&mut text, [&counts, &[1.0], &each, &records.weight_pb]);
         attributes(&mut text, &[0.0], &records);
         vertex(&mut text, &numbers, &records);

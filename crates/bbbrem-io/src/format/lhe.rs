@@ -19,13 +19,15 @@ pub(super) struct Lhe {
 
 impl Lhe {
     pub fn new(contents: Contents) -> Self {
-        let (summary, record) = (contents.summary, Record::new(contents));
+        let summary = contents.summary;
+        let record = Record::new(contents);
         let [first_code, second_code] = [0, 1].map(|place| record.beams[place].1.pdg);
         // Pythia drops an event whose incoming particle has more energy than its beam has here.
         let [first, second] = [0, 1].map(|place| record.rounded(record.beams[place].1.highest_energy));
         let [sigma, error] =
             [summary.cross_section.value_mb, summary.cross_section.error_mb].map(|mb| record.rounded(mb * PB_PER_MB));
-        let (metadata, version) = (metadata(summary), &summary.version);
+        let metadata = metadata(summary);
+        let version = &summary.version;
         Self {
             couplings: format!(" {} 0\n", record.rounded(ALPHA)),
             record,
@@ -44,15 +46,17 @@ impl Encoding for Lhe {
     }
 
     fn encode(&self, events: &Events, _: u64, piece: &mut Piece) -> io::Result<()> {
-        let (records, mut text) = (self.record.of(events), Template::new(self.record.digits));
+        let records = self.record.of(events);
+        let mut text = Template::new(self.record.digits);
         let scale: Vec<_> = records.t.iter().map(|t| (-t).sqrt()).collect();
-        text.words("<event>\n5 1 ").real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
+        text.words(format!("<event>\n{} 1 ", records.particles.len()));
+        text.real(&records.weight_pb).words(" ").real(&scale).words(&self.couplings);
         for particle in &records.particles {
             let status_mothers_colours = if particle.is_beam { " -1 0 0 0 0" } else { " 1 1 2 0 0" };
             text.whole(&particle.pdg).words(status_mothers_colours).reals(&particle.momentum);
             particle.write_mass(&mut text).words(" 0 9\n");
         }
-        let invariants = [records.t, records.delta1, records.delta2];
+        let invariants: Vec<_> = [records.t].into_iter().chain(records.deltas.iter().map(|delta| delta.1)).collect();
         text.words("#invariants ").whole(records.radiator).reals(&invariants).words("\n");
         if let Some(vertex) = &records.vertex_mm {
             text.words("#vertex").reals(vertex).words("\n");

@@ -12,7 +12,8 @@ const MOST_NUMBERS: usize = 5000;
 /// It is pure ASCII without `<`, `>` or `&`, so users' text can break neither XML nor a line reader.
 pub(super) fn metadata(summary: &Summary) -> String {
     // A long profile is left out before it becomes JSON, in which a number takes four times its memory.
-    let (mut settings, mut left_out) = (summary.settings.clone(), None);
+    let mut settings = summary.settings.clone();
+    let mut left_out = None;
     if let Some(machine) = &mut settings.machine {
         left_out = machine.take_profile_beyond(MOST_NUMBERS);
     }

@@ -23,7 +23,11 @@ pub(crate) enum Outgoing {
 }
 
 impl Outgoing {
-    pub const ALL: &[Self] = &[Self::Beam(0), Self::Beam(1), Self::Photon];
+    /// Those of a run's process, in the order of a record.
+    pub fn all(settings: &RunSettings) -> Vec<Self> {
+        let photon = settings.outgoing_particles().contains(&"photon").then_some(Self::Photon);
+        [Self::Beam(0), Self::Beam(1)].into_iter().chain(photon).collect()
+    }
 
     /// The names in these lists, as far as they can be checked without a run.
     pub fn names(lists: &[impl AsRef<str>]) -> Result<Vec<&'static str>, String> {
@@ -45,17 +49,20 @@ impl Outgoing {
         let beams: Vec<&str> = ordered_beams(settings).iter().map(|beam| beam.1.name).collect();
         // None where both radiate.
         let radiating = beams.iter().position(|name| *name == settings.radiator.to_string());
+        let has_photon = Self::all(settings).contains(&Self::Photon);
         let one = |&name: &&str| match (name, radiating) {
-            ("photon", _) => Ok(Self::Photon),
+            ("photon", _) if has_photon => Ok(Self::Photon),
             ("radiator", place) => Ok(place.map_or(Self::Radiator, Self::Beam)),
             ("spectator", place) => Ok(place.map_or(Self::Spectator, |place| Self::Beam(1 - place))),
             _ => beams.iter().position(|beam| *beam == name).map(Self::Beam).ok_or_else(|| {
-                format!("this run has no {name}; choose among photon, radiator, spectator, {}", beams.join(", "))
+                let photon = if has_photon { "photon, " } else { "" };
+                format!("this run has no {name}; choose among {photon}radiator, spectator, {}", beams.join(", "))
             }),
         };
         let named = names.iter().map(one).collect::<Result<Vec<_>, _>>()?;
         let has_both = |pair: &[Self]| pair.iter().all(|one| named.contains(one));
-        let (beams, roles) = ([Self::Beam(0), Self::Beam(1)], [Self::Radiator, Self::Spectator]);
+        let beams = [Self::Beam(0), Self::Beam(1)];
+        let roles = [Self::Radiator, Self::Spectator];
         let mut chosen: Vec<_> = beams.into_iter().chain(roles).filter(|one| named.contains(one)).collect();
         if has_both(&beams) || has_both(&roles) {
             chosen = beams.into();

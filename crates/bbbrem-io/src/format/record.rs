@@ -25,7 +25,7 @@ pub(super) struct Particle<'a> {
 
 enum Mass<'a> {
     Fixed(f64),
-    /// That of a spectator from the gas.
+    /// That of a spectator at rest.
     Own(&'a [f64]),
 }
 
@@ -63,8 +63,8 @@ pub(super) struct Records<'a> {
     pub weight_pb: Vec<f64>,
     pub radiator: &'a [f64],
     pub t: &'a [f64],
-    pub delta1: &'a [f64],
-    pub delta2: &'a [f64],
+    /// The photon's two invariants by their names, if there is a photon.
+    pub deltas: Vec<(&'static str, &'a [f64])>,
     pub vertex_mm: Option<[Vec<f64>; 4]>,
     pub impact: Option<[&'a [f64]; 2]>,
 }
@@ -125,8 +125,7 @@ impl Record {
             weight_pb: scaled("weight", PB_PER_MB),
             radiator: column("radiator"),
             t: column("t"),
-            delta1: column("delta1"),
-            delta2: column("delta2"),
+            deltas: ["delta1", "delta2"].into_iter().filter_map(|name| Some((name, events.column(name)?))).collect(),
             vertex_mm: events.column(vertex[0]).map(|_| vertex.map(|name| scaled(name, MM_PER_M))),
             impact: events.column("impact_x").map(|x| [x, column("impact_y")]),
         }

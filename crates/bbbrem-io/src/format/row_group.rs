@@ -24,7 +24,8 @@ pub(super) struct RowGroup {
 impl RowGroup {
     /// Says whether it is full now.
     pub fn add(&mut self, piece: Piece) -> bool {
-        (self.rows, self.bytes) = (self.rows + piece.rows, self.bytes + piece.bytes.capacity());
+        self.rows += piece.rows;
+        self.bytes += piece.bytes.capacity();
         self.pieces.push(piece);
         self.rows >= ROWS || self.bytes >= BYTES
     }

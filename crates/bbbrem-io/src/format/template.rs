@@ -58,7 +58,8 @@ impl<'a> Template<'a> {
                 self.field(Field::None);
             }
             if let Some(Piece { words, len, .. }) = self.pieces.last_mut() {
-                (words[usize::from(*len)], *len) = (byte, *len + 1);
+                words[usize::from(*len)] = byte;
+                *len += 1;
             }
         }
         self
@@ -94,7 +95,8 @@ impl<'a> Template<'a> {
         // A buffer that is used again must not double for a few more rows.
         text.reserve_exact(longest_row * rows);
         let mut starts = Vec::with_capacity(rows + 1);
-        let (mut sheet, level) = ([0; SHEET + ROOM], Level::new());
+        let mut sheet = [0; SHEET + ROOM];
+        let level = Level::new();
         for first in (0..rows).step_by(BLOCK) {
             self.convert(level, first);
             let mut rest = first..rows.min(first + BLOCK);

@@ -33,8 +33,10 @@ pub fn text_chart(name: &str, histogram: &Histogram) -> String {
     for bin in &bins {
         let eighths = (8.0 * BAR_WIDTH * length(bin.density)).round() as usize;
         let bar = "█".repeat(eighths / 8) + EIGHTHS[eighths % 8];
-        let (lo, hi, density, error) =
-            (rounded(bin.lo, digits), rounded(bin.hi, digits), rounded(bin.density, 4), rounded(bin.error, 2));
+        let lo = rounded(bin.lo, digits);
+        let hi = rounded(bin.hi, digits);
+        let density = rounded(bin.density, 4);
+        let error = rounded(bin.error, 2);
         let _ = writeln!(text, " {lo:>width$} to {hi:<width$} {density:>10} ± {error:<8} {bar}");
     }
     let _ = writeln!(
@@ -52,9 +54,11 @@ pub fn text_map(map: &Map) -> String {
     const MOST_COLUMNS: usize = 60;
 
     let grid = Grid::new(map, [MOST_COLUMNS, MOST_ROWS], [1.0; 2]);
-    let (scale, label) = (grid.scale(), grid::density_label([&map.x_unit, &map.y_unit]));
-    let (least, most, kind) =
-        (rounded(scale.least, 2), rounded(scale.most, 4), if scale.log { "logarithmic " } else { "" });
+    let scale = grid.scale();
+    let label = grid::density_label([&map.x_unit, &map.y_unit]);
+    let least = rounded(scale.least, 2);
+    let most = rounded(scale.most, 4);
+    let kind = if scale.log { "logarithmic " } else { "" };
     let mut text = format!("{label} in {kind}shades {}, from {least} to {most}\n", String::from_iter(SHADES));
     for (way, name, unit, edges) in
         [("across", &map.x_name, &map.x_unit, &map.x_edges), ("up", &map.y_name, &map.y_unit, &map.y_edges)]

@@ -40,7 +40,8 @@ impl Axis {
     }
 
     fn ticks(&self) -> TickFormat {
-        let (scale, (lo, hi)) = (self.scale, self.range);
+        let scale = self.scale;
+        let (lo, hi) = self.range;
         let digits = if self.log { 6 } else { digits_to_resolve(lo, hi) + 2 };
         // A tick at zero can be off by rounding.
         let zero = if self.log { 0.0 } else { 1e-9 * (hi - lo) };
@@ -119,7 +120,8 @@ impl Panel {
             .with_x_axis_max(x.range.1)
             .with_y_axis_min(y.range.0)
             .with_y_axis_max(y.range.1);
-        (layout.log_x, layout.log_y) = (x.log, y.log);
+        layout.log_x = x.log;
+        layout.log_y = y.log;
         layout.title.clone_from(&self.title);
         // The library sizes the legend for its own, smaller font.
         legends
@@ -144,7 +146,8 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
 
 /// The panels two abreast and then those that are `drawn` already, above one paragraph for each entry of `caption`.
 pub(super) fn render(panels: Vec<Panel>, drawn: &[String], caption: &[String]) -> String {
-    let (count, columns) = (panels.len(), (panels.len() + drawn.len()).min(2));
+    let count = panels.len();
+    let columns = (panels.len() + drawn.len()).min(2);
     let rows = (count + drawn.len()).div_ceil(columns);
     let layouts = panels.iter().map(Panel::layout).collect();
     let figure = Figure::new(rows, columns).with_cell_size(PANEL.0, PANEL.1).with_keep_panel_legends();

@@ -71,8 +71,8 @@ pub fn histograms_svg(summaries: &[(String, Summary)]) -> Result<String> {
         names.dedup();
         names
     };
-    let (names, maps) =
-        (in_order(|summary| summary.histograms.keys().collect()), in_order(|summary| summary.maps.keys().collect()));
+    let names = in_order(|summary| summary.histograms.keys().collect());
+    let maps = in_order(|summary| summary.maps.keys().collect());
     if names.is_empty() && maps.is_empty() {
         return Err(Error::Input("there is no histogram to draw; run with `hist`".into()));
     }

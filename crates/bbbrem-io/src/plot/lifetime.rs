@@ -1,6 +1,6 @@
 //! The lifetime against the momentum acceptance, with one panel for each beam.
 
-use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, RunSettings, Settings, Target};
+use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, RunSettings, Settings};
 use kuva::prelude::{LinePlot, Plot, ScatterPlot};
 
 use super::figure::{Axis, COLOURS, Panel, caption, render};
@@ -34,7 +34,7 @@ fn panel(
     };
     let lines = [
         line(1, "hard at σy", |point| point.hard_at_sigma_y?.lifetime_s).map(LinePlot::with_dashed),
-        line(0, &if target == Target::Gas { "on the gas".into() } else { format!("cut-off {cutoff}") }, |point| {
+        line(0, &target.wording().without_cutoff.map_or(format!("cut-off {cutoff}"), String::from), |point| {
             point.lifetime_s
         }),
         line(3, "with the gas", |point| point.combined_lifetime_s),

@@ -18,7 +18,9 @@ const BAR_WIDTH: f64 = 20.0;
 const BAR_STEPS: usize = 64;
 
 fn rectangle(svg: &mut String, (left, right): (f64, f64), (bottom, top): (f64, f64), place: f64) {
-    let (width, height, colour) = (right - left, bottom - top, ColorMap::Viridis.map(place));
+    let width = right - left;
+    let height = bottom - top;
+    let colour = ColorMap::Viridis.map(place);
     let _ =
         writeln!(svg, r#"<rect x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" fill="{colour}"/>"#);
 }
@@ -40,18 +42,22 @@ fn ticks(scale: &Scale) -> Vec<f64> {
 }
 
 fn colour_bar(scale: &Scale, label: &str, left: f64, (bottom, top): (f64, f64)) -> String {
-    let (mut svg, right) = (String::new(), left + BAR_WIDTH);
+    let mut svg = String::new();
+    let right = left + BAR_WIDTH;
     let height = |place: f64| bottom + place * (top - bottom);
     for step in 0..BAR_STEPS {
         let [lo, middle, hi] = [0.0, 0.5, 1.0].map(|part| (step as f64 + part) / BAR_STEPS as f64);
         rectangle(&mut svg, (left, right), (height(lo), height(hi)), middle);
     }
     for tick in ticks(scale) {
-        let (y, text) = (height(scale.place(tick)), rounded(tick, 6));
+        let y = height(scale.place(tick));
+        let text = rounded(tick, 6);
         let _ = writeln!(svg, r#"<path d="M{right:.2} {y:.2}h5" stroke="black"/>"#);
         let _ = writeln!(svg, r#"<text x="{:.2}" y="{:.2}" font-size="15">{text}</text>"#, right + 8.0, y + 5.0);
     }
-    let (x, y, label) = (right + 90.0, height(0.5), escaped(label));
+    let x = right + 90.0;
+    let y = height(0.5);
+    let label = escaped(label);
     svg + &format!(
         r#"<text transform="translate({x:.2} {y:.2}) rotate(-90)" text-anchor="middle" font-size="18">{label}</text>"#
     )
@@ -74,14 +80,16 @@ pub(super) fn panel(map: &Map, labels: Option<&[AxisLabel]>, title: Option<Strin
     let diagonal = || {
         Plot::Line(LinePlot::new().with_data([(x.range.0, y.range.0), (x.range.1, y.range.1)]).with_stroke_width(0.0))
     };
-    let (unseen, plots) = (vec![diagonal()], vec![diagonal()]);
+    let unseen = vec![diagonal()];
+    let plots = vec![diagonal()];
     let axes = Panel { plots, x, y, title };
     let layout = axes.layout().with_width(PANEL.0 - BAR_ROOM).with_height(PANEL.1).with_show_grid(false);
     let places = ComputedLayout::from_layout(&layout);
     let across: Vec<f64> = grid.edges[0].iter().map(|edge| places.map_x(edge / axes.x.scale)).collect();
     let up: Vec<f64> = grid.edges[1].iter().map(|edge| places.map_y(edge / axes.y.scale)).collect();
 
-    let (scale, mut svg) = (grid.scale(), format!(r#"<g shape-rendering="crispEdges" font-family="{FONT}">"#));
+    let scale = grid.scale();
+    let mut svg = format!(r#"<g shape-rendering="crispEdges" font-family="{FONT}">"#);
     for (x, column) in across.windows(2).zip(&grid.densities) {
         for (y, &density) in up.windows(2).zip(column).filter(|bin| *bin.1 > 0.0) {
             rectangle(&mut svg, (x[0], x[1]), (y[0], y[1]), scale.place(density));

@@ -62,8 +62,12 @@ class Histogram:
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draws dσ/d(name) onto matplotlib's axes, by default new ones, and returns them. `style` goes to `stairs`."""
-        ax, widths, is_first = axes(ax), np.diff(self.edges), ax is None or not ax.has_data()
-        densities, lower, upper = self.values_mb / widths, self.edges[:-1], self.edges[1:]
+        is_first = ax is None or not ax.has_data()
+        ax = axes(ax)
+        widths = np.diff(self.edges)
+        densities = self.values_mb / widths
+        lower = self.edges[:-1]
+        upper = self.edges[1:]
         steps = ax.stairs(densities, self.edges, **{"baseline": None, "linewidth": 1.5} | style)
         middles = np.sqrt(lower * upper) if self.log else 0.5 * (lower + upper)
         ax.errorbar(middles, densities, self.errors_mb / widths, fmt="none", ecolor=steps.get_edgecolor())
@@ -116,7 +120,8 @@ class Map:
 
         `style` goes to `pcolormesh`. Bins with no cross section stay blank.
         """
-        ax, densities = axes(ax), self.values_mb / np.outer(np.diff(self.x_edges), np.diff(self.y_edges))
+        ax = axes(ax)
+        densities = self.values_mb / np.outer(np.diff(self.x_edges), np.diff(self.y_edges))
         scale: dict[str, Any] = {}
         if "norm" not in style and _wants_log(densities):
             scale = {"norm": "log", "vmin": max(densities[densities > 0].min(), densities.max() / 10**MOST_DECADES)}

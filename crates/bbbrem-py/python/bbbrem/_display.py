@@ -1,12 +1,19 @@
 """What results share to show themselves: a table for Jupyter, and matplotlib's axes."""
 
 import html
+import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from . import _core
 from ._notes import Note
+
+
+def wording_of(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """How the command speaks of a run on this target."""
+    wording: dict[str, Any] = json.loads(_core.wording(settings.get("target", "beam")))
+    return wording
 
 
 def with_error(value: float, error: float, unit: str) -> str:

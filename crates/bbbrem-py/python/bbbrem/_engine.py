@@ -71,7 +71,8 @@ class Engine(Generic[Native]):
         if not hasattr(count, "__index__") or not 0 <= operator.index(count) <= 1_000_000:
             raise ValueError(f"`count` must be a whole number from 0 to 1000000, not {count!r}")
         self._drawing()
-        seed, numbers = self.seed, range(self._spawned, self._spawned + count)
+        seed = self.seed
+        numbers = range(self._spawned, self._spawned + count)
         children = [self._with_seed(derived_seed(seed, "spawn", number)) for number in numbers]
         self._spawned += count
         return children

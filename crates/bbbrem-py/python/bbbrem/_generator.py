@@ -134,7 +134,9 @@ class Generator(Engine[_core.Generator]):
 
         Each batch knows its share of the run, and their summaries can be merged.
         """
-        total, size, names = event_count(events), event_count(batch_size), several("observables", observables)
+        total = event_count(events)
+        size = event_count(batch_size)
+        names = several("observables", observables)
         if size == 0:
             raise ValueError("`batch_size` must be at least 1")
         chosen = choice("columns", columns)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._display import axes, number, table, time_of, with_error
+from ._display import axes, number, table, time_of, with_error, wording_of
 from ._notes import Note
 from ._results import CrossSection, read_summary
 from ._settings import Machine, Overrides, Quantity, request
@@ -72,7 +72,8 @@ class Lifetime:
                 f"which needs a ring with {', '.join(self.missing)}" if self.missing else "and this machine has none"
             )
             raise ValueError(f"this draws the lifetime, {needs}")
-        ax, ends = axes(ax), [1e-3, 0.1, *(acceptance for acceptance, _ in own.values())]
+        ax = axes(ax)
+        ends = [1e-3, 0.1, *(acceptance for acceptance, _ in own.values())]
         acceptances = np.geomspace(min(ends), max(ends), 9)
         kept = {key: self.settings.get(key) for key in ("target", "cutoff", "cutoff_distance", "cutoff_t", "seed")}
         asked = [request(self.settings["machine"], acceptance=acceptance, **kept) for acceptance in acceptances]
@@ -87,11 +88,10 @@ class Lifetime:
 
     def _rows(self) -> list[list[str]]:
         """Those of the command's table, each with its label and a cell for each beam."""
-        is_on_gas = self.settings.get("target") == "gas"
-        whole, one = ("whole ring", "this stretch") if is_on_gas else ("all points", "one point")
+        wording = wording_of(self.settings)
 
         def comparison(loss: Loss | None) -> str | None:
-            if loss is None or is_on_gas:
+            if loss is None or wording["without_cutoff"]:
                 return None
             sigma = f"{number(loss.cross_section.value_mb)} mb"
             return f"{time_of(loss.lifetime_s)} ({sigma})" if loss.lifetime_s else sigma
@@ -99,8 +99,8 @@ class Lifetime:
         def column(beam: BeamLifetime) -> dict[str, object]:
             sigma = beam.cross_section
             rates = {
-                f"loss rate, {whole}": beam.loss_rate_per_s and f"{number(beam.loss_rate_per_s)} /s",
-                f"photon power, {one}": beam.photon_power_w and f"{number(beam.photon_power_w)} W",
+                f"loss rate, {wording['whole_ring']}": beam.loss_rate_per_s and f"{number(beam.loss_rate_per_s)} /s",
+                f"photon power, {wording['one_source']}": beam.photon_power_w and f"{number(beam.photon_power_w)} W",
                 "lifetime": beam.lifetime_s and time_of(beam.lifetime_s),
             }
             comparisons = {
@@ -121,8 +121,7 @@ class Lifetime:
         rows = [["", *(f"{name} beam" for name in self._beams())]]
         rows += [[label, *(str(cells[label] or "unknown") for cells in columns)] for label in known]
         if any(beam.photon_power_w for beam in self._beams().values()):
-            others = "synchrotron radiation" if is_on_gas else "beamstrahlung or synchrotron radiation"
-            rows.append(["the photon power is", f"this process's alone, without {others}"])
+            rows.append(["the photon power is", f"this process's alone, without {wording['other_radiation']}"])
         return rows + ([["the rest needs", ", ".join(self.missing)]] if self.missing else [])
 
     def __repr__(self) -> str:

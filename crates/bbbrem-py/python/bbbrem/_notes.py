@@ -14,7 +14,8 @@ class ResultWarning(UserWarning):
 
     def __init__(self, code: str, message: str = "") -> None:
         super().__init__(code, message)
-        self.code, self.message = code, message
+        self.code = code
+        self.message = message
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"
@@ -22,9 +23,11 @@ class ResultWarning(UserWarning):
 
 def warn_caller(warning: Warning) -> None:
     """Raises it at the line that has called into this package."""
-    level, frame = 1, inspect.currentframe()
+    level = 1
+    frame = inspect.currentframe()
     while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     warnings.warn(warning, stacklevel=level)
 
 

@@ -20,7 +20,8 @@ def read_summary(text: str) -> Summary:
 
 def rows_of(summary: Summary) -> list[tuple[str, str]]:
     """What a table says of a run, beside its cross section."""
-    settings, rate = summary.get("settings", {}), summary.get("event_rate_per_s")
+    settings = summary.get("settings", {})
+    rate = summary.get("event_rate_per_s")
     gas = settings["machine"]["gas"] if settings.get("target") == "gas" else None
     rows = {
         "event rate": rate and f"{rate:.4g} /s {'in its stretch of pipe' if gas else 'at each interaction point'}",

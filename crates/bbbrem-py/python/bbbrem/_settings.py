@@ -130,7 +130,8 @@ def _changes(overrides: Overrides, has_machine: bool) -> tuple[list[str], str | 
     """
     if not isinstance(overrides, Mapping):
         raise TypeError(f"`overrides` must be a dictionary, such as {{'sigma_y': '50 nm'}}, not {overrides!r}")
-    header, keys = _stated(overrides, HEADER), list(_keys(overrides))
+    header = _stated(overrides, HEADER)
+    keys = list(_keys(overrides))
     if header is not None and has_machine and _stated(overrides, "gas.profile") is None:
         return [f"{key}={_text(key, value, False)}" for key, value in keys if key.strip().lower() != HEADER], str(
             header

@@ -48,7 +48,8 @@ def generate(
         format: This, `columns`, `digits` and `particles` are as for `Generator.write`.
         **settings: Those of `Generator`. Each task has one thread unless `threads` says otherwise.
     """
-    total, pattern = event_count(events), os.path.abspath(path("output", output))
+    total = event_count(events)
+    pattern = os.path.abspath(path("output", output))
     if not isinstance(tasks, int) or tasks < 1:
         raise ValueError(f"`tasks` must be a whole number from 1 up, not {tasks!r}")
     try:

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
+use super::tuning::objective::GROUPS;
 use crate::events::{Axis, Binning, Expression, Interval};
-
-/// A histogram has about this many groups, and a map this many along each axis.
-const GROUPS: [usize; 2] = [50, 12];
 
 /// One binning's cells in groups. Its first and its last cell are each a group of their own.
 pub(super) struct Groups<'a> {
@@ -27,7 +25,8 @@ fn beside_peaks(axis: &Axis, size: usize, fullest: usize) -> impl Iterator<Item 
 impl<'a> Groups<'a> {
     pub fn new(binning: &'a Binning, fullest: usize) -> Self {
         let along = |axis: &Axis| {
-            let (overflow, size) = (axis.bins() + 1, axis.bins().div_ceil(GROUPS[binning.axes.len() - 1]));
+            let overflow = axis.bins() + 1;
+            let size = axis.bins().div_ceil(GROUPS[binning.axes.len() - 1]);
             let finer = beside_peaks(axis, size, fullest).filter(|_| binning.axes.len() == 1);
             let mut starts: Vec<usize> = (1..overflow).step_by(size).chain(finer).chain([overflow]).collect();
             starts.retain(|start| (1..=overflow).contains(start));
@@ -36,7 +35,8 @@ impl<'a> Groups<'a> {
             starts
         };
         let starts: Vec<Vec<usize>> = binning.axes.iter().map(along).collect();
-        let (mut of_bin, mut count) = (vec![0], 1);
+        let mut of_bin = vec![0];
+        let mut count = 1;
         for starts in &starts {
             let stretches = starts.len() - 1;
             let own = || {

@@ -6,28 +6,15 @@
 //! in depends on their order. It also depends on whether the points follow the cross section, or the initial channels.
 //! So there are several searches.
 
-use super::em_fit::{EmFit, Reach, tempered};
-use super::pilot::{Effort, PassingPoints, Pilot};
+use super::em_fit::EmFit;
+use super::pilot::{PassingPoints, Pilot};
+use super::rounds::{Learner, Learnt, Lesson, learn};
+use super::tuning::Fitting;
+use super::tuning::cross_entropy::*;
 use crate::basics::Result;
-use crate::basics::sorting::sort_by_key;
 use crate::events::{Interval, Probe};
 use crate::kernel::Kernel;
 use crate::sampling::multichannel::{Channel, levelled, scaled_to};
-
-/// The first level has to see every region, and the others only their own.
-const FIRST_LEVEL: Effort = Effort { events: 8000, candidates: 1 << 20 };
-const LEVEL: Effort = Effort { events: 3000, candidates: 1 << 13 };
-/// Where few candidates pass, a level goes on until it has this much.
-const THIN_LEVEL: Effort = Effort { events: 600, candidates: 1 << 18 };
-const KEPT_SHARE: f64 = 0.2;
-/// A level with fewer points cannot shape a peak.
-const LEAST_POINTS: usize = 50;
-const MOST_LEVELS: usize = 40;
-const MOST_PEAKS: usize = 10;
-/// At most this many cuts come first in a search, in either direction.
-const MOST_STARTS: usize = 5;
-/// A search may lose a minor region on its way. So it also gives its wider peaks of this many levels before the last.
-const LOOK_BACK: usize = 3;
 
 /// One side of a cut: `sign` · value > `sign` · its limit.
 #[derive(Clone, Copy)]
@@ -54,7 +41,7 @@ fn sides_of(cuts: &[Interval]) -> Vec<Side> {
 /// Whether a limit, with these values at the levels so far, is closing in on an edge of phase space far short of its goal.
 fn has_stalled(levels: &[f64], goal: f64) -> bool {
     let [.., first, _, _, middle, _, _, last] = *levels else { return false };
-    last - middle < 0.5 * (middle - first) && last - middle < 0.01 * (goal - last)
+    last - middle < STALL_OF_EARLIER * (middle - first) && last - middle < STALL_OF_THE_REST * (goal - last)
 }
 
 /// In which order a search tightens the cuts.
@@ -72,10 +59,10 @@ impl Order {
     fn sides(self, cuts: &[Interval]) -> Vec<Side> {
         let mut sides = sides_of(cuts);
         match self {
-            Self::Forwards(first) => sort_by_key(&mut sides, |side| side.cut < first),
+            Self::Forwards(first) => sides.sort_by_key(|side| side.cut < first),
             Self::Backwards(first) => {
                 sides.reverse();
-                sort_by_key(&mut sides, |side| side.cut > first);
+                sides.sort_by_key(|side| side.cut > first);
             }
             Self::AllAtOnce => {}
         }
@@ -107,9 +94,12 @@ fn share_within(cuts: &[Interval], relaxed: &[Interval]) -> f64 {
 pub(super) type Way = (Order, Follow);
 
 /// How far a search has come.
-#[derive(Clone)]
-struct Progress {
-    way: Way,
+struct Progress<'a> {
+    search: &'a CrossEntropySearch<'a>,
+    /// The points of the first level, which all searches share.
+    first_level: &'a PassingPoints,
+    order: Order,
+    follow: Follow,
     /// The cuts as far as they have been tightened, and their sides that have further to go.
     limits: Vec<Interval>,
     open: Vec<Side>,
@@ -121,8 +111,87 @@ struct Progress {
     outcome: Option<Outcome>,
 }
 
-fn stuck_at(open: &[Side]) -> Outcome {
-    Outcome::StuckAt(open.first().map(|side| side.cut))
+impl Progress<'_> {
+    fn stuck(&self) -> Outcome {
+        Outcome::StuckAt(self.open.first().map(|side| side.cut))
+    }
+
+    /// Tightens the limits, from the points of `source` that pass them. None if that leads nowhere.
+    fn advance(&mut self, source: Vec<Channel>, passing: &PassingPoints, pilot: &Pilot) -> Result<Option<Lesson>> {
+        if passing.len() < LEAST_POINTS {
+            return Ok(None);
+        }
+        let Self { search, limits, open, levels, .. } = self;
+        let cuts = search.cuts;
+        let kept = search.tighten(passing, open, self.order, limits);
+        if open.first().is_some_and(|side| side.limit(limits) >= side.limit(cuts)) {
+            levels.clear();
+        }
+        open.retain(|side| side.limit(limits) < side.limit(cuts));
+        if let Some(side) = open.first() {
+            levels.push(side.limit(limits));
+            if kept.len() == passing.len() || has_stalled(levels, side.limit(cuts)) {
+                self.estimate = 0.0;
+                return Ok(None);
+            }
+        }
+
+        let sample = pilot.weigh(search.kernel, &source, passing.only(&kept))?;
+        self.estimate = sample.weights.iter().sum::<f64>() * share_within(cuts, limits);
+        let mut wanted = sample.weights.clone();
+        if self.follow == Follow::InitialChannels {
+            let densities = pilot.densities(search.kernel, search.initial_channels, &sample.points)?;
+            let ratios = densities.iter().zip(&sample.cross_sections).map(|(density, sigma)| density / sigma);
+            wanted.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
+        }
+        Ok(Some(Lesson { source, sample, wanted, least_carrying: LEAST_CARRYING }))
+    }
+}
+
+/// Each round is a level.
+impl Learner for Progress<'_> {
+    const FITTING: Fitting = FITTING;
+    const MOST_ROUNDS: usize = MOST_LEVELS;
+    const SIDE_BY_SIDE: Option<u64> = Some(THIN_LEVEL.candidates);
+
+    fn is_done(&self) -> bool {
+        self.outcome.is_some()
+    }
+
+    fn draw(&mut self, _: usize, pilot: &mut Pilot) -> Result<Option<Lesson>> {
+        let CrossEntropySearch { kernel, initial_channels, .. } = *self.search;
+        let lesson = if let Some(peaks) = self.peaks.last() {
+            let source = [scaled_to(PEAKS_SHARE, peaks), scaled_to(INITIAL_SHARE, initial_channels)].concat();
+            let kernel = &kernel.within(&self.limits);
+            let probes = self.search.probes();
+            let passing = pilot.passing_points(kernel, &source, &probes, LEVEL)?;
+            let passing = pilot.add_points(passing, kernel, &source, &probes, THIN_LEVEL)?;
+            self.advance(source, &passing, pilot)?
+        } else {
+            self.advance(initial_channels.to_vec(), self.first_level, pilot)?
+        };
+        if lesson.is_none() {
+            self.outcome = Some(self.stuck());
+        }
+        Ok(lesson)
+    }
+
+    fn start(&self, _: usize, _: &Lesson, fit: &EmFit) -> Vec<Channel> {
+        self.peaks.last().cloned().unwrap_or_else(|| fit.first_peaks())
+    }
+
+    fn take(&mut self, _: usize, _: &Lesson, _: &EmFit, Learnt { peaks, .. }: Learnt) -> Result<()> {
+        if peaks.is_empty() {
+            self.outcome = Some(self.stuck());
+            return Ok(());
+        }
+        self.peaks.push(scaled_to(1.0, &levelled(&peaks)));
+        if self.open.is_empty() {
+            let last_and_earlier = self.peaks.iter().rev().step_by(LOOK_BACK).take(2).flatten();
+            self.outcome = Some(Outcome::Found(last_and_earlier.cloned().collect()));
+        }
+        Ok(())
+    }
 }
 
 pub(super) struct CrossEntropySearch<'a> {
@@ -154,88 +223,38 @@ impl CrossEntropySearch<'_> {
     /// The searches go level by level, side by side. With each outcome comes the cross section under the cuts, in mb, as
     /// its last level suggests. That is zero if it has run into an edge of phase space.
     pub fn run(&self, pilot: &mut Pilot, ways: &[Way]) -> Result<Vec<(Outcome, f64)>> {
-        let probes: Vec<_> = self.cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect();
         let mut limits = self.cuts.to_vec();
         sides_of(self.cuts).iter().for_each(|side| side.set_limit(&mut limits, f64::NEG_INFINITY));
-        let first = pilot.passing_points(&self.kernel.within(&limits), self.initial_channels, &probes, FIRST_LEVEL)?;
-        if first.len() < LEAST_POINTS {
+        let relaxed = &self.kernel.within(&limits);
+        let first_level = &pilot.passing_points(relaxed, self.initial_channels, &self.probes(), FIRST_LEVEL)?;
+        if first_level.len() < LEAST_POINTS {
             return Ok(vec![(Outcome::StuckAt(None), 0.0); ways.len()]);
         }
-        let start = |&way: &Way| {
-            let (limits, open) = (limits.clone(), way.0.sides(self.cuts));
-            Progress { way, limits, open, levels: Vec::new(), peaks: Vec::new(), estimate: 0.0, outcome: None }
+        let start = |&(order, follow): &Way| Progress {
+            search: self,
+            first_level,
+            order,
+            follow,
+            limits: limits.clone(),
+            open: order.sides(self.cuts),
+            levels: Vec::new(),
+            peaks: Vec::new(),
+            estimate: 0.0,
+            outcome: None,
         };
         let mut searches: Vec<Progress> = ways.iter().map(start).collect();
-        for _ in 0..MOST_LEVELS {
-            let going: Vec<&mut Progress> = searches.iter_mut().filter(|search| search.outcome.is_none()).collect();
-            let advanced = pilot.side_by_side(going.len(), THIN_LEVEL.candidates, |pilot, place| {
-                let mut search = going[place].clone();
-                search.outcome = if let Some(peaks) = search.peaks.last() {
-                    let source = [scaled_to(0.9, peaks), scaled_to(0.1, self.initial_channels)].concat();
-                    let kernel = &self.kernel.within(&search.limits);
-                    let passing = pilot.passing_points(kernel, &source, &probes, LEVEL)?;
-                    let passing = pilot.add_points(passing, kernel, &source, &probes, THIN_LEVEL)?;
-                    self.advance(pilot, &mut search, &source, &passing)?
-                } else {
-                    self.advance(pilot, &mut search, self.initial_channels, &first)?
-                };
-                Ok(search)
-            })?;
-            going.into_iter().zip(advanced).for_each(|(search, advanced)| *search = advanced);
-        }
-        let result = |search: Progress| (search.outcome.unwrap_or(stuck_at(&search.open)), search.estimate);
+        learn(&mut searches, self.kernel, self.pairs, pilot)?;
+        let result = |mut search: Progress| (search.outcome.take().unwrap_or_else(|| search.stuck()), search.estimate);
         Ok(searches.into_iter().map(result).collect())
     }
 
-    /// One level, from the points of `source` that pass the search's limits. Gives the outcome, if it was the last.
-    fn advance(
-        &self,
-        pilot: &Pilot,
-        search: &mut Progress,
-        source: &[Channel],
-        passing: &PassingPoints,
-    ) -> Result<Option<Outcome>> {
-        if passing.len() < LEAST_POINTS {
-            return Ok(Some(stuck_at(&search.open)));
-        }
-        let (cuts, Progress { way: (order, follow), limits, open, levels, peaks, estimate, .. }) = (self.cuts, search);
-        let kept = self.tighten(passing, open, *order, limits);
-        if open.first().is_some_and(|side| side.limit(limits) >= side.limit(cuts)) {
-            levels.clear();
-        }
-        open.retain(|side| side.limit(limits) < side.limit(cuts));
-        if let Some(side) = open.first() {
-            levels.push(side.limit(limits));
-            if kept.len() == passing.len() || has_stalled(levels, side.limit(cuts)) {
-                *estimate = 0.0;
-                return Ok(Some(stuck_at(open)));
-            }
-        }
-
-        let kernel = &self.kernel.within(limits);
-        let sample = pilot.weigh(kernel, source, passing.only(&kept))?;
-        let mut weights = sample.weights;
-        *estimate = weights.iter().sum::<f64>() * share_within(cuts, limits);
-        if *follow == Follow::InitialChannels {
-            let densities = pilot.densities(kernel, self.initial_channels, &sample.points)?;
-            let ratios = densities.iter().zip(&sample.cross_sections).map(|(density, sigma)| density / sigma);
-            weights.iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight = (*weight * ratio).max(0.0));
-        }
-        let (weights, _) = tempered(&weights, 0.3 * kept.len() as f64);
-        let fit =
-            EmFit { kernel, pilot, pairs: self.pairs, points: &sample.points, weights: &weights, reach: Reach::All };
-        let fitted = fit.improve(&peaks.last().cloned().unwrap_or_else(|| fit.first_peaks()), 3, MOST_PEAKS)?;
-        if fitted.is_empty() {
-            return Ok(Some(stuck_at(open)));
-        }
-        peaks.push(scaled_to(1.0, &levelled(&fitted)));
-        let last_and_earlier = peaks.iter().rev().step_by(LOOK_BACK).take(2).flatten();
-        Ok(open.is_empty().then(|| Outcome::Found(last_and_earlier.cloned().collect())))
+    fn probes(&self) -> Vec<&dyn Probe> {
+        self.cuts.iter().map(|cut| &cut.observable as &dyn Probe).collect()
     }
 
     /// Moves the `open` limits of the `relaxed` cuts towards the true ones, and gives the events that still pass.
     fn tighten(&self, passing: &PassingPoints, open: &[Side], order: Order, relaxed: &mut [Interval]) -> Vec<usize> {
-        let wanted = ((KEPT_SHARE * passing.len() as f64) as usize).max(LEAST_POINTS / 2);
+        let wanted = ((KEPT * passing.len() as f64) as usize).max(LEAST_POINTS / 2);
         let mut kept: Vec<usize> = (0..passing.len()).collect();
         for (place, side) in open.iter().enumerate() {
             let spare = kept.len().saturating_sub(wanted);
@@ -257,6 +276,7 @@ impl CrossEntropySearch<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::adapt::Effort;
     use crate::adapt::initial_channels::initial_channels;
     use crate::adapt::toy::{self, *};
 

@@ -5,24 +5,17 @@
 //! to be of use. So fresh validation samples judge the channels, and each adds wide peaks where it finds large weights.
 //! The last sample only judges, and goes on to tell whether an error can be trusted.
 
-use super::em_fit::{EmFit, Reach, tempered};
-use super::pilot::{Pilot, WeightedSample};
-use super::population::{PopulationMonteCarlo, Verdict};
+use super::em_fit::EmFit;
+use super::pilot::Pilot;
+use super::population::{Population, Verdict};
+use super::rounds::{Learner, Learnt, Lesson, learn};
+use super::tuning::Fitting;
+use super::tuning::defensive::*;
 use crate::basics::Result;
-use crate::basics::sorting::sort_by;
 use crate::integrate::ValidationSample;
 use crate::sampling::multichannel::{Channel, levelled, scaled_to};
 
-/// The a-priori weight of the first sample's components. It grows with the root of the number of samples.
-const DEFENSIVE_WEIGHT: f64 = 0.15;
-const MOST_VALIDATIONS: usize = 5;
-const VALIDATION_EVENTS: usize = 30_000;
-/// Of each sample: the worst events, and the components that are fitted to them.
-const WORST_EVENTS: usize = 1500;
-const MOST_COMPONENTS: usize = 12;
-/// The channels are thin where a weight is this many times the usual one.
-const THIN: f64 = 20.0;
-
+#[derive(Default)]
 pub(super) struct Defended {
     pub channels: Vec<Channel>,
     pub validation: ValidationSample,
@@ -32,66 +25,89 @@ pub(super) struct Defended {
 fn is_sound(verdict: &Verdict) -> bool {
     let usual = verdict.cost(THIN);
     let thin = verdict.shares.iter().zip(&verdict.ratios).filter(|point| *point.1 > THIN * usual);
-    thin.map(|point| point.0).sum::<f64>() < 1e-4 && verdict.cost(f64::INFINITY) < 1.15 * usual
+    thin.map(|point| point.0).sum::<f64>() < MOST_THIN && verdict.cost(f64::INFINITY) < MOST_EXTRA_COST * usual
+}
+
+/// The points that add most to the variance, each with what it adds.
+fn worst_points(verdict: &Verdict) -> (Vec<usize>, Vec<f64>) {
+    let usual = verdict.cost(THIN);
+    let need = |point: usize| verdict.shares[point] * verdict.ratios[point];
+    let mut worst: Vec<usize> =
+        (0..verdict.ratios.len()).filter(|&point| verdict.ratios[point] > BAD * usual).collect();
+    worst.sort_by(|&a, &b| need(b).total_cmp(&need(a)));
+    worst.truncate(WORST_EVENTS);
+    worst.into_iter().map(|point| (point, need(point))).unzip()
 }
 
 /// The `core` from population Monte Carlo, with its defensive components.
-pub(super) fn defend(population: &PopulationMonteCarlo, core: &[Channel], pilot: &mut Pilot) -> Result<Defended> {
+pub(super) fn defend(population: &Population, core: &[Channel], pilot: &mut Pilot) -> Result<Defended> {
     let widened = |channel: &Channel| Channel {
-        peak: channel.peak.as_ref().map(|peak| peak.moved(peak.centre, 1.8)),
+        peak: channel.peak.as_ref().map(|peak| peak.moved(peak.centre, WIDENING)),
         ..*channel
     };
-    let about_core = levelled(core).iter().flat_map(|channel| [channel.clone(), widened(channel)]).collect::<Vec<_>>();
-    let (mut defensive, mut validations) = (Vec::new(), 0);
-    loop {
-        let defensive_weight = DEFENSIVE_WEIGHT * (validations as f64).sqrt();
-        let channels = population
-            .with_plain(&[scaled_to(1.0 - defensive_weight, core), scaled_to(defensive_weight, &defensive)].concat());
-        let source =
-            [scaled_to(0.35, &about_core), scaled_to(0.15, &defensive), scaled_to(0.5, &population.fixed_channels)]
-                .concat();
-        let sample = population.weighted_sample(pilot, &source, VALIDATION_EVENTS)?;
-        let verdict = population.judge(pilot, &sample, &channels)?;
-        validations += 1;
-
-        let is_last = is_sound(&verdict) && validations > 1 || validations == MOST_VALIDATIONS;
-        let more = if is_last { Vec::new() } else { fit_components(population, pilot, &sample, &verdict, &source)? };
-        if more.is_empty() {
-            let validation = ValidationSample {
-                masses: sample.weights,
-                weights: verdict.weights,
-                values: sample.values,
-                unreached: 0.0,
-            };
-            return Ok(Defended { channels, validation });
-        }
-        defensive.extend(scaled_to(1.0, &more));
-    }
+    let about_core = levelled(core).iter().flat_map(|channel| [channel.clone(), widened(channel)]).collect();
+    let mut defence =
+        Defence { population, core, about_core, components: Vec::new(), latest: Defended::default(), is_done: false };
+    learn(std::slice::from_mut(&mut defence), population.kernel, population.pairs, pilot)?;
+    Ok(defence.latest)
 }
 
-/// Peaks across the points that add most to the variance, which came from `source`.
-fn fit_components(
-    population: &PopulationMonteCarlo,
-    pilot: &Pilot,
-    sample: &WeightedSample,
-    verdict: &Verdict,
-    source: &[Channel],
-) -> Result<Vec<Channel>> {
-    let (usual, need) = (verdict.cost(THIN), |point: usize| verdict.shares[point] * verdict.ratios[point]);
-    let mut worst: Vec<usize> =
-        (0..verdict.ratios.len()).filter(|&point| verdict.ratios[point] > 2.0 * usual).collect();
-    if worst.is_empty() {
-        return Ok(Vec::new());
+struct Defence<'a> {
+    population: &'a Population<'a>,
+    core: &'a [Channel],
+    /// The core's peaks, and wider ones.
+    about_core: Vec<Channel>,
+    components: Vec<Channel>,
+    /// The channels that the latest sample has judged.
+    latest: Defended,
+    is_done: bool,
+}
+
+/// Each round is a validation.
+impl Learner for Defence<'_> {
+    const FITTING: Fitting = FITTING;
+    const MOST_ROUNDS: usize = MOST_VALIDATIONS;
+
+    fn is_done(&self) -> bool {
+        self.is_done
     }
-    sort_by(&mut worst, |&a, &b| need(b).total_cmp(&need(a)));
-    worst.truncate(WORST_EVENTS);
-    let needs: Vec<f64> = worst.iter().map(|&point| need(point)).collect();
-    let (weights, _) = tempered(&needs, 0.1 * needs.len() as f64);
-    let points = pilot.pick(population.kernel, sample, &worst)?;
-    let PopulationMonteCarlo { kernel, pairs, .. } = *population;
-    let fit = EmFit { kernel, pilot, pairs, points: &points, weights: &weights, reach: Reach::All };
-    let start = [fit.first_peaks(), fit.new_peaks(source, &weights, 10)].concat();
-    Ok(levelled(&fit.improve(&start, 4, MOST_COMPONENTS)?))
+
+    fn draw(&mut self, round: usize, pilot: &mut Pilot) -> Result<Option<Lesson>> {
+        let population = self.population;
+        let weight = DEFENSIVE_WEIGHT * (round as f64).sqrt();
+        let channels =
+            population.with_plain(&[scaled_to(1.0 - weight, self.core), scaled_to(weight, &self.components)].concat());
+        let source = [
+            scaled_to(CORE_SHARE, &self.about_core),
+            scaled_to(DEFENSIVE_SHARE, &self.components),
+            scaled_to(FIXED_SHARE, &population.fixed_channels),
+        ]
+        .concat();
+        let sample = population.weighted_sample(pilot, &source, VALIDATION_EVENTS)?;
+        let verdict = population.judge(pilot, &sample, &channels)?;
+
+        let (worst, wanted) = worst_points(&verdict);
+        self.is_done = round > 0 && is_sound(&verdict) || round + 1 == MOST_VALIDATIONS || worst.is_empty();
+        let picked = (!self.is_done).then(|| pilot.pick(population.kernel, &sample, &worst)).transpose()?;
+        let validation = ValidationSample {
+            masses: sample.weights,
+            weights: verdict.weights,
+            values: sample.values,
+            unreached: 0.0,
+        };
+        self.latest = Defended { channels, validation };
+        Ok(picked.map(|sample| Lesson { source, sample, wanted, least_carrying: LEAST_CARRYING }))
+    }
+
+    fn start(&self, _: usize, lesson: &Lesson, fit: &EmFit) -> Vec<Channel> {
+        [fit.first_peaks(), fit.new_peaks(&lesson.source, fit.weights, NEW_PEAKS)].concat()
+    }
+
+    fn take(&mut self, _: usize, _: &Lesson, _: &EmFit, Learnt { peaks, .. }: Learnt) -> Result<()> {
+        self.is_done = peaks.is_empty();
+        self.components.extend(scaled_to(1.0, &levelled(&peaks)));
+        Ok(())
+    }
 }
 
 #[cfg(test)]
@@ -110,15 +126,10 @@ mod tests {
             (&toy::kernel("X>4 or X<-5"), &Objective::default(), &mut Pilot::new(&EXECUTOR));
         let fixed_channels = initial_channels(kernel, RADIATOR, PAIRS);
         let half = &toy::kernel("X>4");
-        let core = PopulationMonteCarlo {
-            kernel: half,
-            pairs: PAIRS,
-            fixed_channels: fixed_channels.clone(),
-            lookouts: &[],
-            objective,
-        }
-        .fit_core(pilot);
-        let population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
+        let core =
+            Population { kernel: half, pairs: PAIRS, fixed_channels: fixed_channels.clone(), lookouts: &[], objective }
+                .fit_core(pilot);
+        let population = Population { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
         let core = core.unwrap();
 
         // The island has 0.9 % of the integral, and 1e4 points of the core alone would not see it.

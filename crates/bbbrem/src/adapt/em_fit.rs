@@ -7,25 +7,15 @@
 //! are put where the weights are large. And where a few points carry the weights, those are tempered first.
 
 use super::pilot::Pilot;
+use super::tuning::Fitting;
+use super::tuning::em_fit::*;
 use crate::basics::Result;
-use crate::basics::sorting::sort_by;
 use crate::basics::sums::dot;
 use crate::kernel::Kernel;
 use crate::sampling::multichannel::{
     AXES, COORDINATES, Channel, Located, Mapping, Matrix, Peak, Vector, axes_with, cholesky, scaled_to,
 };
 use crate::simd::{BLOCK, Column, Simd, scalar};
-
-/// A peak ignores the points of which it has a smaller share.
-const LEAST_CLAIM: f64 = 0.02;
-/// A peak's old shape counts as this many points, which keeps it sound when it has few.
-const INERTIA: f64 = 6.0;
-/// With fewer effective points, a peak keeps its mapping and its pairs.
-const POINTS_TO_CHOOSE: f64 = 60.0;
-/// A peak's square over the covariance of its points. The likeliest would be 3; wider leaves fewer large weights.
-const WIDTH: f64 = 4.2;
-/// A peak that lowers the variance by less costs more time than it saves.
-const LEAST_WORTH: f64 = 4e-3;
 
 /// A point that a peak has a share of.
 struct Claim<'a> {
@@ -43,7 +33,8 @@ struct Moments {
 impl Moments {
     /// The weights add up to 1.
     fn of(claims: &[Claim], mapping: Mapping, axes: &[usize]) -> Self {
-        let (mut mean, mut covariance) = ([0.0; AXES], [[0.0; AXES]; AXES]);
+        let mut mean = [0.0; AXES];
+        let mut covariance = [[0.0; AXES]; AXES];
         let weights: Vec<f64> = claims.iter().map(|claim| claim.weight).collect();
         let mut offsets: Vec<Vec<f64>> = Vec::new();
         for &i in axes {
@@ -58,13 +49,12 @@ impl Moments {
     }
 
     /// Of `pairs`, those whose numbers are far enough from unit Gaussians that shaping them pays.
-    fn pairs_to_shape(&self, pairs: &[usize], points: f64) -> Vec<usize> {
-        let axes = axes_with(pairs);
-        let Some(root) = cholesky(&self.covariance, &axes) else { return Vec::new() };
+    fn pairs_to_shape(&self, axes: &[usize], pairs: &[usize], points: f64) -> Vec<usize> {
+        let Some(root) = cholesky(&self.covariance, axes) else { return Vec::new() };
         // The divergence of Kullback and Leibler, against the cost of t's tails and of the fit's noise.
         let gain =
             |i: usize| 0.5 * (self.covariance[i][i] + self.mean[i] * self.mean[i] - 1.0) - scalar::ln(root[i][i]);
-        let cost = 0.1 + 2.0 * axes.len() as f64 / points;
+        let cost = TAIL_COST + NOISE_COST * axes.len() as f64 / points;
         let pays = |pair: &usize| gain(COORDINATES + 2 * pair) + gain(COORDINATES + 2 * pair + 1) > cost;
         pairs.iter().copied().filter(pays).collect()
     }
@@ -80,23 +70,15 @@ pub(super) fn effective_count(weights: impl Iterator<Item = f64>) -> f64 {
 /// all are levelled by roots; that keeps minor regions alive until they are known. Says whether roots were needed.
 pub(super) fn tempered(weights: &[f64], least_count: f64) -> (Vec<f64>, bool) {
     let mut sorted = weights.to_vec();
-    let cap = *sorted.select_nth_unstable_by(weights.len() / 200, |a, b| b.total_cmp(a)).1;
+    let cap = *sorted.select_nth_unstable_by(weights.len() / ONE_CLIPPED_IN, |a, b| b.total_cmp(a)).1;
     let mut weights: Vec<f64> = weights.iter().map(|weight| (weight / cap.max(f64::MIN_POSITIVE)).min(1.0)).collect();
     let mut roots = 0;
-    while effective_count(weights.iter().copied()) < least_count && roots < 12 {
+    while effective_count(weights.iter().copied()) < least_count && roots < MOST_ROOTS {
         weights.iter_mut().for_each(|weight| *weight = weight.sqrt());
         roots += 1;
     }
     let sum = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     (weights.iter().map(|weight| weight / sum).collect(), roots > 0)
-}
-
-/// Which of its points a peak is to cover.
-#[derive(Clone, Copy)]
-pub(super) enum Reach {
-    /// Far points count less, as they do in the likelihood of Student's distribution.
-    Bulk,
-    All,
 }
 
 /// Weighted points of one radiator.
@@ -108,7 +90,7 @@ pub(super) struct EmFit<'a> {
     pub points: &'a [Box<Located>],
     /// They add up to 1.
     pub weights: &'a [f64],
-    pub reach: Reach,
+    pub fitting: Fitting,
 }
 
 /// A peak after one step.
@@ -119,29 +101,44 @@ struct Fitted {
 }
 
 impl EmFit<'_> {
+    /// Those of the process, and the Gaussian numbers of these pairs.
+    fn axes_with(&self, pairs: &[usize]) -> Vec<usize> {
+        axes_with(self.kernel.scattering().coordinates(), pairs)
+    }
+
+    fn peak(&self, mapping: Mapping, pairs: Vec<usize>, centre: Vector, square: &Matrix) -> Option<Peak> {
+        Peak::new(mapping, self.kernel.scattering().coordinates(), pairs, centre, square)
+    }
+
+    fn mappings(&self) -> impl Iterator<Item = Mapping> {
+        self.kernel.scattering().mappings().iter().copied()
+    }
+
     /// One peak in each mapping, each across all the points.
     pub fn first_peaks(&self) -> Vec<Channel> {
         let claim =
             |(point, &weight): (usize, _)| Claim { located: &self.points[point / BLOCK], row: point % BLOCK, weight };
         let claims: Vec<Claim> = self.weights.iter().enumerate().map(claim).collect();
-        let (radiator, count) = (self.points[0].sites.radiator[0], effective_count(self.weights.iter().copied()));
+        let radiator = self.points[0].sites.radiator[0];
+        let count = effective_count(self.weights.iter().copied());
+        let axes = self.axes_with(self.pairs);
         let peak = |mapping| {
-            let moments = Moments::of(&claims, mapping, &axes_with(self.pairs));
-            let mut square = moments.covariance.map(|row| row.map(|entry| 2.5 * entry));
+            let moments = Moments::of(&claims, mapping, &axes);
+            let mut square = moments.covariance.map(|row| row.map(|entry| FIRST_WIDTH * entry));
             if count < POINTS_TO_CHOOSE {
                 (0..AXES).for_each(|i| square[i][i] = 2.0 * square[i][i] + 1.0 / (count * count));
             }
-            Peak::new(mapping, moments.pairs_to_shape(self.pairs, count), moments.mean, &square)
+            self.peak(mapping, moments.pairs_to_shape(&axes, self.pairs, count), moments.mean, &square)
         };
-        Mapping::ALL
-            .into_iter()
+        self.mappings()
             .filter_map(peak)
             .map(|peak| Channel { a_priori_weight: 1.0, radiator, peak: Some(peak) })
             .collect()
     }
 
-    /// The channels after some steps, without those that are not worth their time, and no more than `most`.
-    pub fn improve(&self, channels: &[Channel], steps: usize, most: usize) -> Result<Vec<Channel>> {
+    /// The channels after some steps, without those that are not worth their time.
+    pub fn improve(&self, channels: &[Channel]) -> Result<Vec<Channel>> {
+        let Fitting { steps, most_peaks, .. } = self.fitting;
         let mut channels = scaled_to(1.0, channels);
         for step in 0..steps {
             if channels.is_empty() {
@@ -151,10 +148,9 @@ impl EmFit<'_> {
             let fitted = self.pilot.map(channels.len(), |place| self.step(&channels[place], &densities, step == 0))?;
             let mut fitted: Vec<Fitted> = fitted.into_iter().flatten().collect();
             if step + 2 == steps {
-                // Two peaks that cover for each other both seem worthless, so only a few go at a time.
-                sort_by(&mut fitted, |a, b| b.worth.total_cmp(&a.worth));
+                fitted.sort_by(|a, b| b.worth.total_cmp(&a.worth));
                 let worthy = fitted.partition_point(|fitted| fitted.worth > LEAST_WORTH);
-                fitted.truncate(worthy.max(fitted.len().saturating_sub(3)).clamp(1, most));
+                fitted.truncate(worthy.max(fitted.len().saturating_sub(MOST_DROPPED)).clamp(1, most_peaks));
             }
             channels = scaled_to(1.0, &fitted.into_iter().map(|fitted| fitted.channel).collect::<Vec<_>>());
         }
@@ -163,12 +159,12 @@ impl EmFit<'_> {
 
     fn step(&self, channel: &Channel, densities: &[f64], may_choose: bool) -> Option<Fitted> {
         let old = channel.peak.as_ref()?;
-        let (mut claims, mut share, mut worth) = (Vec::new(), 0.0, 0.0);
-        let near = match self.reach {
-            Reach::Bulk => 1.0,
-            Reach::All => 10.0,
-        };
-        let (mut own, mut distance2) = (Column::default(), Column::default());
+        let mut claims = Vec::new();
+        let mut share = 0.0;
+        let mut worth = 0.0;
+        let near = self.fitting.near;
+        let mut own = Column::default();
+        let mut distance2 = Column::default();
         for (located, (weights, densities)) in
             self.points.iter().zip(self.weights.chunks(BLOCK).zip(densities.chunks(BLOCK)))
         {
@@ -177,7 +173,7 @@ impl EmFit<'_> {
             for row in (0..weights.len()).filter(|&row| own[row] > LEAST_CLAIM * densities[row]) {
                 let part = own[row] / densities[row];
                 share += weights[row] * part;
-                worth += weights[row] * part * part / (1.001 - part);
+                worth += weights[row] * part * part / (ALMOST_ALL - part);
                 claims.push(Claim { located, row, weight: weights[row] * part / (near + distance2[row]) });
             }
         }
@@ -197,25 +193,21 @@ impl EmFit<'_> {
         let count = effective_count(claims.iter().map(|claim| claim.weight));
         let may_choose = may_choose && count >= POINTS_TO_CHOOSE;
         let mapping = if may_choose { self.best_mapping(claims, old) } else { old.mapping };
-        let Moments { mean, covariance } =
-            &Moments::of(claims, mapping, &axes_with(if may_choose { self.pairs } else { &old.pairs }));
-        let pairs = match may_choose {
-            true => Moments { mean: *mean, covariance: *covariance }.pairs_to_shape(self.pairs, count),
-            false => old.pairs.clone(),
-        };
+        let axes = self.axes_with(if may_choose { self.pairs } else { &old.pairs });
+        let moments = Moments::of(claims, mapping, &axes);
+        let pairs = if may_choose { moments.pairs_to_shape(&axes, self.pairs, count) } else { old.pairs.clone() };
         let kept = if mapping == old.mapping { INERTIA / (INERTIA + count) } else { 0.0 };
         let old_square = old.square(2.0);
-        let entry = |i: usize, j: usize| kept * old_square[i][j] + (1.0 - kept) * WIDTH * covariance[i][j];
-        Peak::new(mapping, pairs, *mean, &std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))))
+        let entry = |i: usize, j: usize| kept * old_square[i][j] + (1.0 - kept) * WIDTH * moments.covariance[i][j];
+        self.peak(mapping, pairs, moments.mean, &std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))))
     }
 
     /// The mapping in which a lump about these points takes the least phase space.
     fn best_mapping(&self, claims: &[Claim], old: &Peak) -> Mapping {
-        const ENOUGH: usize = 400;
-        let some = claims.iter().step_by(claims.len().div_ceil(ENOUGH));
+        let some = claims.iter().step_by(claims.len().div_ceil(MOST_TO_CHOOSE));
         let sum: f64 = some.clone().map(|claim| claim.weight).sum();
         let claims: Vec<Claim> = some.map(|claim| Claim { weight: claim.weight / sum, ..*claim }).collect();
-        let axes = axes_with(self.pairs);
+        let axes = self.axes_with(self.pairs);
         let log_volume = |mapping: Mapping| {
             let root = cholesky(&Moments::of(&claims, mapping, &axes).covariance, &axes)?;
             // The bits of a double are its logarithm, to within 0.03.
@@ -223,29 +215,23 @@ impl EmFit<'_> {
             let stretch =
                 claims.iter().map(|claim| claim.weight * log(claim.located.stretch[mapping as usize][claim.row]));
             let loyalty = match Some(mapping) == self.kernel.steered_mapping() {
-                // Under an aperture, this mapping is much preferred. The note `beam_beam` reuses these channels with the
-                // field on, which moves where particles land. Peaks in any other mapping would then miss the aperture.
-                true => 1.5,
-                false => 0.1 * f64::from(mapping == old.mapping),
+                true => APERTURE_LOYALTY,
+                false => LOYALTY * f64::from(mapping == old.mapping),
             };
             Some((mapping, axes.iter().map(|&i| scalar::ln(root[i][i])).sum::<f64>() - stretch.sum::<f64>() - loyalty))
         };
-        Mapping::ALL
-            .into_iter()
-            .filter_map(log_volume)
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(old.mapping, |best| best.0)
+        self.mappings().filter_map(log_volume).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(old.mapping, |best| best.0)
     }
 
     /// New peaks at `count` points, which are drawn by their `needs`. Each takes its shape from the nearest of
     /// the channels.
     pub fn new_peaks(&self, channels: &[Channel], needs: &[f64], count: usize) -> Vec<Channel> {
         let stride = needs.iter().sum::<f64>() / count as f64;
-        let (mut new_peaks, mut ahead) = (Vec::new(), 0.5 * stride);
+        let mut new_peaks = Vec::new();
+        let mut ahead = 0.5 * stride;
         for (point, need) in needs.iter().enumerate() {
             ahead -= need;
-            // A point that is drawn again gets a wider peak each time.
-            let mut factor = 0.6;
+            let mut factor = NEW_WIDTH;
             while ahead < 0.0 && new_peaks.len() < count {
                 new_peaks.extend(new_peak(
                     self.kernel.layout().simd,
@@ -254,7 +240,8 @@ impl EmFit<'_> {
                     point % BLOCK,
                     factor,
                 ));
-                (ahead, factor) = (ahead + stride, 2.5 * factor);
+                ahead += stride;
+                factor *= REPEAT_WIDENING;
             }
         }
         new_peaks
@@ -262,7 +249,8 @@ impl EmFit<'_> {
 }
 
 fn new_peak(simd: Simd, channels: &[Channel], located: &Located, row: usize, factor: f64) -> Option<Channel> {
-    let (mut densities, mut distances2) = (Column::default(), Column::default());
+    let mut densities = Column::default();
+    let mut distances2 = Column::default();
     let mut density = |channel: &Channel| {
         let Some(peak) = &channel.peak else { return 0.0 };
         peak.densities(simd, located, &mut densities, &mut distances2);
@@ -277,8 +265,8 @@ fn new_peak(simd: Simd, channels: &[Channel], located: &Located, row: usize, fac
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::adapt::Effort;
     use crate::adapt::initial_channels::plain;
-    use crate::adapt::pilot::Effort;
     use crate::adapt::toy::{self, *};
 
     #[test]
@@ -297,16 +285,16 @@ mod tests {
             pairs: PAIRS,
             points: &sample.points,
             weights: &weights,
-            reach: Reach::Bulk,
+            fitting: Fitting { near: 1.0, steps: 12, most_peaks: 2 },
         };
 
         let first = fit.first_peaks().remove(0).peak.unwrap();
         let start = [-1.0, 1.0].map(|side| {
             let centre = std::array::from_fn(|axis| if axis == X { 2.0 * side } else { first.centre[axis] });
-            let peak = Peak::new(first.mapping, PAIRS.to_vec(), centre, &first.square(2.0));
+            let peak = fit.peak(first.mapping, PAIRS.to_vec(), centre, &first.square(2.0));
             Channel { peak, ..plain(RADIATOR) }
         });
-        let mut fitted = fit.improve(&start, 12, 2).unwrap();
+        let mut fitted = fit.improve(&start).unwrap();
         fitted.sort_by(|a, b| a.a_priori_weight.total_cmp(&b.a_priori_weight));
         assert_eq!(fitted.len(), 2);
         for (channel, (share, centre)) in fitted.iter().zip([(0.25, -1.0), (0.75, 1.0)]) {

@@ -2,20 +2,14 @@
 //! would otherwise get few points.
 
 use super::bin_groups::Groups;
-use super::pilot::{Effort, Pilot};
+use super::pilot::Pilot;
+use super::tuning::objective::*;
 use crate::basics::sums::dot;
 use crate::basics::{Executor, Result};
 use crate::events::{BinSelection, Binning, Expression, Interval, Probe};
 use crate::kernel::{Kernel, Selection};
 use crate::sampling::multichannel::Channel;
 use crate::simd::{Philox, Purpose};
-
-/// The plain candidates that tell which bins are rare: 1/32 of the least that an integration has.
-const PILOT: u64 = 1 << 17;
-/// A bin with fewer of those is rare.
-const ENOUGH: usize = 16;
-/// Of one histogram, at most this many gaps are searched.
-const MOST_GAPS: usize = 4;
 
 /// What an integration is after, beside the total. By default, nothing.
 #[derive(Default)]
@@ -89,8 +83,7 @@ impl<'a> Objective<'a> {
                 Groups::new(groups.binning, (0..sums.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0));
             // Events count by their weight: a tail can have many of next to none, and hang on a few others.
             let mean_weight = sums.iter().sum::<f64>() / events as f64;
-            // Adapting gives a group no more than an even share of fewer points.
-            let no_gain = (events / (16 * groups.is_targeted.len())).max(ENOUGH);
+            let no_gain = (events / (DILUTION * groups.is_targeted.len())).max(ENOUGH);
             let mut by_group = vec![(0.0, 0); groups.is_targeted.len()];
             for (&group, sum) in groups.of_cell.iter().zip(sums) {
                 by_group[group] = (by_group[group].0 + sum, by_group[group].1 + 1);
@@ -107,12 +100,14 @@ impl<'a> Objective<'a> {
         if self.histograms.is_empty() {
             return Ok(Vec::new());
         }
-        let passing =
-            pilot.passing_points(kernel, channels, &self.probes(), Effort { events: 20_000, candidates: 1 << 17 })?;
+        let passing = pilot.passing_points(kernel, channels, &self.probes(), GAP_LOOK)?;
         let gaps = |(groups, values): (&Groups, &Vec<f64>)| {
             let mut counts = vec![0; groups.is_targeted.len()];
             values.iter().for_each(|&value| counts[groups.of_value(value)] += 1);
-            groups.runs(|group| groups.is_targeted[group] && counts[group] < 3).into_iter().take(MOST_GAPS)
+            groups
+                .runs(|group| groups.is_targeted[group] && counts[group] < LEAST_IN_A_GROUP)
+                .into_iter()
+                .take(MOST_GAPS)
         };
         Ok(self.histograms.iter().zip(&passing.values).flat_map(gaps).collect())
     }

@@ -5,28 +5,14 @@
 //! have arrived at that event. Where it has aimed wrongly, that is far above the usual one.
 
 use super::objective::Objective;
-use super::pilot::{Effort, PassingPoints, Pilot};
+use super::pilot::{PassingPoints, Pilot};
 use super::region_search::with_initial_channels;
-use crate::basics::sorting::sort_by;
+use super::tuning::opening_check::*;
 use crate::basics::{Executor, Result};
 use crate::events::{Cut, Interval, Probe};
 use crate::integrate::{Stratum, ValidationSample};
 use crate::kernel::{CAUTIONS, Cuts, Displaced, Kernel, Opening, Stretches};
 use crate::simd::BLOCK;
-
-/// One round, which sees a miss of about [`RESOLUTION`] of the cross section.
-const ROUND: Effort = Effort { events: 1 << 15, candidates: 1 << 17 };
-const RESOLUTION: f64 = 2e-3;
-const MOST_ROUNDS: f64 = 32.0;
-/// For each thin side, this share of the events is beside it.
-const NEAREST: f64 = 0.25;
-/// An event is lost if its Jacobian is this many times the usual one. A more thorough opening is tried beyond this share.
-const FAR_OFF: f64 = 100.0;
-const MOST_LOST: f64 = 1e-3;
-/// An opening takes several tries of each candidate. It pays if it lowers the mean weight by at least this factor.
-const LEAST_GAIN: f64 = 3.0;
-/// No sampler would find a thinner region without the opening.
-const THINNEST_TO_COUNT: f64 = 1e-3;
 
 /// An event beside a region.
 struct Neighbour {
@@ -52,13 +38,14 @@ fn distance(side: &Interval, value: f64) -> f64 {
 
 /// The events nearest to a region, and for each side how far beyond it they reach. `values` are by side.
 fn nearest(sides: &[Interval], values: &[Vec<f64>], regions: usize) -> (Vec<usize>, Vec<f64>) {
-    let (mut events, mut reaches) = (Vec::from_iter(0..values[0].len()), Vec::new());
+    let mut events = Vec::from_iter(0..values[0].len());
+    let mut reaches = Vec::new();
     // The events are shared between the regions.
     let mut share = NEAREST / regions as f64;
     for (side, values) in sides.iter().zip(values) {
         let mut distances: Vec<f64> = events.iter().map(|&event| distance(side, values[event])).collect();
         distances.retain(|distance| distance.is_finite());
-        sort_by(&mut distances, f64::total_cmp);
+        distances.sort_by(f64::total_cmp);
         let reach = distances.get((share * distances.len() as f64) as usize).copied().unwrap_or(0.0);
         events.retain(|&event| distance(side, values[event]) <= reach);
         reaches.push(reach);
@@ -79,7 +66,8 @@ fn shift_onto(value: f64, side: &Interval, reach: f64, share: f64) -> f64 {
 
 /// One round of them, for each region.
 fn neighbours(kernel: &Kernel, opening: &Opening, pilot: &mut Pilot) -> Result<Vec<Neighbour>> {
-    let (unopened, regions) = (&unopened(kernel, opening), opening.regions());
+    let unopened = &unopened(kernel, opening);
+    let regions = opening.regions();
     let source = with_initial_channels(kernel, &Objective::default());
     let probes: Vec<&dyn Probe> =
         regions.iter().copied().flatten().map(|side| &side.observable as &dyn Probe).collect();
@@ -116,7 +104,7 @@ fn mean_stretch(neighbours: &[Neighbour], caution: usize) -> f64 {
 }
 
 fn median_stretch(neighbours: &mut [Neighbour], caution: usize) -> f64 {
-    sort_by(neighbours, |a, b| a.stretches[caution].total_cmp(&b.stretches[caution]));
+    neighbours.sort_by(|a, b| a.stretches[caution].total_cmp(&b.stretches[caution]));
     let mut left = 0.5 * neighbours.iter().map(|own| own.mass).sum::<f64>();
     let middle = neighbours.iter().find(|own| {
         left -= own.mass;
@@ -128,7 +116,8 @@ fn median_stretch(neighbours: &mut [Neighbour], caution: usize) -> f64 {
 /// The stratum with the caution that suits these neighbours, and with them to tell what it has missed.
 fn tuned(stratum: Stratum, opening: &Opening, neighbours: &mut [Neighbour]) -> Stratum {
     let caution = best_caution(neighbours);
-    let (usual, whole) = (median_stretch(neighbours, caution), neighbours.iter().map(|own| own.mass).sum::<f64>());
+    let usual = median_stretch(neighbours, caution);
+    let whole = neighbours.iter().map(|own| own.mass).sum::<f64>();
     let beside = ValidationSample {
         masses: neighbours.iter().map(|own| own.mass / whole).collect(),
         weights: neighbours.iter().map(|own| own.stretches[caution] / usual).collect(),
@@ -158,7 +147,9 @@ fn thorough_enough(kernel: &Kernel, opening: Opening, pilot: &mut Pilot) -> Resu
     if let Some(other) = opening.more_thorough().filter(|_| lost_share(&mut found) > MOST_LOST) {
         let mut theirs = neighbours(kernel, &other, pilot)?;
         let least_mean = |neighbours: &[Neighbour]| mean_stretch(neighbours, best_caution(neighbours));
-        if lost_share(&mut theirs) < 0.7 * lost_share(&mut found) || least_mean(&theirs) < 0.5 * least_mean(&found) {
+        if lost_share(&mut theirs) < LESS_LOST * lost_share(&mut found)
+            || least_mean(&theirs) < LESS_TIME * least_mean(&found)
+        {
             return Ok((other, theirs));
         }
     }
@@ -178,7 +169,8 @@ pub(super) fn checked(stratum: Stratum, pilot: &mut Pilot) -> Result<Option<Stra
 
 /// The same strata, with their openings checked finely enough for an integration to this precision.
 pub(crate) fn checked_to(precision: f64, strata: &[Stratum], executor: &Executor) -> Result<Vec<Stratum>> {
-    let (rounds, pilot) = ((RESOLUTION / precision).min(MOST_ROUNDS) as usize, &mut Pilot::new(executor));
+    let rounds = (RESOLUTION / precision).min(MOST_ROUNDS) as usize;
+    let pilot = &mut Pilot::new(executor);
     let mut checked = Vec::new();
     for stratum in strata {
         checked.push(match stratum.kernel.opening().filter(|_| rounds > 1) {

@@ -3,11 +3,12 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::effort::Effort;
 use crate::basics::{Executor, Result, Stage};
 use crate::beams::Accuracy;
 use crate::events::Probe;
 use crate::kernel::{Kernel, Proposal, Workspace};
-use crate::sampling::multichannel::{Channel, Located, Mapping, Multichannel, Sites};
+use crate::sampling::multichannel::{Channel, Located, Multichannel, Sites};
 use crate::simd::{BLOCK, Column, Philox, Purpose};
 
 /// Candidates that a thread takes at a time.
@@ -77,15 +78,6 @@ pub(crate) struct WeightedSample {
     pub values: Vec<Vec<f64>>,
 }
 
-/// How many points to draw.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    /// Enough events.
-    pub events: usize,
-    /// The most candidates.
-    pub candidates: u64,
-}
-
 /// Workspaces that wait for their next use. Making one takes as long as a task does.
 type Spares = Mutex<Vec<Workspace>>;
 
@@ -121,7 +113,8 @@ impl<'a> Pilot<'a> {
         most: u64,
         run: impl Fn(&mut Pilot, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let (first, alone) = (self.drawn, Executor::new(1, None));
+        let first = self.drawn;
+        let alone = Executor::new(1, None);
         let results = self.map(jobs, |job| {
             let executor = if jobs == 1 { self.executor } else { &alone };
             let drawn = first + job as u64 * most;
@@ -228,16 +221,22 @@ impl<'a> Pilot<'a> {
         self.map(sites.len(), |chunk| {
             let mut located = Box::<Located>::default();
             located.sites.clone_from(&sites[chunk]);
-            located.locate(kernel.layout().simd, kernel.sampler(), &Mapping::ALL, &pairs);
+            kernel.scattering().locate(kernel.layout().simd, kernel.scattering().mappings(), &pairs, &mut located);
             located
         })
     }
 
     /// These points of a sample.
-    pub fn pick(&self, kernel: &Kernel, sample: &WeightedSample, points: &[usize]) -> Result<Vec<Box<Located>>> {
+    pub fn pick(&self, kernel: &Kernel, sample: &WeightedSample, points: &[usize]) -> Result<WeightedSample> {
         let mut picked = PassingPoints::default();
         points.iter().for_each(|point| picked.add_sites(&sample.points[point / BLOCK].sites, &[point % BLOCK]));
-        self.locate(kernel, &picked.sites)
+        let among = |values: &Vec<f64>| points.iter().map(|&point| values[point]).collect();
+        Ok(WeightedSample {
+            points: self.locate(kernel, &picked.sites)?,
+            cross_sections: among(&sample.cross_sections),
+            weights: among(&sample.weights),
+            values: sample.values.iter().map(among).collect(),
+        })
     }
 
     /// Draws points from these channels, and weighs those that pass.

@@ -5,22 +5,20 @@
 //! each population comes from fixed channels, so that no region dies out. Their update maximises the likelihood, which
 //! ignores rare large weights. Ours leans towards those, as the optimal weights of Kleiss and Pittau do.
 
-use super::em_fit::{EmFit, Reach, effective_count, tempered};
+use super::effort::Effort;
+use super::em_fit::{EmFit, effective_count};
 use super::initial_channels::plain;
 use super::objective::Objective;
-use super::pilot::{Effort, Pilot, WeightedSample};
+use super::pilot::{Pilot, WeightedSample};
+use super::rounds::{Learner, Learnt, Lesson, learn};
+use super::tuning::Fitting;
+use super::tuning::population::*;
 use crate::basics::Result;
 use crate::kernel::Kernel;
 use crate::sampling::multichannel::{Channel, levelled, scaled_to};
 
-/// The plain sampler's a-priori weight. No weight exceeds the plain ones by more than its inverse.
-const PLAIN_WEIGHT: f64 = 0.02;
-const MOST_ROUNDS: usize = 25;
-const MOST_PEAKS: usize = 48;
-/// The candidates in which the first round must find an event.
-const PATIENCE: u64 = 1 << 22;
-
-pub(super) struct PopulationMonteCarlo<'a> {
+/// What the samples of one radiator are drawn and judged with.
+pub(super) struct Population<'a> {
     pub kernel: &'a Kernel,
     /// The pairs of Gaussian numbers that peaks may shape.
     pub pairs: &'a [usize],
@@ -48,7 +46,7 @@ impl Verdict {
     }
 }
 
-impl PopulationMonteCarlo<'_> {
+impl Population<'_> {
     pub fn with_plain(&self, peaks: &[Channel]) -> Vec<Channel> {
         [scaled_to(1.0 - PLAIN_WEIGHT, peaks), scaled_to(PLAIN_WEIGHT, &[plain(self.fixed_channels[0].radiator)])]
             .concat()
@@ -59,7 +57,7 @@ impl PopulationMonteCarlo<'_> {
             self.kernel,
             &[source, self.lookouts].concat(),
             &self.objective.probes(),
-            Effort { events, candidates: 32 * events as u64 },
+            Effort { events, candidates: CANDIDATES_PER_EVENT * events as u64 },
         )
     }
 
@@ -76,53 +74,113 @@ impl PopulationMonteCarlo<'_> {
 
     /// Empty if no point passes.
     pub fn fit_core(&mut self, pilot: &mut Pilot) -> Result<Vec<Channel>> {
-        let (mut peaks, mut new_peaks) = (Vec::new(), Vec::new());
-        let (mut least_cost, mut idle_rounds) = (f64::INFINITY, 0);
-        for round in 0..MOST_ROUNDS {
-            let source =
-                [scaled_to(0.6, &levelled(&peaks)), scaled_to(0.15, &new_peaks), scaled_to(0.25, &self.fixed_channels)]
-                    .concat();
-            let mut sample = self.weighted_sample(pilot, &source, 3000 + 250 * peaks.len())?;
-            if round == 0 && sample.weights.len() < 100 {
-                let effort = Effort { events: 100, candidates: PATIENCE };
-                sample = pilot.weighted_sample(self.kernel, &source, &self.objective.probes(), effort)?;
-            }
-            if !sample.weights.iter().any(|&weight| weight > 0.0) {
-                break;
-            }
-            let verdict = self.judge(pilot, &sample, &self.with_plain(&peaks))?;
-            let (cost, count) = (verdict.cost(3.0 * least_cost), verdict.shares.len() as f64);
+        let Self { kernel, pairs, .. } = *self;
+        let mut core = Core {
+            population: self,
+            peaks: Vec::new(),
+            new_peaks: Vec::new(),
+            cost: f64::INFINITY,
+            least_cost: f64::INFINITY,
+            idle_rounds: 0,
+            is_done: false,
+        };
+        learn(std::slice::from_mut(&mut core), kernel, pairs, pilot)?;
+        Ok(core.peaks)
+    }
+}
 
-            // Leaning towards the large weights lowers their variance, which the likelihood alone ignores.
-            let leans = round > 0 && effective_count(verdict.shares.iter().copied()) > 0.1 * count;
-            let lean =
-                |(share, ratio): (&f64, &f64)| if leans { share * ratio.clamp(0.1, 100.0).sqrt() } else { *share };
-            let wanted: Vec<f64> = verdict.shares.iter().zip(&verdict.ratios).map(lean).collect();
-            let (weights, is_tempered) = tempered(&wanted, if round < 2 { 0.3 } else { 0.1 } * count);
-            let Self { kernel, pairs, .. } = *self;
-            let fit = EmFit { kernel, pilot, pairs, points: &sample.points, weights: &weights, reach: Reach::Bulk };
-            let start = match round {
-                0 => [scaled_to(0.9, &fit.first_peaks()), scaled_to(0.1, &self.fixed_channels)],
-                _ => [scaled_to(0.9, &peaks), scaled_to(0.1, &new_peaks)],
-            };
-            peaks = fit.improve(&start.concat(), 3, MOST_PEAKS)?;
+/// The peaks for the bulk, while they are fitted.
+struct Core<'a, 'b> {
+    population: &'a mut Population<'b>,
+    peaks: Vec<Channel>,
+    /// Those that join them in the next round.
+    new_peaks: Vec<Channel>,
+    /// Of the peaks that the latest round began with.
+    cost: f64,
+    least_cost: f64,
+    idle_rounds: usize,
+    is_done: bool,
+}
 
-            idle_rounds = if is_tempered || cost < 0.9 * least_cost { 0 } else { idle_rounds + 1 };
-            least_cost = least_cost.min(cost);
-            let is_settled = cost < 1.8 || idle_rounds >= if cost < 3.0 { 1 } else { 3 };
-            if peaks.is_empty() || round > 1 && is_settled && !is_tempered {
-                break;
-            }
-            let Verdict { shares, ratios, .. } = self.judge(pilot, &sample, &self.with_plain(&peaks))?;
-            let needs: Vec<f64> =
-                shares.iter().zip(ratios).map(|(share, ratio)| share * ratio.min(100.0 * cost)).collect();
-            new_peaks = fit.new_peaks(&peaks, &needs, 4);
-            if round == 1 {
-                // These peaks are still wide, and still cover the minor regions.
-                self.fixed_channels = [scaled_to(0.7, &self.fixed_channels), scaled_to(0.3, &peaks)].concat();
-            }
+impl Core<'_, '_> {
+    fn judge(&self, pilot: &Pilot, sample: &WeightedSample) -> Result<Verdict> {
+        self.population.judge(pilot, sample, &self.population.with_plain(&self.peaks))
+    }
+}
+
+impl Learner for Core<'_, '_> {
+    const FITTING: Fitting = FITTING;
+    const MOST_ROUNDS: usize = MOST_ROUNDS;
+
+    fn is_done(&self) -> bool {
+        self.is_done
+    }
+
+    fn draw(&mut self, round: usize, pilot: &mut Pilot) -> Result<Option<Lesson>> {
+        let population = &*self.population;
+        let source = [
+            scaled_to(PEAKS_SHARE, &levelled(&self.peaks)),
+            scaled_to(NEW_PEAKS_SHARE, &self.new_peaks),
+            scaled_to(FIXED_SHARE, &population.fixed_channels),
+        ]
+        .concat();
+        let mut sample = population.weighted_sample(pilot, &source, EVENTS + EVENTS_PER_PEAK * self.peaks.len())?;
+        if round == 0 && sample.weights.len() < PATIENCE.events {
+            sample = pilot.weighted_sample(population.kernel, &source, &population.objective.probes(), PATIENCE)?;
         }
-        Ok(peaks)
+        if !sample.weights.iter().any(|&weight| weight > 0.0) {
+            self.is_done = true;
+            return Ok(None);
+        }
+        let verdict = self.judge(pilot, &sample)?;
+        self.cost = verdict.cost(COST_CLIP * self.least_cost);
+
+        // Leaning towards the large weights lowers their variance, which the likelihood alone ignores.
+        let Verdict { shares: mut wanted, ratios, .. } = verdict;
+        if round > 0 && effective_count(wanted.iter().copied()) > LEAST_CARRYING * wanted.len() as f64 {
+            wanted
+                .iter_mut()
+                .zip(ratios)
+                .for_each(|(share, ratio)| *share *= ratio.clamp(LEAST_LEAN, MOST_LEAN).sqrt());
+        }
+        let least_carrying = if round < EARLY_ROUNDS { LEAST_CARRYING_EARLY } else { LEAST_CARRYING };
+        Ok(Some(Lesson { source, sample, wanted, least_carrying }))
+    }
+
+    fn start(&self, round: usize, _: &Lesson, fit: &EmFit) -> Vec<Channel> {
+        match round {
+            0 => [scaled_to(OLD_START, &fit.first_peaks()), scaled_to(NEW_START, &self.population.fixed_channels)],
+            _ => [scaled_to(OLD_START, &self.peaks), scaled_to(NEW_START, &self.new_peaks)],
+        }
+        .concat()
+    }
+
+    fn take(
+        &mut self,
+        round: usize,
+        lesson: &Lesson,
+        fit: &EmFit,
+        Learnt { peaks, is_tempered }: Learnt,
+    ) -> Result<()> {
+        let cost = self.cost;
+        self.peaks = peaks;
+        self.idle_rounds = if is_tempered || cost < PROGRESS * self.least_cost { 0 } else { self.idle_rounds + 1 };
+        self.least_cost = self.least_cost.min(cost);
+        let most_idle_rounds = if cost < FAIR_COST { 1 } else { MOST_IDLE_ROUNDS };
+        let is_settled = cost < GOOD_COST || self.idle_rounds >= most_idle_rounds;
+        self.is_done = self.peaks.is_empty() || round >= EARLY_ROUNDS && is_settled && !is_tempered;
+        if self.is_done {
+            return Ok(());
+        }
+        let Verdict { shares, ratios, .. } = self.judge(fit.pilot, &lesson.sample)?;
+        let needs: Vec<f64> =
+            shares.iter().zip(ratios).map(|(share, ratio)| share * ratio.min(NEED_CLIP * cost)).collect();
+        self.new_peaks = fit.new_peaks(&self.peaks, &needs, NEW_PEAKS);
+        if round + 1 == EARLY_ROUNDS {
+            let fixed = &mut self.population.fixed_channels;
+            *fixed = [scaled_to(STILL_FIXED_SHARE, fixed), scaled_to(EARLY_PEAKS_SHARE, &self.peaks)].concat();
+        }
+        Ok(())
     }
 }
 
@@ -139,7 +197,7 @@ mod tests {
     fn the_fitted_channels_integrate_a_far_tail_well() {
         let (kernel, objective) = (&toy::kernel("X>4"), &Objective::default());
         let fixed_channels = initial_channels(kernel, RADIATOR, PAIRS);
-        let mut population = PopulationMonteCarlo { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
+        let mut population = Population { kernel, pairs: PAIRS, fixed_channels, lookouts: &[], objective };
         let core = population.fit_core(&mut Pilot::new(&EXECUTOR)).unwrap();
         let fitted = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&population.with_plain(&core))));
         // As many plain points would give a third.

@@ -6,26 +6,12 @@ use std::collections::BTreeSet;
 use super::cross_entropy::{CrossEntropySearch, Follow, Order, Outcome};
 use super::initial_channels::{all_initial_channels, all_plain, initial_channels};
 use super::objective::Objective;
-use super::pilot::{Effort, Pilot};
-use crate::basics::sorting::sort_by;
+use super::pilot::Pilot;
+use super::tuning::region_search::*;
 use crate::basics::{Executor, Result, limits};
 use crate::events::{Binning, Branch, Cut, Formula, Interval};
 use crate::kernel::{Kernel, Proposal};
 use crate::sampling::multichannel::{Channel, Multichannel, levelled, pair, scaled_to};
-
-/// The first look at a cut.
-const FIRST_LOOK: Effort = Effort { events: 300, candidates: 1 << 15 };
-/// A branch is reached if it gets so many events.
-const REACH: Effort = Effort { events: 3, candidates: 1 << 18 };
-/// The initial channels may be the only ones to reach a minor region, but under a tight cut few of their candidates pass.
-/// Those that fail cost little. So a pilot run has up to this many more of them, for each of its other candidates,
-const MOST_LOOKOUTS: f64 = 3.0;
-/// or as many as give this many events.
-const LOOKOUT_EVENTS: f64 = 0.15;
-/// For the bins of one radiator that no point has reached.
-const MOST_GAP_SEARCHES: usize = 16;
-/// Up to this many branches get every kind of search. More get one each, and only if points are rare there.
-const FEW_BRANCHES: usize = 8;
 
 /// The pairs of Gaussian numbers on which the weight, the cuts or the histograms may depend.
 pub(super) fn pairs_that_matter(kernel: &Kernel, objective: &Objective) -> Vec<usize> {
@@ -50,6 +36,10 @@ pub(super) struct Regions {
     pub sightings: Vec<(Vec<Interval>, f64)>,
 }
 
+fn half_and_half(first: &[Channel], second: &[Channel]) -> Vec<Channel> {
+    [scaled_to(0.5, first), scaled_to(0.5, second)].concat()
+}
+
 fn ranges(branch: &Branch) -> Vec<Interval> {
     branch.iter().map(|part| part.1.clone()).collect()
 }
@@ -66,14 +56,17 @@ fn first_found(search: &CrossEntropySearch, orders: &[Order], pilot: &mut Pilot)
 
 pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot: &mut Pilot) -> Result<Regions> {
     let pairs = &pairs_that_matter(kernel, objective);
-    let (initial_channels, branches) =
-        (&initial_channels(kernel, radiator, pairs), Cut::branches(&kernel.cuts().typed));
-    let (mut found, mut stuck_at, mut share_passing) = (Vec::new(), None, 0.0);
+    let initial_channels = &initial_channels(kernel, radiator, pairs);
+    let branches = Cut::branches(&kernel.cuts().typed);
+    let mut found = Vec::new();
+    let mut stuck_at = None;
+    let mut share_passing = 0.0;
     let mut sightings = Vec::new();
     for branch in &branches {
         let search = CrossEntropySearch { kernel, cuts: &ranges(branch), initial_channels, pairs };
         let first_look = pilot.passing_points(&kernel.within(search.cuts), initial_channels, &[], FIRST_LOOK)?;
-        let (hits, known) = (first_look.len(), found.len());
+        let hits = first_look.len();
+        let known = found.len();
         share_passing += hits as f64 / first_look.candidates as f64;
         let is_thorough = branches.len() <= FEW_BRANCHES;
         let mut estimates = Vec::new();
@@ -97,7 +90,7 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
             }
         }
         // A search that gets stuck early has seen far more than passes, so the middle estimate counts.
-        sort_by(&mut estimates, f64::total_cmp);
+        estimates.sort_by(f64::total_cmp);
         let middle = estimates.get(estimates.len().saturating_sub(1) / 2).filter(|&&estimate| estimate > 0.0);
         sightings.extend(middle.map(|&estimate| (ranges(branch), estimate)));
     }
@@ -105,10 +98,14 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
     // A search reaches only the nearest bins of a gap, which leaves a narrower one.
     let mut tried: Vec<Vec<Interval>> = Vec::new();
     while (has_hits || !found.is_empty() || kernel.cuts().bins.is_some()) && tried.len() < MOST_GAP_SEARCHES {
-        let mut gaps =
-            objective.gaps(kernel, &[scaled_to(0.3, initial_channels), scaled_to(0.7, &found)].concat(), pilot)?;
+        let mut gaps = objective.gaps(
+            kernel,
+            &[scaled_to(GAP_INITIAL_SHARE, initial_channels), scaled_to(GAP_FOUND_SHARE, &found)].concat(),
+            pilot,
+        )?;
         gaps.retain(|gap| !tried.contains(gap));
-        let (known, kernel) = (found.len(), &kernel.with_bins(None));
+        let known = found.len();
+        let kernel = &kernel.with_bins(None);
         for (gap, branch) in
             gaps.iter().flat_map(|gap| branches.iter().take(FEW_BRANCHES).map(move |branch| (gap, branch)))
         {
@@ -128,7 +125,7 @@ pub(super) fn find(kernel: &Kernel, radiator: f64, objective: &Objective, pilot:
     }
     let has_found = has_hits || !found.is_empty();
     Ok(Regions {
-        channels: [scaled_to(0.5, initial_channels), scaled_to(0.5, &found)].concat(),
+        channels: half_and_half(initial_channels, &found),
         // Runs without cuts have none, and keep their events.
         lookouts: match kernel.has_cuts() && has_hits {
             true => scaled_to((LOOKOUT_EVENTS / share_passing).min(MOST_LOOKOUTS), initial_channels),
@@ -160,14 +157,18 @@ pub(super) fn unreached(
 pub(super) fn with_initial_channels(kernel: &Kernel, objective: &Objective) -> Vec<Channel> {
     let initial = all_initial_channels(kernel, &pairs_that_matter(kernel, objective));
     let own = kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| levelled(multichannel.channels()));
-    [scaled_to(0.5, &initial), scaled_to(0.5, &own)].concat()
+    half_and_half(&initial, &own)
 }
 
 /// An adapted kernel that also reaches events beside those that it was fitted to.
 pub(crate) fn widened(kernel: &Kernel, binnings: &[Binning]) -> Kernel {
     let Some(own) = kernel.multichannel() else { return kernel.clone() };
     let wide = with_initial_channels(kernel, &Objective::new(binnings));
-    let channels = [scaled_to(0.5, own.channels()), scaled_to(0.25, &wide), scaled_to(0.25, &all_plain(kernel))];
+    let channels = [
+        scaled_to(OWN_SHARE, own.channels()),
+        scaled_to(WIDE_SHARE, &wide),
+        scaled_to(PLAIN_SHARE, &all_plain(kernel)),
+    ];
     kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels.concat())))
 }
 
@@ -179,8 +180,7 @@ pub(crate) fn reached_cells(
 ) -> Result<Vec<BTreeSet<usize>>> {
     let objective = Objective::new(binnings);
     let source = with_initial_channels(kernel, &objective);
-    let effort = Effort { events: 1 << 15, candidates: 1 << 17 };
-    let passing = Pilot::new(executor).passing_points(kernel, &source, &objective.probes(), effort)?;
+    let passing = Pilot::new(executor).passing_points(kernel, &source, &objective.probes(), CELL_LOOK)?;
     Ok(passing.values.iter().map(|cells| cells.iter().map(|&cell| cell as usize).collect()).collect())
 }
 

@@ -1,25 +1,20 @@
 //! The whole adaptation, from a kernel to the strata that an integration or a run of events uses.
 
 use super::defensive::{Defended, defend};
+use super::effort::Effort;
 use super::initial_channels::{all_plain, plain};
 use super::objective::Objective;
 use super::opening_check::checked;
-use super::pilot::{Effort, Pilot};
-use super::population::PopulationMonteCarlo;
+use super::pilot::Pilot;
+use super::population::Population;
 use super::region_search::{find, pairs_that_matter, softer_ones_pass, unreached};
 use super::strategy::{Plain, opening_for, try_plain};
+use super::tuning::strata::*;
 use crate::basics::{Error, Executor, Result};
 use crate::events::{Binning, Expression};
 use crate::integrate::{Stratum, ValidationSample, normalise};
 use crate::kernel::{Cuts, Kernel, Opening, Proposal};
 use crate::sampling::multichannel::{Channel, Multichannel, scaled_to};
-
-/// Neither radiator gets less of the candidates than this.
-const LEAST_SHARE: f64 = 0.01;
-/// The plain candidates that give the upper limit when nothing passes.
-const LAST_RESORT: u64 = 1 << 23;
-/// The rare bins get this many times fewer points than the rest.
-const RARE_THINNING: u64 = 8;
 
 /// Adapted to the kernel's cuts, or the error that names the cut which nothing passes.
 pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
@@ -34,7 +29,8 @@ pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum
 
 /// For integrating the photon's energy over the cross section.
 pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
-    let (mut pilot, objective) = (Pilot::new(executor), Objective::for_integral_of(Expression::photon_energy()));
+    let mut pilot = Pilot::new(executor);
+    let objective = Objective::for_integral_of(Expression::photon_energy());
     let steering = match try_plain(kernel, &mut pilot)? {
         Plain::Suffices(plain) => return Ok(*plain),
         Plain::FallsShort(steering) => steering,
@@ -42,14 +38,16 @@ pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<
     let mut stratum = adapt(kernel, steering, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
     let ValidationSample { masses, weights, values, .. } = &mut stratum.validation;
     for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
-        (*mass, *weight) = (*mass * energy, *weight * energy);
+        *mass *= energy;
+        *weight *= energy;
     }
     Ok(stratum)
 }
 
 /// For an integration that gives each bin enough points. The strata add up to the whole.
 pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
-    let (kernel, mut pilot) = (&kernel.aiming_at(binnings), Pilot::new(executor));
+    let kernel = &kernel.aiming_at(binnings);
+    let mut pilot = Pilot::new(executor);
     let objective = Objective::new(binnings);
     let plain = match try_plain(kernel, &mut pilot)? {
         Plain::Suffices(plain) => *plain,
@@ -62,7 +60,7 @@ pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &E
     let objective = objective.only_rare(kernel, executor)?;
     let part = |inside| kernel.with_bins(Some(objective.bin_selection(inside)));
     if objective.has_targeted_bins()
-        && let Adaptation::Done(rare) = adapt(&part(true), kernel.opening().cloned(), &objective, &mut pilot)?
+        && let Attempt::Done(rare) = adapt(&part(true), kernel.opening().cloned(), &objective, &mut pilot)?
     {
         return Ok(vec![
             Stratum { kernel: part(false), ..plain.clone() },
@@ -72,13 +70,14 @@ pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &E
     Ok(vec![plain])
 }
 
-enum Adaptation {
+/// What has come of fitting channels.
+enum Attempt {
     Done(Box<Stratum>),
     /// With the cut at which the search got stuck, unless it was a filter.
     NothingFound(Option<usize>),
 }
 
-impl Adaptation {
+impl Attempt {
     fn or_refuse(self, kernel: &Kernel, pilot: &mut Pilot) -> Result<Stratum> {
         let stuck_at = match self {
             Self::Done(stratum) => return Ok(*stratum),
@@ -106,26 +105,28 @@ impl Adaptation {
 }
 
 /// Behind an opening, unless that proves to miss more than it gains.
-fn adapt(kernel: &Kernel, steering: Option<Opening>, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
+fn adapt(kernel: &Kernel, steering: Option<Opening>, objective: &Objective, pilot: &mut Pilot) -> Result<Attempt> {
     let ranges = if kernel.cuts().bins.is_some() { objective.ranges() } else { Vec::new() };
     let opening = opening_for(kernel, steering, &ranges, pilot)?;
     match fit_channels(kernel.with_opening(opening), objective, pilot)? {
-        Adaptation::Done(stratum) => match checked(*stratum, pilot)? {
-            Some(stratum) => Ok(Adaptation::Done(stratum.into())),
+        Attempt::Done(stratum) => match checked(*stratum, pilot)? {
+            Some(stratum) => Ok(Attempt::Done(stratum.into())),
             None => fit_channels(kernel.with_opening(None), objective, pilot),
         },
         nothing => Ok(nothing),
     }
 }
 
-fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Adaptation> {
-    let (mut beams, mut barren, mut stuck_at) = (Vec::new(), Vec::new(), None);
+fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Result<Attempt> {
+    let mut beams = Vec::new();
+    let mut barren = Vec::new();
+    let mut stuck_at = None;
     let mut missed = 0.0;
     for radiator in kernel.radiators() {
         let regions = find(&kernel, radiator, objective, pilot)?;
         stuck_at = stuck_at.max(regions.stuck_at);
         let pairs = &pairs_that_matter(&kernel, objective);
-        let mut population = PopulationMonteCarlo {
+        let mut population = Population {
             kernel: &kernel,
             pairs,
             fixed_channels: regions.channels,
@@ -147,7 +148,7 @@ fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Res
         }
     }
     if beams.is_empty() {
-        return Ok(Adaptation::NothingFound(stuck_at));
+        return Ok(Attempt::NothingFound(stuck_at));
     }
 
     // Each beam gets the share of the candidates that it has in the objective.
@@ -165,7 +166,7 @@ fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Res
     let channels: Vec<_> =
         beams.iter().zip(shares).flat_map(|(beam, share)| scaled_to(share, &beam.channels)).chain(barren).collect();
     let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels)));
-    Ok(Adaptation::Done(Box::new(Stratum { validation, ..Stratum::new(kernel) })))
+    Ok(Attempt::Done(Box::new(Stratum { validation, ..Stratum::new(kernel) })))
 }
 
 #[cfg(test)]

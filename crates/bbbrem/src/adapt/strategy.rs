@@ -3,30 +3,24 @@
 use super::initial_channels::{all_initial_channels, all_plain};
 use super::objective::Objective;
 use super::opening_check::checked;
-use super::pilot::{Effort, Pilot};
+use super::pilot::Pilot;
 use super::region_search::pairs_that_matter;
+use super::tuning::strategy::*;
 use crate::basics::Result;
-use crate::basics::constants::M2;
 use crate::events::{Branch, Cut, Formula, Interval};
 use crate::integrate::{Stratum, ValidationSample};
 use crate::kernel::{ApertureMapping, Cuts, Kernel, Opening, OpeningKind, Proposal, WindowMapping};
-use crate::sampling::multichannel::{Multichannel, Slide, scaled_to};
-
-/// The plain sampler is kept where unweighting with it takes fewer candidates an event.
-const LOOSE: f64 = 16.0;
-/// Of σ, above that bound.
-const MOST_EXCESS: f64 = 1e-4;
-/// An opening's Jacobian is over this many times the usual one only where it aims badly.
-const BAD_AIM: f64 = 8.0;
-/// Each costs every candidate some time.
-const MOST_APERTURES: usize = 8;
+use crate::sampling::multichannel::{Multichannel, scaled_to};
+use crate::scattering::{Scattering, with_scattering};
 
 /// The plain sampler's validation sample, and the share of σ that unweighting with it would leave above its bound.
 fn judge_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<(ValidationSample, f64)> {
     let plain = all_plain(kernel);
-    let source = [scaled_to(0.6, &plain), scaled_to(0.4, &all_initial_channels(kernel, &[]))].concat();
-    let sample = pilot.weighted_sample(kernel, &source, &[], Effort { events: 1 << 14, candidates: 1 << 14 })?;
-    let (total, densities) = (sample.weights.iter().sum::<f64>(), pilot.densities(kernel, &plain, &sample.points)?);
+    let source =
+        [scaled_to(PLAIN_SHARE, &plain), scaled_to(INITIAL_SHARE, &all_initial_channels(kernel, &[]))].concat();
+    let sample = pilot.weighted_sample(kernel, &source, &[], JUDGEMENT)?;
+    let total = sample.weights.iter().sum::<f64>();
+    let densities = pilot.densities(kernel, &plain, &sample.points)?;
     let excess = |point: usize| (1.0 - LOOSE * total * densities[point] / sample.cross_sections[point]).max(0.0);
     let above = (0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() / total;
     let weights = sample.cross_sections.iter().zip(densities).map(|(sigma, density)| (sigma / density).min(1e100));
@@ -58,7 +52,7 @@ pub(super) fn try_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<Plain> {
     let beside = steered.beside.masses.iter().zip(&steered.beside.weights);
     let badly_aimed: f64 = beside.filter(|event| *event.1 > BAD_AIM).map(|event| event.0).sum();
     Ok(match judge_plain(&steered.kernel, pilot)? {
-        (validation, above) if above < MOST_EXCESS + 2.0 * badly_aimed => {
+        (validation, above) if above < MOST_EXCESS + BAD_AIM_ALLOWANCE * badly_aimed => {
             Plain::Suffices(Stratum { validation, ..steered }.into())
         }
         _ => Plain::FallsShort(steered.kernel.opening().cloned()),
@@ -107,10 +101,10 @@ pub(super) fn opening_for(
 
 /// For the one of these sets of windows that it opens most.
 fn window_mapping_for(kernel: &Kernel, sets: Vec<Vec<Interval>>, pilot: &mut Pilot) -> Result<Option<Opening>> {
-    const TRIAL: Effort = Effort { events: 100, candidates: 1 << 14 };
     let pairs = pairs_that_matter(kernel, &Objective::default());
     let source = all_initial_channels(kernel, &pairs);
-    let (mut best, mut best_gain) = (None, 8.0);
+    let mut best = None;
+    let mut best_gain = LEAST_WINDOW_GAIN;
     for windows in sets {
         // A wide window beside a thin one must not hide what the mapping does for that.
         let relative_width = |window: &&Interval| (window.hi - window.lo) / window.lo.abs().max(window.hi.abs());
@@ -121,20 +115,16 @@ fn window_mapping_for(kernel: &Kernel, sets: Vec<Vec<Interval>>, pilot: &mut Pil
             let cuts = Cuts { typed: vec![Cut::from(thinnest.clone())], ..Cuts::default() };
             let alone = kernel.with_cuts(cuts).with_opening(opening);
             pilot
-                .passing_points(&alone, &source, &[], TRIAL)
+                .passing_points(&alone, &source, &[], WINDOW_TRIAL)
                 .map(|passing| (passing.len() + 1) as f64 / passing.candidates as f64)
         };
-        // Moving τ would spoil a narrow range of it. Below m², it hardly adds to any angle of the radiating side.
-        let (least_tau, most_tau) = kernel.sampler().region.tau;
-        let slide = match (thinnest.observable.formulas().all(Formula::is_longitudinal), most_tau < 3.0 * least_tau) {
-            (false, false) => Slide::Spread,
-            (false, true) if most_tau < M2 => Slide::Emission,
-            _ => Slide::Fraction,
-        };
+        let is_in_an_energy = thinnest.observable.formulas().all(Formula::is_longitudinal);
+        let slide = with_scattering!(kernel.scattering(), |own| own.slide(is_in_an_energy));
         let window_mapping = Opening::new(OpeningKind::Window(WindowMapping { windows: windows.clone(), slide }));
         let gain = share_passing(Some(window_mapping.clone()))? / share_passing(None)?;
         if gain > best_gain {
-            (best, best_gain) = (Some(window_mapping), gain);
+            best = Some(window_mapping);
+            best_gain = gain;
         }
     }
     Ok(best)

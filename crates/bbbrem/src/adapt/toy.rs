@@ -7,13 +7,14 @@ use std::sync::LazyLock;
 
 use crate::basics::Executor;
 use crate::beams::{Bunch, Crossing, LEPTONS, LuminousRegion, NominalBeams};
-use crate::events::{Binning, Cut, Interval, Layout, Table};
+use crate::events::{Binning, Cut, Interval, Layout, Particle, Table};
 use crate::integrate::{Integrand, Stratum, integrate};
-use crate::kernel::{BeamOverlap, Cuts, Incoming, Kernel, Target};
+use crate::kernel::{BeamOverlap, BeamTarget, Cuts, Incoming, Kernel};
 use crate::process::CutoffModel;
 use crate::process::closed_form::Spectrum;
 use crate::sampling::multichannel::{COORDINATES, pair};
 use crate::sampling::{Region, Sampler};
+use crate::scattering::{AnyScattering, Radiative};
 use crate::settings::Radiator;
 use crate::simd::Simd;
 
@@ -41,14 +42,16 @@ fn spelt_out(text: &str) -> String {
 
 /// X and Y in the cut are the two numbers.
 pub(super) fn kernel(cut: &str) -> Kernel {
-    let (simd, beams) = (Simd::choose(None).unwrap(), NominalBeams::head_on([45.6; 2]));
+    let simd = Simd::choose(None).unwrap();
+    let beams = NominalBeams::head_on([45.6; 2]);
     let bunch = Bunch { sigma: [2f64.sqrt(); 2], ..Bunch::default() };
     let region = LuminousRegion::new(&Crossing { bunches: [bunch; 2], ..Crossing::default() }, &beams);
-    let target = Target::new(simd, beams.spectator(), Incoming::Ideal(45.6), BeamOverlap::Rigid(region));
+    let target = BeamTarget::new(simd, beams.spectator(), Incoming::Ideal(45.6), BeamOverlap::Rigid(region));
     let sampler = Sampler::new(Region::new(0.01, beams.rest_frame(), CutoffModel::None), CutoffModel::None);
     let typed = Vec::from_iter((!cut.is_empty()).then(|| Cut::parse(&spelt_out(cut), Table::of(&LEPTONS)).unwrap()));
-    Kernel::new(Layout { vertex: true, ..Layout::new(simd, beams) }, sampler, target, Radiator::Electron, false)
-        .with_cuts(Cuts { typed, ..Cuts::default() })
+    let layout = Layout { vertex: true, ..Layout::new(simd, beams, Particle::ALL) };
+    let scattering = AnyScattering::Radiative(Radiative { sampler, interference: false });
+    Kernel::new(layout, scattering, target, Radiator::Electron).with_cuts(Cuts { typed, ..Cuts::default() })
 }
 
 /// Those of a cut with one branch.
@@ -69,7 +72,8 @@ pub(super) fn assert_near(value: f64, expected: f64, tolerance: f64) {
 #[track_caller]
 pub(super) fn assert_integrates_to(stratum: &Stratum, expected: f64, precision: f64) {
     let integral = integrate(std::slice::from_ref(stratum), &EXECUTOR, 1, Integrand::One, &[], 0.5).unwrap();
-    let (found, scale) = (integral.cross_section, (integral.points as f64 / f64::from(1 << 18)).sqrt());
+    let found = integral.cross_section;
+    let scale = (integral.points as f64 / f64::from(1 << 18)).sqrt();
     assert!((found.value_mb - expected).abs() < 4.0 * found.error_mb, "{found}, not {expected:e}");
     assert!(found.relative_error() * scale < precision, "{found}");
 }

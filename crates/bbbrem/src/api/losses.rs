@@ -97,14 +97,16 @@ pub(super) struct Known<'a> {
 
 impl<'a> Known<'a> {
     pub fn new(machine: &'a Machine, side: usize, settings: &Settings) -> Self {
-        let (beam, is_ring) = (&machine.beams[side], !machine.is_linear());
-        let (target, acceptance) =
-            (settings.target.unwrap_or_default(), settings.acceptance.or(beam.stated.number(Key::Acceptance)));
-        let (on_gas, particles) = (target == Target::Gas, machine.particles(beam).filter(|_| is_ring));
-        let luminosity = if on_gas { machine.gas_luminosities(side)[0] } else { machine.effective_luminosity() };
+        let beam = &machine.beams[side];
+        let is_ring = !machine.is_linear();
+        let target = settings.target.unwrap_or_default();
+        let acceptance = settings.acceptance.or(beam.stated.number(Key::Acceptance));
+        let on_gas = target == Target::Gas;
+        let particles = machine.particles(beam).filter(|_| is_ring);
+        let luminosity = if on_gas { machine.gas_luminosity(side) } else { machine.effective_luminosity() };
         let interaction_points = machine.top.number(Key::InteractionPoints).or((!is_ring).then_some(1.0));
-        let (lacks, has_current) =
-            (|key| beam.stated.number(key).is_none(), beam.stated.number(Key::Current).is_some());
+        let lacks = |key| beam.stated.number(key).is_none();
+        let has_current = beam.stated.number(Key::Current).is_some();
         let lacks_stretch = on_gas && machine.gas().is_ok_and(|gas| gas.ends().is_none());
         let lacks_circumference = machine.top.number(Key::Circumference).is_none() && (has_current || on_gas);
         let needs = [
@@ -171,8 +173,8 @@ impl<'a> Known<'a> {
         let settings = &settings.clone().radiator(Radiator::at(self.side));
         let has_gas = self.target == Target::Gas || self.machine.has_gas_pressure();
         let gas = if has_gas { self.gas_loss(settings, precision, notes)? } else { None };
-        let (gas_lifetime_s, photon_power_w) =
-            (gas.and_then(|gas| gas.lifetime_s), self.photon_power(settings, precision, notes)?);
+        let gas_lifetime_s = gas.and_then(|gas| gas.lifetime_s);
+        let photon_power_w = self.photon_power(settings, precision, notes)?;
         if self.target == Target::Gas {
             return Ok(BeamLosses {
                 cross_section: gas.map(|gas| gas.cross_section),
@@ -245,7 +247,8 @@ pub(super) fn machine_of(settings: &Settings) -> Result<Machine> {
 /// ```
 pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
     let start = Instant::now();
-    let (machine, acceptance) = (machine_of(settings)?, settings.acceptance);
+    let machine = machine_of(settings)?;
+    let acceptance = settings.acceptance;
     let beams =
         [0, 1].map(|side| machine.beams[side].species.is_lepton().then(|| Known::new(&machine, side, settings)));
     let mut missing: Vec<Key> = beams.iter().flatten().flat_map(|beam| beam.missing.clone()).collect();
@@ -270,7 +273,8 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
     let mut notes = Vec::new();
     let [electron, positron] =
         beams.map(|beam| beam.map(|beam| beam.losses(&settings, precision, &mut notes)).transpose());
-    let (electron, positron) = (electron?, positron?);
+    let electron = electron?;
+    let positron = positron?;
     let on_the_gas = |beam: BeamLosses| if is_on_gas { beam.lifetime_s } else { beam.gas_lifetime_s };
     notes.extend(notes::partial_profile(&machine, [electron, positron].map(|beam| beam.and_then(on_the_gas))));
     Ok(Losses {
@@ -287,7 +291,7 @@ pub fn losses(settings: &Settings, precision: f64) -> Result<Losses> {
         },
         electron,
         positron,
-        collision: CollisionSummary::of(&machine, None).filter(|_| !is_on_gas),
+        collision: CollisionSummary::of(checked.settings().collider(), None),
         missing,
         notes: Note::distinct(&notes),
         run: checked.run_since(start),

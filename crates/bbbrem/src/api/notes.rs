@@ -15,7 +15,7 @@ use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
 use crate::integrate::{Doubt, Doubts, Stratum};
 use crate::kernel::Kernel;
 use crate::machine::Machine;
-use crate::settings::Radiator;
+use crate::settings::{Diagnostic, Radiator};
 use crate::setup::Plan;
 use crate::simd::scalar;
 use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
@@ -54,9 +54,19 @@ fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
 pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
-    let on_field = [on_beam_beam(plan, &strata[0].kernel)?, unconverged_tracks(plan, strata)?, no_stretch(plan)];
-    let on_field = on_field.into_iter().flatten().collect();
-    Ok([below_kappa(plan, &strata[0].kernel)?, on_missing_diagrams(plan, strata)?, on_field].concat())
+    let mut notes = Vec::new();
+    for diagnostic in plan.choices.record.diagnostics() {
+        match diagnostic {
+            Diagnostic::BelowKappa => notes.extend(below_kappa(plan, &strata[0].kernel)?),
+            Diagnostic::MissingDiagrams => notes.extend(on_missing_diagrams(plan, strata)?),
+            Diagnostic::BeamBeam => notes.extend(on_beam_beam(plan, &strata[0].kernel)?),
+            Diagnostic::UnconvergedTracks => notes.extend(unconverged_tracks(plan, strata)?),
+            Diagnostic::NoStretch => notes.extend(no_stretch(plan)),
+            // Only events have this one.
+            Diagnostic::NoBunchLength => {}
+        }
+    }
+    Ok(notes)
 }
 
 /// What a change does to `what`.
@@ -83,7 +93,7 @@ fn effects(Changes { total, bins }: Changes, binnings: &[Binning]) -> Option<Str
 
 /// For a field of the opposing bunch that is left out and matters, or that is too strong for our model of it.
 fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
-    let Some(machine) = plan.choices.record.machine.as_ref().filter(|_| !plan.kernel.layout().has_gas()) else {
+    let Some(machine) = plan.choices.record.machine.as_ref() else {
         return Ok(None);
     };
     if let Some(displacement) = machine.beam_beam_displacement {
@@ -132,7 +142,7 @@ fn probability_to_radiate(log: f64, kappa: f64) -> f64 {
 fn higher_orders(plan: &Plan, share: f64, log_scale2: f64, softest: f64) -> Note {
     let log = log_scale2 - scalar::ln(M2);
     // Where the cuts leave only the hardest photons, the correction without the soft logarithm remains.
-    let size = probability_to_radiate(log, softest.max(plan.kernel.sampler().region.kappa)).max(2.0 * ALPHA / PI * log);
+    let size = probability_to_radiate(log, softest.max(plan.kernel.region().kappa)).max(2.0 * ALPHA / PI * log);
     let counts_photons = match size * plan.kernel.radiators().len() as f64 > NOT_SMALL {
         true => ". That is not small, so σ counts photons and not events, which may each have several",
         false => "",
@@ -155,7 +165,7 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
         return Ok(Vec::new());
     }
     let MissingDiagrams { hard, log_scale2, softest, annihilation, interference, atomic_electrons } =
-        missing_diagrams(strata, &plan.choices.executor)?;
+        missing_diagrams(strata, plan.choices.record.interference, &plan.choices.executor)?;
     let higher_orders = hard.matters().then(|| higher_orders(plan, hard.mean, log_scale2, softest));
     let annihilation = annihilation.matters().then(|| {
         let message = format!(
@@ -194,7 +204,8 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
     let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {
         return Ok(Vec::new());
     };
-    let (mut takers, mut effect) = (Vec::new(), String::new());
+    let mut takers = Vec::new();
+    let mut effect = String::new();
     for Softer { taker, share, .. } in &found {
         takers.push(match taker {
             Taker::Cut(cut) => kernel.cuts().typed[*cut].text.clone(),
@@ -211,7 +222,7 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
             };
         }
     }
-    let kappa = kernel.sampler().region.kappa;
+    let kappa = kernel.region().kappa;
     let energy = |radiator: f64| show_roughly(kappa * kernel.layout().nominal.energy[side_of(radiator)], 3, Energy);
     let mut energies: Vec<String> = kernel.radiators().into_iter().map(energy).collect();
     energies.dedup();
@@ -264,17 +275,19 @@ pub(crate) fn unreliable_set_up(doubt: Doubt) -> Note {
 
 /// For a place on a plane that is reached from the gas, if it is not known where that is.
 fn no_stretch(plan: &Plan) -> Option<Note> {
-    let (layout, of_bins) = (plan.kernel.layout(), plan.binnings.iter().flat_map(Binning::formulas));
+    let layout = plan.kernel.layout();
+    let of_bins = plan.binnings.iter().flat_map(Binning::formulas);
     let message = "the gas has no stretch of pipe, so every particle starts at the interaction point. Give the machine \
                    gas.start and gas.end";
     let needs_vertex = plan.kernel.cuts().formulas().chain(of_bins).any(Formula::needs_vertex);
-    (needs_vertex && layout.has_gas() && !layout.vertex && !plan.choices.record.ideal_beams)
+    (needs_vertex && !layout.vertex && !plan.choices.record.ideal_beams)
         .then(|| Note::new(Code::NoVertex, message.into()))
 }
 
 /// For events whose machine has all its sizes but the one that a crossing angle needs.
 pub(crate) fn no_vertex(plan: &Plan) -> Option<Note> {
-    let machine = plan.choices.record.machine.as_ref().filter(|_| !plan.kernel.layout().has_gas())?;
+    plan.choices.record.diagnostics().find(|&own| own == Diagnostic::NoBunchLength)?;
+    let machine = plan.choices.record.machine.as_ref()?;
     let message = "with a crossing angle the vertex depends on the length of the bunches, so these events have no \
                    vertex columns. Give the machine a bunch_length";
     (machine.has_transverse_sizes() && plan.choices.crossing.is_none() && !plan.choices.record.ideal_beams)
@@ -291,11 +304,7 @@ pub(crate) fn no_weights(choices: &[&ColumnChoice]) -> Option<Note> {
 
 /// For a machine that is valid, but likely not what was meant.
 pub(crate) fn suspect_machine(plan: &Plan) -> Option<Note> {
-    let machine = plan.choices.record.machine.as_ref()?;
-    let Some((_, side)) = plan.choices.record.on_gas() else { return Note::on_suspicions(&machine.suspicions()) };
-    let mut causes = machine.suspicions_on_gas();
-    causes.extend(machine.profile_in_z(side).filter(|_| plan.kernel.layout().vertex));
-    Note::on_suspicions(&causes)
+    Note::on_suspicions(&plan.choices.record.suspicions(plan.kernel.layout().vertex))
 }
 
 /// For lifetimes on a profile that is shorter than the ring. They are by beam, in s.

@@ -14,7 +14,7 @@ use crate::kernel::{Batch, Incoming, Kernel, Selection};
 use crate::machine::Machine;
 use crate::process::RestFrame;
 use crate::settings::{RunSettings, Settings, Target};
-use crate::setup::Choices;
+use crate::setup::{Choices, kernel_on_beam};
 use crate::simd::{BLOCK, Philox, Purpose};
 
 /// Pairs that a thread takes at a time.
@@ -39,7 +39,7 @@ impl Octave {
         let beams = choices.record.nominal().unwrap_or(NominalBeams::head_on([1.0; 2]));
         let frame_at = |factor: f64| RestFrame::from_product(beams.spectator().mass, 0.5 * factor * least_s);
         let region = choices.region(frame_at(1.0), frame_at(2.0))?;
-        let kernel = |incoming| choices.kernel(region, incoming, beams, false);
+        let kernel = |incoming| kernel_on_beam(choices, region, incoming, beams, false);
         let mut octave =
             Self { least_s, kernel: kernel(Incoming::Supplied), bound: 0.0, cross_sections: [0.0; NODES.len()] };
         for (node, cross_section) in NODES.iter().zip(&mut octave.cross_sections) {
@@ -77,7 +77,8 @@ struct Pair {
 impl Pair {
     fn new(index: usize, beams: &NominalBeams, given: [FourMomentum; 2]) -> Result<Self> {
         let on_shell = |side: usize| {
-            let (name, [x, y, z, given]) = (beams.species[side].prefix, given[side]);
+            let name = beams.species[side].prefix;
+            let [x, y, z, given] = given[side];
             let energy = (x * x + y * y + z * z + beams.masses2()[side]).sqrt();
             match (given / energy - 1.0).abs() {
                 // Within rounding, the caller's own number is as good as ours.
@@ -130,11 +131,8 @@ impl Scatterer {
         if let Some(name) = settings.refused_by("scatter") {
             return Err(Error::setting(name, "scatter makes one unweighted event for every pair; leave this out"));
         }
-        if settings.target == Some(Target::Gas) {
-            return Err(Error::setting(
-                "target",
-                "scatter takes both particles of each pair, so it has no gas; leave this out",
-            ));
+        if let Some(problem) = settings.target.and_then(Target::refuses_pairs) {
+            return Err(Error::setting("target", problem));
         }
         let choices = Choices::new(settings)?;
         if choices.crossing.is_some_and(|crossing| crossing.separation != [0.0; 2]) {
@@ -160,7 +158,8 @@ impl Scatterer {
     /// An energy within 1e-6 of its mass shell is moved onto it; the events carry the pair as it was used.
     pub fn scatter(&mut self, electrons: &[FourMomentum], positrons: &[FourMomentum]) -> Result<Events> {
         if electrons.len() != positrons.len() {
-            let (electrons, positrons) = (electrons.len(), positrons.len());
+            let electrons = electrons.len();
+            let positrons = positrons.len();
             return Err(Error::Input(format!(
                 "there are {electrons} electrons but {positrons} positrons; give as many of each"
             )));
@@ -181,7 +180,7 @@ impl Scatterer {
             |side: usize| pairs.iter().map(|pair| pair.momenta[side][3]).sum::<f64>() / pairs.len().max(1) as f64;
         let head_on = NominalBeams::head_on([mean(0), mean(1)]);
         let nominal = self.choices.record.machine.as_ref().map_or(head_on, Machine::nominal);
-        let layout = Layout { incoming: true, ..Layout::new(self.choices.simd, nominal) };
+        let layout = Layout { incoming: true, ..self.choices.layout(nominal) };
         let mut all = EventColumns::zeroed(layout, pairs.len() as u64)?;
         let rows = |task: u64| task as usize * TASK..pairs.len().min((task as usize + 1) * TASK);
         self.choices.executor.map_in_order(
@@ -224,8 +223,8 @@ impl Scatterer {
                 if waiting.is_empty() {
                     break;
                 }
-                let (philox, first) =
-                    (Philox::new(self.choices.seed, Purpose::Scatter(attempt)), work.batch.events.len);
+                let philox = Philox::new(self.choices.seed, Purpose::Scatter(attempt));
+                let first = work.batch.events.len;
                 for rows in waiting.chunks(BLOCK) {
                     let given = rows.iter().map(|&row| (index(row), pairs[row].momenta));
                     octave.kernel.add_events_of_pairs(

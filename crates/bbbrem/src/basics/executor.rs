@@ -3,7 +3,7 @@
 //! Only a few tasks are under way at a time, so memory does not grow with the length of a run, and no
 //! result depends on how many threads there are. They live for one call, which is safe across `fork`.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -34,42 +34,15 @@ pub(crate) struct Steps<Produce, Place, Prepare, Deliver> {
     pub deliver: Deliver,
 }
 
-/// Computes a task, and gives what is left to do with its result.
-type Worker<'a> = Box<dyn FnMut(u64) -> Box<dyn FnOnce() + Send + 'a> + 'a>;
-
-/// The few tasks that wait for their next step, by number. A tree would take far longer to compile for each kind of task.
-struct Waiting<T>(Vec<(u64, T)>);
-
-impl<T> Waiting<T> {
-    fn insert(&mut self, number: u64, value: T) {
-        self.0.push((number, value));
-    }
-
-    fn remove(&mut self, number: u64) -> Option<T> {
-        Some(self.0.swap_remove(self.0.iter().position(|task| task.0 == number)?).1)
-    }
-}
-
-/// Runs `own` on this thread, and `helper` on so many others. It is not generic, so that it is compiled only once.
-fn with_helpers(count: u64, helper: &(dyn Fn() + Sync), own: &dyn Fn()) {
-    std::thread::scope(|scope| {
-        // A thread that the system refuses only makes the run slower.
-        let helpers: Vec<_> =
-            (0..count).map_while(|_| std::thread::Builder::new().spawn_scoped(scope, helper).ok()).collect();
-        own();
-        helpers.into_iter().for_each(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-    });
-}
-
-/// How far the tasks have come.
+/// How far the tasks have come. Those that wait for their next step are held by their numbers.
 struct Board<Place, P, T, Deliver> {
     issued: u64,
-    sizes: Waiting<usize>,
+    sizes: BTreeMap<u64, usize>,
     place: Place,
     placed: u64,
-    places: Waiting<P>,
+    places: BTreeMap<u64, P>,
     is_last_placed: bool,
-    results: Waiting<T>,
+    results: BTreeMap<u64, T>,
     /// Away while a thread is delivering.
     deliver: Option<Deliver>,
     delivered: u64,
@@ -126,12 +99,12 @@ impl Executor {
         let threads = tasks.clamp(1, self.threads as u64);
         let board = Board {
             issued: 0,
-            sizes: Waiting(Vec::new()),
+            sizes: BTreeMap::new(),
             place,
             placed: 0,
-            places: Waiting(Vec::new()),
+            places: BTreeMap::new(),
             is_last_placed: false,
-            results: Waiting(Vec::new()),
+            results: BTreeMap::new(),
             deliver: Some(deliver),
             delivered: 0,
             has_failed: false,
@@ -143,7 +116,8 @@ impl Executor {
                 shared.lock().has_failed = true;
                 shared.changed.notify_all();
             });
-            let (mut held, mut spare) = (VecDeque::<(u64, W)>::new(), Vec::new());
+            let mut held = VecDeque::<(u64, W)>::new();
+            let mut spare = Vec::new();
             let mut board = shared.lock();
             while !board.has_failed {
                 let oldest = held.front().map(|task| task.0);
@@ -152,8 +126,9 @@ impl Executor {
                     drop(board);
                     deliver(result)?;
                     board = shared.lock();
-                    (board.deliver, board.delivered) = (Some(deliver), delivered);
-                } else if let Some(place) = oldest.and_then(|number| board.places.remove(number))
+                    board.deliver = Some(deliver);
+                    board.delivered = delivered;
+                } else if let Some(place) = oldest.and_then(|number| board.places.remove(&number))
                     && let Some((number, mut workspace)) = held.pop_front()
                 {
                     drop(board);
@@ -192,7 +167,15 @@ impl Executor {
                 first_error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
             }
         };
-        with_helpers(threads - 1, &|| work(&|_| Ok(())), &|| work(&watch));
+        std::thread::scope(|scope| {
+            // A thread that the system refuses only makes the run slower.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || work(&|_| Ok(()))).ok();
+            let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+            work(&watch);
+            for helper in helpers {
+                helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            }
+        });
         first_error.into_inner().unwrap_or_else(PoisonError::into_inner).map_or(Ok(()), Err)
     }
 
@@ -202,43 +185,28 @@ impl Executor {
         tasks: u64,
         new_workspace: impl Fn() -> W + Sync,
         compute: impl Fn(&mut W, u64) -> T + Sync,
-        gather: impl FnMut(u64, T) + Send,
+        mut gather: impl FnMut(u64, T) + Send,
         watch: impl Fn(u64) -> Result<()>,
     ) -> Result<()> {
-        let (compute, gather) = (&compute, &Mutex::new(gather));
-        let new_worker = || -> Worker {
-            let mut workspace = new_workspace();
-            Box::new(move |task| {
-                let result = compute(&mut workspace, task);
-                Box::new(move || gather.lock().unwrap_or_else(PoisonError::into_inner)(task, result))
-            })
-        };
-        if tasks == 0 { Ok(()) } else { self.work_in_order(tasks, &new_worker, &watch) }
-    }
-
-    /// It is not generic, so that it is compiled only once.
-    fn work_in_order<'a>(
-        &self,
-        tasks: u64,
-        new_worker: &(dyn Fn() -> Worker<'a> + Sync),
-        watch: &dyn Fn(u64) -> Result<()>,
-    ) -> Result<()> {
+        if tasks == 0 {
+            return Ok(());
+        }
         let steps = Steps {
-            produce: |_: &mut Worker, _| 0,
+            produce: |_: &mut W, _| 0,
             place: |task, _| (task, task + 1 == tasks),
-            prepare: |worker: &mut Worker<'a>, task| Ok(worker(task)),
-            deliver: |gather: Box<dyn FnOnce() + Send + 'a>| {
-                gather();
+            prepare: |workspace: &mut W, task| Ok((task, compute(workspace, task))),
+            deliver: |(task, result)| {
+                gather(task, result);
                 Ok(())
             },
         };
-        self.run(tasks, new_worker, steps, watch)
+        self.run(tasks, new_workspace, steps, watch)
     }
 }
 
 impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, Deliver> {
     fn place_all_that_are_next(&mut self) {
-        while let Some(size) = self.sizes.remove(self.placed).filter(|_| !self.is_last_placed) {
+        while let Some(size) = self.sizes.remove(&self.placed).filter(|_| !self.is_last_placed) {
             let (place, is_last) = (self.place)(self.placed, size);
             self.places.insert(self.placed, place);
             self.placed += 1;
@@ -249,6 +217,6 @@ impl<Place: FnMut(u64, usize) -> (P, bool), P, T, Deliver> Board<Place, P, T, De
     /// After an error `deliver` never comes back, so nothing is delivered past a gap.
     fn next_delivery(&mut self) -> Option<(T, Deliver)> {
         self.deliver.as_ref()?;
-        Some((self.results.remove(self.delivered)?, self.deliver.take()?))
+        Some((self.results.remove(&self.delivered)?, self.deliver.take()?))
     }
 }

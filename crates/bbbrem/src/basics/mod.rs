@@ -8,7 +8,6 @@ pub(crate) mod memory;
 pub mod parse;
 mod progress;
 pub(crate) mod quantity;
-pub(crate) mod sorting;
 mod spelling;
 pub(crate) mod sums;
 

@@ -20,7 +20,8 @@ pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 
 /// The scalar product, from eight partial sums.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((whole_a, rest_a), (whole_b, rest_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let (whole_a, rest_a) = a.as_chunks::<8>();
+    let (whole_b, rest_b) = b.as_chunks::<8>();
     let mut partial = [0.0; 8];
     for (a, b) in whole_a.iter().zip(whole_b) {
         partial = std::array::from_fn(|i| partial[i] + a[i] * b[i]);

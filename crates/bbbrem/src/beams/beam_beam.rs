@@ -55,9 +55,12 @@ impl BeamBeam {
 
     /// Weighted with their share of the luminosity.
     fn colliding_pairs(&self, beams: &NominalBeams, bunches: &Bunches) -> (Vec<f64>, [Vec<Track>; 2]) {
-        let (encounter, lane) = (Encounter::new(Some(&self.crossing), beams, false, false), |x| Real::splat(Scalar, x));
+        let encounter = Encounter::new(Some(&self.crossing), beams, false, false);
+        let lane = |x| Real::splat(Scalar, x);
         let sobol: [_; 8] = std::array::from_fn(|axis| SobolAxis::new(axis, 0, &Philox::new(0, Purpose::SetUp)));
-        let (mut weights, mut tracks, mut cube) = (Vec::new(), [Vec::new(), Vec::new()], <[Column; 8]>::default());
+        let mut weights = Vec::new();
+        let mut tracks = [Vec::new(), Vec::new()];
+        let mut cube = <[Column; 8]>::default();
         for first in (0..POINTS).step_by(BLOCK) {
             sobol.iter().zip(&mut cube).for_each(|(axis, column)| axis.fill(Scalar, first, column));
             for point in (0..BLOCK).map(|row| cube.each_ref().map(|column| lane(column[row]))) {

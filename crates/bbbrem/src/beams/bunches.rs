@@ -52,7 +52,9 @@ impl Bunches {
     /// From unit Gaussian numbers.
     #[inline(always)]
     pub fn particle<I: Isa>(&self, side: usize, energy: Real<I>, slopes: Transverse<I>) -> Momentum<I> {
-        let (sin, cos, sign) = (self.nominal.sin[side], self.nominal.cos[side], self.nominal.direction(side));
+        let sin = self.nominal.sin[side];
+        let cos = self.nominal.cos[side];
+        let sign = self.nominal.direction(side);
         let energy = energy.mul_add(self.energy_width[side], self.nominal.energy[side]);
         let Transverse { x, y } = self.across(side, slopes);
         let along = (energy.squared() - (self.nominal.masses2()[side] + x.squared() + y.squared())).sqrt();

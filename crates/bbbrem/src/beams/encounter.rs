@@ -138,8 +138,10 @@ impl Encounter {
     /// their ρ in m, their azimuth, and the rms of that, both in turns.
     pub fn way_across(&self, side: usize) -> Option<(f64, f64, f64)> {
         let bunches = self.bunches.as_ref().filter(|_| self.envelope.is_some() && self.is_separated())?;
-        let ([x, y], [width, height]) = (bunches.overlap.crossing.separation, bunches.sizes);
-        let (distance2, towards) = (sum_of_squares([x, y]), Real::splat(Scalar, if side == 0 { -1.0 } else { 1.0 }));
+        let [x, y] = bunches.overlap.crossing.separation;
+        let [width, height] = bunches.sizes;
+        let distance2 = sum_of_squares([x, y]);
+        let towards = Real::splat(Scalar, if side == 0 { -1.0 } else { 1.0 });
         let azimuth = Transverse { x: towards * x, y: towards * y }.turns().value();
         Some((distance2.sqrt(), azimuth, sum_of_squares([width * y, height * x]).sqrt() / (TAU * distance2)))
     }
@@ -161,8 +163,8 @@ impl Encounter {
             Some(RealBunches { overlap, sizes: [width, height], .. })
                 if self.envelope.is_some() && self.is_separated() =>
             {
-                let ([x, y], along) =
-                    (overlap.crossing.separation, Transverse { x: step.x / *width, y: step.y / *height });
+                let [x, y] = overlap.crossing.separation;
+                let along = Transverse { x: step.x / *width, y: step.y / *height };
                 let variance = 1.0 / along.norm2();
                 let far = Far::new(-variance * (along.x * (x / width) + along.y * (y / height)), variance);
                 let z = numbers.choice.gt(0.0).select(far.sample(numbers.odds), near.sample(numbers.odds)).max(0.0);
@@ -179,14 +181,19 @@ impl Encounter {
     #[inline(always)]
     pub fn meet<I: Isa>(&self, tau: Real<I>, azimuth: Real<I>, radiator: Real<I>, numbers: &Numbers<I>) -> Met<I> {
         let zero = Real::splat(tau.isa(), 0.0);
-        let (mut factor, mut exponent) = (zero + 1.0, zero);
-        let (mut impact, mut shift) = (Transverse { x: zero, y: zero }, Transverse { x: zero, y: zero });
+        let mut factor = zero + 1.0;
+        let mut exponent = zero;
+        let mut impact = Transverse { x: zero, y: zero };
+        let mut shift = Transverse { x: zero, y: zero };
         if self.has_reach {
             // The spectator recoils against the transfer.
-            let (turn, length) = (Transverse::unit(azimuth), HBAR_C / tau.sqrt());
+            let turn = Transverse::unit(azimuth);
+            let length = HBAR_C / tau.sqrt();
             let step = turn * length.flip_sign(radiator.bits());
             let (z, drawn) = self.draw_reach(tau, turn, step, numbers);
-            (factor, exponent, impact) = (reach_density(z) / drawn, -2.0 * z, turn * -(length * z));
+            factor = reach_density(z) / drawn;
+            exponent = -2.0 * z;
+            impact = turn * -(length * z);
             shift = if self.envelope.is_some() { step * z } else { shift };
         }
         let Some(RealBunches { overlap, orientation, luminosity, widening, .. }) = &self.bunches else {
@@ -194,11 +201,12 @@ impl Encounter {
             return Met { weight: scaled(factor, exponent), impact, vertex: [zero; 4], places };
         };
 
-        let (mut gaussians, [apart_x, apart_y]) = (numbers.vertex, overlap.crossing.separation);
+        let mut gaussians = numbers.vertex;
+        let [apart_x, apart_y] = overlap.crossing.separation;
         if *widening > 1.0 {
             for gaussian in &mut gaussians[..3] {
-                (factor, exponent) =
-                    (factor * *widening, exponent - 0.5 * (widening * widening - 1.0) * gaussian.squared());
+                factor = factor * *widening;
+                exponent = exponent - 0.5 * (widening * widening - 1.0) * gaussian.squared();
                 *gaussian = *gaussian * *widening;
             }
         }
@@ -206,7 +214,8 @@ impl Encounter {
         let met: OverlapPoint<I> = overlap.meet(shift, gaussians);
 
         // Each beam has moved by half of the separation.
-        let ([x, y, z, ct], is_first) = (met.point, radiator.gt(0.0));
+        let [x, y, z, ct] = met.point;
+        let is_first = radiator.gt(0.0);
         let x = x + is_first.select(-0.5 * apart_x, 0.5 * apart_x - shift.x);
         let y = y + is_first.select(-0.5 * apart_y, 0.5 * apart_y - shift.y);
         let vertex = if overlap.crossing.lengths.is_some() { [x, y, z, ct] } else { [x, y, zero, zero] };

@@ -91,9 +91,11 @@ impl<I: Isa> Frame<I> {
         let [x, y, z, _] = by_component!(i => plus * n_plus.0[i] - minus * n_minus.0[i]).0;
 
         // The lab's x and y, turned by the least rotation that makes them normal to that axis.
-        let (tilt_x, tilt_y) = (x.flip_sign(z.bits()), y.flip_sign(z.bits()));
+        let tilt_x = x.flip_sign(z.bits());
+        let tilt_y = y.flip_sign(z.bits());
         let scale = 1.0 / (1.0 + z.abs());
-        let (skew, zero) = (-x * y * scale, Real::splat(x.isa(), 0.0));
+        let skew = -x * y * scale;
+        let zero = Real::splat(x.isa(), 0.0);
         let across_x = Momentum([1.0 - x.squared() * scale, skew, -tilt_x, zero]);
         let across_y = Momentum([skew, 1.0 - y.squared() * scale, -tilt_y, zero]);
 

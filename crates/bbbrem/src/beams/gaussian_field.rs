@@ -47,7 +47,8 @@ const MULTIPOLES: [f64; 9] = [2_027_025.0, 135_135.0, 10_395.0, 945.0, 105.0, 15
 /// At a complex z. Real coefficients take half the work: divide by the real quadratic that has z as a root.
 #[inline(always)]
 fn polynomial<I: Isa, const N: usize>(z: Transverse<I>, coefficients: &[f64; N]) -> Transverse<I> {
-    let (sum, product) = (z.x + z.x, -z.norm2());
+    let sum = z.x + z.x;
+    let product = -z.norm2();
     let (mut a, mut b) = (Real::splat(sum.isa(), coefficients[0]), Real::splat(sum.isa(), coefficients[1]));
     for &coefficient in &coefficients[2..] {
         (a, b) = (sum.mul_add(a, b), product.mul_add(a, coefficient));
@@ -69,8 +70,10 @@ fn faddeeva<I: Isa>(x: Real<I>, y: Real<I>, scale: Real<I>) -> Transverse<I> {
 /// F at `place`, for a charge whose rms sizes have these squares. Far away it tends to 1/r.
 #[inline(always)]
 pub(crate) fn gaussian_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>) -> Transverse<I> {
-    let (radius2, limit) = (place.norm2(), OUTSIDE * sizes2.x.max(sizes2.y));
-    let (is_near, mut field) = (radius2.lt(limit), place);
+    let radius2 = place.norm2();
+    let limit = OUTSIDE * sizes2.x.max(sizes2.y);
+    let is_near = radius2.lt(limit);
+    let mut field = place;
     if radius2.ge(limit).any() {
         // Fx + i Fy = v Σ (2k − 1)!! ((σx² − σy²) v²)ᵏ, with v = (x + iy)/r².
         let inverse = place * (1.0 / radius2);
@@ -87,10 +90,14 @@ pub(crate) fn gaussian_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>
 fn near_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>) -> Transverse<I> {
     let is_tall = sizes2.y.gt(sizes2.x);
     let (x, y) = (is_tall.select(place.y, place.x).abs(), is_tall.select(place.x, place.y).abs());
-    let (wide2, thin2) = (sizes2.x.max(sizes2.y), sizes2.x.min(sizes2.y));
-    let (wide, thin, scale) = (wide2.sqrt(), thin2.sqrt(), (2.0 * (wide2 - thin2)).sqrt());
+    let wide2 = sizes2.x.max(sizes2.y);
+    let thin2 = sizes2.x.min(sizes2.y);
+    let wide = wide2.sqrt();
+    let thin = thin2.sqrt();
+    let scale = (2.0 * (wide2 - thin2)).sqrt();
     let inverse_area = 1.0 / (wide * thin);
-    let (u, v) = (x * thin * inverse_area, y * wide * inverse_area);
+    let u = x * thin * inverse_area;
+    let v = y * wide * inverse_area;
     let distance2 = u.mul_add(u, v.squared());
 
     let Transverse { x: mut across_thin, y: mut across_wide } = faddeeva(x, y, scale);
@@ -103,7 +110,8 @@ fn near_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>) -> Transverse
     let is_central = distance2.lt(CENTRE);
     if is_central.any() {
         let inverse = 1.0 / (wide + thin);
-        let (u2, v2) = (u.squared() * inverse * (1.0 / 6.0), v.squared() * inverse * (1.0 / 6.0));
+        let u2 = u.squared() * inverse * (1.0 / 6.0);
+        let v2 = v.squared() * inverse * (1.0 / 6.0);
         across_wide = is_central.select(u * inverse * (1.0 - u2 * (2.0 * wide + thin) - 3.0 * v2 * thin), across_wide);
         across_thin = is_central.select(v * inverse * (1.0 - v2 * (2.0 * thin + wide) - 3.0 * u2 * wide), across_thin);
     }

@@ -31,7 +31,8 @@ fn asinh(x: f64) -> f64 {
 
 /// (g, dg) from −`reach` to `reach`. The steps shrink by the factor `fineness` towards a `waist`.
 fn nodes(reach: f64, waist: f64, fineness: f64) -> impl Iterator<Item = (f64, f64)> {
-    let (waist, fineness) = (waist.clamp(-2.0 * reach, 2.0 * reach), fineness.clamp(1e-9, 1.0));
+    let waist = waist.clamp(-2.0 * reach, 2.0 * reach);
+    let fineness = fineness.clamp(1e-9, 1.0);
     let [first, last] = [-reach, reach].map(|end| (asinh(sinh(end - waist) / fineness) / STEP) as i32);
     (first..=last).map(move |node| {
         let far = sinh(f64::from(node) * STEP);
@@ -60,10 +61,12 @@ fn integrate(overlap: &Overlap, [x, y]: [f64; 2]) -> (f64, f64) {
         let length = (a * a + b * b).sqrt().max(f64::MIN_POSITIVE);
         let along_x = |for_x: f64| meet(for_z, [for_x * a / length, for_x * b / length]);
         let [low, centre, high] = [along_x(-1.0).height2, middle.height2, along_x(1.0).height2].map(Real::value);
-        let (curvature, slope) = ((0.5 * (low + high) - centre).max(1e-12 * centre), 0.5 * (high - low));
+        let curvature = (0.5 * (low + high) - centre).max(1e-12 * centre);
+        let slope = 0.5 * (high - low);
         let least = (centre - 0.25 * slope * slope / curvature).abs();
         for (for_x, dx) in nodes(reach, -0.5 * slope / curvature, (least / curvature).sqrt()) {
-            let (OverlapPoint { factor, exponent, .. }, radius2) = (along_x(for_x), for_z * for_z + for_x * for_x);
+            let OverlapPoint { factor, exponent, .. } = along_x(for_x);
+            let radius2 = for_z * for_z + for_x * for_x;
             terms.push((factor.value() * dz * dx / std::f64::consts::TAU, exponent.value() - 0.5 * radius2, radius2));
         }
     }
@@ -77,7 +80,8 @@ fn integrate(overlap: &Overlap, [x, y]: [f64; 2]) -> (f64, f64) {
 
 impl PairLuminosity {
     pub fn of(overlap: &Overlap) -> Self {
-        let (centred, separation) = (integrate(overlap, [0.0; 2]), overlap.crossing.separation);
+        let centred = integrate(overlap, [0.0; 2]);
+        let separation = overlap.crossing.separation;
         let separated = if separation == [0.0; 2] { centred } else { integrate(overlap, separation) };
         Self { centred: exp(centred.0), ln_overlap: separated.0 - centred.0, remoteness: separated.1 }
     }

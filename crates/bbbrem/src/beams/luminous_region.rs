@@ -17,7 +17,9 @@ pub(crate) struct LuminousRegion {
 impl LuminousRegion {
     /// Bunches of unknown length meet at z = ct = 0.
     pub fn new(crossing: &Crossing, beams: &NominalBeams) -> Self {
-        let (widths, heights, orientation) = (crossing.sizes(0), crossing.sizes(1), Orientation::of(beams));
+        let widths = crossing.sizes(0);
+        let heights = crossing.sizes(1);
+        let orientation = Orientation::of(beams);
         let overlap = |sigma: [f64; 2]| sigma[0] * sigma[1] / sum_of_squares(sigma).sqrt();
         let Some(lengths) = crossing.lengths else {
             return Self {

@@ -64,15 +64,15 @@ impl NominalBeams {
         Self { tilt, sin: [first.0, second.0], cos: [first.1, second.1], ..self }
     }
 
-    /// The sign of a beam's p_z. The gas has the axes of the beam that passes through it.
+    /// The sign of a beam's p_z. A spectator at rest has the axes of the beam that passes it.
     pub fn direction(&self, side: usize) -> f64 {
-        if (side == self.forward) != self.species[side].is_gas() { 1.0 } else { -1.0 }
+        if (side == self.forward) != self.species[side].is_at_rest { 1.0 } else { -1.0 }
     }
 
     /// For users.
     pub fn each(&self) -> [NominalBeam; 2] {
         [0, 1].map(|side| {
-            let Species { prefix, symbol, mass, charge, nucleons, pdg } = self.species[side];
+            let Species { prefix, symbol, mass, charge, nucleons, pdg, .. } = self.species[side];
             NominalBeam {
                 name: prefix,
                 symbol,

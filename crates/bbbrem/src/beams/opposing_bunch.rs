@@ -7,7 +7,7 @@ use super::soft_steps::Flight;
 use super::{Crossing, Momentum, NominalBeams};
 use crate::basics::constants::{ALPHA, HBAR_C};
 use crate::process::Transverse;
-use crate::simd::{Isa, MAX_LANES, Real, Scalar, Simd, gather, lanes, scalar, spill, vectorized};
+use crate::simd::{Isa, MAX_LANES, Real, Scalar, Simd, gather, lanes, scalar, spill, vectorized, vectorized_narrow};
 
 /// A particle is soft beyond this square of its phase in the bunch. At FCC-ee Z it then keeps under 2 % of its energy.
 const SOFT_PHASE2: f64 = 11.0;
@@ -53,7 +53,8 @@ pub(crate) struct OpposingBunch {
 impl OpposingBunch {
     /// The bunch of the beam `side`, with so many particles.
     pub(super) fn new(crossing: &Crossing, beams: &NominalBeams, side: usize, population: f64, length: f64) -> Self {
-        let (bunch, direction) = (crossing.bunches[side], beams.direction(side));
+        let bunch = crossing.bunches[side];
+        let direction = beams.direction(side);
         let (sin, cos) = scalar::sin_cos(0.5 * crossing.angle);
         let [x, y] = crossing.separation.map(|apart| (side as f64 - 0.5) * apart);
         let charges = population * f64::from(beams.species[0].charge * beams.species[1].charge);
@@ -99,10 +100,13 @@ impl OpposingBunch {
     /// A momentum that is turned and stretched as a track's was. Its particle stays on its mass shell.
     #[inline(always)]
     pub fn turned<I: Isa>(&self, momentum: Momentum<I>, [x, y, growth]: [Real<I>; 3]) -> Momentum<I> {
-        let ((across, along), turn, energy) = (self.project(momentum.0), Transverse { x, y }, momentum.0[3]);
-        let (kicked, length2) =
-            (self.kicked(momentum.0, across, turn * (energy - along), turn), momentum.dot3(&momentum));
-        let (added, [x, y, z, _]) = (length2 * growth, kicked.0);
+        let (across, along) = self.project(momentum.0);
+        let turn = Transverse { x, y };
+        let energy = momentum.0[3];
+        let kicked = self.kicked(momentum.0, across, turn * (energy - along), turn);
+        let length2 = momentum.dot3(&momentum);
+        let added = length2 * growth;
+        let [x, y, z, _] = kicked.0;
         let scale = ((length2 + added) / kicked.dot3(&kicked)).sqrt();
         Momentum([x * scale, y * scale, z * scale, energy + added / (energy + (energy.squared() + added).sqrt())])
     }
@@ -128,35 +132,30 @@ impl OpposingBunch {
     /// A tracked particle's momentum across the bunch, and its h, which keeps its digits even if it runs along n.
     #[inline(always)]
     fn light_cone<I: Isa>(&self, momentum: [Real<I>; 4]) -> (Transverse<I>, Real<I>) {
-        let ((across, along), energy) = (self.project(momentum), momentum[3]);
+        let (across, along) = self.project(momentum);
+        let energy = momentum[3];
         (across, along.gt(0.0).select((across.norm2() + self.field.mass2) / (energy + along), energy - along))
     }
 
     #[inline(always)]
     fn path<I: Isa>(&self, position: [Real<I>; 4], momentum: [Real<I>; 4]) -> Path<I> {
-        let ((place, along), (across, h)) = (self.project(position), self.light_cone(momentum));
-        let (along, inverse_h) = (along - self.centre[2], 1.0 / h);
+        let (place, along) = self.project(position);
+        let (across, h) = self.light_cone(momentum);
+        let along = along - self.centre[2];
+        let inverse_h = 1.0 / h;
         let place = Transverse { x: place.x - self.centre[0], y: place.y - self.centre[1] };
         Path { lag: position[3] - along, along, place, slope: across * inverse_h, inverse_h }
     }
 
     /// Takes each particle along one leg. Its position is then where its new straight line is at the vertex's lag.
     pub fn track(&self, simd: Simd, leg: Leg, tracks: &mut [Track]) {
-        let (mut stiff, soft) = self.sort_out(simd, leg, tracks);
+        let (mut stiff, soft) = vectorized_narrow!(simd, |isa| self.sort_out(isa, leg, tracks));
         let mut soft_tracks: Vec<Track> = soft.iter().map(|&row| tracks[row]).collect();
         self.track_soft(simd, leg, &mut soft_tracks);
 
         // Particles share their lanes with those that take about as many steps. That changes no bit of any.
         stiff.sort_unstable_by_key(|entry| entry.steps);
-        vectorized!(simd, isa => for group in stiff.chunks(lanes(isa)) {
-            let [position, momentum] = load_tracks(isa, group, |entry| &tracks[entry.row as usize]);
-            let most_steps = group[group.len() - 1].steps as usize;
-            let deflected = self.field.take_stiff_steps(&self.path(position, momentum), leg, most_steps);
-            let ends = self.ends(position, momentum, deflected);
-            for (lane, entry) in group.iter().enumerate() {
-                tracks[entry.row as usize] = ends.track(lane);
-            }
-        });
+        vectorized!(simd, |isa| self.track_stiff(isa, leg, &stiff, tracks));
         for (row, soft_track) in soft.into_iter().zip(soft_tracks) {
             // A seed's events may change only where they are wrong, so the stiff steps stand wherever they are right.
             if !tracks[row].agrees_with(&soft_track) {
@@ -165,10 +164,26 @@ impl OpposingBunch {
         }
     }
 
+    /// The `entries` are in the order of their steps.
+    #[inline(always)]
+    fn track_stiff<I: Isa>(&self, isa: I, leg: Leg, entries: &[StiffEntry], tracks: &mut [Track]) {
+        for group in entries.chunks(lanes(isa)) {
+            let [position, momentum] = load_tracks(isa, group, |entry| &tracks[entry.row as usize]);
+            let most_steps = group[group.len() - 1].steps as usize;
+            let deflected = self.field.take_stiff_steps(&self.path(position, momentum), leg, most_steps);
+            let ends = self.ends(position, momentum, deflected);
+            for (lane, entry) in group.iter().enumerate() {
+                tracks[entry.row as usize] = ends.track(lane);
+            }
+        }
+    }
+
     /// Every particle with its number of stiff steps, and the rows of those that need the soft steps too.
-    fn sort_out(&self, simd: Simd, leg: Leg, tracks: &[Track]) -> (Vec<StiffEntry>, Vec<usize>) {
-        let (mut stiff, mut soft) = (Vec::with_capacity(tracks.len()), Vec::new());
-        vectorized!(narrow simd, isa => for (place, group) in tracks.chunks(lanes(isa)).enumerate() {
+    #[inline(always)]
+    fn sort_out<I: Isa>(&self, isa: I, leg: Leg, tracks: &[Track]) -> (Vec<StiffEntry>, Vec<usize>) {
+        let mut stiff = Vec::with_capacity(tracks.len());
+        let mut soft = Vec::new();
+        for (place, group) in tracks.chunks(lanes(isa)).enumerate() {
             let [position, momentum] = load_tracks(isa, group, |track| track);
             let path = self.path(position, momentum);
             let counts = spill(self.field.count_stiff_steps(&path, leg));
@@ -180,7 +195,7 @@ impl OpposingBunch {
                     soft.push(row);
                 }
             }
-        });
+        }
         (stiff, soft)
     }
 
@@ -203,7 +218,8 @@ impl OpposingBunch {
         let (across, h) = self.light_cone(momentum);
         let [px, py, pz, energy] = self.kicked(momentum, across, turn * h, turn).0;
         let growth = (energy - momentum[3]) * (energy + momentum[3]) / Momentum(momentum).dot3(&Momentum(momentum));
-        let (x, z) = (shift.x.mul_add(self.across[0], x), shift.x.mul_add(self.across[1], z));
+        let x = shift.x.mul_add(self.across[0], x);
+        let z = shift.x.mul_add(self.across[1], z);
         Ends {
             position: [spill(x), spill(y + shift.y), spill(z), spill(ct)],
             momentum: [spill(px), spill(py), spill(pz), spill(energy)],

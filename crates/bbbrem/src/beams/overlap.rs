@@ -96,7 +96,9 @@ impl Overlap {
             z_width: 0.0,
             z_slope: 0.0,
         };
-        let (n, miss, width2) = (overlap.n, overlap.miss(), overlap.waist_width2());
+        let n = overlap.n;
+        let miss = overlap.miss();
+        let width2 = overlap.waist_width2();
         let precision = n.0 * n.0 / overlap.length2 + miss.0 * miss.0 / width2;
         overlap.z_width = 1.0 / precision.sqrt();
         overlap.z_slope = -(n.0 * n.1 / overlap.length2 + miss.0 * miss.1 / width2) / precision;
@@ -120,7 +122,8 @@ impl Overlap {
 
     /// The dx at which the luminosity of rigid bunches has fallen by one standard deviation.
     pub fn rigid_width(&self) -> f64 {
-        let (n, miss) = (self.n, self.miss());
+        let n = self.n;
+        let miss = self.miss();
         (self.length2 * self.waist_width2()).sqrt() / (self.z_width * (n.0 * miss.1 - n.1 * miss.0).abs())
     }
 
@@ -130,7 +133,8 @@ impl Overlap {
         let Self { sin, cos, shear, .. } = *self;
         let [first, second] = &self.crossing.bunches;
         let z = for_z.mul_add(self.z_width, self.z_slope * shift.x);
-        let (n, miss) = (self.n.at(z, shift.x), self.miss().at(z, shift.x));
+        let n = self.n.at(z, shift.x);
+        let miss = self.miss().at(z, shift.x);
 
         let phase_x = [z * (cos * first.inverse_beta[0]), z * (-cos * second.inverse_beta[0])];
         let widths2 = [grown(first.sigma[0], phase_x[0]), grown(second.sigma[0], phase_x[1])];
@@ -138,7 +142,8 @@ impl Overlap {
         let inverse_spread2 = 1.0 / (width2 + shear * shear * self.lag2());
         let u = for_u.mul_add((self.lag2() * width2 * inverse_spread2).sqrt(), -self.first_share * n)
             - shear * self.lag2() * miss * inverse_spread2;
-        let (gap, share) = (u.mul_add(shear, self.m.at(z, shift.x)), widths2[0] / width2);
+        let gap = u.mul_add(shear, self.m.at(z, shift.x));
+        let share = widths2[0] / width2;
         let v = for_v * (share * widths2[1]).sqrt() - share * gap;
         let x = (v - first.crab_cavity * sin / cos * u + sin * z) * (1.0 / cos);
 
@@ -166,7 +171,8 @@ impl Overlap {
     /// The vertical phase of a particle at x from its own beam, and at z in that beam's direction.
     #[inline(always)]
     fn past_waist<I: Isa>(&self, side: usize, x: Real<I>, z: Real<I>) -> Real<I> {
-        let (slope, inverse_beta) = (self.waist_slope[side], self.crossing.bunches[side].inverse_beta[1]);
+        let slope = self.waist_slope[side];
+        let inverse_beta = self.crossing.bunches[side].inverse_beta[1];
         x.mul_add((self.sin + slope * self.cos) * inverse_beta, z * ((self.cos - slope * self.sin) * inverse_beta))
     }
 }

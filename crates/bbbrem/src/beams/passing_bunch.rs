@@ -51,8 +51,11 @@ impl PassingBunch {
         lead: Real<I>,
     ) -> [Real<I>; 4] {
         let NominalBeams { sin, cos, .. } = self.nominal;
-        let (sin, cos, direction) = (sin[self.side], cos[self.side], self.nominal.direction(self.side));
-        let ([px, py, pz, energy], ahead) = (particle.0, lead * self.sizes[2]);
+        let sin = sin[self.side];
+        let cos = cos[self.side];
+        let direction = self.nominal.direction(self.side);
+        let [px, py, pz, energy] = particle.0;
+        let ahead = lead * self.sizes[2];
         let per_momentum = 1.0 / (sin * px + direction * cos * pz);
         let slope_x = (cos * px - direction * sin * pz) * per_momentum;
         let across = slope_x * s + self.sizes[0] * offset.x + self.shear * ahead;

@@ -7,7 +7,7 @@
 use super::bunch_field::{BunchField, Deflected, Leg, Path};
 use super::gaussian_field::gaussian_field;
 use crate::process::Transverse;
-use crate::simd::{Isa, Real, Scalar, Simd, gather, lanes, spill, vectorized};
+use crate::simd::{Isa, Real, Scalar, Simd, gather, lanes, spill, vectorized_narrow};
 
 /// The bunch ends this many rms lengths from its centre. Even its thin tail holds on to a trapped particle.
 const END: f64 = 6.0;
@@ -69,8 +69,10 @@ impl BunchField {
     #[inline(always)]
     pub(super) fn phase2<I: Isa>(&self, path: &Path<I>) -> Real<I> {
         let sizes2 = self.sizes2_at(path.along, Real::splat(path.lag.isa(), 0.0));
-        let (wide2, thin2) = (sizes2.x.max(sizes2.y), sizes2.x.min(sizes2.y));
-        let (pull, length2) = (self.strength.abs() * path.inverse_h, self.length * self.length);
+        let wide2 = sizes2.x.max(sizes2.y);
+        let thin2 = sizes2.x.min(sizes2.y);
+        let pull = self.strength.abs() * path.inverse_h;
+        let length2 = self.length * self.length;
         let speed2 = (path.slope + Real::splat(path.lag.isa(), -self.shear)).norm2();
         let within = pull / (((wide2 * thin2).sqrt() + thin2) * (speed2 / wide2 + 1.0 / length2));
         // Against the force pull/r it gets as far as r² = width² exp(speed²/pull). This power is less than that exponential.
@@ -111,8 +113,10 @@ impl BunchField {
             if flying.is_empty() {
                 break;
             }
-            vectorized!(narrow simd, isa => for group in flying.chunks_mut(lanes(isa)) {
-                self.fly_a_stint(isa, group);
+            vectorized_narrow!(simd, |isa| {
+                for group in flying.chunks_mut(lanes(isa)) {
+                    self.fly_a_stint(isa, group);
+                }
             });
         }
     }
@@ -123,7 +127,8 @@ impl BunchField {
         let [end] = gather(isa, group, |flight| [flight.end]);
         let mut local = self.local(&path);
         for _ in 0..STEPS_IN_A_STINT {
-            let (step, left) = (self.step_length(&path, &local), end - path.lag);
+            let step = self.step_length(&path, &local);
+            let left = end - path.lag;
             let is_last = step.ge(left);
             let step = step.min(left);
             path.slope = advanced(path.slope, local.force, step * (1.0 / 6.0));
@@ -179,7 +184,8 @@ impl BunchField {
         for _ in 0..ROUNDS {
             let middle = advanced(place, advanced(slope, force, step * (1.0 / 6.0)), 0.5 * step);
             let speed = advanced(slope, force, 0.5 * step);
-            let (x2, y2) = (middle.x.mul_add(middle.x, sizes2.x), middle.y.mul_add(middle.y, sizes2.y));
+            let x2 = middle.x.mul_add(middle.x, sizes2.x);
+            let y2 = middle.y.mul_add(middle.y, sizes2.y);
             // These are the squares of three rates, all times x² y²: of crossing either distance, and of swinging.
             let area2 = x2 * y2;
             let crossing = speed.x.squared().mul_add(y2, speed.y.squared() * x2);

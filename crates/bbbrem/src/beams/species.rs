@@ -15,6 +15,8 @@ pub(crate) struct Species {
     pub charge: i32,
     pub nucleons: u32,
     pub pdg: i32,
+    /// Whether it waits in the pipe, and so has no beam.
+    pub is_at_rest: bool,
 }
 
 /// The prefix of a proton or a nucleus. It takes the place of the lepton that its machine lacks.
@@ -22,18 +24,31 @@ pub(crate) const ION: &str = "ion";
 
 /// Of the first beam and of the second.
 pub(crate) const LEPTONS: [Species; 2] = [
-    Species { prefix: "electron", symbol: "e⁻", mass: ELECTRON_MASS, charge: -1, nucleons: 0, pdg: 11 },
-    Species { prefix: "positron", symbol: "e⁺", mass: ELECTRON_MASS, charge: 1, nucleons: 0, pdg: -11 },
+    Species {
+        prefix: "electron",
+        symbol: "e⁻",
+        mass: ELECTRON_MASS,
+        charge: -1,
+        nucleons: 0,
+        pdg: 11,
+        is_at_rest: false,
+    },
+    Species {
+        prefix: "positron",
+        symbol: "e⁺",
+        mass: ELECTRON_MASS,
+        charge: 1,
+        nucleons: 0,
+        pdg: -11,
+        is_at_rest: false,
+    },
 ];
 
 /// The gas, which takes the place of the other beam. Each event has its own spectator from it.
-pub(crate) const GAS: Species = Species { prefix: "target", symbol: "gas", mass: 0.0, charge: 0, nucleons: 1, pdg: 0 };
+pub(crate) const GAS: Species =
+    Species { prefix: "target", symbol: "gas", mass: 0.0, charge: 0, nucleons: 1, pdg: 0, is_at_rest: true };
 
 impl Species {
-    pub fn is_gas(&self) -> bool {
-        self.prefix == GAS.prefix
-    }
-
     pub fn is_lepton(&self) -> bool {
         self.nucleons == 0
     }

@@ -54,12 +54,15 @@ impl BunchField {
     #[inline(always)]
     fn steps<I: Isa>(&self, path: &Path<I>, sign: f64) -> Steps<I> {
         let sizes2 = self.sizes2_at(path.along, Real::splat(path.lag.isa(), 0.0));
-        let (x, slope_x) = (path.place.x - self.shear * path.lag, path.slope.x - self.shear);
-        let (rate_x, rate_y) = (slope_x / sizes2.x, path.slope.y / sizes2.y);
+        let x = path.place.x - self.shear * path.lag;
+        let slope_x = path.slope.x - self.shear;
+        let rate_x = slope_x / sizes2.x;
+        let rate_y = path.slope.y / sizes2.y;
         // The field changes as the particle crosses the bunch, as the bunch's height changes, and as it ends.
         let hourglass = 0.25 * self.inverse_beta[1] * self.inverse_beta[1] * self.sizes2[1] / sizes2.y;
         let scale2 = 1.0 / (rate_x * slope_x + rate_y * path.slope.y + hourglass + 1.0 / (self.length * self.length));
-        let (middle, scale) = (path.lag - (x * rate_x + path.place.y * rate_y) * scale2, scale2.sqrt());
+        let middle = path.lag - (x * rate_x + path.place.y * rate_y) * scale2;
+        let scale = scale2.sqrt();
         let end = sign * ((sign * path.lag).max(0.0).squared() + (END * self.length) * (END * self.length)).sqrt();
         let start = grown((path.lag - middle) / scale);
         let range = grown((end - middle) / scale).ln_over(start).abs();
@@ -80,11 +83,15 @@ impl BunchField {
     fn integrate<I: Isa, const GROWS: bool>(&self, path: &Path<I>, leg: Leg, most_steps: usize) -> Deflected<I> {
         let Steps { middle, scale, start, width, count } = self.steps(path, leg.sign());
         let zero = Real::splat(start.isa(), 0.0);
-        let (mut shift, mut turn) = (Transverse { x: zero, y: zero }, Transverse { x: zero, y: zero });
+        let mut shift = Transverse { x: zero, y: zero };
+        let mut turn = Transverse { x: zero, y: zero };
         let first = if leg == Leg::Inbound { 0.5 - count } else { zero + 0.5 };
         let mut rising = start * (first * width).exp();
-        let (mut falling, growth, decay) = (1.0 / rising, width.exp(), (-width).exp());
-        let (half_scale, pull) = (0.5 * scale, 0.5 * scale * width * self.strength * path.inverse_h);
+        let mut falling = 1.0 / rising;
+        let growth = width.exp();
+        let decay = (-width).exp();
+        let half_scale = 0.5 * scale;
+        let pull = 0.5 * scale * width * self.strength * path.inverse_h;
         // ds/dℓ = p·n/h, but for the slope's part.
         let drift = 0.5 * self.mass2 * path.inverse_h.squared() - 0.5;
         // A particle that rides with the bunch outruns any step, but can gain no more than the potential's depth.
@@ -94,7 +101,8 @@ impl BunchField {
             let step = if leg == Leg::Inbound { most_steps - 1 - step } else { step };
             let is_on = count.gt(step as f64);
             let lag = (rising - falling).mul_add(half_scale, middle);
-            let (way, slope) = (lag - path.lag, Transverse { x: path.slope.x + turn.x, y: path.slope.y + turn.y });
+            let way = lag - path.lag;
+            let slope = Transverse { x: path.slope.x + turn.x, y: path.slope.y + turn.y };
             let (x, y) = (slope.x.mul_add(way, path.place.x + shift.x), slope.y.mul_add(way, path.place.y + shift.y));
             let along = slope.norm2().mul_add(0.5, drift).mul_add(way, path.along);
             let sizes2 = if GROWS { self.sizes2_at(along, x) } else { waist };
@@ -108,7 +116,8 @@ impl BunchField {
             let kick = Transverse { x: is_on.select(kick.x, 0.0), y: is_on.select(kick.y, 0.0) };
             turn = Transverse { x: turn.x + kick.x, y: turn.y + kick.y };
             shift = Transverse { x: shift.x - kick.x * way, y: shift.y - kick.y * way };
-            (rising, falling) = (is_on.select(rising * growth, rising), is_on.select(falling * decay, falling));
+            rising = is_on.select(rising * growth, rising);
+            falling = is_on.select(falling * decay, falling);
         }
         Deflected { shift, turn }
     }

@@ -136,7 +136,8 @@ impl Generator {
 
     /// One event, from a source of uniform numbers in (0, 1).
     pub fn event(&self, mut random: impl FnMut() -> f64) -> Event {
-        let (electron, positron) = ([0.0, 0.0, -self.momentum, self.energy], [0.0, 0.0, self.momentum, self.energy]);
+        let electron = [0.0, 0.0, -self.momentum, self.energy];
+        let positron = [0.0, 0.0, self.momentum, self.energy];
         let untouched = Event {
             weight: 0.0,
             electron_in: electron,
@@ -209,16 +210,19 @@ impl Generator {
         let side = 1f64.copysign(axis_t);
 
         let k_rest = excess / (2.0 * w);
-        let (k_polar, k_across) = (k_rest * (1.0 - v), k_rest * (v * (2.0 - v)).max(0.0).sqrt());
+        let k_polar = k_rest * (1.0 - v);
+        let k_across = k_rest * (v * (2.0 - v)).max(0.0).sqrt();
         let rest_t = k_polar * axis_t + k_across * cos_azimuth * side * axis_z;
         let rest_z = k_polar * axis_z - k_across * cos_azimuth * side * axis_t;
         let k_normal = k_across * sin_azimuth * side;
 
         // Back to the lab. R̂ = (sin θ, 0, −cos θ).
-        let (rest_along, rest_beside) = (rest_t * sin - rest_z * cos, rest_t * cos + rest_z * sin);
+        let rest_along = rest_t * sin - rest_z * cos;
+        let rest_beside = rest_t * cos + rest_z * sin;
         let k_energy = (r_energy * k_rest + recoil * rest_along) / w;
         let k_along = (r_energy * rest_along + recoil * k_rest) / w;
-        let (k_t, k_z) = (k_along * sin + rest_beside * cos, rest_beside * sin - k_along * cos);
+        let k_t = k_along * sin + rest_beside * cos;
+        let k_z = rest_beside * sin - k_along * cos;
         let lab = |t: f64, normal: f64, z: f64, energy: f64| {
             [t * sin_phi + normal * cos_phi, t * cos_phi - normal * sin_phi, z, energy]
         };
@@ -239,7 +243,8 @@ impl Generator {
         }
 
         // Z = sΔ1 − s1Δ2 − 2Δ1Δ2 = s (r·k), with the small vector r = y q1 − q, which has no energy.
-        let (s, s1) = (4.0 * energy * energy, 4.0 * energy * (energy - k_energy));
+        let s = 4.0 * energy * energy;
+        let s1 = 4.0 * energy * (energy - k_energy);
         let r_z = -y * (2.0 * M2 + 0.5 * tau_lo) / (momentum + recoil) - recoil * versine;
         let bracket = s * (q_t * k_t - r_z * k_z) - 2.0 * M2 * (delta1 - delta2);
         let squares = s * s + s1 * s1 + (s - tau - 2.0 * delta2).powi(2) + (s1 - tau + 2.0 * delta1).powi(2);

@@ -33,7 +33,8 @@ impl Random {
         match &mut self.0 {
             State::Crude { last, drawn } => {
                 // Zero is skipped, and 1 follows it.
-                (*last, *drawn) = (((517 * *last + 1) % MODULUS).max(1), *drawn + 1);
+                *last = ((517 * *last + 1) % MODULUS).max(1);
+                *drawn += 1;
                 f64::from(*last) / f64::from(MODULUS)
             }
             State::Quasi(s) => {

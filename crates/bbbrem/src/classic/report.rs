@@ -9,7 +9,8 @@ fn fortran_d(value: f64) -> String {
     let text = format!("{:.5e}", value.abs());
     let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     let exponent = if value == 0.0 { 0 } else { exponent.parse().unwrap_or(0) + 1 };
-    let (sign, letter) = (if value < 0.0 { "-" } else { "" }, if i32::abs(exponent) < 100 { "D" } else { "" });
+    let sign = if value < 0.0 { "-" } else { "" };
+    let letter = if i32::abs(exponent) < 100 { "D" } else { "" };
     format!("{:>15}", format!("{sign}0.{}{letter}{exponent:+03}", digits.replace('.', "")))
 }
 

@@ -8,13 +8,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::adapt::{Effort, Pilot, WeightedSample, all_plain};
-use crate::basics::sorting::sort_by;
 use crate::basics::{Executor, Result};
 use crate::events::{Binning, Formula, Probe};
 use crate::kernel::{Cuts, Kernel};
 use crate::process::Kinematics;
+use crate::sampling::Region;
 use crate::sampling::multichannel::Sites;
-use crate::simd::{BLOCK, Column, scalar, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Real, for_lanes, scalar};
 
 /// The events that are softened.
 const SOFTEST: usize = 6 * BLOCK;
@@ -45,12 +45,17 @@ pub(crate) struct Softer {
 }
 
 /// The photon's energy over the beam's, as κ bounds it.
+#[inline(always)]
+fn fraction<I: Isa>(region: &Region, isa: I, sites: &Sites, at: usize) -> Real<I> {
+    let collision = sites.load_collision(isa, at);
+    let [photon, lepton] = region.energies(&collision, &Kinematics::new(&collision, &sites.load_point(isa, at)).photon);
+    photon / lepton
+}
+
 fn fractions(kernel: &Kernel, sites: &Sites) -> Column {
     let mut fractions = Column::default();
-    vectorized!(kernel.layout().simd, isa => for at in steps(isa, sites.count()) {
-        let collision = sites.load_collision(isa, at);
-        let [photon, lepton] = kernel.sampler().energies(&collision, &Kinematics::new(&collision, &sites.load_point(isa, at)).photon);
-        (photon / lepton).store(&mut fractions, at);
+    for_lanes!(kernel.layout().simd, sites.count(), |isa, at| {
+        fraction(kernel.region(), isa, sites, at).store(&mut fractions, at);
     });
     fractions
 }
@@ -77,14 +82,14 @@ struct Edge<'a> {
 
 impl<'a> Edge<'a> {
     fn new(kernel: &Kernel, binnings: Vec<&'a Binning>, sample: &WeightedSample) -> Self {
-        let kappa = kernel.sampler().region.kappa;
+        let kappa = kernel.region().kappa;
         let fractions: Vec<f64> = sample
             .points
             .iter()
             .flat_map(|located| fractions(kernel, &located.sites)[..located.sites.len].to_vec())
             .collect();
         let mut events: Vec<usize> = (0..fractions.len()).collect();
-        sort_by(&mut events, |&a, &b| fractions[a].total_cmp(&fractions[b]));
+        events.sort_by(|&a, &b| fractions[a].total_cmp(&fractions[b]));
         events.truncate(SOFTEST);
         let e_folds = events.last().map_or(0.0, |&hardest| scalar::ln(fractions[hardest] / kappa)).max(1e-9);
         let chunk = |events: &[usize]| {
@@ -106,7 +111,9 @@ impl<'a> Edge<'a> {
     fn slice(&self, kernel: &Kernel, depths: (f64, f64)) -> Slice {
         let simd = kernel.layout().simd;
         let mut slice = Slice { depths, passing: 0.0, cells: vec![BTreeMap::new(); self.binnings.len()] };
-        let (mut work, mut softer, mut values) = (kernel.workspace(), Box::<Sites>::default(), Column::default());
+        let mut work = kernel.workspace();
+        let mut softer = Box::<Sites>::default();
+        let mut values = Column::default();
         for (chunk, (sites, rates)) in self.chunks.iter().enumerate() {
             softer.clone_from(sites);
             for (row, x) in softer.point.x[..sites.len].iter_mut().enumerate() {
@@ -182,7 +189,8 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], executor: &E
         limiting.map(|(taker, _)| found(taker, excess(&slices, |slice| slice.passing))).into_iter().collect();
 
     for (place, &histogram) in histograms.iter().enumerate() {
-        let (binning, mut values) = (&binnings[histogram], BTreeMap::<usize, f64>::new());
+        let binning = &binnings[histogram];
+        let mut values = BTreeMap::<usize, f64>::new();
         for (&value, weight) in sample.values[place].iter().zip(&sample.weights) {
             *values.entry(value as usize).or_default() += weight;
         }

@@ -25,7 +25,8 @@ pub(crate) fn missing_field(
     if total.is_out_of_reach(1)
         && let Some(found) = rough_total(&plain.with_field(field, &[]), executor)?
     {
-        (total.with, total.error) = (found.value_mb, found.error_mb);
+        total.with = found.value_mb;
+        total.error = found.error_mb;
     }
     Ok(Changes { total: total.matters().then_some(total), bins })
 }

@@ -5,7 +5,7 @@ use crate::basics::{Executor, Result, Stage};
 use crate::beams::{LEPTONS, side_of};
 use crate::events::column;
 use crate::integrate::Stratum;
-use crate::kernel::{Kernel, Selection, Workspace};
+use crate::kernel::{Batch, Kernel, Selection, Workspace};
 use crate::simd::{BLOCK, Column, Philox, Purpose, scalar};
 
 /// An event is hard if max(τ, 2Δ1) is above this, in GeV².
@@ -51,7 +51,7 @@ pub(crate) struct MissingDiagrams {
 }
 
 /// The sums for the mean of one quantity f over weighted events.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Mean {
     /// Σw, Σw², Σwf, Σw²f and Σw²f².
     weights: f64,
@@ -89,86 +89,99 @@ impl Mean {
 }
 
 /// What lies behind each field of [`MissingDiagrams`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Moments {
-    means: [Mean; 5],
-    softest: f64,
+    hard: Mean,
+    log_scale2: Mean,
+    annihilation: Mean,
+    interference: Mean,
+    atomic_electrons: Mean,
+    softest: Option<f64>,
 }
 
 impl Moments {
-    const NONE: Self = Self {
-        means: [Mean { weights: 0.0, squares: 0.0, values: 0.0, values_by_squares: 0.0, squared_values: 0.0 }; 5],
-        softest: 1.0,
-    };
-
     fn add(&mut self, other: &Self) {
-        self.means.iter_mut().zip(other.means).for_each(|(sum, term)| sum.add(term));
-        self.softest = self.softest.min(other.softest);
+        self.hard.add(other.hard);
+        self.log_scale2.add(other.log_scale2);
+        self.annihilation.add(other.annihilation);
+        self.interference.add(other.interference);
+        self.atomic_electrons.add(other.atomic_electrons);
+        self.softest = self.softest.into_iter().chain(other.softest).reduce(f64::min);
     }
 
     fn missing_diagrams(&self) -> MissingDiagrams {
-        let [hard, log_scale2, annihilation, interference, atomic_electrons] = self.means;
-        let hard = hard.effect(0.1);
+        let hard = self.hard.effect(0.1);
         MissingDiagrams {
             hard,
-            log_scale2: log_scale2.effect(0.0).mean / hard.mean,
-            softest: self.softest,
-            annihilation: annihilation.effect(1e-3),
-            interference: interference.effect(1e-3),
-            atomic_electrons: atomic_electrons.effect(0.02),
+            log_scale2: self.log_scale2.effect(0.0).mean / hard.mean,
+            softest: self.softest.map_or(1.0, |share| share.min(1.0)),
+            annihilation: self.annihilation.effect(1e-3),
+            interference: self.interference.effect(1e-3),
+            atomic_electrons: self.atomic_electrons.effect(0.02),
         }
     }
 
     fn are_enough(&self) -> bool {
         let MissingDiagrams { hard, annihilation, interference, atomic_electrons, .. } = self.missing_diagrams();
-        let Mean { weights, squares, .. } = self.means[0];
+        let Mean { weights, squares, .. } = self.hard;
         weights * weights > 500.0 * squares
             && [hard, annihilation, interference, atomic_electrons].into_iter().all(Effect::is_settled)
     }
 }
 
-fn measure(kernel: &Kernel, work: &mut Workspace, task: u64) -> Moments {
-    let (philox, layout) = (Philox::new(0, Purpose::SetUp), kernel.layout());
+fn measure(kernel: &Kernel, has_interference: bool, work: &mut Workspace, task: u64) -> Moments {
+    let philox = Philox::new(0, Purpose::SetUp);
+    let layout = kernel.layout();
     // An ion is not the lepton's antiparticle, and its radiation is left out altogether.
     let has_two_leptons = layout.nominal.spectator().is_lepton();
     let per_s = f64::from(has_two_leptons) / layout.nominal.rest_frame().sqrt_s().powi(2);
-    let (mut moments, mut factors) = (Moments::NONE, Column::default());
+    let mut moments = Moments::default();
+    let mut factors = Column::default();
     factors.fill(1.0);
     for first in (task * TASK..(task + 1) * TASK).step_by(BLOCK) {
         work.batch.events.len = 0;
         kernel.add_events(first..first + BLOCK as u64, &philox, Selection::weighted(1.0), work);
-        if has_two_leptons && !kernel.has_interference() {
+        if has_two_leptons && !has_interference {
             kernel.interference_factors(work, &mut factors);
         }
-        let batch = &work.batch;
-        for (row, &w) in batch.events.weights().iter().enumerate() {
-            let (tau, delta1) = (-batch.events.columns[column::T][row], batch.events.columns[column::DELTA1][row]);
-            let scale2 = tau.max(2.0 * delta1);
-            let (hard, log) = if scale2 > HARD_SCALE2 { (1.0, scalar::ln(scale2)) } else { (0.0, 0.0) };
-            let excess = factors[(batch.indices[row] as u64 - first) as usize] - 1.0;
+        let Batch { events, indices, .. } = &work.batch;
+        for (row, &weight) in events.weights().iter().enumerate() {
+            let value = |place: usize| events.columns[place][row];
+            let tau = -value(column::T);
+            let photon_energy = value(column::PHOTON_ENERGY);
+            let scale2 = tau.max(2.0 * value(column::DELTA1));
+            let is_hard = scale2 > HARD_SCALE2;
             // An electron at rest gains the energy τ/2m.
-            let is_electron = batch.events.columns[column::TARGET_PDG].get(row) == Some(&LEPTONS[0].pdg.into());
-            let could_radiate =
-                f64::from(is_electron && tau > 2.0 * M * batch.events.columns[column::PHOTON_ENERGY][row]);
-            let quantities = [hard, log, tau * per_s, excess, could_radiate];
-            let beam_energy = layout.nominal.energy[side_of(batch.events.columns[column::RADIATOR][row])];
-            let softest = if hard > 0.0 { batch.events.columns[column::PHOTON_ENERGY][row] / beam_energy } else { 1.0 };
-            moments.add(&Moments { means: quantities.map(|value| Mean::of(w, value)), softest });
+            let is_electron = layout.has(column::TARGET_PDG) && value(column::TARGET_PDG) == f64::from(LEPTONS[0].pdg);
+            let could_radiate = is_electron && tau > 2.0 * M * photon_energy;
+            moments.add(&Moments {
+                hard: Mean::of(weight, is_hard.into()),
+                log_scale2: Mean::of(weight, if is_hard { scalar::ln(scale2) } else { 0.0 }),
+                annihilation: Mean::of(weight, tau * per_s),
+                interference: Mean::of(weight, factors[(indices[row] as u64 - first) as usize] - 1.0),
+                atomic_electrons: Mean::of(weight, could_radiate.into()),
+                softest: is_hard.then(|| photon_energy / layout.nominal.energy[side_of(value(column::RADIATOR))]),
+            });
         }
     }
     moments
 }
 
 /// From a random stream that is the same for every seed, so that all jobs of a run say the same.
-pub(crate) fn missing_diagrams(strata: &[Stratum], executor: &Executor) -> Result<MissingDiagrams> {
-    let (mut moments, mut done) = (Moments::NONE, 0);
+pub(crate) fn missing_diagrams(
+    strata: &[Stratum],
+    has_interference: bool,
+    executor: &Executor,
+) -> Result<MissingDiagrams> {
+    let mut moments = Moments::default();
+    let mut done = 0;
     while done < MOST && !moments.are_enough() {
         let more = done.max(FIRST);
         for Stratum { kernel, .. } in strata {
             executor.map_in_order(
                 more / TASK,
                 || kernel.workspace(),
-                |state, task| measure(kernel, state, done / TASK + task),
+                |state, task| measure(kernel, has_interference, state, done / TASK + task),
                 |_, part| moments.add(&part),
                 |task| executor.report(Stage::SetUp, done + task * TASK, 0),
             )?;

@@ -64,6 +64,30 @@ pub(crate) struct Changes {
 /// The total, or a histogram with one of its cells.
 type Place = Option<(usize, usize)>;
 
+/// Over the tasks, for one place.
+#[derive(Default)]
+struct Sums {
+    without: f64,
+    with: f64,
+    squared_differences: f64,
+}
+
+impl Sums {
+    fn add(&mut self, [without, with]: [f64; 2]) {
+        self.without += without;
+        self.with += with;
+        self.squared_differences += (with - without) * (with - without);
+    }
+
+    fn change(&self, candidates: u64, least_change: f64) -> Change {
+        let difference = self.with - self.without;
+        let variance = self.squared_differences - difference * difference / (candidates / TASK) as f64;
+        let [without, with, error] =
+            [self.without, self.with, variance.max(0.0).sqrt()].map(|sum| sum / candidates as f64);
+        Change { without, with, error, least_change }
+    }
+}
+
 /// Σw of each kernel, for one task.
 fn measure(
     kernels: &[Kernel; 2],
@@ -98,32 +122,19 @@ fn paired(
     care: Care,
     executor: &Executor,
 ) -> Result<(Change, Vec<(usize, Change)>)> {
-    // The two sums, and that of the squares of each task's difference.
-    let (mut sums, mut done) = (BTreeMap::<Place, [f64; 3]>::new(), 0);
+    let mut sums = BTreeMap::<Place, Sums>::new();
+    let mut done = 0;
     loop {
         let more = done.max(FIRST);
         executor.map_in_order(
             more / TASK,
             || kernels.each_ref().map(Kernel::workspace),
             |work, task| measure(kernels, work, binnings, done / TASK + task),
-            |_, part| {
-                for (place, [without, with]) in part {
-                    let sums = sums.entry(place).or_default();
-                    *sums = [sums[0] + without, sums[1] + with, sums[2] + (with - without) * (with - without)];
-                }
-            },
+            |_, part| part.into_iter().for_each(|(place, own)| sums.entry(place).or_default().add(own)),
             |task| executor.report(Stage::SetUp, done + task * TASK, 0),
         )?;
         done += more;
-        let change = |&[without, with, squares]: &[f64; 3]| {
-            let error = (squares - (with - without) * (with - without) / (done / TASK) as f64).max(0.0).sqrt();
-            Change {
-                without: without / done as f64,
-                with: with / done as f64,
-                error: error / done as f64,
-                least_change: care.least_change,
-            }
-        };
+        let change = |sums: &Sums| sums.change(done, care.least_change);
         let total = change(&sums[&None]);
         let counts =
             |bin: &Change| bin.without > care.least_share * total.without || bin.with > care.least_share * total.with;

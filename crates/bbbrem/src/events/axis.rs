@@ -49,7 +49,8 @@ fn fields(text: &str, part: Range<usize>) -> Vec<Range<usize>> {
 
 impl Axis {
     pub(super) fn read(source: &Source, part: Range<usize>, table: &Table) -> Result<Self, Fault> {
-        let (text, fields) = (&source.plain, fields(&source.plain, part.clone()));
+        let text = &source.plain;
+        let fields = fields(&source.plain, part.clone());
         let ([name, bins, lo, hi], scale) = match &fields[..] {
             [name, bins, lo, hi] | [name, bins, lo, hi, _] => ([name, bins, lo, hi], fields.get(4)),
             _ => {

@@ -21,7 +21,9 @@ pub(crate) type Entries = Vec<(u32, f64)>;
 
 /// The commas between axes: not those in brackets, nor one that is meant as a decimal point.
 fn separators(text: &str) -> Vec<usize> {
-    let (mut depth, mut colons, mut found) = (0, 0, Vec::new());
+    let mut depth = 0;
+    let mut colons = 0;
+    let mut found = Vec::new();
     for (at, character) in text.char_indices() {
         match character {
             '(' => depth += 1,
@@ -123,8 +125,10 @@ impl Binning {
     pub fn result(&self, cells: impl Iterator<Item = (f64, f64)>) -> Binned {
         let (mut values_mb, mut errors_mb): (Vec<f64>, Vec<f64>) = cells.unzip();
         let last = self.cell_count() - 1;
-        let (outside_mb, outside_error_mb) = (values_mb.remove(last), errors_mb.remove(last));
-        let (underflow_mb, underflow_error_mb) = (values_mb.remove(0), errors_mb.remove(0));
+        let outside_mb = values_mb.remove(last);
+        let outside_error_mb = errors_mb.remove(last);
+        let underflow_mb = values_mb.remove(0);
+        let underflow_error_mb = errors_mb.remove(0);
         let x = &self.axes[0];
         let Some(y) = self.axes.get(1) else {
             return Binned::Histogram(Histogram {
@@ -166,10 +170,12 @@ impl Probe for Binning {
         let Some(y) = self.axes.get(1) else {
             return cells.iter_mut().for_each(|cell| *cell = f64::from(x.cell(*cell) as u32));
         };
-        let (mut heights, outside) = (vec![0.0; rows.len() + MAX_LANES], self.cell_count() - 1);
+        let mut heights = vec![0.0; rows.len() + MAX_LANES];
+        let outside = self.cell_count() - 1;
         y.observable.evaluate(simd, events, rows, &mut heights);
         for (cell, height) in cells.iter_mut().zip(heights) {
-            let (across, up) = (x.cell(*cell), y.cell(height));
+            let across = x.cell(*cell);
+            let up = y.cell(height);
             let is_inside = (1..=x.bins()).contains(&across) && (1..=y.bins()).contains(&up);
             *cell = f64::from(if is_inside { (across - 1) * y.bins() + up } else { outside } as u32);
         }

@@ -18,11 +18,12 @@ pub enum ColumnType {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Needs {
     Nothing,
+    Photon,
     Incoming,
     Vertex,
     Impact,
     Crossing,
-    Gas,
+    AtRest,
 }
 
 /// One column, or the components of a vector side by side.
@@ -84,13 +85,13 @@ macro_rules! columns {
 columns! {
     WEIGHT = one("weight", CrossSection);
     RADIATOR = one("radiator", Ratio).held_as(ColumnType::Int32);
-    TARGET_PDG = one("target_pdg", Ratio).held_as(ColumnType::Int32).only_with(Needs::Gas);
-    PHOTON = momentum("photon");
+    TARGET_PDG = one("target_pdg", Ratio).held_as(ColumnType::Int32).only_with(Needs::AtRest);
+    PHOTON = momentum("photon").only_with(Needs::Photon);
     FIRST_OUTGOING = momentum("{0}");
     SECOND_OUTGOING = momentum("{1}");
     T = one("t", EnergySquared);
-    DELTA1 = one("delta1", EnergySquared);
-    DELTA2 = one("delta2", EnergySquared);
+    DELTA1 = one("delta1", EnergySquared).only_with(Needs::Photon);
+    DELTA2 = one("delta2", EnergySquared).only_with(Needs::Photon);
     FIRST_INCOMING = momentum("{0}_in").only_with(Needs::Incoming);
     SECOND_INCOMING = momentum("{1}_in").only_with(Needs::Incoming);
     VERTEX = vector("vertex", &["_x", "_y", "_z", "_ct"], Length).only_with(Needs::Vertex);
@@ -105,9 +106,11 @@ pub(crate) const INCOMING: [usize; 2] = [FIRST_INCOMING, SECOND_INCOMING];
 
 /// The group that holds a place, and the place of that group's first column.
 const fn locate(place: usize) -> (&'static Group, usize) {
-    let (mut group, mut first) = (0, 0);
+    let mut group = 0;
+    let mut first = 0;
     while first + GROUPS[group].suffixes.len() <= place {
-        (group, first) = (group + 1, first + GROUPS[group].suffixes.len());
+        first += GROUPS[group].suffixes.len();
+        group += 1;
     }
     (&GROUPS[group], first)
 }

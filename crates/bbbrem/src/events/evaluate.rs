@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::{EventColumns, Formula, column};
-use crate::simd::{Isa, Real, Simd, steps, vectorized};
+use crate::simd::{Isa, Real, Simd, for_lanes};
 
 /// Writes the observable of the events in `rows` to the start of `values`, which must be padded.
 pub(super) fn evaluate(simd: Simd, formula: Formula, events: &EventColumns, rows: Range<usize>, values: &mut [f64]) {
-    vectorized!(simd, isa => for at in steps(isa, rows.len()) {
-        Lanes { isa, events, row: rows.start + at }.value(formula).store(values, at);
-    });
+    for_lanes!(simd, rows.len(), |isa, at| Lanes { isa, events, row: rows.start + at }
+        .value(formula)
+        .store(values, at));
 }
 
 type Vector<I> = [Real<I>; 3];
@@ -63,7 +63,7 @@ impl<I: Isa> Lanes<'_, I> {
     fn mass2(self, particle: usize) -> Real<I> {
         let beams = &self.events.layout.nominal;
         match column::OUTGOING.iter().position(|&own| own == particle) {
-            Some(side) if beams.species[side].is_gas() => {
+            Some(side) if self.events.layout.at_rest == Some(side) => {
                 self.column(column::INCOMING[side] + column::ENERGY).squared()
             }
             side => Real::splat(self.isa, side.map_or(0.0, |side| beams.masses2()[side])),
@@ -74,11 +74,14 @@ impl<I: Isa> Lanes<'_, I> {
     #[inline(always)]
     fn pair_mass(self, [first, second]: [usize; 2]) -> Real<I> {
         let masses2 = [self.mass2(first), self.mass2(second)];
-        let (a, b, energy) = (self.vector(first), self.vector(second), self.column(second + column::ENERGY));
+        let a = self.vector(first);
+        let b = self.vector(second);
+        let energy = self.column(second + column::ENERGY);
         let lengths = (dot(a, a) * dot(b, b)).sqrt();
         let from_masses = (masses2[0] * energy.squared() + masses2[1] * dot(a, a))
             / (self.column(first + column::ENERGY) * energy + lengths);
-        let (across, along) = (cross(a, b), dot(a, b));
+        let across = cross(a, b);
+        let along = dot(a, b);
         let from_angle = along.gt(0.0).select(dot(across, across) / (lengths + along), lengths - along);
         (masses2[0] + masses2[1] + 2.0 * (from_masses + from_angle)).sqrt()
     }

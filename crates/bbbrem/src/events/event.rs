@@ -124,28 +124,30 @@ impl EventColumns {
     }
 
     pub fn row(&self, row: usize) -> Event {
-        let four = |first: usize| std::array::from_fn(|i| self.columns[first + i][row]);
+        // A column that the run lacks is empty.
+        let one = |place: usize| self.columns[place].get(row).copied().unwrap_or(0.0);
+        let four = |first: usize| std::array::from_fn(|i| one(first + i));
         let [electron, positron] = column::OUTGOING.map(four);
         let [electron_in, positron_in] = match self.layout.incoming {
             true => column::INCOMING.map(four),
             false => self.layout.nominal.four_momenta(),
         };
         Event {
-            weight: self.columns[column::WEIGHT][row],
-            radiator: self.columns[column::RADIATOR][row] as i32,
+            weight: one(column::WEIGHT),
+            radiator: one(column::RADIATOR) as i32,
             photon: four(column::PHOTON),
             electron,
             positron,
             electron_in,
             positron_in,
-            t: self.columns[column::T][row],
-            delta1: self.columns[column::DELTA1][row],
-            delta2: self.columns[column::DELTA2][row],
+            t: one(column::T),
+            delta1: one(column::DELTA1),
+            delta2: one(column::DELTA2),
             vertex: self.layout.vertex.then(|| four(column::VERTEX)),
-            impact: self.layout.impact.then(|| [0, 1].map(|i| self.columns[column::IMPACT + i][row])),
-            crossing: self.layout.crossing.then(|| self.columns[column::CROSSING][row] as u64),
-            target_pdg: self.layout.has_gas().then(|| self.columns[column::TARGET_PDG][row] as i32),
-            has_ion: !self.layout.nominal.spectator().is_lepton() && !self.layout.has_gas(),
+            impact: self.layout.impact.then(|| [0, 1].map(|i| one(column::IMPACT + i))),
+            crossing: self.layout.crossing.then(|| one(column::CROSSING) as u64),
+            target_pdg: self.layout.at_rest.map(|_| one(column::TARGET_PDG) as i32),
+            has_ion: !self.layout.nominal.spectator().is_lepton() && self.layout.at_rest.is_none(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Which columns a run has, and the beams that its observables refer to.
 
 use super::column::{self, Needs};
-use super::{Formula, Table};
+use super::{Formula, Particle, Table};
 use crate::beams::NominalBeams;
 use crate::simd::Simd;
 
@@ -9,6 +9,9 @@ use crate::simd::Simd;
 pub(crate) struct Layout {
     pub simd: Simd,
     pub nominal: NominalBeams,
+    pub outgoing: &'static [Particle],
+    /// The side of a spectator at rest. Each event then has its own kind, whose mass is its incoming energy.
+    pub at_rest: Option<usize>,
     pub incoming: bool,
     pub vertex: bool,
     pub impact: bool,
@@ -16,9 +19,10 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// With the columns that every run has.
-    pub fn new(simd: Simd, nominal: NominalBeams) -> Self {
-        Self { simd, nominal, incoming: false, vertex: false, impact: false, crossing: false }
+    /// With only the columns that follow from its particles.
+    pub fn new(simd: Simd, nominal: NominalBeams, outgoing: &'static [Particle]) -> Self {
+        let at_rest = nominal.species.iter().position(|species| species.is_at_rest);
+        Self { simd, nominal, outgoing, at_rest, incoming: false, vertex: false, impact: false, crossing: false }
     }
 
     /// What a run must have to meet these needs, unless this one has it.
@@ -26,8 +30,9 @@ impl Layout {
         let (has, condition) = match needs {
             Needs::Nothing => (true, ""),
             Needs::Incoming => (self.incoming, "with a `machine`"),
-            Needs::Gas => (self.has_gas(), "with `target` gas"),
-            Needs::Vertex if self.has_gas() => {
+            Needs::Photon => (self.outgoing.contains(&Particle::Photon), "in a process that has a photon"),
+            Needs::AtRest => (self.at_rest.is_some(), "with `target` gas"),
+            Needs::Vertex if self.at_rest.is_some() => {
                 (self.vertex, "in a stretch of pipe; give gas.start and gas.end, and leave out `ideal_beams`")
             }
             Needs::Vertex => (
@@ -41,10 +46,6 @@ impl Layout {
             }
         };
         (!has).then_some(condition)
-    }
-
-    pub fn has_gas(&self) -> bool {
-        self.nominal.spectator().is_gas()
     }
 
     pub fn table(&self) -> &'static Table {

@@ -11,6 +11,7 @@ mod expression;
 mod histogram;
 mod layout;
 mod observable;
+mod particle;
 mod table;
 
 pub(crate) use axis::Axis;
@@ -28,4 +29,5 @@ pub use histogram::{Histogram, Map};
 pub(crate) use layout::Layout;
 pub(crate) use observable::Formula;
 pub use observable::Observable;
+pub(crate) use particle::Particle;
 pub(crate) use table::Table;

@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use super::column::{self, ColumnType, Needs};
-use super::{Formula, Observable};
+use super::{Formula, Observable, Particle};
 use crate::basics::quantity::Dimension::{self, Angle, Energy, Ratio};
 use crate::basics::{did_you_mean, meant_or_listed};
 use crate::beams::{GAS, ION, LEPTONS, Species};
@@ -14,19 +14,22 @@ fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Obser
 }
 
 /// The outgoing ones, each with its first column.
-fn particles(beams: [&'static str; 2]) -> [(&'static str, usize); 3] {
-    [("photon", column::PHOTON), (beams[0], column::OUTGOING[0]), (beams[1], column::OUTGOING[1])]
+fn particles(beams: [&'static str; 2]) -> [(&'static str, usize); Particle::ALL.len()] {
+    std::array::from_fn(|place| (Particle::ALL[place].name(beams), Particle::ALL[place].column()))
 }
 
 /// The columns come first, in their stored order.
-fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
+fn rows(species: [Species; 2]) -> Vec<Observable> {
     use Formula::*;
 
+    let beams = species.map(|species| species.prefix);
     let particles = particles(beams);
     let mut rows = Vec::new();
     for group in column::GROUPS {
         for name in group.names(beams) {
-            let (formula, column_type, needs) = (Column(rows.len()), group.column_type, group.needs);
+            let formula = Column(rows.len());
+            let column_type = group.column_type;
+            let needs = group.needs;
             rows.push(Observable { column_type, needs, ..row(name, group.dimension, formula) });
         }
     }
@@ -38,8 +41,8 @@ fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
             row(format!("{name}_pt"), Energy, Pt(first)),
         ]);
     }
-    for (name, first) in beams.into_iter().zip(column::OUTGOING).filter(|beam| beam.0 != GAS.prefix) {
-        rows.push(row(format!("{name}_delta"), Ratio, Delta(first)));
+    for side in (0..2).filter(|&side| !species[side].is_at_rest) {
+        rows.push(row(format!("{}_delta", beams[side]), Ratio, Delta(column::OUTGOING[side])));
     }
     rows.extend([row("photon_fraction", Ratio, PhotonFraction), row("momentum_transfer", Energy, MomentumTransfer)]);
     for (name, particle) in particles {
@@ -54,20 +57,22 @@ fn rows(beams: [&'static str; 2]) -> Vec<Observable> {
 
 /// The rows, with the names of two beams in them.
 pub(crate) struct Table {
-    beams: [&'static str; 2],
+    pub beams: [&'static str; 2],
     rows: Vec<Observable>,
 }
 
 /// One for each pair of beams that there can be.
 static TABLES: LazyLock<[Table; 5]> = LazyLock::new(|| {
-    let [first, second] = LEPTONS.map(|species| species.prefix);
-    [[first, second], [first, ION], [ION, second], [first, GAS.prefix], [GAS.prefix, second]]
-        .map(|beams| Table { beams, rows: rows(beams) })
+    let [first, second] = LEPTONS;
+    let ion = Species { prefix: ION, ..first };
+    [[first, second], [first, ion], [ion, second], [first, GAS], [GAS, second]]
+        .map(|species| Table { beams: species.map(|species| species.prefix), rows: rows(species) })
 });
 
 /// Those that any machine of electrons and positrons has, if its sizes are known.
 static USUAL: LazyLock<Vec<Observable>> = LazyLock::new(|| {
-    let is_usual = |row: &&Observable| matches!(row.needs, Needs::Nothing | Needs::Incoming | Needs::Vertex);
+    let is_usual =
+        |row: &&Observable| matches!(row.needs, Needs::Nothing | Needs::Photon | Needs::Incoming | Needs::Vertex);
     TABLES[0].rows.iter().filter(is_usual).map(|row| Observable { ..*row }).collect()
 });
 
@@ -84,7 +89,7 @@ impl Table {
         self.rows.iter().find(|observable| observable.name.eq_ignore_ascii_case(name))
     }
 
-    pub(super) fn particles(&self) -> [(&'static str, usize); 3] {
+    pub(super) fn particles(&self) -> [(&'static str, usize); Particle::ALL.len()] {
         particles(self.beams)
     }
 

@@ -28,7 +28,8 @@ pub(crate) struct Constituent {
 
 impl Element {
     pub fn nucleus(self) -> Species {
-        let (charge, nucleons) = (self.charge(), self.nucleons());
+        let charge = self.charge();
+        let nucleons = self.nucleons();
         let (pdg, mass) = match charge {
             1 => (2212, PROTON_MASS),
             _ => (1_000_000_000 + 10_000 * charge + 10 * nucleons as i32, self.weight() * ATOMIC_MASS_UNIT),
@@ -37,7 +38,8 @@ impl Element {
     }
 
     pub(super) fn constituents(self) -> [Constituent; 2] {
-        let (nucleus, z) = (self.nucleus(), f64::from(self.charge()));
+        let nucleus = self.nucleus();
+        let z = f64::from(self.charge());
         let thomas_fermi = [scalar::ln(184.15) - scalar::ln(z) / 3.0, scalar::ln(1194.0) - scalar::ln(z) * 2.0 / 3.0];
         let [elastic, inelastic] = LIGHT_LOGARITHMS.get(self.charge() as usize - 1).copied().unwrap_or(thomas_fermi);
         let constituent = |pdg: i32, mass, size2, strength, logarithm: f64| {

@@ -2,7 +2,6 @@
 
 use super::Molecule;
 use crate::basics::quantity::{self, Dimension, show};
-use crate::basics::sorting::sort_by;
 
 pub(super) const MOST_MOLECULES: usize = 32;
 const EXAMPLE: &str = "write one formula, or a list such as \"H2:0.9, CO:0.1\", with decimal points";
@@ -42,7 +41,7 @@ impl Composition {
         if pairs.iter().any(|pair| pair.1.contains('%')) && parts.iter().any(|part| part.1 > 1.0) {
             return Err("some shares are percentages and others are not; write % after each, or after none".into());
         }
-        sort_by(&mut parts, |a, b| a.0.cmp(&b.0));
+        parts.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(Self(parts))
     }
 

@@ -46,7 +46,8 @@ impl Gas {
         let profile = profile.between(ends).in_pascals(temperature);
         let amounts: Vec<f64> =
             (0..profile.columns.len()).filter_map(|column| profile.integrals(column).last()).collect();
-        let (all, mut parts) = (amounts.iter().sum::<f64>(), Vec::new());
+        let all = amounts.iter().sum::<f64>();
+        let mut parts = Vec::new();
         for (column, amount) in amounts.into_iter().enumerate().filter(|column| column.1 > 1e-100) {
             let molecules = match &profile.columns[column].molecule {
                 Some(molecule) => vec![(molecule, 1.0)],

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::atom::Constituent;
 use super::{Gas, Profile};
-use crate::basics::sorting::sort_by;
 
 /// The nuclei or the electrons of one element, in the molecules of one column of the profile.
 pub(crate) struct Component {
@@ -40,7 +39,7 @@ impl Mixture {
         for ((column, element), count) in atoms {
             likely.extend(element.constituents().map(|own| (count * own.strength * e_folds(&own), own, column)));
         }
-        sort_by(&mut likely, |a, b| a.0.total_cmp(&b.0));
+        likely.sort_by(|a, b| a.0.total_cmp(&b.0));
         let all: f64 = likely.iter().map(|own| own.0).sum();
         let sums = likely.iter().scan(0.0, |sum, own| {
             *sum += own.0 / all;

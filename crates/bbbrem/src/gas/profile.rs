@@ -127,7 +127,8 @@ impl Profile {
     pub(super) fn quantile(&self, column: usize, integrals: &[f64], share: f64) -> f64 {
         let wanted = share * integrals[integrals.len() - 1];
         let row = integrals[1..integrals.len() - 1].partition_point(|&integral| integral <= wanted);
-        let (s, p) = (&self.places[row..][..2], &self.columns[column].values[row..][..2]);
+        let s = &self.places[row..][..2];
+        let p = &self.columns[column].values[row..][..2];
         let u = (wanted - integrals[row]) / (integrals[row + 1] - integrals[row]);
         // The root of a trapezoid's area, in the form that also holds for a rectangle.
         let (first, second) = (p[0] / (p[0] + p[1]), p[1] / (p[0] + p[1]));

@@ -9,14 +9,15 @@ use super::profile_header::{EXAMPLE, Header, WHOLE, shown};
 use crate::basics::limits;
 use crate::basics::quantity::Dimension::{Density, Length};
 use crate::basics::quantity::show;
-use crate::basics::sorting::sort_by;
 
 impl Profile {
     /// From each header with its numbers, in any order.
     pub fn from_columns(columns: Vec<(&str, Vec<f64>)>) -> Result<Self, String> {
         let rows = columns.first().map_or(0, |column| column.1.len());
         if let Some((header, values)) = columns.iter().find(|column| column.1.len() != rows) {
-            let (first, header, count) = (shown(columns[0].0), shown(header), values.len());
+            let first = shown(columns[0].0);
+            let header = shown(header);
+            let count = values.len();
             return Err(format!("{first} has {rows} numbers, but {header} has {count}; give each as many"));
         }
         check_size(rows, columns.len())?;
@@ -28,7 +29,8 @@ impl Profile {
         in_header: &dyn Fn(String) -> String,
         name_row: &dyn Fn(usize) -> String,
     ) -> Result<Self, String> {
-        let (mut places, mut columns) = (None, Vec::<Pressures>::new());
+        let mut places = None;
+        let mut columns = Vec::<Pressures>::new();
         let mut is_named_z = false;
         for (text, mut values) in table {
             let header @ Header { name, dimension, unit } = Header::parse(text).map_err(in_header)?;
@@ -60,7 +62,7 @@ impl Profile {
         let places = places.filter(|_| (1..=MOST_MOLECULES).contains(&columns.len()));
         let mut places = places
             .ok_or_else(|| in_header(format!("give the place and 1 to {MOST_MOLECULES} pressures, {EXAMPLE}")))?;
-        sort_by(&mut columns, |a, b| a.molecule.cmp(&b.molecule));
+        columns.sort_by(|a, b| a.molecule.cmp(&b.molecule));
         if columns.len() > 1 && columns[0].molecule.is_none() {
             return Err(in_header(format!(
                 "{} could be the sum of the molecules or add to them; keep it, or them",

@@ -134,7 +134,8 @@ impl<'a> Layout<'a> {
         let no_headers =
             || format!("it has no headers; start with a line of names and units, {EXAMPLE}. {OTHER_HEADER}");
         let &(last_title, line) = titles.iter().max_by_key(|line| Likeness::of(line.1)).ok_or_else(no_headers)?;
-        let ((separator, own), likeness) = (headers(line), Likeness::of(line));
+        let (separator, own) = headers(line);
+        let likeness = Likeness::of(line);
         if let Some(problem) = own.iter().find_map(|text| Header::parse(text).err()) {
             let is_table = likeness.has_columns_with_units && !titles[0].1.starts_with("SDDS");
             return Err(match foreign_format(&titles).filter(|_| !is_table) {
@@ -156,7 +157,8 @@ impl<'a> Layout<'a> {
 
     /// With the user's headers. The first row that fits them tells the separator.
     fn stated(line: &'a str, lines: impl Iterator<Item = Line<'a>>) -> Result<Self, String> {
-        let (origin, headers) = ("gas.profile_header".to_owned(), headers(line).1);
+        let origin = "gas.profile_header".to_owned();
+        let headers = headers(line).1;
         if let Some(problem) = headers.iter().filter(|&&text| text != SKIP).find_map(|text| Header::parse(text).err()) {
             return Err(format!("{origin}: {problem}. Write {SKIP} for a column that is to be skipped"));
         }
@@ -210,7 +212,8 @@ impl Profile {
         let room = |header| Vec::with_capacity(if header == SKIP { 0 } else { count });
         let mut columns: Vec<(&str, Vec<f64>)> = headers.iter().map(|&header| (header, room(header))).collect();
         // The first cell with a doubtful comma, and the first with a doubtful point.
-        let (mut doubtful, mut has_decimal_comma) = ([None; 2], false);
+        let mut doubtful = [None; 2];
+        let mut has_decimal_comma = false;
         for (line, row) in rows.clone() {
             let mut cells = cells(row, separator);
             for (header, values) in &mut columns {

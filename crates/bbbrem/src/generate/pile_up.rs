@@ -11,7 +11,7 @@ use crate::basics::{Error, Executor, Result, Stage, Steps};
 use crate::events::{Binned, Binning, EventColumns, Layout, column};
 use crate::integrate::Normalisation;
 use crate::kernel::{Batch, Kernel, Selection, Workspace, draw};
-use crate::simd::{BLOCK, Column, Philox, Purpose, Real, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Philox, Purpose, Real, for_lanes};
 use crate::summary::{CrossSection, Sample};
 
 /// A crossing is held in memory as a whole, and so is its text.
@@ -84,18 +84,26 @@ impl<'a> PileUp<'a> {
         })
     }
 
+    /// The time before the events at these places of the random stream, in crossings.
+    #[inline(always)]
+    fn gap<I: Isa>(&self, index: Real<I>) -> Real<I> {
+        let [high, low, ..] = self.philox.words(index, draw::GAP);
+        let uniform = ((high << 32) ^ (low & 0xffff_ffff)).uniform::<52>();
+        uniform.ln_1p_over(1.0 - uniform) / self.mean
+    }
+
     /// The crossing of each event of a span, up to the run's last.
     fn arrive(&self, span: u64, arrivals: &mut Vec<f64>) {
         let start = span * self.span;
-        let (length, mut time, mut gaps) = (self.span.min(self.crossings.end - start) as f64, 0.0, Column::default());
+        let length = self.span.min(self.crossings.end - start) as f64;
+        let mut time = 0.0;
+        let mut gaps = Column::default();
         let mut indices = Column::default();
         arrivals.clear();
         loop {
             indices.count_from(span * self.candidates_per_span + arrivals.len() as u64);
-            vectorized!(self.kernel.layout().simd, isa => for at in steps(isa, BLOCK) {
-                let [high, low, ..] = self.philox.words(Real::load(isa, &indices, at), draw::GAP);
-                let u = ((high << 32) ^ (low & 0xffff_ffff)).uniform::<52>();
-                (u.ln_1p_over(1.0 - u) / self.mean).store(&mut gaps, at);
+            for_lanes!(self.kernel.layout().simd, BLOCK, |isa, at| {
+                self.gap(Real::load(isa, &indices, at)).store(&mut gaps, at);
             });
             for gap in &gaps[..BLOCK] {
                 time += gap;
@@ -110,8 +118,8 @@ impl<'a> PileUp<'a> {
     /// Leaves the span's events that belong to the run in the batch.
     fn produce(&self, SpanWork { work, arrivals, rows, candidates }: &mut SpanWork, span: u64) -> usize {
         self.arrive(span, arrivals);
-        let (first, early) =
-            (span * self.candidates_per_span, arrivals.partition_point(|&at| at < self.crossings.start as f64));
+        let first = span * self.candidates_per_span;
+        let early = arrivals.partition_point(|&at| at < self.crossings.start as f64);
         let wanted = if early < arrivals.len() { arrivals.len() } else { 0 };
         rows.clear();
         work.batch.events.len = 0;
@@ -130,7 +138,8 @@ impl<'a> PileUp<'a> {
                 rows.extend(std::iter::repeat_n(row, copies.min(wanted)));
             }
         }
-        let (rows, batch) = (&rows[early.min(wanted)..wanted], &mut work.batch);
+        let rows = &rows[early.min(wanted)..wanted];
+        let batch = &mut work.batch;
         let tried_before = early.checked_sub(1).and(rows.first()).map_or(first as f64, |&row| batch.indices[row]);
         *candidates = rows.last().map_or(0, |&row| (batch.indices[row] - tried_before) as u64 + 1);
         let events = &mut batch.events;
@@ -151,7 +160,9 @@ impl<'a> PileUp<'a> {
         >,
     ) -> Result<(Sample, Vec<Binned>), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
-        let (mut totals, mut counted, mut all_candidates) = (Totals::new(self.binnings), 0, 0);
+        let mut totals = Totals::new(self.binnings);
+        let mut counted = 0;
+        let mut all_candidates = 0;
         let spans = self.crossings.start / self.span..self.crossings.end.div_ceil(self.span);
         let tasks = spans.end - spans.start;
         let steps = Steps {

@@ -89,8 +89,10 @@ impl<'a> Stream<'a> {
         >,
     ) -> Result<(Sample, Vec<Binned>), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
-        let (wanted, unit) = (self.request.events, (!self.request.weighted).then_some(self.selection.floor));
-        let (mut totals, mut next_candidate) = (Totals::new(self.binnings), self.request.first_candidate);
+        let wanted = self.request.events;
+        let unit = (!self.request.weighted).then_some(self.selection.floor);
+        let mut totals = Totals::new(self.binnings);
+        let mut next_candidate = self.request.first_candidate;
         let counted = AtomicU64::new(0);
         let steps = Steps {
             produce: |work: &mut Workspace, number| self.produce(work, number),

@@ -67,7 +67,8 @@ impl<'a> Totals<'a> {
     /// The error of a bin is that of the sample, and that of the `cross_section` to which all weights are scaled.
     pub fn finish(self, candidates: u64, cross_section: CrossSection) -> (Sample, Vec<Binned>) {
         let overweight_share = if self.excess > 0.0 { self.excess / self.sample.sum_weights } else { 0.0 };
-        let (events, scale_error) = (self.sample.events.max(1) as f64, cross_section.relative_error());
+        let events = self.sample.events.max(1) as f64;
+        let scale_error = cross_section.relative_error();
         let histogram = |(binning, cells): (&Binning, Vec<(f64, f64)>)| {
             binning.result(cells.into_iter().map(|(sum, squares)| {
                 let mean = sum / events;

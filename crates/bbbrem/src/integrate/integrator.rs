@@ -180,7 +180,8 @@ impl<'a> Integrator<'a> {
         let CrossSection { value_mb, error_mb } = self.cross_section();
         let unseen: f64 = validations().map(|(validation, points)| validation.unseen(points)).sum();
         // What an opening has missed counts as an error. It is a doubt only where that spoils the precision.
-        let (missed, allowed) = (value_mb * self.missed_of_the_total(), precision * value_mb);
+        let missed = value_mb * self.missed_of_the_total();
+        let allowed = precision * value_mb;
         let spoils_precision = error_mb <= allowed && self.whole_cross_section().error_mb > allowed;
         let is_doubtful = unseen > error_mb || spoils_precision || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
         let unreached: f64 = self.strata.iter().map(|stratum| stratum.validation.unreached).sum();
@@ -204,15 +205,15 @@ impl<'a> Integrator<'a> {
 
     fn tally(&self, stratum: &Stratum, work: &mut Workspace, (task, size): (u64, u64), keep_weights: bool) -> Tally {
         let kernel = &stratum.kernel;
-        let (replica, first) =
-            (task as usize % REPLICAS, self.points / stratum.thinning + task / REPLICAS as u64 * size);
+        let replica = task as usize % REPLICAS;
+        let first = self.points / stratum.thinning + task / REPLICAS as u64 * size;
         let needs_events =
             !kernel.weighs_without_events() || !self.binnings.is_empty() || self.integrand != Integrand::One;
         let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
-        let (simd, sobol) = (kernel.layout().simd, &self.replicas[replica]);
+        let simd = kernel.layout().simd;
+        let sobol = &self.replicas[replica];
         for first in (first..first + size).step_by(BLOCK) {
-            let fill =
-                |axis: usize, column: &mut Column| vectorized!(simd, isa => sobol[axis].fill(isa, first, column));
+            let fill = |axis: usize, column: &mut Column| vectorized!(simd, |isa| sobol[axis].fill(isa, first, column));
             kernel.sample_at(replica as u64 * REPLICA_STRIDE + first, fill, &self.philox, work);
             let (weights, energies) = if needs_events {
                 work.batch.events.len = 0;
@@ -230,7 +231,8 @@ impl<'a> Integrator<'a> {
                 Integrand::One => (sum_of(weights, |weight| weight), sum_of(weights, |weight| weight * weight)),
                 Integrand::PhotonEnergy => (terms.clone().sum(), terms.map(|term| term * term).sum()),
             };
-            (tally.sum, tally.squares) = (tally.sum + sum, tally.squares + squares);
+            tally.sum += sum;
+            tally.squares += squares;
             if keep_weights {
                 tally.weights.extend_from_slice(weights);
             }
@@ -240,9 +242,12 @@ impl<'a> Integrator<'a> {
 
     /// Brings each replica up to `points`, a power of two: only those sets of Sobol points are balanced.
     pub fn extend_to(&mut self, points: u64, stage: Stage, expected_total: u64) -> Result<()> {
-        let (mut sums, mut cells, mut spectrum) = (self.sums, std::mem::take(&mut self.cells), self.spectrum.take());
+        let mut sums = self.sums;
+        let mut cells = std::mem::take(&mut self.cells);
+        let mut spectrum = self.spectrum.take();
         let keep_weights = spectrum.is_some();
-        let (mut done, expected_total) = (self.total_points(), expected_total.max(points * REPLICAS as u64));
+        let mut done = self.total_points();
+        let expected_total = expected_total.max(points * REPLICAS as u64);
         for stratum in self.strata {
             let more = (points - self.points) / stratum.thinning;
             let size = more.min(TASK);
@@ -267,7 +272,10 @@ impl<'a> Integrator<'a> {
             )?;
             done += tasks * size;
         }
-        (self.points, self.sums, self.cells, self.spectrum) = (points, sums, cells, spectrum);
+        self.points = points;
+        self.sums = sums;
+        self.cells = cells;
+        self.spectrum = spectrum;
         Ok(())
     }
 
@@ -299,10 +307,12 @@ pub(crate) fn integrate(
         [] => TASK,
         _ => 1 << 17,
     };
-    let (mut expected_total, mut extra_doublings) = (0, 0);
+    let mut expected_total = 0;
+    let mut extra_doublings = 0;
     let doubts = loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;
-        let (total, CrossSection { value_mb, error_mb }) = (integrator.total_points(), integrator.cross_section());
+        let total = integrator.total_points();
+        let CrossSection { value_mb, error_mb } = integrator.cross_section();
         if value_mb > 0.0 && error_mb <= precision * value_mb {
             let doubts = integrator.doubts(precision);
             if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
@@ -317,7 +327,8 @@ pub(crate) fn integrate(
             return Err(integrator.nothing_found());
         }
         if total >= POINTS_TO_JUDGE && needed > MOST_POINTS {
-            let (reached, feasible) = (error_mb / value_mb, precision * (needed / MOST_POINTS).sqrt() * 10.0);
+            let reached = error_mb / value_mb;
+            let feasible = precision * (needed / MOST_POINTS).sqrt() * 10.0;
             let problem = format!(
                 "{} would take days (about {needed:.0e} points); {total:.1e} points gave {reached:.1e}. Ask for {feasible:.0e} or more",
                 show(precision)

@@ -35,7 +35,8 @@ pub(crate) fn normalise(stratum: &Stratum, executor: &Executor, overweight_share
     integrator.spectrum = Some(WeightSpectrum::new());
     loop {
         integrator.extend_to(points, Stage::SetUp, 0)?;
-        let (total, cross_section) = (integrator.total_points(), integrator.cross_section());
+        let total = integrator.total_points();
+        let cross_section = integrator.cross_section();
         let found = integrator.spectrum.as_ref().filter(|_| cross_section.value_mb > 0.0);
         if let Some(spectrum) = found {
             let bound = spectrum.bound(overweight_share);

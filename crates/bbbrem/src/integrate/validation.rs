@@ -2,8 +2,6 @@
 //! cross section where the sampler hardly goes. A validation sample does: it is drawn from other
 //! channels than the sampler's, and has not shaped them.
 
-use crate::basics::sorting::{sort_by, sort_by_key};
-
 /// Events that did not shape the sampler, and did not come from it.
 #[derive(Clone, Default)]
 pub(crate) struct ValidationSample {
@@ -19,14 +17,16 @@ pub(crate) struct ValidationSample {
 
 /// The cross section with the largest weights, up to where `points` candidates expect one event among them.
 fn unseen(mut events: Vec<(f64, f64)>, points: f64) -> f64 {
-    sort_by(&mut events, |a, b| b.1.total_cmp(&a.1));
-    let (mut unseen, mut expected) = (0.0, 0.0);
+    events.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut unseen = 0.0;
+    let mut expected = 0.0;
     for (mass, weight) in events.into_iter().filter(|event| event.0 > 0.0) {
         let hits = mass * points / weight;
         if expected + hits >= 1.0 {
             return unseen + mass * (1.0 - expected) / hits;
         }
-        (unseen, expected) = (unseen + mass, expected + hits);
+        unseen += mass;
+        expected += hits;
     }
     unseen
 }
@@ -56,7 +56,7 @@ impl ValidationSample {
     pub fn unseen_by_cell(&self, histogram: usize, points: u64) -> Vec<(usize, f64)> {
         let cells = self.values.get(histogram).into_iter().flatten().map(|&cell| cell as usize);
         let mut events: Vec<_> = cells.zip(self.events()).collect();
-        sort_by_key(&mut events, |event| event.0);
+        events.sort_by_key(|event| event.0);
         let of_cell =
             |cell: &[(usize, _)]| (cell[0].0, unseen(cell.iter().map(|event| event.1).collect(), points as f64));
         events.chunk_by(|a, b| a.0 == b.0).map(of_cell).collect()

@@ -12,9 +12,9 @@ use super::funnel::{CAUTIONS, Displaced, Funnel, Stretches};
 use super::model::Model;
 use crate::events::{Expression, Formula, Interval, column};
 use crate::sampling::gaussian::FURTHEST;
-use crate::sampling::multichannel::{Mapping, Sites, pair};
+use crate::sampling::multichannel::{Mapping, Sites};
 use crate::sampling::reach::odds_of_gaussian;
-use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, load, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, for_lanes, load};
 
 /// The funnels act on the logistic distribution of this scale, which is near the unit Gaussian.
 const SCALE: f64 = 0.6;
@@ -82,8 +82,7 @@ impl ApertureMapping {
             column::PHOTON => radiator > 0.0,
             own => own == column::OUTGOING[0],
         };
-        // On gas, the one beam has the first pair.
-        2 * (pair::SLOPES + usize::from(!is_first && !model.layout.has_gas()))
+        2 * model.target.pair_of_slopes(usize::from(!is_first))
     }
 
     /// Exchanges these columns with the slopes of the beam particles that are steered.
@@ -96,27 +95,24 @@ impl ApertureMapping {
         }
     }
 
-    /// Gives the bench the moved sites, and its block their incoming pairs, and as its volumes the Jacobian.
+    /// Gives the bench the moved sites, and its block their incoming pairs, and their Jacobians.
     pub(super) fn apply(&self, bench: &mut Bench, caution: f64) {
-        let (simd, rows) = (bench.model.layout.simd, bench.sites.count());
+        let simd = bench.model.layout.simd;
+        let rows = bench.sites.count();
         let mut steering = Steering::new(self, bench);
-        let (mut uniform, mut jacobians) = (steering.own_slopes(), Column::default());
-        vectorized!(simd, isa => for at in steps(isa, rows) {
-            let mut jacobian = Real::splat(isa, 1.0);
-            for column in &mut uniform {
-                let (odds, evenness) = odds_of_gaussian(Real::load(isa, column, at));
-                (odds / (1.0 + odds)).store(column, at);
-                jacobian = jacobian * evenness;
-            }
-            jacobian.store(&mut jacobians, at);
-        });
+        let mut uniform = steering.own_slopes();
+        let mut jacobians = Column::default();
+        for_lanes!(simd, rows, |isa, at| make_uniform(isa, &mut uniform, at).store(&mut jacobians, at));
 
         let tangents = steering.first_tangents();
-        let (mut aims, mut outer, mut inner) = (Vec::with_capacity(rows), Column::default(), Column::default());
+        let mut aims = Vec::with_capacity(rows);
+        let mut outer = Column::default();
+        let mut inner = Column::default();
         for row in 0..rows {
             let (aim, share) = self.choose(&tangents, row, &mut uniform[0][row]);
             jacobians[row] /= share;
-            (outer[row], inner[row]) = (uniform[1 - aim.inner][row], uniform[aim.inner][row]);
+            outer[row] = uniform[1 - aim.inner][row];
+            inner[row] = uniform[aim.inner][row];
             aims.push(aim);
         }
         draw_numbers(simd, &steering.outer_ranges(&mut aims), caution, &mut outer, &mut jacobians);
@@ -135,13 +131,14 @@ impl ApertureMapping {
             }
         }
         steering.set_up(&steered);
-        bench.block.volume = jacobians;
+        bench.block.jacobian = jacobians;
     }
 
     pub(super) fn stretches(&self, bench: &mut Bench, apertures: &[Displaced]) -> Vec<Stretches> {
         let rows = 0..bench.sites.count();
         let mut steering = Steering::new(self, bench);
-        let (own, tangents) = (steering.own_slopes(), steering.first_tangents());
+        let own = steering.own_slopes();
+        let tangents = steering.first_tangents();
         let mut aims = Vec::from_iter(rows.clone().map(|row| self.aim(&tangents, row, apertures[row])));
         let outer = Vec::from_iter(rows.clone().map(|row| own[1 - aims[row].inner][row]));
         let outer_ranges = steering.outer_ranges(&mut aims);
@@ -176,7 +173,8 @@ impl ApertureMapping {
         }
         let chances = Vec::from_iter((0..self.count()).map(|aperture| aim(aperture).chance()));
         let whole: f64 = chances.iter().sum();
-        let (mut chosen, mut way) = (0, *uniform * whole);
+        let mut chosen = 0;
+        let mut way = *uniform * whole;
         while chosen + 1 < self.count() && way >= chances[chosen] {
             way -= chances[chosen];
             chosen += 1;
@@ -192,7 +190,8 @@ type Ranges = [Column; 2];
 fn as_columns(limits: Vec<Limits>) -> Ranges {
     let mut ends = Ranges::default();
     for (row, [lo, hi]) in limits.into_iter().enumerate() {
-        (ends[0][row], ends[1][row]) = (lo, hi);
+        ends[0][row] = lo;
+        ends[1][row] = hi;
     }
     ends
 }
@@ -214,10 +213,12 @@ impl<'a, 'b> Steering<'a, 'b> {
     }
 
     fn own_slopes(&self) -> [Column; 2] {
-        let (sites, mut slopes) = (self.bench.sites, <[Column; 2]>::default());
+        let sites = self.bench.sites;
+        let mut slopes = <[Column; 2]>::default();
         for (row, &radiator) in sites.radiator[..sites.count()].iter().enumerate() {
             let first = self.mapping.first_slope(self.bench.model, radiator);
-            (slopes[0][row], slopes[1][row]) = (sites.gaussians[first][row], sites.gaussians[first + 1][row]);
+            slopes[0][row] = sites.gaussians[first][row];
+            slopes[1][row] = sites.gaussians[first + 1][row];
         }
         slopes
     }
@@ -227,13 +228,15 @@ impl<'a, 'b> Steering<'a, 'b> {
         let Bench { model, sites, trial: tried, block, .. } = self.bench;
         if !trials.iter().map(|trial| trial.row).eq(self.rows.iter().copied()) {
             self.rows = trials.iter().map(|trial| trial.row).collect();
-            (tried.len, block.len) = (0, trials.len());
+            tried.len = 0;
+            block.len = trials.len();
             tried.extend(sites, &self.rows);
-            model.target.load_rigid_vertices(block, tried);
+            model.load_rigid_vertices(block, tried);
         }
         for (place, trial) in trials.iter().enumerate() {
             let first = self.mapping.first_slope(model, tried.radiator[place]);
-            (tried.gaussians[first][place], tried.gaussians[first + 1][place]) = (trial.numbers[0], trial.numbers[1]);
+            tried.gaussians[first][place] = trial.numbers[0];
+            tried.gaussians[first + 1][place] = trial.numbers[1];
         }
         model.target.collide_sites(block, tried);
     }
@@ -264,7 +267,8 @@ impl<'a, 'b> Steering<'a, 'b> {
 
     /// At the numbers zero, by site and aperture.
     fn first_tangents(&mut self) -> Vec<Tangent> {
-        let (rows, apertures) = (0..self.bench.sites.count(), self.mapping.count());
+        let rows = 0..self.bench.sites.count();
+        let apertures = self.mapping.count();
         let [centre, along_x, along_y] = [[0.0, 0.0], [CHORD, 0.0], [0.0, CHORD]].map(|numbers| {
             self.observe(&Vec::from_iter(rows.clone().map(|row| Trial { row, aperture: 0, numbers })));
             Vec::from_iter(
@@ -315,17 +319,37 @@ fn density<I: Isa>(ranges: &[Ranges], at: usize, point: Real<I>, caution: f64) -
 
 /// Turns uniform numbers into Gaussian ones, most of which lie in their ranges, and multiplies the Jacobians.
 fn draw_numbers(simd: Simd, ranges: &[Ranges], caution: f64, numbers: &mut Column, jacobians: &mut Column) {
-    vectorized!(simd, isa => for at in steps(isa, BLOCK) {
-        let mut point = Real::splat(isa, 0.0);
-        for (search, ends) in ranges.iter().enumerate() {
-            let uniform = Real::load(isa, numbers, at).mul_add(ranges.len() as f64, -(search as f64));
-            point = uniform.ge(0.0).select(funnel(load(isa, ends, at)).draw(uniform, caution), point);
-        }
-        let (below, above) = (point.max(1e-20), (1.0 - point).max(1e-20));
-        let number = SCALE * below.ln_over(above);
-        let gaussian = (-0.5 * number.squared()).exp() * (1.0 / std::f64::consts::TAU.sqrt());
-        let jacobian = SCALE * gaussian / (below * above * density(ranges, at, point, caution));
+    for_lanes!(simd, BLOCK, |isa, at| {
+        let (number, jacobian) = drawn_number(ranges, caution, Real::load(isa, numbers, at), at);
         number.store(numbers, at);
         (Real::load(isa, jacobians, at) * jacobian).store(jacobians, at);
     });
+}
+
+/// With its Jacobian.
+#[inline(always)]
+fn drawn_number<I: Isa>(ranges: &[Ranges], caution: f64, uniform: Real<I>, at: usize) -> (Real<I>, Real<I>) {
+    let isa = uniform.isa();
+    let mut point = Real::splat(isa, 0.0);
+    for (search, ends) in ranges.iter().enumerate() {
+        let own = uniform.mul_add(ranges.len() as f64, -(search as f64));
+        point = own.ge(0.0).select(funnel(load(isa, ends, at)).draw(own, caution), point);
+    }
+    let below = point.max(1e-20);
+    let above = (1.0 - point).max(1e-20);
+    let number = SCALE * below.ln_over(above);
+    let gaussian = (-0.5 * number.squared()).exp() * (1.0 / std::f64::consts::TAU.sqrt());
+    (number, SCALE * gaussian / (below * above * density(ranges, at, point, caution)))
+}
+
+/// Turns two columns of Gaussian numbers into uniform ones, and gives the weight of that.
+#[inline(always)]
+fn make_uniform<I: Isa>(isa: I, numbers: &mut [Column; 2], at: usize) -> Real<I> {
+    let mut jacobian = Real::splat(isa, 1.0);
+    for column in numbers {
+        let (odds, evenness) = odds_of_gaussian(Real::load(isa, column, at));
+        (odds / (1.0 + odds)).store(column, at);
+        jacobian = jacobian * evenness;
+    }
+    jacobian
 }

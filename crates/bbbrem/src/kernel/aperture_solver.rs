@@ -6,7 +6,9 @@
 //! secant method finds the range of the inner one.
 
 use super::folds::{self, MOST_ROOTS};
+use super::secant::Secant;
 use crate::sampling::gaussian::FURTHEST;
+use crate::simd::{Real, Scalar};
 
 /// One number for each plane.
 pub(super) type Pair = [f64; 2];
@@ -103,7 +105,8 @@ impl Aim {
 
     /// That of the aperture's four corners.
     fn outer_range(&self) -> Limits {
-        let (outer, [[left, right], [bottom, top]]) = (1 - self.inner, self.limits);
+        let outer = 1 - self.inner;
+        let [[left, right], [bottom, top]] = self.limits;
         let corners = [[left, bottom], [left, top], [right, bottom], [right, top]];
         let numbers = corners.map(|corner| self.tangent.numbers[outer] + self.step_to(corner)[outer]);
         [numbers.into_iter().fold(f64::NAN, f64::min), numbers.into_iter().fold(f64::NAN, f64::max)]
@@ -169,9 +172,11 @@ pub(super) fn outer_ranges(land: &mut Land, aims: &mut [Aim], expects_folds: boo
     let mut found = Vec::new();
     for search in 0..MOST_ROOTS {
         let trial = |&row: &usize| Some(aims[row].trial(row, [horizontal(row), *starts[row].get(search)?]));
-        let (trials, mut own) = (Vec::from_iter(open.iter().filter_map(trial)), aims.to_vec());
+        let trials = Vec::from_iter(open.iter().filter_map(trial));
+        let mut own = aims.to_vec();
         for (trial, values) in trials.iter().zip(land(&trials)) {
-            (own[trial.row].tangent.numbers, own[trial.row].tangent.values) = (trial.numbers, values);
+            own[trial.row].tangent.numbers = trial.numbers;
+            own[trial.row].tangent.values = values;
         }
         let rows: Vec<usize> = trials.iter().map(|trial| trial.row).collect();
         take_gradients(land, &mut own, &rows);
@@ -188,14 +193,16 @@ fn newton(land: &mut Land, aims: &mut [Aim], mut open: Vec<usize>) -> Vec<Limits
         for (trial, values) in trials.iter().zip(land(&trials)) {
             let aim = &mut aims[trial.row];
             let way = distance(aim.tangent.numbers, trial.numbers);
-            (aim.tangent.numbers, aim.tangent.values) = (trial.numbers, values);
+            aim.tangent.numbers = trial.numbers;
+            aim.tangent.values = values;
             if way > 2.0 * WAY && distance(trial.numbers, aim.next_numbers()) > STRAIGHT * way {
                 curved.push(trial.row);
             }
         }
         take_gradients(land, aims, &curved);
         open.retain(|&row| {
-            let (aim, [lo, hi]) = (&aims[row], aims[row].outer_range());
+            let aim = &aims[row];
+            let [lo, hi] = aims[row].outer_range();
             (aim.next_numbers()[1 - aim.inner] - aim.tangent.numbers[1 - aim.inner]).abs() > TOLERANCE * (hi - lo)
         });
     }
@@ -206,28 +213,35 @@ fn distance(a: Pair, b: Pair) -> f64 {
     (a[0] - b[0]).abs() + (a[1] - b[1]).abs()
 }
 
+fn lane(value: f64) -> Real<Scalar> {
+    Real::splat(Scalar, value)
+}
+
 /// The search for the inner number, at one outer number.
 #[derive(Clone, Copy)]
-struct Secant {
-    /// The number that was last tried, and the observable and its slope there.
-    number: f64,
-    value: f64,
-    slope: f64,
-    /// Where the goal now seems to be, and how far the last try has moved that.
-    root: f64,
+struct InnerSearch {
+    secant: Secant<Scalar>,
+    /// How far the last try has moved the root.
     step: f64,
 }
 
-impl Secant {
+impl InnerSearch {
     fn new(aim: &Aim, outer_number: f64) -> Self {
-        let (inner, outer, Tangent { numbers, values, gradient }) = (aim.inner, 1 - aim.inner, aim.tangent);
-        let (number, slope) = (numbers[inner], gradient[inner][inner]);
+        let Tangent { numbers, values, gradient } = aim.tangent;
+        let (inner, outer) = (aim.inner, 1 - aim.inner);
         let value = values[inner] + gradient[inner][outer] * (outer_number - numbers[outer]);
-        Self { number, value, slope, root: number + (aim.goal[inner] - value) / slope, step: 0.0 }
+        let secant =
+            Secant::new(lane(numbers[inner]), lane(value), lane(gradient[inner][inner]), lane(aim.goal[inner]));
+        Self { secant, step: 0.0 }
+    }
+
+    fn root(&self) -> f64 {
+        self.secant.root.value()
     }
 
     fn range(&self, aim: &Aim) -> Limits {
-        let [a, b] = aim.limits[aim.inner].map(|limit| self.number + (limit - self.value) / self.slope);
+        let Secant { place, value, slope, .. } = self.secant;
+        let [a, b] = aim.limits[aim.inner].map(|limit| Secant::new(place, value, slope, lane(limit)).root.value());
         sorted(a, b)
     }
 }
@@ -243,45 +257,47 @@ pub(super) fn inner_ranges(
     let starts = vertical_starts(land, aims, &Vec::from_iter(scanned.map(|row| (row, outer_numbers[row]))));
     let mut found = Vec::new();
     for search in 0..if expects_folds { MOST_ROOTS } else { 1 } {
-        let mut secants: Vec<Secant> =
-            aims.iter().zip(outer_numbers).map(|(aim, &outer)| Secant::new(aim, outer)).collect();
+        let mut searches: Vec<InnerSearch> =
+            aims.iter().zip(outer_numbers).map(|(aim, &outer)| InnerSearch::new(aim, outer)).collect();
         let mut open = Vec::new();
-        for (row, secant) in secants.iter_mut().enumerate() {
+        for (row, own) in searches.iter_mut().enumerate() {
             if let Some(&root) = starts[row].get(search) {
                 // With this slope the first try does not move it, so that the second gives the slope there.
-                *secant = Secant { root, slope: f64::INFINITY, ..*secant };
+                own.secant = Secant { root: lane(root), slope: lane(f64::INFINITY), ..own.secant };
             }
-            open.extend((search < starts[row].len().max(1) && secant.root.is_finite()).then_some(row));
+            open.extend((search < starts[row].len().max(1) && own.root().is_finite()).then_some(row));
         }
-        iterate(land, aims, outer_numbers, &mut secants, open);
-        found.push(secants.iter().zip(aims).map(|(secant, aim)| widened(secant.range(aim), secant.step)).collect());
+        iterate(land, aims, outer_numbers, &mut searches, open);
+        found.push(searches.iter().zip(aims).map(|(own, aim)| widened(own.range(aim), own.step)).collect());
     }
     filled(found, &starts)
 }
 
-/// Improves the secants of the `open` rows.
-fn iterate(land: &mut Land, aims: &[Aim], outer_numbers: &[f64], secants: &mut [Secant], mut open: Vec<usize>) {
+/// Improves the searches of the `open` rows.
+fn iterate(land: &mut Land, aims: &[Aim], outer_numbers: &[f64], searches: &mut [InnerSearch], mut open: Vec<usize>) {
     for iteration in 0..MOST_ITERATIONS {
         let trial = |&row: &usize| {
-            let Secant { number, root, .. } = secants[row];
+            let last = searches[row].secant.place.value();
+            let next = searches[row].root().clamp(-FURTHEST, FURTHEST);
             let mut numbers = [outer_numbers[row]; 2];
-            let next = root.clamp(-FURTHEST, FURTHEST);
             // The second try must give a slope, even if the first has hit.
-            numbers[aims[row].inner] = if iteration == 1 && (next - number).abs() < WAY { number + WAY } else { next };
+            numbers[aims[row].inner] = if iteration == 1 && (next - last).abs() < WAY { last + WAY } else { next };
             aims[row].trial(row, numbers)
         };
         let trials: Vec<Trial> = open.iter().map(trial).collect();
+        // Before the first try there is only a tangent's value, which gives no slope.
+        let least_way = if iteration == 0 { f64::INFINITY } else { 0.05 * WAY };
         for (trial, values) in trials.iter().zip(land(&trials)) {
-            let (aim, secant) = (&aims[trial.row], &mut secants[trial.row]);
-            let (number, value) = (trial.numbers[aim.inner], values[aim.inner]);
-            let has_way = iteration > 0 && (number - secant.number).abs() > 0.05 * WAY;
-            let slope = if has_way { (value - secant.value) / (number - secant.number) } else { secant.slope };
-            let root = number + (aim.goal[aim.inner] - value) / slope;
-            *secant = Secant { number, value, slope, root, step: root - secant.root };
+            let Aim { inner, goal, .. } = aims[trial.row];
+            let own = &mut searches[trial.row];
+            let secant =
+                own.secant.after(lane(trial.numbers[inner]), lane(values[inner]), lane(goal[inner]), least_way);
+            *own = InnerSearch { secant, step: secant.root.value() - own.root() };
         }
         open.retain(|&row| {
-            let (secant, [lo, hi]) = (&secants[row], secants[row].range(&aims[row]));
-            secant.root.is_finite() && (iteration == 0 || secant.step.abs() > TOLERANCE * (hi - lo))
+            let own = &searches[row];
+            let [lo, hi] = own.range(&aims[row]);
+            own.root().is_finite() && (iteration == 0 || own.step.abs() > TOLERANCE * (hi - lo))
         });
     }
 }

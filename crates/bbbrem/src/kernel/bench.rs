@@ -24,13 +24,13 @@ impl Bench<'_> {
     pub fn observe(&mut self, ranges: &[Interval], values: &mut [Column]) {
         let Self { model, trial, block, batch, .. } = self;
         model.target.load_sites(block, trial);
-        model.build(block, Selection::everything(), true, batch);
-        let rows = batch.events.len..batch.events.len + trial.len;
+        let rows = model.build(block, Selection::everything(), true, batch);
+        debug_assert_eq!(rows.len(), trial.len);
         if let Some(deflection) = &model.deflection {
             let read = ColumnSet::read_by(ranges.iter().flat_map(|range| range.observable.formulas()));
             let deflection = deflection.with_accuracy(Accuracy::Rough);
             deflection.start(block, batch, rows.clone());
-            deflection.bend(Bent::among(read), batch, rows.clone());
+            deflection.bend(Bent::among(read, &model.layout), batch, rows.clone());
         }
         for (range, values) in ranges.iter().zip(values) {
             range.observable.evaluate(model.layout.simd, &batch.events, rows.clone(), values);

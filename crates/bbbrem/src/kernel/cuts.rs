@@ -1,7 +1,8 @@
 //! The last stage: keeping the events that pass.
 
+use std::ops::Range;
+
 use super::Batch;
-use super::block::Block;
 use crate::events::{BinSelection, Binning, ColumnSet, Cut, Filter, Formula};
 
 /// All that an event must pass.
@@ -36,14 +37,16 @@ impl Cuts {
         !self.filters.is_empty() || formulas.any(Formula::tells_direction)
     }
 
-    /// Adds those of the block's events that pass the cuts to the batch. They stand just after its last.
-    pub(super) fn apply(&self, block: &mut Block, batch: &mut Batch) {
-        let (simd, rows) = (batch.events.layout.simd, batch.events.len..batch.events.len + block.len);
+    /// Adds those of these rows that pass the cuts to the batch's events. Expects them just after its last.
+    pub(super) fn apply(&self, batch: &mut Batch, rows: Range<usize>) {
+        debug_assert_eq!(rows.start, batch.events.len);
+        let simd = batch.events.layout.simd;
         if self.is_empty() {
             batch.events.len = rows.end;
             return;
         }
-        let (kept, values) = (&mut block.kept[..block.len], &mut block.values);
+        let kept = &mut batch.sieve.kept[..rows.len()];
+        let values = &mut batch.sieve.values;
         match &self.bins {
             Some(bins) => bins.judge(simd, &batch.events, rows.clone(), values, kept),
             None => kept.fill(1.0),
@@ -56,6 +59,6 @@ impl Cuts {
                 *kept = f64::from(filter(&batch.events.row(row)));
             }
         }
-        batch.keep_rows(simd, &mut block.kept, block.len);
+        batch.keep_rows(rows.len());
     }
 }

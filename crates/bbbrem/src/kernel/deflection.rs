@@ -10,9 +10,9 @@ use super::Batch;
 use super::arrivals::Arrivals;
 use super::block::Block;
 use crate::beams::{Accuracy, BeamBeam, Leg, Momentum, Track, side_of};
-use crate::events::{ColumnSet, column};
+use crate::events::{ColumnSet, Layout, Particle, column};
 use crate::sampling::multichannel::Sites;
-use crate::simd::{Isa, Real, Simd, steps, store, vectorized};
+use crate::simd::{Isa, Real, Simd, for_lanes, store};
 
 /// The momenta that get the field.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -23,11 +23,17 @@ pub(super) struct Bent {
 }
 
 impl Bent {
-    /// Those on which these columns depend. The photon keeps its energy.
-    pub fn among(columns: ColumnSet) -> Self {
+    /// Those of a layout's particles on which these columns depend. The photon keeps its energy.
+    pub fn among(columns: ColumnSet, layout: &Layout) -> Self {
         let has = |first: usize, parts: usize| columns.has_any(first..first + parts);
-        let [incoming, outgoing] = [column::INCOMING, column::OUTGOING].map(|firsts| firsts.map(|first| has(first, 4)));
-        Self { photon: has(column::PHOTON, column::ENERGY), incoming, outgoing }
+        let mut bent = Self { incoming: column::INCOMING.map(|first| has(first, 4)), ..Self::default() };
+        for &particle in layout.outgoing {
+            match particle {
+                Particle::Photon => bent.photon = has(particle.column(), column::ENERGY),
+                Particle::Beam(side) => bent.outgoing[side] = has(particle.column(), 4),
+            }
+        }
+        bent
     }
 
     pub fn without(self, done: Self) -> Self {
@@ -62,14 +68,17 @@ impl Deflection {
     }
 
     /// Tracks the radiating leptons of the block's candidates inbound, and tells the sites their momenta at the vertex.
+    ///
+    /// Expects the sites' incoming pairs and vertices in the block.
     pub fn aim(&self, block: &mut Block, sites: &mut Sites) {
+        debug_assert_eq!(block.len, sites.len);
         block.radiating.resize(sites.len, Track::new([0.0; 4], [0.0; 4]));
         for side in 0..2 {
             let rows: Vec<usize> = (0..sites.len).filter(|&row| side_of(sites.radiator[row]) == side).collect();
             let track = |&row: &usize| {
                 Track::new(
                     block.vertex.each_ref().map(|part| part[row]),
-                    block.incoming[side].each_ref().map(|part| part[row]),
+                    block.pairs.momenta[side].each_ref().map(|part| part[row]),
                 )
             };
             let mut tracks: Vec<Track> = rows.iter().map(track).collect();
@@ -77,14 +86,17 @@ impl Deflection {
             for (row, track) in rows.into_iter().zip(tracks) {
                 // A beam's own frame is that of the bunch which the other beam feels.
                 let [x, y] = self.field.opposing[1 - side].across(track.momentum);
-                (sites.beam_momentum[0][row], sites.beam_momentum[1][row], block.radiating[row]) = (x, y, track);
+                sites.beam_momentum[0][row] = x;
+                sites.beam_momentum[1][row] = y;
+                block.radiating[row] = track;
             }
         }
     }
 
-    /// Gives the rows that have just been built from the block their starting points.
+    /// Gives the rows that have just been built from the block their starting points. Expects their vertices.
     pub fn start(&self, block: &Block, batch: &mut Batch, rows: Range<usize>) {
-        let Batch { events, indices, arrivals } = batch;
+        debug_assert!(batch.events.layout.vertex && batch.events.layout.incoming);
+        let Batch { events, indices, arrivals, .. } = batch;
         arrivals.iter_mut().flat_map(Arrivals::columns_mut).for_each(|own| own.resize(indices.len(), 0.0));
         for Arrivals { position, turn } in arrivals.iter_mut() {
             for (own, vertex) in position.iter_mut().zip(&events.columns[column::VERTEX..]) {
@@ -96,8 +108,8 @@ impl Deflection {
             return;
         }
         for row in rows {
-            let (place, side) =
-                ((indices[row] - block.index[0]) as usize, side_of(events.columns[column::RADIATOR][row]));
+            let place = (indices[row] - block.index[0]) as usize;
+            let side = side_of(events.columns[column::RADIATOR][row]);
             if let Some(track) = block.radiating.get(place) {
                 arrivals[side].set(row, track);
             }
@@ -108,8 +120,9 @@ impl Deflection {
         }
     }
 
-    /// Gives these momenta of some rows the field. Whatever follows the rows may be overwritten.
+    /// Gives these momenta of some rows the field. Whatever follows the rows may be overwritten. Expects their starting points.
     pub fn bend(&self, bent: Bent, Batch { events, arrivals, .. }: &mut Batch, rows: Range<usize>) {
+        debug_assert!(rows.is_empty() || arrivals.iter().all(|own| own.turn[0].len() >= rows.end));
         let columns = &mut events.columns;
         for (side, (arrivals, bunch)) in arrivals.iter_mut().zip(&self.field.opposing).enumerate() {
             let is_needed = |row: usize| {
@@ -126,10 +139,10 @@ impl Deflection {
 
             let firsts = [(bent.incoming[side], column::INCOMING[side]), (bent.outgoing[side], column::OUTGOING[side])];
             for (_, first) in firsts.into_iter().filter(|first| first.0) {
-                vectorized!(self.simd, isa => for at in steps(isa, rows.len()) {
+                for_lanes!(self.simd, rows.len(), |isa, at| {
                     let row = rows.start + at;
-                    let momentum = bunch.turned(load_momentum(isa, &columns[first..], row), arrivals.load_turn(isa, row));
-                    store(momentum.0, &mut columns[first..], row);
+                    let momentum = load_momentum(isa, &columns[first..], row);
+                    store(bunch.turned(momentum, arrivals.load_turn(isa, row)).0, &mut columns[first..], row);
                 });
             }
             if bent.outgoing[side] {
@@ -142,23 +155,23 @@ impl Deflection {
             }
         }
         if bent.photon {
-            self.turn_photons(columns, arrivals, rows);
+            for_lanes!(self.simd, rows.len(), |isa, at| self.turn_photons(isa, columns, arrivals, rows.start + at));
         }
     }
 
     /// The field would also change a photon's energy, by a part in a million. Leaving that out keeps κ and every
     /// spectrum exactly as they are, and spares runs that ask for no direction all tracking.
-    fn turn_photons(&self, columns: &mut [Vec<f64>], arrivals: &[Arrivals; 2], rows: Range<usize>) {
+    #[inline(always)]
+    fn turn_photons<I: Isa>(&self, isa: I, columns: &mut [Vec<f64>], arrivals: &[Arrivals; 2], row: usize) {
         let [first, second] = &self.field.opposing;
-        vectorized!(self.simd, isa => for at in steps(isa, rows.len()) {
-            let row = rows.start + at;
-            let photon = load_momentum(isa, &columns[column::PHOTON..], row);
-            let is_first = Real::load(isa, &columns[column::RADIATOR], row).gt(0.0);
-            let ([a, b, _], [c, d, _]) = (arrivals[0].load_turn(isa, row), arrivals[1].load_turn(isa, row));
-            let turn = [is_first.select(a, c), is_first.select(b, d), Real::splat(isa, 0.0)];
-            let [Momentum([x, y, z, _]), _] = Momentum::ordered(is_first, [first.turned(photon, turn), second.turned(photon, turn)]);
-            store([x, y, z], &mut columns[column::PHOTON..], row);
-        });
+        let photon = load_momentum(isa, &columns[column::PHOTON..], row);
+        let is_first = Real::load(isa, &columns[column::RADIATOR], row).gt(0.0);
+        let [first_x, first_y, _] = arrivals[0].load_turn(isa, row);
+        let [second_x, second_y, _] = arrivals[1].load_turn(isa, row);
+        let turn = [is_first.select(first_x, second_x), is_first.select(first_y, second_y), Real::splat(isa, 0.0)];
+        let [turned, _] = Momentum::ordered(is_first, [first.turned(photon, turn), second.turned(photon, turn)]);
+        let [x, y, z, _] = turned.0;
+        store([x, y, z], &mut columns[column::PHOTON..], row);
     }
 }
 

@@ -17,7 +17,8 @@ pub(super) fn node(place: f64) -> f64 {
 /// Lagrange's cubic through the four nearest nodes.
 fn interpolated(misses: &[f64; NODES], place: f64) -> f64 {
     let first = (place as usize).clamp(1, NODES - 3) - 1;
-    let (t, [a, b, c, d]) = (place - (first + 1) as f64, std::array::from_fn(|next| misses[first + next]));
+    let t = place - (first + 1) as f64;
+    let [a, b, c, d] = std::array::from_fn(|next| misses[first + next]);
     (t + 1.0) * (t - 2.0) * (b * (t - 1.0) - c * t) / 2.0 + t * (t - 1.0) * (d * (t + 1.0) - a * (t - 2.0)) / 6.0
 }
 
@@ -28,7 +29,8 @@ pub(super) fn starts(misses: &[f64; NODES]) -> Vec<f64> {
     let number = |point: f64| node(point / PARTS as f64);
     let mut starts = Vec::new();
     for (point, near) in (1..).zip(fine.windows(3)) {
-        let (point, [before, here, after]) = (f64::from(point), [near[0], near[1], near[2]]);
+        let point = f64::from(point);
+        let [before, here, after] = [near[0], near[1], near[2]];
         let bend = before - 2.0 * here + after;
         if here * after <= 0.0 && after != 0.0 {
             starts.push(number(point + here / (here - after)));

@@ -64,7 +64,8 @@ impl<I: Isa> Funnel<I> {
     /// The point for a uniform number.
     #[inline(always)]
     pub fn draw(self, uniform: Real<I>, caution: f64) -> Real<I> {
-        let (mut point, mut before) = (uniform, 0.0);
+        let mut point = uniform;
+        let mut before = 0.0;
         for (share, widening) in shares(caution).into_iter().zip(WIDENINGS) {
             let (lo, hi) = self.range(widening);
             let within = ((uniform - before) * (1.0 / share)).mul_add(hi - lo, lo).min(hi);
@@ -76,7 +77,8 @@ impl<I: Isa> Funnel<I> {
 
     #[inline(always)]
     pub fn density(self, point: Real<I>, caution: f64) -> Real<I> {
-        let (point, mut density) = (point.max(0.0).min(1.0), Real::splat(point.isa(), 0.0));
+        let point = point.max(0.0).min(1.0);
+        let mut density = Real::splat(point.isa(), 0.0);
         for (share, widening) in shares(caution).into_iter().zip(WIDENINGS) {
             let (lo, hi) = self.range(widening);
             density = density + (point.ge(lo) & hi.ge(point)).select(share / (hi - lo), 0.0);

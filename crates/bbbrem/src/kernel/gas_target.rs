@@ -1,89 +1,143 @@
 //! The gas as a target. Each candidate has a spectator of its own, which is at rest, and a place along the pipe.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::Block;
+use super::InitialState;
+use super::block::{Block, PassageNumbers, TargetNumbers};
 use crate::beams::{Momentum, PassingBunch};
 use crate::gas::Mixture;
-use crate::process::Transverse;
+use crate::process::{Structure, Transverse};
 use crate::sampling::axis;
 use crate::sampling::gaussian::gaussians;
 use crate::sampling::multichannel::{Sites, pair};
 use crate::sampling::reach::odds_of_gaussian;
-use crate::simd::{Column, Isa, Real, Simd, load, steps, store, vectorized};
+use crate::simd::{Column, Isa, Real, Simd, for_lanes, load, store};
 
 /// The axes of the cube that choose the spectator and the place.
 const COMPONENT: usize = axis::ENCOUNTER;
-const PLACE: usize = axis::ENCOUNTER + 1;
-pub(super) const AXES: usize = PLACE + 1;
+const PLACE: usize = COMPONENT + 1;
 
-#[derive(Clone)]
 pub(crate) struct GasTarget {
+    pub simd: Simd,
     pub bunch: PassingBunch,
-    pub mixture: Arc<Mixture>,
+    pub mixture: Mixture,
     pub has_vertex: bool,
 }
 
 impl GasTarget {
-    /// Gives each candidate its incoming pair, its vertex and their weight, from the cube.
-    pub(super) fn meet(&self, simd: Simd, block: &mut Block) {
-        self.choose(block);
-        vectorized!(simd, isa => for at in steps(isa, block.count()) {
-            let [a, b, c, d, e, f] = load(isa, &block.cube[axis::BEAMS..], at);
-            self.collide([gaussians(a, b), gaussians(c, d), gaussians(e, f)], block, at);
-        });
-    }
-
-    /// The same from sites. The Gaussian numbers that the gas has no use for as a beam serve for the lepton's place in
-    /// its bunch, and for the two choices. So peaks can follow a cut on the vertex, or on the kind of spectator.
-    pub(super) fn meet_at(&self, simd: Simd, block: &mut Block, sites: &mut Sites) {
-        let mut jacobians = Column::default();
-        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (odds, mut jacobian) = odds_of_gaussian(sites.load_pair(isa, pair::ENERGIES, at).y);
-            (odds / (1.0 + odds)).store(&mut block.cube[COMPONENT], at);
-            if self.has_vertex {
-                let (odds, own) = odds_of_gaussian(sites.load_pair(isa, pair::VERTEX, at).x);
-                (odds / (1.0 + odds)).min(1.0 - f64::EPSILON).store(&mut block.cube[PLACE], at);
-                jacobian = jacobian * own;
-            }
-            jacobian.store(&mut jacobians, at);
-        });
-        self.choose(block);
-        block.overlap.iter_mut().zip(jacobians.iter()).for_each(|(weight, jacobian)| *weight *= jacobian);
-        vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-            let (energy, lead) = (sites.load_pair(isa, pair::ENERGIES, at).x, sites.load_pair(isa, pair::VERTEX, at).y);
-            let [slopes, offset] = [sites.load_pair(isa, pair::SLOPES, at), sites.load_pair(isa, pair::SLOPES + 1, at)];
-            self.collide([Transverse { x: energy, y: lead }, slopes, offset], block, at);
-            self.bunch.spreads.across(self.bunch.side, slopes).store(&mut sites.beam_momentum, at);
-        });
-    }
-
-    /// The spectators and their weights. Until the vertex is made, its z holds the place along the beam.
-    fn choose(&self, block: &mut Block) {
+    /// Gives each candidate its incoming pair, its vertex and their weight. Expects the block's numbers for a passage.
+    fn pass(&self, block: &mut Block) {
         for row in 0..block.count() {
-            let component = self.mixture.component(block.cube[COMPONENT][row]);
-            let (own, spectators) = (&component.constituent, &mut block.collision.spectators);
-            (spectators.mass[row], spectators.screening[row], spectators.size2[row]) =
-                (own.mass, own.screening, own.size2);
-            (block.target_pdg[row], block.overlap[row]) = (own.pdg, component.weight);
-            block.vertex[2][row] = self.mixture.place(component, block.cube[PLACE][row]);
+            let numbers = &block.numbers.passage;
+            let component = self.mixture.component(numbers.component[row]);
+            let spectators = &mut block.pairs.collision.spectators;
+            spectators.mass[row] = component.constituent.mass;
+            spectators.screening[row] = component.constituent.screening;
+            spectators.size2[row] = component.constituent.size2;
+            block.target_pdg[row] = component.constituent.pdg;
+            block.meeting_weight[row] = component.weight;
+            block.place_along_pipe[row] = self.mixture.place(component, numbers.place[row]);
+        }
+        for_lanes!(self.simd, block.count(), |isa, at| self.pass_in_lanes(isa, block, at));
+    }
+
+    #[inline(always)]
+    fn pass_in_lanes<I: Isa>(&self, isa: I, block: &mut Block, at: usize) {
+        let PassageNumbers { energy, lead, offset, slopes, .. } = &block.numbers.passage;
+        let side = self.bunch.side;
+        let lepton = self.bunch.spreads.particle(side, Real::load(isa, energy, at), Transverse::load(isa, slopes, at));
+        let zero = Real::splat(isa, 0.0);
+        let at_rest = Momentum([zero, zero, zero, Real::load(isa, &block.pairs.collision.spectators.mass, at)]);
+        block.pairs.store(&if side == 0 { [lepton, at_rest] } else { [at_rest, lepton] }, at);
+        if self.has_vertex {
+            let place = Real::load(isa, &block.place_along_pipe, at);
+            let vertex =
+                self.bunch.vertex(&lepton, place, Transverse::load(isa, offset, at), Real::load(isa, lead, at));
+            store(vertex, &mut block.vertex, at);
         }
     }
 
-    /// From Gaussian numbers: for the energy and the place along the bunch, for the slopes, and for the place across it.
+    /// The Gaussian numbers that the gas has no use for as a beam serve for the lepton's place in its bunch, and for the
+    /// two choices. So peaks can follow a cut on the vertex, or on the kind of spectator.
     #[inline(always)]
-    fn collide<I: Isa>(&self, [along, slopes, offset]: [Transverse<I>; 3], block: &mut Block, at: usize) {
-        let (isa, side) = (along.x.isa(), self.bunch.side);
-        let lepton = self.bunch.spreads.particle(side, along.x, slopes);
-        let zero = Real::splat(isa, 0.0);
-        let at_rest = Momentum([zero, zero, zero, Real::load(isa, &block.collision.spectators.mass, at)]);
-        block.collide(&if side == 0 { [lepton, at_rest] } else { [at_rest, lepton] }, at);
+    fn numbers_of_sites<I: Isa>(&self, isa: I, sites: &mut Sites, numbers: &mut TargetNumbers, at: usize) {
+        let passage = &mut numbers.passage;
+        let Transverse { x: energy, y: component } = sites.load_pair(isa, pair::ENERGIES, at);
+        let Transverse { x: place, y: lead } = sites.load_pair(isa, pair::VERTEX, at);
+        let slopes = sites.load_pair(isa, pair::SLOPES, at);
+        energy.store(&mut passage.energy, at);
+        lead.store(&mut passage.lead, at);
+        slopes.store(&mut passage.slopes, at);
+        sites.load_pair(isa, pair::SLOPES + 1, at).store(&mut passage.offset, at);
+        self.bunch.spreads.across(self.bunch.side, slopes).store(&mut sites.beam_momentum, at);
+
+        let (odds, mut evenness) = odds_of_gaussian(component);
+        (odds / (1.0 + odds)).store(&mut passage.component, at);
         if self.has_vertex {
-            store(
-                self.bunch.vertex(&lepton, Real::load(isa, &block.vertex[2], at), offset, along.y),
-                &mut block.vertex,
-                at,
-            );
+            let (odds, own) = odds_of_gaussian(place);
+            (odds / (1.0 + odds)).min(1.0 - f64::EPSILON).store(&mut passage.place, at);
+            evenness = evenness * own;
         }
+        evenness.store(&mut numbers.evenness, at);
+    }
+
+    #[inline(always)]
+    fn numbers_of_cube<I: Isa>(&self, isa: I, cube: &[Column], passage: &mut PassageNumbers, at: usize) {
+        let [a, b, c, d, e, f, component, place] = load(isa, &cube[axis::BEAMS..=PLACE], at);
+        let Transverse { x: energy, y: lead } = gaussians(a, b);
+        energy.store(&mut passage.energy, at);
+        lead.store(&mut passage.lead, at);
+        gaussians(c, d).store(&mut passage.slopes, at);
+        component.store(&mut passage.component, at);
+        if self.has_vertex {
+            gaussians(e, f).store(&mut passage.offset, at);
+            place.store(&mut passage.place, at);
+        }
+    }
+}
+
+impl InitialState for GasTarget {
+    fn structure(&self) -> &Structure {
+        &Structure::Atoms
+    }
+
+    fn has_spreads(&self) -> bool {
+        true
+    }
+
+    fn axes(&self) -> Option<usize> {
+        Some(PLACE + 1)
+    }
+
+    fn gaussian_pairs(&self) -> Range<usize> {
+        pair::ENERGIES..pair::VERTEX + usize::from(self.has_vertex)
+    }
+
+    /// The one beam has the first pair, on whichever side it is.
+    fn pair_of_slopes(&self, _: usize) -> usize {
+        pair::SLOPES
+    }
+
+    fn meets_in_the_block(&self) -> bool {
+        true
+    }
+
+    fn collide(&self, block: &mut Block) {
+        debug_assert!(block.has_cube(axis::BEAMS..PLACE + 1));
+        for_lanes!(self.simd, block.count(), |isa, at| {
+            self.numbers_of_cube(isa, &block.cube, &mut block.numbers.passage, at);
+        });
+        self.pass(block);
+    }
+
+    fn collide_at(&self, block: &mut Block, sites: &mut Sites) {
+        for_lanes!(self.simd, sites.count(), |isa, at| self.numbers_of_sites(isa, sites, &mut block.numbers, at));
+        self.pass(block);
+        block.meeting_weight.multiply_by(&block.numbers.evenness);
+    }
+
+    fn without_overlap(self: Arc<Self>) -> Arc<dyn InitialState> {
+        self
     }
 }

@@ -1,5 +1,7 @@
 //! The stages of multichannel sampling. The density of all channels is the dearest step, so that comes after the cuts.
 
+use std::ops::Range;
+
 use super::bench::Bench;
 use super::block::Block;
 use super::model::Model;
@@ -9,7 +11,8 @@ use crate::events::column;
 use crate::sampling::axis;
 use crate::sampling::gaussian::FURTHEST;
 use crate::sampling::multichannel::{COORDINATES, Draft, Located, Multichannel, Sites, pair};
-use crate::simd::{Column, Philox, Real, steps, store, vectorized};
+use crate::scattering::{Placed, Scattering, with_scattering};
+use crate::simd::{Column, Isa, Philox, Real, for_lanes, store};
 
 /// What these stages need beside the block.
 #[derive(Default)]
@@ -28,6 +31,8 @@ pub(super) struct ChannelWork {
 
 impl ChannelWork {
     /// From the cube to sites. The axis of the radiator chooses the channel.
+    ///
+    /// Expects the block's cube, and gives it the sites' incoming pairs.
     pub fn sample(
         &mut self,
         model: &Model,
@@ -36,12 +41,14 @@ impl ChannelWork {
         block: &mut Block,
         philox: &Philox,
     ) {
-        let (simd, Model { sampler, target, .. }) = (model.layout.simd, model);
+        debug_assert!(block.has_cube(0..axis::BEAMS));
+        let Model { scattering, target, .. } = model;
+        let simd = model.layout.simd;
         let Self { sites, draft, vertex_numbers: numbers, .. } = self;
         sites.len = block.len;
         let is_rigid = target.luminous_region().is_some();
         if is_rigid {
-            vectorized!(simd, isa => for at in steps(isa, block.count()) {
+            for_lanes!(simd, block.count(), |isa, at| {
                 store(vertex_numbers(philox, Real::load(isa, &block.index, at)), numbers, at);
             });
         }
@@ -52,33 +59,35 @@ impl ChannelWork {
             }
             Some(number) => &block.cube[axis::BEAMS + number],
         });
-        multichannel.choose(simd, target.gaussian_pairs(), (&block.cube[axis::RADIATOR], uniform), draft, sites);
+        multichannel.choose(simd, target.gaussian_pairs(), &block.cube[axis::RADIATOR], uniform, draft, sites);
         // A particle that will be steered has no slopes yet, so the mappings that look from the lab take it to have none.
         let mut steering = opening.and_then(Opening::apertures).map(|mapping| (mapping, <[Column; 2]>::default()));
         if let Some((mapping, slopes)) = &mut steering {
             mapping.swap_slopes(model, sites, slopes);
         }
         target.collide_sites(block, sites);
-        multichannel.place(simd, sampler, draft, sites);
+        scattering.place(simd, draft, sites);
         // The transfer does not depend on the beams' slopes, but the mappings that look from the lab do.
         let mut have_changed = target.correct_beam_momenta(block, sites);
         if let Some(deflection) = model.deflection.as_ref().filter(|deflection| deflection.aims) {
             if !have_changed {
                 target.load_sites(block, sites);
             }
-            target.load_rigid_vertices(block, sites);
+            model.load_rigid_vertices(block, sites);
             deflection.aim(block, sites);
             have_changed = true;
         }
         if have_changed && multichannel.looks_from_the_lab() {
-            multichannel.place(simd, sampler, draft, sites);
+            scattering.place(simd, draft, sites);
         }
         if let Some((mapping, slopes)) = &mut steering {
             mapping.swap_slopes(model, sites, slopes);
         }
     }
 
-    /// Adds the events at the sites that pass the cuts to `batch`, each with dσ in the place of its weight.
+    /// Adds the events at the sites that pass the cuts to `batch`, each with its weight for a density of 1.
+    ///
+    /// Expects the sites, and their incoming pairs in the block.
     pub fn sift(
         &mut self,
         model: &Model,
@@ -87,36 +96,33 @@ impl ChannelWork {
         block: &mut Block,
         batch: &mut Batch,
     ) {
-        let (Self { sites, passed, moved, .. }, target) = (self, &model.target);
-        target.load_rigid_vertices(block, sites);
+        let Self { sites, passed, moved, .. } = self;
+        debug_assert_eq!(block.len, sites.len);
+        model.load_rigid_vertices(block, sites);
         match opening {
             Some(opening) => opening.apply(&mut Bench { model, sites, trial: moved, block, batch }),
-            None => block.volume.fill(1.0),
+            None => block.jacobian.fill(1.0),
         }
-        let (drawn, sites) = (&*sites, if opening.is_some() { &*moved } else { &*sites });
-        target.load_sites(block, sites);
-        vectorized!(model.layout.simd, isa => for at in steps(isa, sites.count()) {
-            let point = block.point.load(isa, at);
-            let mut is_open = point.x.lt(1.0);
-            for pair in target.gaussian_pairs() {
-                let gaussians = sites.load_pair(isa, pair, at);
-                is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
-                // The channels' density is taken where they drew the site, and overflows far beyond the end of the beams.
-                is_open = is_open & drawn.load_pair(isa, pair, at).norm2().lt(4.0 * FURTHEST * FURTHEST);
-            }
-            let mut survival = model.sampler.survival(&sites.spectators.load(isa, at), point.tau, Real::load(isa, &sites.azimuth, at));
-            if target.meets_in_the_block() {
-                survival = survival * Real::load(isa, &block.overlap, at);
-            }
-            is_open.select(survival * Real::load(isa, &block.volume, at), 0.0).store(&mut block.volume, at);
+        let drawn = &*sites;
+        let sites = if opening.is_some() { &*moved } else { drawn };
+        model.target.load_sites(block, sites);
+        let volumes = Volumes {
+            drawn,
+            sites,
+            pairs: model.target.gaussian_pairs(),
+            has_meeting_weights: model.target.meets_in_the_block(),
+        };
+        with_scattering!(&model.scattering, |own| {
+            for_lanes!(model.layout.simd, sites.count(), |isa, at| volumes.store(own, isa, block, at))
         });
 
-        let (first, first_index) = (batch.events.len, block.index[0]);
-        block.len = model.build(block, Selection::weighted(1.0), true, batch) - first;
-        model.start_bending(|| cuts.columns_read(), block, batch, first..first + block.len);
-        cuts.apply(block, batch);
+        let rows = model.build(block, Selection::weighted(1.0), true, batch);
+        model.start_bending(|| cuts.columns_read(), block, batch, rows.clone());
+        cuts.apply(batch, rows.clone());
         passed.clear();
-        passed.extend(batch.indices[first..batch.events.len].iter().map(|index| (index - first_index) as u32 as usize));
+        passed.extend(
+            batch.indices[rows.start..batch.events.len].iter().map(|index| (index - block.index[0]) as u32 as usize),
+        );
     }
 
     /// Divides the weights of the events that have just passed by the density of all channels, and keeps those that are
@@ -126,27 +132,58 @@ impl ChannelWork {
         model: &Model,
         multichannel: &Multichannel,
         selection: Selection,
-        block: &mut Block,
+        block: &Block,
         batch: &mut Batch,
     ) {
         let Self { sites, passed, located, density, .. } = self;
-        let (simd, first) = (model.layout.simd, batch.events.len - passed.len());
+        debug_assert!(passed.len() <= batch.events.len);
+        let simd = model.layout.simd;
+        let first = batch.events.len - passed.len();
         located.sites.len = 0;
         located.sites.extend(sites, passed);
-        multichannel.locate(simd, &model.sampler, located);
+        model.scattering.locate(simd, &multichannel.mappings, &multichannel.pairs, located);
         multichannel.density(simd, located, density);
         let weights = &mut batch.events.columns[column::WEIGHT][first..];
         let mut keeps_all = true;
         for (place, &row) in passed.iter().enumerate() {
             let weight = weights[place] / density[place];
             let is_chosen = weight > selection.bound * block.verdict[row] && weight.is_finite();
-            (weights[place], block.kept[place]) =
-                ((selection.scale * weight).max(selection.floor), f64::from(is_chosen));
+            weights[place] = (selection.scale * weight).max(selection.floor);
+            batch.sieve.kept[place] = f64::from(is_chosen);
             keeps_all &= is_chosen;
         }
         if !keeps_all {
             batch.events.len = first;
-            batch.keep_rows(simd, &mut block.kept, passed.len());
+            batch.keep_rows(passed.len());
         }
+    }
+}
+
+/// What the volumes of a block's candidates follow from, beside the block.
+struct Volumes<'a> {
+    /// The sites as the channels have drawn them, and as any opening has moved them.
+    drawn: &'a Sites,
+    sites: &'a Sites,
+    /// Those of Gaussian numbers that they have.
+    pairs: Range<usize>,
+    has_meeting_weights: bool,
+}
+
+impl Volumes<'_> {
+    #[inline(always)]
+    fn store<I: Isa>(&self, scattering: &impl Scattering, isa: I, block: &mut Block, at: usize) {
+        let mut survival =
+            scattering.survival(&self.sites.spectators.load(isa, at), &Placed::load(isa, self.sites, at));
+        let mut is_open = survival.gt(0.0);
+        for pair in self.pairs.clone() {
+            let gaussians = self.sites.load_pair(isa, pair, at);
+            is_open = is_open & gaussians.x.abs().lt(FURTHEST) & gaussians.y.abs().lt(FURTHEST);
+            // The channels' density is taken where they drew the site, and overflows far beyond the end of the beams.
+            is_open = is_open & self.drawn.load_pair(isa, pair, at).norm2().lt(4.0 * FURTHEST * FURTHEST);
+        }
+        if self.has_meeting_weights {
+            survival = survival * Real::load(isa, &block.meeting_weight, at);
+        }
+        is_open.select(survival * Real::load(isa, &block.jacobian, at), 0.0).store(&mut block.volume, at);
     }
 }

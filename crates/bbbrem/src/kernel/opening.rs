@@ -43,8 +43,11 @@ impl Opening {
         self.regions().into_iter().flatten().any(|range| range.observable == *observable)
     }
 
-    /// Gives the bench the moved sites, and its block their incoming pairs, and as its volumes the Jacobian.
+    /// Gives the bench the moved sites, and its block their incoming pairs, and their Jacobians.
+    ///
+    /// Expects the incoming pairs and any rigid vertices of the sites as they were drawn.
     pub(super) fn apply(&self, bench: &mut Bench) {
+        debug_assert!(bench.block.len == bench.sites.len && bench.block.has_spectators());
         match &self.kind {
             OpeningKind::Window(mapping) => mapping.apply(bench, self.caution),
             OpeningKind::Aperture(mapping) => mapping.apply(bench, self.caution),

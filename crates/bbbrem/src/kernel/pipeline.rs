@@ -1,6 +1,7 @@
 //! The kernel: a run's physics, its cuts and its way of sampling, and the order of their stages.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::bench::Bench;
 use super::block::Block;
@@ -8,12 +9,13 @@ use super::deflection::{Bent, Deflection};
 use super::model::Model;
 use super::multichannel::ChannelWork;
 use super::random_numbers::{Choice, fill_cube};
-use super::{Batch, Cuts, Displaced, Opening, Selection, Stretches, Target, plain};
+use super::{Batch, Cuts, Displaced, InitialState, Opening, Selection, Stretches, plain, rigid_vertices};
 use crate::beams::{Accuracy, BeamBeam};
 use crate::events::{BinSelection, Binning, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
 use crate::sampling::multichannel::{Mapping, Multichannel, Sites};
 use crate::sampling::vegas::VegasGrid;
-use crate::sampling::{Sampler, axis};
+use crate::sampling::{Region, axis};
+use crate::scattering::AnyScattering;
 use crate::settings::Radiator;
 use crate::simd::{BLOCK, Column, Philox};
 
@@ -57,15 +59,21 @@ pub(crate) struct Sifted<'a> {
     pub drawn: &'a Sites,
     pub moved: &'a Sites,
     pub passed: &'a [usize],
-    /// The events of those that have passed, each with dσ in the place of its weight.
+    /// The events of those that have passed, each with its weight for a density of 1, which is dσ.
     pub batch: &'a Batch,
 }
 
 /// What it is.
 impl Kernel {
     /// With the plain sampler, and no cuts.
-    pub fn new(layout: Layout, sampler: Sampler, target: Target, radiator: Radiator, interference: bool) -> Self {
-        let model = Model { layout, wanted: ColumnSet::ALL, sampler, target, radiator, interference, deflection: None };
+    pub fn new(
+        layout: Layout,
+        scattering: AnyScattering,
+        target: impl InitialState + 'static,
+        radiator: Radiator,
+    ) -> Self {
+        let target = Arc::new(target);
+        let model = Model { layout, wanted: ColumnSet::ALL, scattering, target, radiator, deflection: None };
         Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, opening: None }
     }
 
@@ -73,12 +81,16 @@ impl Kernel {
         &self.model.layout
     }
 
-    pub fn sampler(&self) -> &Sampler {
-        &self.model.sampler
+    pub fn scattering(&self) -> &AnyScattering {
+        &self.model.scattering
     }
 
-    pub fn target(&self) -> &Target {
-        &self.model.target
+    pub fn region(&self) -> &Region {
+        self.scattering().region()
+    }
+
+    pub fn target(&self) -> &(dyn InitialState + 'static) {
+        &*self.model.target
     }
 
     pub fn cuts(&self) -> &Cuts {
@@ -91,10 +103,6 @@ impl Kernel {
 
     pub fn has_cuts(&self) -> bool {
         !self.cuts.is_empty()
-    }
-
-    pub fn has_interference(&self) -> bool {
-        self.model.interference
     }
 
     /// Whether what it adapts to depends on the field of the opposing bunch, and so on the vertex.
@@ -160,14 +168,15 @@ impl Kernel {
 
     /// The new κ is lower.
     pub fn with_kappa(&self, kappa: f64) -> Self {
-        Self { model: Model { sampler: self.sampler().with_kappa(kappa), ..self.model.clone() }, ..self.clone() }
+        Self { model: Model { scattering: self.scattering().with_kappa(kappa), ..self.model.clone() }, ..self.clone() }
     }
 
     /// Its events may lack all other columns, but for the weight and the radiator.
     pub fn filling_only(&self, wanted: ColumnSet) -> Self {
-        // The mass of a spectator from the gas is read from its energy at rest.
-        let wanted = wanted.with(ColumnSet::groups(column::INCOMING.into_iter().filter(|_| self.layout().has_gas())));
-        let (mut model, bent) = (Model { wanted, ..self.model.clone() }, Bent::among(wanted));
+        // The mass of a spectator at rest is read from its incoming energy.
+        let wanted = wanted.with(ColumnSet::groups(self.layout().at_rest.map(|side| column::INCOMING[side])));
+        let mut model = Model { wanted, ..self.model.clone() };
+        let bent = Bent::among(wanted, self.layout());
         if let Some(deflection) = &mut model.deflection {
             deflection.bent = bent;
             let for_tracking = ColumnSet::groups(column::INCOMING.into_iter().chain([column::VERTEX]));
@@ -186,7 +195,7 @@ impl Kernel {
                 .target()
                 .encounter()
                 .is_some_and(|met| met.envelope().is_some() && (self.layout().impact || met.is_separated())),
-            bent: Bent::among(read),
+            bent: Bent::among(read, self.layout()),
             aims: self.cuts.tell_direction(&[]),
         };
         Self { model: Model { deflection: Some(deflection), ..self.model.clone() }, ..self.clone() }
@@ -207,8 +216,8 @@ impl Kernel {
 
     /// With no vertex, impact parameter or weight from the shapes of the bunches.
     pub fn without_overlap(&self) -> Self {
-        let (layout, target) =
-            (Layout { vertex: false, impact: false, ..*self.layout() }, self.target().without_overlap());
+        let layout = Layout { vertex: false, impact: false, ..*self.layout() };
+        let target = self.model.target.clone().without_overlap();
         Self { model: Model { layout, target, ..self.model.clone() }, ..self.clone() }
     }
 }
@@ -246,7 +255,7 @@ impl Kernel {
         work.block.len = pairs.len();
         for (row, (index, momenta)) in pairs.enumerate() {
             work.block.index[row] = index;
-            let columns = work.block.incoming.as_flattened_mut().iter_mut();
+            let columns = work.block.pairs.momenta.as_flattened_mut().iter_mut();
             columns.zip(momenta.as_flattened()).for_each(|(column, value)| column[row] = *value);
         }
         self.draw_and_sample(philox, work);
@@ -296,12 +305,12 @@ impl Kernel {
             return channels.weigh(model, multichannel, selection, block, batch);
         }
         // Cuts only remove events, so unweighting may come first, and spares them the work.
-        block.len = model.build(block, selection, model.target.meets_in_the_block(), batch) - batch.events.len;
-        if model.wanted.has::<{ column::VERTEX }>() {
-            model.target.add_rigid_vertices(block.len, philox, batch);
+        let rows = model.build(block, selection, model.target.meets_in_the_block(), batch);
+        if let Some(region) = model.target.luminous_region().filter(|_| model.wanted.has::<{ column::VERTEX }>()) {
+            rigid_vertices::draw(region, philox, batch, rows.clone());
         }
-        model.start_bending(|| cuts.columns_read(), block, batch, batch.events.len..batch.events.len + block.len);
-        cuts.apply(block, batch);
+        model.start_bending(|| cuts.columns_read(), block, batch, rows.clone());
+        cuts.apply(batch, rows);
     }
 
     /// Whether [`Self::weights`] may stand in for [`Self::deliver`].
@@ -316,8 +325,7 @@ impl Kernel {
     }
 
     /// The factor by which interference would change the weight of each candidate of the latest block.
-    pub fn interference_factors(&self, work: &mut Workspace, factors: &mut Column) {
-        work.block.len = BLOCK;
+    pub fn interference_factors(&self, work: &Workspace, factors: &mut Column) {
         self.model.interference_factors(&work.block, factors);
     }
 
@@ -340,7 +348,7 @@ impl Kernel {
         self.take_sites(sites, work);
         let Workspace { block, channels, batch } = work;
         let ChannelWork { sites, moved, .. } = &mut **channels.get_or_insert_default();
-        self.target().load_rigid_vertices(block, sites);
+        self.model.load_rigid_vertices(block, sites);
         opening.stretches(&mut Bench { model: &self.model, sites, trial: moved, block, batch }, regions)
     }
 

@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use crate::sampling::axis;
-use crate::simd::{BLOCK, Column, Isa, Philox, Real, Simd, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Philox, Real, Simd, steps, vectorized_narrow};
 
 /// Each draw gives a candidate four words of 32 bits.
 pub(crate) mod draw {
@@ -26,19 +26,10 @@ pub(super) enum Choice {
 }
 
 /// Fills the first `axes` of the cube, and the verdicts. The transfer and the fraction get 52 bits each, the radiator
-/// the 24 that those leave over, and the rest 32.
+/// the 24 that those leave over, and the rest 32. Expects the block's indices.
 pub(super) fn fill_cube(simd: Simd, axes: usize, choice: Choice, block: &mut Block, philox: &Philox) {
-    vectorized!(narrow simd, isa => {
-        for at in steps(isa, block.count()) {
-            let [a, b, c, d] = philox.words(Real::load(isa, &block.index, at), draw::TRANSFER_AND_FRACTION);
-            ((a << 32) ^ (b & 0xffff_ffff)).uniform::<52>().store(&mut block.cube[axis::TRANSFER], at);
-            ((c << 32) ^ (d & 0xffff_ffff)).uniform::<52>().store(&mut block.cube[axis::FRACTION], at);
-            if choice == Choice::Radiator {
-                let left_over = ((c >> 8) & 0xff_f000) ^ ((a >> 20) & 0xfff);
-                left_over.uniform::<24>().store(&mut block.cube[axis::RADIATOR], at);
-            }
-        }
-    });
+    debug_assert!(block.index[..block.len].is_sorted_by(|a, b| a < b));
+    vectorized_narrow!(simd, |isa| fill_finely(isa, choice, block, philox));
     let Block { cube: [_, rapidity, angle, _, azimuth, radiator, rest @ ..], verdict, index, len, .. } = block;
     let source = Source { simd, philox, index, count: *len };
     source.fill([(0, rapidity), (1, angle), (2, azimuth), (3, verdict)], draw::ANGLES_AND_VERDICT);
@@ -56,6 +47,20 @@ pub(super) fn fill_cube(simd: Simd, axes: usize, choice: Choice, block: &mut Blo
     }
 }
 
+/// The axes that get more than a word, and the one that gets their rest.
+#[inline(always)]
+fn fill_finely<I: Isa>(isa: I, choice: Choice, block: &mut Block, philox: &Philox) {
+    for at in steps(isa, block.count()) {
+        let [a, b, c, d] = philox.words(Real::load(isa, &block.index, at), draw::TRANSFER_AND_FRACTION);
+        ((a << 32) ^ (b & 0xffff_ffff)).uniform::<52>().store(&mut block.cube[axis::TRANSFER], at);
+        ((c << 32) ^ (d & 0xffff_ffff)).uniform::<52>().store(&mut block.cube[axis::FRACTION], at);
+        if choice == Choice::Radiator {
+            let left_over = ((c >> 8) & 0xff_f000) ^ ((a >> 20) & 0xfff);
+            left_over.uniform::<24>().store(&mut block.cube[axis::RADIATOR], at);
+        }
+    }
+}
+
 /// The random stream of some candidates.
 struct Source<'a> {
     simd: Simd,
@@ -68,13 +73,18 @@ impl Source<'_> {
     /// Fills each column with its word of one draw.
     #[inline(always)]
     fn fill<const N: usize>(&self, mut columns: [(usize, &mut Column); N], draw: u64) {
-        let Self { simd, philox, index, count } = *self;
-        vectorized!(narrow simd, isa => for at in steps(isa, count.min(BLOCK)) {
+        vectorized_narrow!(self.simd, |isa| self.fill_in_lanes(isa, &mut columns, draw));
+    }
+
+    #[inline(always)]
+    fn fill_in_lanes<I: Isa, const N: usize>(&self, isa: I, columns: &mut [(usize, &mut Column); N], draw: u64) {
+        let Self { philox, index, count, .. } = *self;
+        for at in steps(isa, count.min(BLOCK)) {
             let words = philox.words(Real::load(isa, index, at), draw);
-            for (word, column) in &mut columns {
+            for (word, column) in &mut *columns {
                 words[*word].uniform::<32>().store(column, at);
             }
-        });
+        }
     }
 }
 

@@ -72,7 +72,8 @@ impl Plane {
     }
 
     fn check(self) -> Result<(), String> {
-        let (beta, divergence) = (self.stated_beta.and(Some(self.keys.beta)), self.stated_divergence);
+        let beta = self.stated_beta.and(Some(self.keys.beta));
+        let divergence = self.stated_divergence;
         let stated = [self.size_key, beta, divergence.and(Some(self.keys.divergence))];
         let stated: Vec<_> = stated.into_iter().flatten().map(Key::name).collect();
         if let [size, beta, divergence] = stated[..] {
@@ -96,6 +97,11 @@ impl Plane {
 }
 
 impl Beam {
+    /// Whether it only fills the second place of a machine with one beam.
+    pub(super) fn is_absent(&self) -> bool {
+        self.energy == 0.0
+    }
+
     pub(super) fn new(species: Species, stated: Values) -> Result<Self> {
         let name = species.prefix;
         let no_energy = || Error::Input(format!("the {name} beam has no energy; add energy under [beams] or [{name}]"));
@@ -116,7 +122,8 @@ impl Beam {
     }
 
     fn check_energy(&self) -> Result<(), String> {
-        let (Species { prefix, mass, .. }, energy) = (self.species, self.energy);
+        let Species { prefix, mass, .. } = self.species;
+        let energy = self.energy;
         let shown = |energy| show_roughly(energy, 5, Dimension::Energy);
         if self.species.is_lepton() {
             return LEPTON_ENERGY
@@ -148,7 +155,8 @@ impl Beam {
 
     /// The horizontal and the vertical one.
     pub(super) fn planes(&self) -> [Plane; 2] {
-        let (mass, number) = (self.species.mass, |key| self.stated.number(key));
+        let mass = self.species.mass;
+        let number = |key| self.stated.number(key);
         let beta_gamma = (self.energy * self.energy - mass * mass).sqrt() / mass;
         PLANES.map(|keys| Plane {
             keys,

@@ -132,12 +132,12 @@ impl Machine {
 
     /// Without the empty place of a machine that has only one.
     pub(super) fn real_beams(&self) -> impl Iterator<Item = &Beam> {
-        self.beams.iter().filter(|beam| !beam.species.is_gas())
+        self.beams.iter().filter(|beam| !beam.is_absent())
     }
 
     /// The place of its beam, if it has only one.
     pub(crate) fn only_beam(&self) -> Option<usize> {
-        self.lepton().filter(|&side| self.beams[1 - side].species.is_gas())
+        self.lepton().filter(|&side| self.beams[1 - side].is_absent())
     }
 
     /// The place of the lepton, if there is no second one.

@@ -16,7 +16,8 @@ fn is_periodic(top: &Values) -> bool {
 
 /// The stretch that the keys give, if they give one.
 pub(super) fn stretch(top: &Values) -> Result<Option<[f64; 2]>> {
-    let (whole, shown) = (top.profile().map(|profile| profile.ends()), |place| show_roughly(place, 9, Length));
+    let whole = top.profile().map(|profile| profile.ends());
+    let shown = |place| show_roughly(place, 9, Length);
     let stated = [Key::GasStart, Key::GasEnd].map(|key| top.number(key));
     let refuse = |problem: String| Err(at_line(top.line(Key::GasEnd).or(top.line(Key::GasStart)), problem));
     match ([0, 1].map(|end| stated[end].or(whole.map(|whole| whole[end]))), whole) {
@@ -80,7 +81,8 @@ impl Machine {
 
     /// The gas between `gas.start` and `gas.end`.
     pub(crate) fn gas(&self) -> Result<Gas> {
-        let (ends, composition) = (stretch(&self.top)?, self.top.composition());
+        let ends = stretch(&self.top)?;
+        let composition = self.top.composition();
         let temperature = self.top.number(Key::GasTemperature).unwrap_or_default();
         let from_density = self.top.number(Key::GasDensity).map(|density| density * BOLTZMANN * temperature);
         let no_composition =
@@ -126,7 +128,8 @@ impl Machine {
 
     /// Where the stretch starts and ends in the lab, if this beam runs along −z.
     pub(crate) fn stretch_in_z(&self, side: usize) -> Option<String> {
-        let (beams, ends) = (self.nominal(), stretch(&self.top).ok()??);
+        let beams = self.nominal();
+        let ends = stretch(&self.top).ok()??;
         let [start, end] = ends.map(|s| show_roughly(0.0 - beams.cos[side] * s, 4, Length));
         (beams.direction(side) < 0.0).then(|| format!("from z = {start} to z = {end}"))
     }
@@ -134,14 +137,17 @@ impl Machine {
     /// One beam, and in the other's place the heaviest nucleus of the gas, at rest.
     pub(crate) fn nominal_on_gas(&self, side: usize) -> NominalBeams {
         let heaviest = self.molecules().into_iter().filter_map(Molecule::heaviest).max();
-        let (mut beams, nucleus) = (self.nominal(), heaviest.map_or(GAS, |element| element.nucleus()));
-        (beams.species[1 - side], beams.energy[1 - side]) = (nucleus, nucleus.mass);
+        let mut beams = self.nominal();
+        let nucleus = heaviest.map_or(GAS, |element| element.nucleus());
+        beams.species[1 - side] = nucleus;
+        beams.energy[1 - side] = nucleus.mass;
         beams.tilted([beams.tilt[side]; 2])
     }
 
     /// A size or a spread that is not known is zero, and so are all of them in an ideal beam.
     pub(crate) fn passing_bunch(&self, nominal: NominalBeams, side: usize, is_ideal: bool) -> Result<PassingBunch> {
-        let (beam, scale) = (&self.beams[side], f64::from(!is_ideal));
+        let beam = &self.beams[side];
+        let scale = f64::from(!is_ideal);
         let number = |key| scale * beam.stated.number(key).unwrap_or_default();
         let size = |plane: Plane| match plane.size() {
             None if plane.mentions_size() && !is_ideal => {
@@ -150,11 +156,13 @@ impl Machine {
             size => Ok(size.unwrap_or_default()),
         };
         let [width, height] = beam.planes().map(size);
-        let (crab_waist, crab_cavity) = (number(Key::CrabWaist), number(Key::CrabCavity));
+        let crab_waist = number(Key::CrabWaist);
+        let crab_cavity = number(Key::CrabCavity);
         let bunch = Bunch { sigma: [width?, height?], crab_waist, crab_cavity, ..Bunch::default() };
-        let (mut energy_spread, mut divergence) = ([0.0; 2], [[0.0; 2]; 2]);
-        (energy_spread[side], divergence[side]) =
-            (number(Key::EnergySpread), beam.planes().map(|plane| scale * plane.divergence()));
+        let mut energy_spread = [0.0; 2];
+        let mut divergence = [[0.0; 2]; 2];
+        energy_spread[side] = number(Key::EnergySpread);
+        divergence[side] = beam.planes().map(|plane| scale * plane.divergence());
         let spreads = Bunches::new(nominal, energy_spread, divergence, 0.0);
         Ok(PassingBunch::new(
             (nominal, side),

@@ -47,12 +47,14 @@ impl Machine {
         from_current.or_else(|| Some(self.particles(beam)? * self.frequency()?))
     }
 
-    /// What a cross section on the gas is multiplied by: for the events a second, in cm⁻² s⁻¹, and for those of one
-    /// passage of a bunch, in cm⁻².
-    pub(crate) fn gas_luminosities(&self, side: usize) -> [Option<f64>; 2] {
-        let column_density = self.gas().ok().and_then(|gas| gas.column_density());
-        [self.flux(side), self.population(&self.beams[side])]
-            .map(|particles| Some(particles? * column_density? * M2_PER_CM2))
+    /// What a cross section on the gas is multiplied by for the events a second, in cm⁻² s⁻¹.
+    pub(crate) fn gas_luminosity(&self, side: usize) -> Option<f64> {
+        Some(self.flux(side)? * self.gas().ok()?.column_density()? * M2_PER_CM2)
+    }
+
+    /// The same for the events of one passage of a bunch, in cm⁻².
+    pub(crate) fn gas_luminosity_of_a_passage(&self, side: usize) -> Option<f64> {
+        Some(self.population(&self.beams[side])? * self.gas().ok()?.column_density()? * M2_PER_CM2)
     }
 
     /// The luminosity that the file states, at each interaction point, in cm⁻² s⁻¹.

@@ -94,7 +94,8 @@ impl Machine {
     fn energy_of_a_nucleon(&self) -> Option<String> {
         let lepton = self.lepton()?;
         let ion = &self.beams[1 - lepton];
-        let (energy, nucleons) = (ion.stated.number(Key::Energy)?, f64::from(ion.species.nucleons));
+        let energy = ion.stated.number(Key::Energy)?;
+        let nucleons = f64::from(ion.species.nucleons);
         let most_for_a_proton = MOST_PROTON_ENERGY.max(MOST_ENERGY_RATIO * self.beams[lepton].energy);
         (nucleons > 1.0 && energy <= most_for_a_proton * f64::from(ion.species.charge) / nucleons).then(|| {
             let [whole, each] = [energy, energy / nucleons].map(|energy| show_roughly(energy, 7, Energy));
@@ -139,8 +140,10 @@ impl Machine {
     /// The hourglass effect and the crab waist do not count as changes: they model what the real machine always had.
     fn outdated_luminosity(&self) -> Option<String> {
         use Key::*;
-        let (stated, origin) = (self.luminosity()?, self.origin.0.as_ref()?);
-        let (has_angle, has_hourglass) = (self.crossing_angle != 0.0, self.has_hourglass());
+        let stated = self.luminosity()?;
+        let origin = self.origin.0.as_ref()?;
+        let has_angle = self.crossing_angle != 0.0;
+        let has_hourglass = self.has_hourglass();
         let matters = |key: &Key| match key {
             SigmaX | SigmaY | EmittanceX | EmittanceY | CrossingAngle => true,
             Bunches | BunchPopulation | Current | Circumference | RepetitionRate => true,
@@ -156,7 +159,8 @@ impl Machine {
             return None;
         }
         let effect = factor.map_or(String::new(), |factor| {
-            let (times, scaled) = (show_roughly(factor, 4, Ratio), shown(factor * stated));
+            let times = show_roughly(factor, 4, Ratio);
+            let scaled = shown(factor * stated);
             format!(" The geometric one has changed by the factor {times}, which would make it {scaled}.")
         });
         Some(format!(

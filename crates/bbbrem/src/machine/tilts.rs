@@ -28,7 +28,8 @@ pub(super) fn share_angle(top: &Values, beams: &mut [Beam; 2]) -> Result<f64> {
     };
     let sum = tilts[0] + tilts[1];
     if (sum - angle).abs() > 1e-9 * (tilts[0].abs() + tilts[1].abs()) {
-        let (sum, angle) = (shown(sum), shown(angle));
+        let sum = shown(sum);
+        let angle = shown(angle);
         let problem = format!(
             "the two values of tilt add up to {sum}, but crossing_angle is {angle}; leave one out. \
              Each tilt counts from the z axis towards +x"

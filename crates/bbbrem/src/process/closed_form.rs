@@ -47,7 +47,8 @@ impl Spectrum {
 
     /// dσ/dv with v = ln(x/(1 − x)), which is smooth at both ends.
     fn density_in_logit(&self, v: f64) -> f64 {
-        let (x, rest) = (1.0 / (1.0 + (-v).exp()), 1.0 / (1.0 + v.exp()));
+        let x = 1.0 / (1.0 + (-v).exp());
+        let rest = 1.0 / (1.0 + v.exp());
         let unit = 4.0 * MB_GEV2 * ALPHA.powi(3) / M2;
         unit * (4.0 / 3.0 * rest + x * x) * rest * (self.ln_s_over_m2 - v - 0.5)
     }

@@ -67,18 +67,6 @@ impl<I: Isa> Collision<I> {
     }
 
     #[inline(always)]
-    pub fn from_lanes(spectator: Spectator<I>, lanes: [Real<I>; 6]) -> Self {
-        let [energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d] = lanes;
-        Self { spectator, energy, lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d }
-    }
-
-    #[inline(always)]
-    pub fn lanes(&self) -> [Real<I>; 6] {
-        let Self { energy, lambda, inverse_lambda, inverse_d, .. } = *self;
-        [energy, lambda, inverse_lambda, self.spectator_lambda, self.inverse_spectator_lambda, inverse_d]
-    }
-
-    #[inline(always)]
     pub fn mu2(&self) -> Real<I> {
         self.spectator.mass.squared()
     }

@@ -75,23 +75,36 @@ impl SpectatorColumns {
 #[derive(Default)]
 pub(crate) struct CollisionColumns {
     pub spectators: SpectatorColumns,
-    lanes: [Column; 6],
+    pub energy: Column,
+    lambda: Column,
+    inverse_lambda: Column,
+    spectator_lambda: Column,
+    inverse_spectator_lambda: Column,
+    inverse_d: Column,
 }
 
 impl CollisionColumns {
     #[inline(always)]
     pub fn load<I: Isa>(&self, isa: I, at: usize) -> Collision<I> {
-        Collision::from_lanes(self.spectators.load(isa, at), load(isa, &self.lanes, at))
+        Collision {
+            spectator: self.spectators.load(isa, at),
+            energy: Real::load(isa, &self.energy, at),
+            lambda: Real::load(isa, &self.lambda, at),
+            inverse_lambda: Real::load(isa, &self.inverse_lambda, at),
+            spectator_lambda: Real::load(isa, &self.spectator_lambda, at),
+            inverse_spectator_lambda: Real::load(isa, &self.inverse_spectator_lambda, at),
+            inverse_d: Real::load(isa, &self.inverse_d, at),
+        }
     }
 
+    /// All but the spectator, which is there already.
     #[inline(always)]
     pub fn store<I: Isa>(&mut self, collision: &Collision<I>, at: usize) {
-        store(collision.lanes(), &mut self.lanes, at);
-    }
-
-    /// The radiating lepton's, in each pair's rest frame.
-    pub fn energies(&self) -> &Column {
-        let [energies, ..] = &self.lanes;
-        energies
+        collision.energy.store(&mut self.energy, at);
+        collision.lambda.store(&mut self.lambda, at);
+        collision.inverse_lambda.store(&mut self.inverse_lambda, at);
+        collision.spectator_lambda.store(&mut self.spectator_lambda, at);
+        collision.inverse_spectator_lambda.store(&mut self.inverse_spectator_lambda, at);
+        collision.inverse_d.store(&mut self.inverse_d, at);
     }
 }

@@ -14,11 +14,13 @@ use crate::simd::{Isa, Real};
 #[inline(always)]
 pub(crate) fn interference_factor<I: Isa>(kinematics: &Kinematics<I>) -> Real<I> {
     let Kinematics { photon, lepton, spectator, .. } = kinematics;
-    let (z_lepton, z_photon) = (lepton.transverse * (1.0 / lepton.plus), photon.transverse * (1.0 / photon.plus));
+    let z_lepton = lepton.transverse * (1.0 / lepton.plus);
+    let z_photon = photon.transverse * (1.0 / photon.plus);
     // The spectator recoils along x, so w is real.
     let w_z_photon = z_photon * (spectator.transverse.x / spectator.minus);
     let own = z_lepton.turned(Real::splat(z_lepton.x.isa(), 1.0) - w_z_photon);
     let other = w_z_photon.turned(Transverse { x: z_photon.x - z_lepton.x, y: z_photon.y - z_lepton.y });
-    let (whole, parts) = (Transverse { x: own.x + other.x, y: own.y + other.y }.norm2(), own.norm2() + other.norm2());
+    let whole = Transverse { x: own.x + other.x, y: own.y + other.y }.norm2();
+    let parts = own.norm2() + other.norm2();
     parts.gt(0.0).select((whole / parts).min(2.0), 1.0)
 }

@@ -82,6 +82,8 @@ impl<I: Isa> LightCone<I> {
 }
 
 /// A point of phase space, but for its azimuth. The x axis lies along q_T.
+///
+/// A process without a photon leaves all but τ at zero.
 #[derive(Clone, Copy)]
 pub(crate) struct Point<I: Isa> {
     pub tau: Real<I>,
@@ -92,14 +94,14 @@ pub(crate) struct Point<I: Isa> {
 }
 
 impl<I: Isa> Point<I> {
+    /// In each lane, this one where `mask` holds, and else the `other`.
     #[inline(always)]
-    pub fn from_lanes([tau, x, along, across]: [Real<I>; 4]) -> Self {
-        Self { tau, x, relative: Transverse { x: along, y: across } }
-    }
-
-    #[inline(always)]
-    pub fn lanes(&self) -> [Real<I>; 4] {
-        [self.tau, self.x, self.relative.x, self.relative.y]
+    pub fn or(self, mask: Mask<I>, other: Self) -> Self {
+        let relative = Transverse {
+            x: mask.select(self.relative.x, other.relative.x),
+            y: mask.select(self.relative.y, other.relative.y),
+        };
+        Self { tau: mask.select(self.tau, other.tau), x: mask.select(self.x, other.x), relative }
     }
 }
 
@@ -130,7 +132,8 @@ impl<I: Isa> Kinematics<I> {
         let Point { tau, x, relative } = *point;
         let Collision { lambda, inverse_lambda, spectator_lambda, inverse_spectator_lambda, inverse_d, .. } =
             *collision;
-        let (inverse_s, mu2) = (collision.inverse_s(), collision.mu2());
+        let inverse_s = collision.inverse_s();
+        let mu2 = collision.mu2();
 
         let inverse_rest = 1.0 / (1.0 - x);
         let odds = x * inverse_rest;
@@ -142,11 +145,13 @@ impl<I: Isa> Kinematics<I> {
         let q = q2.max(0.0).sqrt();
 
         // 1 − η from the mass shell of p2 + k: subtracting loses it when that system goes backwards.
-        let (mass_t2, minus) = (M2 + 2.0 * delta2 + q2, M2 + beta * collision.s());
+        let mass_t2 = M2 + 2.0 * delta2 + q2;
+        let minus = M2 + beta * collision.s();
         let inverse_product = 1.0 / (mass_t2 * minus);
         let kept = mass_t2.squared() * inverse_product;
         let stretch = minus.squared() * inverse_product;
-        let (plus, inverse_plus) = (lambda * kept, inverse_lambda * stretch);
+        let plus = lambda * kept;
+        let inverse_plus = inverse_lambda * stretch;
 
         let photon_slope = relative + q;
         let slope2 = photon_slope.norm2();

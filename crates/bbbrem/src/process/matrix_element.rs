@@ -39,13 +39,15 @@ pub(crate) fn differential_cross_section<I: Isa>(
     let small_a = p_plus * M2 * collision.inverse_lambda;
     let small_b = p_plus * lepton.minus + q * lepton.transverse.x;
     let large_a = p_minus * collision.lambda;
-    let (two_a, two_b) = (large_a + small_a, p_minus * lepton.plus + small_b);
+    let two_a = large_a + small_a;
+    let two_b = p_minus * lepton.plus + small_b;
 
     // AΔ1 and BΔ2 cancel almost completely; here their large parts are subtracted by hand.
     let bracket = q * (2.0 * relative.x + q) + relative.norm2() * eta * (2.0 - eta);
     let two_z = 0.5 * large_a * x * stretch * bracket + small_a * delta1 - small_b * delta2;
 
-    let (product, difference) = (delta1 * delta2, delta1 - delta2);
+    let product = delta1 * delta2;
+    let difference = delta1 - delta2;
     let n = tau.squared() + 2.0 * (delta1 * (delta1 - tau) + delta2 * (delta2 + tau));
     let single_pole =
         tau * (2.0 * (two_a.squared() + two_b.squared()) + n) - 4.0 * mu2 * n + 8.0 * M2 * tau * difference;

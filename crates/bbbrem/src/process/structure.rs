@@ -29,7 +29,8 @@ pub(crate) enum Structure {
 /// The Coulomb correction of Davies, Bethe and Maximon: ν² Σ 1/(n (n² + ν²)), with ν = Zα.
 pub(crate) fn coulomb_correction(charge: f64) -> f64 {
     const TERMS: u32 = 1000;
-    let (nu2, end) = (charge * charge * ALPHA * ALPHA, f64::from(TERMS) + 0.5);
+    let nu2 = charge * charge * ALPHA * ALPHA;
+    let end = f64::from(TERMS) + 0.5;
     nu2 * ((1..=TERMS).map(f64::from).map(|n| 1.0 / (n * (n * n + nu2))).sum::<f64>() + 0.5 / (end * end))
 }
 
@@ -42,7 +43,8 @@ pub(crate) fn nuclear_size2(nucleons: u32) -> f64 {
 /// (4μ²G_E² + τG_M²)/(4μ² + τ), and G_M².
 #[inline(always)]
 fn proton_factors<I: Isa>(tau: Real<I>) -> (Real<I>, Real<I>) {
-    let (four_mu2, moment2) = (4.0 * PROTON_MASS * PROTON_MASS, PROTON_MOMENT * PROTON_MOMENT);
+    let four_mu2 = 4.0 * PROTON_MASS * PROTON_MASS;
+    let moment2 = PROTON_MOMENT * PROTON_MOMENT;
     let scale = 1.0 / (tau.mul_add(1.0 / DIPOLE_MASS2, 1.0).squared().squared() * (four_mu2 + tau));
     (tau.mul_add(moment2, four_mu2) * scale, moment2 * (four_mu2 + tau) * scale)
 }
@@ -80,9 +82,10 @@ impl Structure {
                 Some((faded(charge2 * dip, -size2 * tau), Real::splat(tau.isa(), 0.0)))
             }
             Self::Atoms => {
-                let (is_nucleus, is_hadron) = (spectator.mass.gt(PROTON_MASS), spectator.mass.gt(M));
-                let ((electric, magnetic), nuclear) =
-                    (proton_factors(tau), faded(Real::splat(tau.isa(), 1.0), -spectator.size2 * tau));
+                let is_nucleus = spectator.mass.gt(PROTON_MASS);
+                let is_hadron = spectator.mass.gt(M);
+                let (electric, magnetic) = proton_factors(tau);
+                let nuclear = faded(Real::splat(tau.isa(), 1.0), -spectator.size2 * tau);
                 Some((
                     is_nucleus.select(nuclear, is_hadron.select(electric, 1.0)),
                     is_nucleus.select(0.0, is_hadron.select(magnetic, 1.0)),

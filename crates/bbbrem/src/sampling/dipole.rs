@@ -62,7 +62,8 @@ pub(super) fn locate<I: Isa>(
 ) -> ([Real<I>; 2], Real<I>) {
     let Transfer { psi, sinh, cosh, decay, .. } = *transfer;
     // ω = (m e^ψ + κ̃)/(m e^−ψ − κ̃).
-    let (over, under) = (relative + M * (cosh + sinh), M * decay - relative);
+    let over = relative + M * (cosh + sinh);
+    let under = M * decay - relative;
     let direction = Transverse { x: over.x * under.x - relative.y.squared(), y: 2.0 * M * cosh * relative.y };
     let share = (4.0 * sinh * cosh * over.norm2()).ln_1p_over(over.norm2().mul_add(decay.squared(), under.norm2()))
         / (4.0 * psi);

@@ -52,7 +52,8 @@ impl<I: Isa> FractionRange<I> {
 
         // Each bound is a pair with x = pair.0/pair.1, which saves the divisions.
         // With R⁺ the plus momentum of p2 + k, 2k⁰/x = R⁺ + (κ̃ + q)²/R⁺, and least_plus ≤ R⁺ ≤ Λ.
-        let (mu, inverse) = (collision.spectator.mass, collision.inverse_spectator_lambda);
+        let mu = collision.spectator.mass;
+        let inverse = collision.inverse_spectator_lambda;
         let least_plus = (collision.lambda - (tau + mu * root_tau.max(M).min(mu)) * inverse).max(M2 * inverse);
         let lo = (energies.0 * least_plus, 0.5 * collision.lambda * least_plus + (relative2 + tau));
 

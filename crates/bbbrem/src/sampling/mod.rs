@@ -15,4 +15,4 @@ pub(crate) mod unweighting;
 pub(crate) mod vegas;
 
 pub(crate) use region::Region;
-pub(crate) use sampler::{Sampled, Sampler};
+pub(crate) use sampler::{Sampled, Sampler, shrinkage};

@@ -62,7 +62,8 @@ impl<I: Isa> Far<I> {
 pub(crate) fn odds_of_gaussian<I: Isa>(g: Real<I>) -> (Real<I>, Real<I>) {
     const LINEAR: f64 = 1.5976;
     const CUBIC: f64 = 0.07;
-    let (g2, root_two_pi) = (g.squared(), std::f64::consts::TAU.sqrt());
+    let g2 = g.squared();
+    let root_two_pi = std::f64::consts::TAU.sqrt();
     let odds = (g * g2.mul_add(CUBIC, LINEAR)).max(-100.0).min(100.0).exp();
     let slope = odds / (1.0 + odds).squared() * g2.mul_add(3.0 * CUBIC, LINEAR);
     (odds, slope * root_two_pi * (0.5 * g2).min(100.0).exp())

@@ -1,7 +1,8 @@
 //! The part of phase space that a run samples.
 
 use crate::basics::constants::M2;
-use crate::process::{CutoffModel, RestFrame};
+use crate::process::{Collision, CutoffModel, LightCone, RestFrame};
+use crate::simd::{Isa, Real};
 
 /// The part of phase space to sample, in the pair's rest frame.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +40,29 @@ impl Region {
     /// The range of τ, in GeV².
     pub fn open_tau(&self) -> (f64, f64) {
         (self.tau.0.max(self.threshold_tau()), self.tau.1)
+    }
+
+    /// The photon's energy and the radiating lepton's, in the frame in which κ counts and up to a common factor.
+    #[inline(always)]
+    pub fn energies<I: Isa>(&self, collision: &Collision<I>, photon: &LightCone<I>) -> [Real<I>; 2] {
+        if !self.is_at_rest {
+            return [photon.energy(), collision.energy];
+        }
+        // Twice their products with the spectator's momentum.
+        let minus = collision.spectator_lambda;
+        let plus = collision.mu2() * collision.inverse_spectator_lambda;
+        [photon.plus * minus + photon.minus * plus, collision.lambda * minus + M2 * collision.inverse_lambda * plus]
+    }
+
+    /// A bound on τ, and its inverse. All the spectators at rest share one, so that one peak can serve them all.
+    #[inline(always)]
+    pub fn transfer_bound<I: Isa>(&self, collision: &Collision<I>) -> (Real<I>, Real<I>) {
+        if !self.is_at_rest {
+            return (collision.d(), collision.inverse_d);
+        }
+        let isa = collision.energy.isa();
+        let bound = self.top.d();
+        (Real::splat(isa, bound), Real::splat(isa, 1.0 / bound))
     }
 
     pub fn is_empty(&self) -> bool {

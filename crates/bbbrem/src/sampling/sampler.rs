@@ -51,31 +51,10 @@ impl Sampler {
         (self.region.kappa * beam).max(self.region.photon_energy.0)
     }
 
-    /// The photon's energy and the radiating lepton's, in the frame in which κ counts and up to a common factor.
-    #[inline(always)]
-    pub fn energies<I: Isa>(&self, collision: &Collision<I>, photon: &LightCone<I>) -> [Real<I>; 2] {
-        if !self.region.is_at_rest {
-            return [photon.energy(), collision.energy];
-        }
-        // Twice their products with the spectator's momentum.
-        let (minus, plus) = (collision.spectator_lambda, collision.mu2() * collision.inverse_spectator_lambda);
-        [photon.plus * minus + photon.minus * plus, collision.lambda * minus + M2 * collision.inverse_lambda * plus]
-    }
-
     #[inline(always)]
     pub fn is_hard_enough<I: Isa>(&self, collision: &Collision<I>, photon: &LightCone<I>) -> Mask<I> {
-        let [photon, lepton] = self.energies(collision, photon);
+        let [photon, lepton] = self.region.energies(collision, photon);
         photon.ge((self.region.kappa * lepton).max(self.region.photon_energy.0))
-    }
-
-    /// A bound on τ, and its inverse. All the spectators of a gas share one, so that one peak can serve them all.
-    #[inline(always)]
-    pub(super) fn transfer_bound<I: Isa>(&self, collision: &Collision<I>) -> (Real<I>, Real<I>) {
-        if !self.region.is_at_rest {
-            return (collision.d(), collision.inverse_d);
-        }
-        let (isa, bound) = (collision.energy.isa(), self.region.top.d());
-        (Real::splat(isa, bound), Real::splat(isa, 1.0 / bound))
     }
 
     /// From the cube's first five coordinates.
@@ -125,7 +104,8 @@ impl Sampler {
         let shrink = is_wide(collision, &transfer, point.x).select(shrinkage(collision, point.tau, point.x), 1.0);
         let relative = point.relative * (1.0 / shrink.sqrt());
         let fractions = self.fractions(collision, &transfer, relative);
-        let (u_fraction, (least_tau, most_tau)) = (fractions.locate(point.x), self.region.open_tau());
+        let u_fraction = fractions.locate(point.x);
+        let (least_tau, most_tau) = self.region.open_tau();
         // The margins are for rounding.
         let is_reached = (u_fraction - 0.5).abs().lt(0.5 + 1e-6)
             & point.tau.gt(least_tau * (1.0 - 1e-12))
@@ -163,7 +143,7 @@ fn room<I: Isa>(collision: &Collision<I>, tau: Real<I>) -> Real<I> {
 
 /// q_T²/τ for a photon along the incoming leg. At wide angles it falls below 1, and step 4 moves that peak with it.
 #[inline(always)]
-pub(super) fn shrinkage<I: Isa>(collision: &Collision<I>, tau: Real<I>, x: Real<I>) -> Real<I> {
+pub(crate) fn shrinkage<I: Isa>(collision: &Collision<I>, tau: Real<I>, x: Real<I>) -> Real<I> {
     room(collision, tau) * (1.0 - x) / (1.0 - x + tau * collision.inverse_d * x)
 }
 

@@ -82,7 +82,8 @@ fn half_tanh(tau: f64) -> f64 {
 impl TransferMap {
     pub fn new(region: &Region, cutoff_model: CutoffModel) -> Self {
         let y_threshold = half_tanh(region.threshold_tau());
-        let (y_lo, y_hi) = (half_tanh(region.tau.0).max(y_threshold), half_tanh(region.tau.1));
+        let y_lo = half_tanh(region.tau.0).max(y_threshold);
+        let y_hi = half_tanh(region.tau.1);
         let ramp = Ramp::new(region.least_fraction());
         let area_at = |y: f64| ramp.area(scalar::ln(y / y_threshold));
         Self { cutoff_model, y_threshold, y_lo, y_hi, ramp, area: (area_at(y_lo), area_at(y_hi)) }
@@ -141,19 +142,22 @@ impl TransferMap {
         tau: Real<I>,
         azimuth: Real<I>,
     ) -> (Transfer<I>, Real<I>, Real<I>) {
-        let (one, root_tau) = (Real::splat(tau.isa(), 1.0), tau.sqrt());
+        let one = Real::splat(tau.isa(), 1.0);
+        let root_tau = tau.sqrt();
         let sinh = root_tau * (0.5 / M);
         let cosh = sinh.mul_add(sinh, 1.0).sqrt();
         let y = sinh / (1.0 + cosh);
         let (u, slope) = match self.cutoff_model.knee(spectator, azimuth) {
             None => {
-                let (span, height) = (self.area.1 - self.area.0, y.ln_over(one * self.y_threshold).max(0.0));
+                let span = self.area.1 - self.area.0;
+                let height = y.ln_over(one * self.y_threshold).max(0.0);
                 let area = self.ramp.area_in_lanes(height);
                 ((area - self.area.0) * (1.0 / span), span * self.ramp.height(area).1)
             }
             Some(knee) => {
                 let knee = knee * (1.0 / (16.0 * M2));
-                let (start, y2) = (knee + self.y_lo * self.y_lo, y.squared());
+                let start = knee + self.y_lo * self.y_lo;
+                let y2 = y.squared();
                 let span = (one * ((self.y_hi - self.y_lo) * (self.y_hi + self.y_lo))).ln_1p_over(start);
                 ((y2 - self.y_lo * self.y_lo).max(0.0).ln_1p_over(start) / span, 0.5 * span * (y2 + knee) / y2)
             }

@@ -54,7 +54,8 @@ impl WeightSpectrum {
     /// A bound with at most `share` of the weights' sum in excess of it. Where that would shave the top off
     /// a plateau, it clears the plateau instead, so that nearly all events have the same weight.
     pub fn bound(&self, share: f64) -> Bound {
-        let (least, clear) = (self.least_bound(share), self.least_bound(0.01 * share));
+        let least = self.least_bound(share);
+        let clear = self.least_bound(0.01 * share);
         if clear.weight <= 1.05 * least.weight { clear } else { least }
     }
 
@@ -63,7 +64,8 @@ impl WeightSpectrum {
         let total: f64 = self.cells.iter().map(|cell| cell.1).sum();
         let edge = |cell: usize| f64::from_bits((self.lowest_cell + cell as u64) << CELL_SHIFT);
         let mut bound = Bound { weight: edge(CELLS), clipped_sum: total };
-        let (mut count_above, mut sum_above) = (0.0, 0.0);
+        let mut count_above = 0.0;
+        let mut sum_above = 0.0;
         for (cell, (count, sum)) in self.cells.iter().enumerate().skip(1).rev() {
             count_above += count;
             sum_above += sum;

@@ -5,7 +5,6 @@
 //! It levels the largest weight in each bin, where VEGAS levels Σw². That is what unweighting needs.
 
 use super::axis;
-use crate::basics::sorting::sort_by;
 
 /// Bins of an axis after refinement, before any are halved.
 const BINS: usize = 128;
@@ -37,7 +36,7 @@ impl Bins {
             let distance = 1.0 / (1u64 << halvings) as f64;
             edges.extend([distance, 0.5 - distance, 0.5 + distance, 1.0 - distance]);
         }
-        sort_by(&mut edges, f64::total_cmp);
+        edges.sort_by(f64::total_cmp);
         Self(edges)
     }
 

@@ -3,22 +3,28 @@
 mod agreement;
 mod choices;
 mod define;
+mod diagnostic;
 mod flag;
 mod kinds;
+mod process;
 mod table;
+mod target;
 
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub use choices::{Cutoff, Radiator, Target};
+pub(crate) use diagnostic::Diagnostic;
 pub use flag::{Flag, Shape};
 pub(crate) use kinds::Kappa;
+pub(crate) use process::Process;
 pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
+pub use target::Wording;
 
 use crate::basics::{Error, Progress, Result, meant_or_listed};
-use crate::beams::{LEPTONS, NominalBeam, NominalBeams};
+use crate::beams::LEPTONS;
 use crate::events::{AxisLabel, Binning, Event, Table};
 use crate::machine::Machine;
 
@@ -84,58 +90,9 @@ impl fmt::Debug for Settings {
 }
 
 impl RunSettings {
-    /// The electron's beam and the positron's, as they collide in this run. A [`Scatterer`](crate::Scatterer) may have none.
-    pub fn beams(&self) -> Option<[NominalBeam; 2]> {
-        let mut beams = self.nominal()?.each();
-        if let Some(machine) = self.machine.as_ref().filter(|_| !self.ideal_beams) {
-            let spread = machine.with_spreads(beams);
-            match self.on_gas() {
-                // Far from the waist, a particle's place follows its slope.
-                Some((_, side)) => beams[side] = NominalBeam { has_hourglass: true, ..spread[side] },
-                None => beams = spread,
-            }
-        }
-        Some(beams)
-    }
-
-    /// For a run on the gas: the machine, and the place of the beam that radiates.
-    pub(crate) fn on_gas(&self) -> Option<(&Machine, usize)> {
-        self.machine.as_ref().filter(|_| self.target == Target::Gas).zip(Some(self.radiator.sides()[0]))
-    }
-
-    /// The machine's gas for a report. Its stretch is given in z too, if the radiating beam runs the other way.
-    #[doc(hidden)]
-    pub fn describe_gas(&self) -> Option<String> {
-        let text = self.machine.as_ref()?.describe_gas()?;
-        let in_z =
-            self.on_gas().filter(|_| self.kappa.is_some()).and_then(|(machine, side)| machine.stretch_in_z(side));
-        Some(in_z.map_or(text.clone(), |in_z| format!("{text} along the beam, which is {in_z}")))
-    }
-
-    /// The one that rates rest on, in cm⁻² s⁻¹. That of the gas is the beam's flux times ∫ n ds.
-    #[doc(hidden)]
-    pub fn luminosity(&self) -> Option<f64> {
-        match self.on_gas() {
-            Some((machine, side)) => machine.gas_luminosities(side)[0],
-            None => self.machine.as_ref()?.effective_luminosity(),
-        }
-    }
-
-    /// At one interaction point. On gas, each passage of a bunch counts.
-    pub(crate) fn crossings_per_s(&self) -> Option<f64> {
-        match self.on_gas() {
-            Some((machine, side)) => machine.passages_per_s(side),
-            None => self.machine.as_ref()?.crossings_per_s(),
-        }
-    }
-
-    pub(crate) fn nominal(&self) -> Option<NominalBeams> {
-        let on_gas = self.on_gas().map(|(machine, side)| machine.nominal_on_gas(side));
-        match on_gas.or_else(|| self.machine.as_ref().map(Machine::nominal)) {
-            Some(beams) if self.ideal_beams => Some(beams.tilted([0.0; 2])),
-            Some(beams) => Some(beams),
-            None => Some(NominalBeams::head_on([0.5 * self.sqrt_s?; 2])),
-        }
+    /// Those of its process, and then those of its target.
+    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
+        self.process().diagnostics().iter().chain(self.target.diagnostics()).copied()
     }
 
     /// Its histograms and maps in the order in which they were asked for: each one's key, and its axes.

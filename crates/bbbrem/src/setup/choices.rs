@@ -2,39 +2,18 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::cutoff::{self, Resolved};
-use super::{gas, kappa, memory};
+use super::cutoff::Resolved;
+use super::{kappa, memory};
 use crate::basics::quantity::show;
 use crate::basics::{Error, Executor, Result, limits};
-use crate::beams::{Crossing, Encounter, LEPTONS, LuminousRegion, NominalBeams};
+use crate::beams::{Crossing, NominalBeams};
 use crate::events::{Binning, Layout};
-use crate::kernel::{BeamOverlap, Incoming, Kernel, Target};
 use crate::machine::Machine;
 use crate::process::{CutoffModel, RestFrame};
 use crate::sampling::{Region, Sampler};
-use crate::settings::{self, Cutoff, DEFAULT_KAPPA, Radiator, RunSettings, Settings};
+use crate::scattering::{AnyScattering, Radiative};
+use crate::settings::{DEFAULT_KAPPA, Process, Radiator, RunSettings, Settings};
 use crate::simd::Simd;
-
-/// The cut-off alone, or what the bunches lack for it.
-pub(crate) fn cutoff_model_of(settings: &Settings) -> Result<CutoffModel> {
-    settings.check()?;
-    Ok(resolve(settings)?.cutoff_model)
-}
-
-/// The cut-off, if the machine has what the target needs.
-fn resolve(settings: &Settings) -> Result<Resolved> {
-    if settings.target == Some(settings::Target::Gas) {
-        return gas::resolve(settings);
-    }
-    if let Some(side) = settings.machine.as_ref().and_then(Machine::only_beam) {
-        let name = LEPTONS[1 - side].prefix;
-        let problem = format!(
-            "the {name} beam has no energy; add energy under [beams] or [{name}]. One beam alone can radiate only with `target` gas"
-        );
-        return Err(Error::setting("machine", problem));
-    }
-    cutoff::resolve(settings)
-}
 
 /// On an ion, only the lepton radiates. Interference needs both beams to.
 fn radiator(settings: &Settings) -> Result<Radiator> {
@@ -85,7 +64,7 @@ fn default_threads() -> usize {
 }
 
 impl Choices {
-    pub fn new(settings: &Settings) -> Result<Self> {
+    pub(super) fn with_cutoff(settings: &Settings, resolve: fn(&Settings) -> Result<Resolved>) -> Result<Self> {
         let settings = &Settings { machine: settings.machine_as_used()?, ..settings.clone() };
         if settings.acceptance.is_some() {
             return Err(Error::setting(
@@ -127,7 +106,8 @@ impl Choices {
 
     /// All the phase space of pairs up to the `top` one. The `usual` pair must have some.
     pub fn region(&self, usual: RestFrame, top: RestFrame) -> Result<Region> {
-        let (kappa, end_point) = (self.record.kappa.unwrap_or(DEFAULT_KAPPA), usual.end_point());
+        let kappa = self.record.kappa.unwrap_or(DEFAULT_KAPPA);
+        let end_point = usual.end_point();
         let sqrt_s = show((1e6 * usual.sqrt_s()).round() / 1e6);
         if kappa >= end_point {
             let problem =
@@ -144,29 +124,17 @@ impl Choices {
         Ok(Region::new(kappa, top, self.cutoff_model))
     }
 
-    /// A kernel without cuts. Its events have a vertex if it `wants_vertex`, and the sizes of the beams are known.
-    pub fn kernel(&self, region: Region, incoming: Incoming, nominal: NominalBeams, wants_vertex: bool) -> Kernel {
-        let RunSettings { cutoff, impact_parameter: impact, radiator, interference, .. } = self.record;
-        let is_real = impact || self.crossing.is_some_and(|crossing| !crossing.is_rigid_and_centred());
-        let encounter =
-            is_real.then(|| Encounter::new(self.crossing.as_ref(), &nominal, cutoff == Cutoff::BeamSize, impact));
-        let sampler =
-            Sampler::new(region, encounter.as_ref().and_then(Encounter::envelope).unwrap_or(self.cutoff_model));
-        let with_vertex = self.crossing.filter(|_| wants_vertex);
-        let overlap = match (encounter, with_vertex) {
-            (Some(encounter), _) => BeamOverlap::Real(encounter.into()),
-            (None, Some(crossing)) => BeamOverlap::Rigid(LuminousRegion::new(&crossing, &nominal)),
-            (None, None) => BeamOverlap::Unknown,
-        };
-        let has_incoming = !matches!(incoming, Incoming::Ideal(_));
-        let layout =
-            Layout { incoming: has_incoming, vertex: with_vertex.is_some(), impact, ..Layout::new(self.simd, nominal) };
-        Kernel::new(
-            layout,
-            sampler,
-            Target::new(self.simd, nominal.spectator(), incoming, overlap),
-            radiator,
-            interference,
-        )
+    /// With only the columns that follow from the particles of its process.
+    pub fn layout(&self, nominal: NominalBeams) -> Layout {
+        Layout::new(self.simd, nominal, self.record.process().outgoing())
+    }
+
+    pub(super) fn scattering(&self, region: Region, cutoff_model: CutoffModel) -> AnyScattering {
+        match self.record.process() {
+            Process::Radiative => {
+                let sampler = Sampler::new(region, cutoff_model);
+                AnyScattering::Radiative(Radiative { sampler, interference: self.record.interference })
+            }
+        }
     }
 }

@@ -14,7 +14,8 @@ pub(super) fn share(given: Option<Kappa>, run: &RunSettings) -> Result<f64> {
     let refuse = |problem: String| Error::setting("kappa", format!("{} {problem}", shown(energy)));
     let beams =
         run.nominal().ok_or_else(|| refuse("needs a beam energy; give a share, or `sqrt_s` or `machine`".into()))?;
-    let (sides, beam) = (run.radiator.sides(), beams.energy[run.radiator.sides()[0]]);
+    let sides = run.radiator.sides();
+    let beam = beams.energy[run.radiator.sides()[0]];
     if sides.iter().any(|&side| beams.energy[side] != beam) {
         return Err(refuse("is another share of each of these beams; give a share, or one `radiator`".into()));
     }

@@ -20,7 +20,8 @@ pub(super) fn threads_that_fit(threads: usize, bins: usize) -> usize {
 
 /// Reads the histograms, and refuses more bins than the limit or the memory allows.
 pub(super) fn binnings(histograms: &[String], table: &'static Table) -> Result<Vec<Binning>> {
-    let (mut binnings, mut bins) = (Vec::new(), 0);
+    let mut binnings = Vec::new();
+    let mut bins = 0;
     for hist in histograms {
         let binning = Binning::parse(hist, table)?;
         bins += binning.cell_count() - 2;

@@ -29,32 +29,38 @@ fn bounds(condition: &Condition, of_range: &dyn Fn(Formula, f64, f64) -> Bounds)
     }
 }
 
-/// `doppler` bounds the ratio of a photon's energies in the lab and in its pair's rest frame. Without it, only τ is narrowed.
-pub(super) fn narrowed(
-    whole: Region,
-    cuts: &[Cut],
-    beams: &NominalBeams,
-    radiator: Radiator,
-    doppler: Option<f64>,
-) -> Region {
-    let energies = radiator.sides().iter().map(|&side| beams.energy[side]);
-    let (least_beam, most_beam) = (energies.clone().fold(f64::INFINITY, f64::min), energies.fold(0.0, f64::max));
-    let on_energy = |formula, lo: f64, hi: f64| match (formula, doppler) {
-        (Formula::Column(column::PHOTON_ENERGY), Some(doppler)) => (lo / doppler, hi * doppler),
-        (Formula::PhotonFraction, Some(doppler)) => (lo * least_beam / doppler, hi * most_beam * doppler),
-        _ => UNBOUNDED,
-    };
-    let on_tau = |formula, lo: f64, hi: f64| match formula {
-        Formula::Column(column::T) => (-hi, -lo),
-        Formula::MomentumTransfer => (lo * lo.abs(), hi * hi.abs()),
-        _ => UNBOUNDED,
-    };
-    let mut region = whole;
-    for Cut { condition, .. } in cuts {
-        region.photon_energy = common(region.photon_energy, bounds(condition, &on_energy));
-        region.tau = common(region.tau, bounds(condition, &on_tau));
+/// The cuts of a run, and the beams that they refer to.
+#[derive(Clone, Copy)]
+pub(super) struct Narrowing<'a> {
+    pub cuts: &'a [Cut],
+    pub beams: &'a NominalBeams,
+    pub radiator: Radiator,
+}
+
+impl Narrowing<'_> {
+    /// `doppler` bounds the ratio of a photon's energies in the lab and in its pair's rest frame. Without it, only τ is narrowed.
+    pub fn apply(self, whole: Region, doppler: Option<f64>) -> Region {
+        let Self { cuts, beams, radiator } = self;
+        let energies = radiator.sides().iter().map(|&side| beams.energy[side]);
+        let least_beam = energies.clone().fold(f64::INFINITY, f64::min);
+        let most_beam = energies.fold(0.0, f64::max);
+        let on_energy = |formula, lo: f64, hi: f64| match (formula, doppler) {
+            (Formula::Column(column::PHOTON_ENERGY), Some(doppler)) => (lo / doppler, hi * doppler),
+            (Formula::PhotonFraction, Some(doppler)) => (lo * least_beam / doppler, hi * most_beam * doppler),
+            _ => UNBOUNDED,
+        };
+        let on_tau = |formula, lo: f64, hi: f64| match formula {
+            Formula::Column(column::T) => (-hi, -lo),
+            Formula::MomentumTransfer => (lo * lo.abs(), hi * hi.abs()),
+            _ => UNBOUNDED,
+        };
+        let mut region = whole;
+        for Cut { condition, .. } in cuts {
+            region.photon_energy = common(region.photon_energy, bounds(condition, &on_energy));
+            region.tau = common(region.tau, bounds(condition, &on_tau));
+        }
+        // Cuts that leave nothing are for the search to name.
+        let least_photon_energy = region.kappa * beams.rest_frame().energy / doppler.unwrap_or(1.0);
+        if region.is_empty() || region.photon_energy.1 <= least_photon_energy { whole } else { region }
     }
-    // Cuts that leave nothing are for the search to name.
-    let least_photon_energy = region.kappa * beams.rest_frame().energy / doppler.unwrap_or(1.0);
-    if region.is_empty() || region.photon_energy.1 <= least_photon_energy { whole } else { region }
 }

@@ -1,23 +1,13 @@
 //! A run's checked plan: its kernel, its histograms, and how it adapts.
 
-use std::sync::Arc;
-
-use super::{Choices, narrowing};
+use super::{Choices, Narrowing};
 use crate::basics::constants::HBAR_C;
-use crate::basics::quantity::Dimension::Energy;
-use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result};
-use crate::beams::{Encounter, NominalBeams};
-use crate::events::{Binning, Cut, Layout};
-use crate::gas::Mixture;
-use crate::kernel::{Cuts, GasTarget, Incoming, Kernel, Target};
-use crate::machine::Machine;
-use crate::process::{CutoffModel, RestFrame};
-use crate::sampling::{Region, Sampler};
+use crate::beams::Encounter;
+use crate::events::{Binning, Cut};
+use crate::kernel::{Cuts, Kernel};
 use crate::settings::Settings;
 
-/// In GeV. On an electron at rest, √s is then at its own limit.
-const LEAST_ENERGY_ON_GAS: f64 = 0.1;
 /// A larger κ is a tight cut in its own right.
 const END_POINT_KAPPA: f64 = 0.95;
 
@@ -46,44 +36,6 @@ pub(crate) enum Adaptation {
     Multichannel,
 }
 
-/// A kernel without cuts, for what is left of phase space when it is `narrowed` to them. That gets the largest ratio of a
-/// photon's energies in the lab and in its pair's rest frame.
-fn on_beam(nominal: NominalBeams, choices: &Choices, narrowed: impl FnOnce(Region, f64) -> Region) -> Result<Kernel> {
-    let usual = nominal.rest_frame();
-    let (usual, top, doppler, incoming) = match choices.record.machine.as_ref().map(Machine::bunches) {
-        Some(bunches) if choices.record.ideal_beams => {
-            (usual, usual, bunches.largest_doppler_factor(), Incoming::Fixed(nominal.four_momenta()))
-        }
-        Some(bunches) => (usual, bunches.top(), bunches.largest_doppler_factor(), Incoming::Bunches(bunches.into())),
-        None => {
-            let frame = RestFrame { mu: nominal.spectator().mass, energy: nominal.energy[0] };
-            (frame, frame, 1.0, Incoming::Ideal(frame.energy))
-        }
-    };
-    let region = narrowed(choices.region(usual, top)?, doppler);
-    Ok(choices.kernel(region, incoming, nominal, !choices.record.ideal_beams))
-}
-
-/// The same for the beam at this place of a machine, and its gas.
-fn on_gas(
-    (machine, side): (&Machine, usize),
-    nominal: NominalBeams,
-    choices: &Choices,
-    narrowed: impl FnOnce(Region) -> Region,
-) -> Result<Kernel> {
-    let Choices { record, simd, .. } = choices;
-    if nominal.energy[side] < LEAST_ENERGY_ON_GAS {
-        let [own, least] = [nominal.energy[side], LEAST_ENERGY_ON_GAS].map(|energy| show_roughly(energy, 6, Energy));
-        return Err(Error::setting("machine", format!("on gas a beam needs at least {least}, and this one has {own}")));
-    }
-    let (bunch, gas) = (machine.passing_bunch(nominal, side, record.ideal_beams)?, machine.gas()?);
-    let region = narrowed(Region { is_at_rest: true, ..choices.region(nominal.rest_frame(), bunch.spreads.top())? });
-    let has_vertex = gas.ends().is_some() && !record.ideal_beams;
-    let layout = Layout { incoming: true, vertex: has_vertex, ..Layout::new(*simd, nominal) };
-    let target = Target::gas(*simd, GasTarget { bunch, mixture: Arc::new(Mixture::new(gas)), has_vertex });
-    Ok(Kernel::new(layout, Sampler::new(region, CutoffModel::Screening), target, record.radiator, false))
-}
-
 impl Plan {
     pub fn new(settings: &Settings) -> Result<Self> {
         let mut choices = Choices::new(settings)?;
@@ -93,14 +45,9 @@ impl Plan {
         let binnings = std::mem::take(&mut choices.binnings);
 
         let adapt = settings.adapt.unwrap_or(true);
-        let narrowed = |whole, doppler| match adapt {
-            true => narrowing::narrowed(whole, &cuts, &nominal, choices.record.radiator, doppler),
-            false => whole,
-        };
-        let kernel = match choices.record.on_gas() {
-            Some(beam) => on_gas(beam, nominal, &choices, |whole| narrowed(whole, None))?,
-            None => on_beam(nominal, &choices, |whole, doppler| narrowed(whole, Some(doppler)))?,
-        };
+        let narrowing =
+            Narrowing { cuts: if adapt { &cuts } else { &[] }, beams: &nominal, radiator: choices.record.radiator };
+        let kernel = choices.kernel(nominal, narrowing)?;
         let mut kernel = kernel.with_cuts(Cuts { typed: cuts, filters: settings.filter.clone(), bins: None });
         if let Some(machine) = choices.record.machine.as_ref().filter(|machine| machine.has_beam_beam()) {
             if choices.record.ideal_beams {
@@ -121,7 +68,7 @@ impl Plan {
                 return Err(Error::setting("hist", problem));
             }
         }
-        let is_narrow = choices.cutoff_model.reaches_wide_angles() || kernel.sampler().region.kappa > END_POINT_KAPPA;
+        let is_narrow = choices.cutoff_model.reaches_wide_angles() || kernel.region().kappa > END_POINT_KAPPA;
         let adaptation = match kernel.has_cuts() || kernel.target().encounter().is_some_and(Encounter::is_separated) {
             true if adapt => Adaptation::Multichannel,
             false if adapt && is_narrow => Adaptation::VegasGrid,
@@ -133,7 +80,7 @@ impl Plan {
     /// Whether the beams are so far apart that σ is below [`NO_CROSS_SECTION_MB`].
     pub fn beams_miss(&self) -> bool {
         let Some(encounter) = self.kernel.target().encounter() else { return false };
-        let furthest = FURTHEST_REACH * HBAR_C / self.kernel.sampler().region.open_tau().0.sqrt();
+        let furthest = FURTHEST_REACH * HBAR_C / self.kernel.region().open_tau().0.sqrt();
         encounter.overlap() < Encounter::LEAST_OVERLAP && encounter.gap().is_none_or(|gap| gap > furthest)
     }
 

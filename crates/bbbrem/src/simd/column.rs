@@ -19,10 +19,15 @@ impl Default for Column {
 }
 
 impl Column {
+    pub fn multiply_by(&mut self, factors: &Self) {
+        self.0.iter_mut().zip(&factors.0).for_each(|(value, factor)| *value *= factor);
+    }
+
     /// Numbers a whole block.
     pub fn count_from(&mut self, first: u64) {
         const PLACES: [f64; BLOCK] = {
-            let (mut places, mut place) = ([0.0; BLOCK], 0);
+            let mut places = [0.0; BLOCK];
+            let mut place = 0;
             while place < BLOCK {
                 places[place] = place as f64;
                 place += 1;

@@ -146,7 +146,8 @@ impl<I: Isa> Real<I> {
     /// The angle of the point (x, self), in [−π, π]; 0 at the origin.
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
-        let (across, along) = (self.abs(), x.abs());
+        let across = self.abs();
+        let along = x.abs();
         let (small, large) = (across.min(along), across.max(along).max(f64::MIN_POSITIVE));
         let steep = small.gt(large * (SQRT_2 - 1.0));
         let t = steep.select(small - large, small) / steep.select(small + large, large);
@@ -182,7 +183,7 @@ pub(crate) mod scalar {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Simd, vectorized};
+    use super::super::{Simd, for_lanes};
     use super::*;
 
     const POINTS: usize = 1 << 16;
@@ -202,7 +203,7 @@ mod tests {
             let inputs = $inputs;
             for simd in Simd::available() {
                 let mut results = vec![0.0; POINTS];
-                vectorized!(simd, isa => for at in super::super::steps(isa, POINTS) {
+                for_lanes!(simd, POINTS, |isa, at| {
                     let $x = Real::load(isa, &inputs, at);
                     $lanes.store(&mut results, at);
                 });

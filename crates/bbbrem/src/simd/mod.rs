@@ -92,12 +92,9 @@ pub(crate) fn steps<I: Isa>(_: I, count: usize) -> impl Iterator<Item = usize> {
 
 /// Compiles `$body` once for each instruction set, bound to `$isa`, and runs the one of `$simd`.
 ///
-/// `narrow` halves the lanes of AVX2, for a body whose values then fit in its 16 registers.
+/// It takes the form of a closure, so that rustfmt formats it. A body of more than a line or two is a function.
 macro_rules! vectorized {
-    (narrow $simd:expr, $isa:ident => $body:expr) => {
-        $crate::simd::vectorized!(@each $simd, Register, $isa => $body)
-    };
-    ($simd:expr, $isa:ident => $body:expr) => {
+    ($simd:expr, |$isa:ident| $body:expr) => {
         $crate::simd::vectorized!(@each $simd, |token| Twice(Register(token)), $isa => $body)
     };
     (@each $simd:expr, $half_on_avx2:expr, $isa:ident => $body:expr) => {
@@ -107,11 +104,17 @@ macro_rules! vectorized {
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx2(token) => $crate::simd::vectorized!(@with token, Twice(($half_on_avx2)(token)), $isa => $body),
+            $crate::simd::Simd::Avx2(token) => {
+                $crate::simd::vectorized!(@with token, Twice(($half_on_avx2)(token)), $isa => $body)
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Simd::Avx512(token) => $crate::simd::vectorized!(@with token, Twice(Register(token)), $isa => $body),
+            $crate::simd::Simd::Avx512(token) => {
+                $crate::simd::vectorized!(@with token, Twice(Register(token)), $isa => $body)
+            }
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Simd::Neon(token) => $crate::simd::vectorized!(@with token, Twice(Twice(Register(token))), $isa => $body),
+            $crate::simd::Simd::Neon(token) => {
+                $crate::simd::vectorized!(@with token, Twice(Twice(Register(token))), $isa => $body)
+            }
         }
     };
     (@with $token:ident, $lanes:expr, $isa:ident => $body:expr) => {
@@ -126,4 +129,23 @@ macro_rules! vectorized {
         )
     };
 }
-pub(crate) use vectorized;
+
+/// The same with half the lanes on AVX2, for a body whose values then fit in its 16 registers.
+macro_rules! vectorized_narrow {
+    ($simd:expr, |$isa:ident| $body:expr) => {
+        $crate::simd::vectorized!(@each $simd, Register, $isa => $body)
+    };
+}
+
+/// Runs `$body` at each offset `$at` at which lanes cover the first `$count` entries of a column.
+macro_rules! for_lanes {
+    ($simd:expr, $count:expr, |$isa:ident, $at:ident| $body:expr) => {
+        $crate::simd::vectorized!($simd, |$isa| {
+            for $at in $crate::simd::steps($isa, $count) {
+                $body;
+            }
+        })
+    };
+}
+
+pub(crate) use {for_lanes, vectorized, vectorized_narrow};

@@ -77,7 +77,7 @@ impl<I: Isa> Bits<I> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Simd, vectorized};
+    use super::super::{Simd, for_lanes};
     use super::*;
 
     #[test]
@@ -86,7 +86,7 @@ mod tests {
         let philox = Philox::new(0xfedc_ba98_7654_3210, Purpose::Scatter(5));
         for simd in Simd::available() {
             let mut words = [[0.0; 64]; 4];
-            vectorized!(simd, isa => for at in super::super::steps(isa, 64) {
+            for_lanes!(simd, 64, |isa, at| {
                 let drawn = philox.words(Real::load(isa, &indices, at), 3);
                 for (word, column) in drawn.into_iter().zip(&mut words) {
                     word.uniform::<32>().store(column, at);

@@ -25,14 +25,12 @@ pub struct CollisionSummary {
 
 impl CollisionSummary {
     /// None if nothing follows.
-    pub(crate) fn of(machine: &Machine, event_rate_per_s: Option<f64>) -> Option<Self> {
+    pub(crate) fn of(collider: Option<&Machine>, events_per_crossing: Option<f64>) -> Option<Self> {
         let summary = Self {
-            geometric_luminosity: machine.geometric_luminosity(),
-            overlap: machine.pair_luminosity.map(|pair| pair.overlap()),
-            beam_beam_displacement: machine.beam_beam_displacement,
-            events_per_crossing: event_rate_per_s
-                .zip(machine.crossings_per_s())
-                .map(|(events, crossings)| events / crossings),
+            geometric_luminosity: collider.and_then(Machine::geometric_luminosity),
+            overlap: collider.and_then(|machine| machine.pair_luminosity).map(|pair| pair.overlap()),
+            beam_beam_displacement: collider.and_then(|machine| machine.beam_beam_displacement),
+            events_per_crossing,
         };
         (summary != Self::default()).then_some(summary)
     }

@@ -1,7 +1,6 @@
 //! Joining the summaries of jobs that differ only in their seed and their size.
 
 use super::{CrossSection, Integration, Note, Sample, Stretch, Summary};
-use crate::basics::sorting::sort_by_key;
 use crate::basics::{Error, Result};
 use crate::events::{Binning, Cut};
 use crate::machine::Key;
@@ -122,10 +121,9 @@ fn joined_stretches(jobs: &[Job]) -> Result<Vec<Stretch>> {
     let mut all: Vec<_> =
         jobs.iter().flat_map(|job| job.stretches().into_iter().map(|stretch| (stretch, job.name))).collect();
     // A batch of no events comes before the one that starts at the same place.
-    sort_by_key(&mut all, |(stretch, _)| {
-        (stretch.seed, stretch.first_candidate, stretch.end > stretch.first_candidate)
-    });
-    let (mut joined, mut last_name) = (Vec::<Stretch>::new(), "");
+    all.sort_by_key(|(stretch, _)| (stretch.seed, stretch.first_candidate, stretch.end > stretch.first_candidate));
+    let mut joined = Vec::<Stretch>::new();
+    let mut last_name = "";
     for (stretch, name) in all {
         match joined.last_mut().filter(|last| last.seed == stretch.seed && last.end >= stretch.first_candidate) {
             Some(last) if last.end == stretch.first_candidate => last.end = stretch.end,
@@ -166,7 +164,7 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
                 || !job.summary.stretches.is_empty()
         });
     // The result must not depend on the order in which the jobs were named.
-    sort_by_key(&mut jobs, |job| (job.summary.settings.seed, job.stretches().first().copied()));
+    jobs.sort_by_cached_key(|job| (job.summary.settings.seed, job.stretches().first().copied()));
     let first = jobs.iter().find(|job| job.has_circumference()).or(jobs.first());
     let first = first.ok_or_else(|| Error::Input("there is no summary to merge".into()))?;
 

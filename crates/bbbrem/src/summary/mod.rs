@@ -191,13 +191,10 @@ impl Summary {
             format_version: Self::FORMAT_VERSION,
             version: crate::basics::VERSION.into(),
             running_time_s: count.zip(rate).map(|(count, rate)| count as f64 / rate),
-            collision: match settings.on_gas() {
-                Some((machine, side)) => machine.gas_luminosities(side)[1].map(|passage| CollisionSummary {
-                    events_per_crossing: Some(cross_section.rate_per_s(passage)),
-                    ..Default::default()
-                }),
-                None => settings.machine.as_ref().and_then(|machine| CollisionSummary::of(machine, event_rate_per_s)),
-            },
+            collision: CollisionSummary::of(
+                settings.collider(),
+                settings.events_per_crossing(|luminosity| cross_section.rate_per_s(luminosity)),
+            ),
             settings,
             seeds: Vec::new(),
             stretches: Vec::new(),

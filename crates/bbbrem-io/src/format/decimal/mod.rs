@@ -67,7 +67,8 @@ impl Decimals {
     /// Short loops, because one long chain of dependent operations would leave the processor waiting.
     #[inline(always)]
     fn convert_with<S: Simd, const MOST: u8>(&mut self, simd: S, values: &[f64; BLOCK], unit: f64) {
-        let (table, zero) = (&**SCALES, f64x8::splat(simd, 0.0));
+        let table = &**SCALES;
+        let zero = f64x8::splat(simd, 0.0);
         let mut numbers = [[zero; 3]; BLOCK / LANES];
         for (values, numbers) in values.as_chunks::<LANES>().0.iter().zip(&mut numbers) {
             let scales: [_; LANES] = std::array::from_fn(|lane| table[(values[lane].to_bits() >> 52 & 0x7ff) as usize]);
@@ -107,12 +108,16 @@ impl Decimals {
     /// Writes one to the start of `text`, without trailing zeros, and returns its length, unless it is in doubt.
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, at: usize, text: &mut [u8; ROOM]) -> Option<u8> {
-        let (head, tail, places) = (&self.heads[at % BLOCK], self.tails[at % BLOCK], self.places[at % BLOCK]);
+        let head = &self.heads[at % BLOCK];
+        let tail = self.tails[at % BLOCK];
+        let places = self.places[at % BLOCK];
         if places.end == 0 {
             return None;
         }
-        let (shape, characters) = (shape_of(head), u64x2::from_slice(simd, head).bitcast::<u8x16<S>>());
-        let (start, exponent) = (characters.swizzle_dyn(u8x16::from_slice(simd, &shape.picks)), shape.exponent);
+        let shape = shape_of(head);
+        let characters = u64x2::from_slice(simd, head).bitcast::<u8x16<S>>();
+        let start = characters.swizzle_dyn(u8x16::from_slice(simd, &shape.picks));
+        let exponent = shape.exponent;
         start.store_slice(&mut text[..16]);
         text[places.tenth_digit.into()..][..8].copy_from_slice(&(tail | ASCII_ZEROS).to_le_bytes());
         text[places.exponent.into()..][..4].copy_from_slice(&exponent);
@@ -127,7 +132,8 @@ fn shape_of(head: &[u64; 2]) -> &'static Shape {
 
 /// The text that a number would have in a block.
 pub(super) fn text_of(value: f64, digits: Digits) -> Vec<u8> {
-    let (mut decimals, mut text) = (Decimals::new(digits), [0; ROOM]);
+    let mut decimals = Decimals::new(digits);
+    let mut text = [0; ROOM];
     decimals.convert(Level::new(), &[value]);
     let len = dispatch!(Level::new(), simd => decimals.write(simd, 0, &mut text));
     let len = len.unwrap_or_else(|| write_by_library(value, digits, &mut text));
@@ -142,8 +148,10 @@ pub(super) fn rounded(value: f64, digits: Digits) -> f64 {
 /// For a number whose digits are in doubt. Returns its length.
 #[cold]
 pub(super) fn write_by_library(value: f64, digits: Digits, text: &mut [u8]) -> u8 {
-    let (mut shortest, room) = (zmij::Buffer::new(), text.len());
-    let (shortest, mut rest) = (shortest.format(value), text);
+    let mut shortest = zmij::Buffer::new();
+    let room = text.len();
+    let shortest = shortest.format(value);
+    let mut rest = text;
     // Up to 15 digits, a normal double's shortest text is also its rounded one.
     let must_round = |&digits: &u8| {
         let significand = shortest.split('e').next().unwrap_or_default().trim_matches(['-', '0', '.']);

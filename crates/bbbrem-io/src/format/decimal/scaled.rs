@@ -58,7 +58,8 @@ impl<S: Simd> Scaled<S> {
         let product = size * high;
         let error = size.mul_add_precise(low, size.mul_sub_precise(high, product));
         let power_of_last_bit = f64x8::from_bits(size.to_bits() >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1075.0);
-        let (top, exponent) = (product.floor(), (power_of_last_bit * LOG10_2).floor() + 16.0);
+        let top = product.floor();
+        let exponent = (power_of_last_bit * LOG10_2).floor() + 16.0;
         Self { top, rest: ((product - top) + error) * 1e8, exponent, is_sure: top.simd_gt(0.0) }
     }
 
@@ -72,8 +73,10 @@ impl<S: Simd> Scaled<S> {
     #[inline(always)]
     fn filled(self) -> Self {
         let missing = choose(self.top.simd_lt(1e8), 1.0, 0.0);
-        let (digit, factor) = (missing * ((self.rest + 0.5) * 1e-7).floor(), missing.mul_add(9.0, 1.0));
-        let (top, rest) = (self.top.mul_add(factor, digit), digit.mul_add(-1e7, self.rest) * factor);
+        let digit = missing * ((self.rest + 0.5) * 1e-7).floor();
+        let factor = missing.mul_add(9.0, 1.0);
+        let top = self.top.mul_add(factor, digit);
+        let rest = digit.mul_add(-1e7, self.rest) * factor;
         Self { top, rest, exponent: self.exponent - missing, ..self }
     }
 
@@ -90,7 +93,8 @@ impl<S: Simd> Scaled<S> {
         let exact = Self::new(size, scale);
         let power_of_two = f64x8::from_bits(size.to_bits() & f64::INFINITY.to_bits());
         let half_bit = power_of_two * scale[0] * (0.5e8 * f64::EPSILON);
-        let (tens, ones) = ((exact.rest * 0.1).round_ties_even() * 10.0, exact.rest.round_ties_even());
+        let tens = (exact.rest * 0.1).round_ties_even() * 10.0;
+        let ones = exact.rest.round_ties_even();
         let excess = (exact.rest - tens).abs() - half_bit;
         // Below a power of two the bits are half as wide. From 1e8 up, the library's layout differs from ours.
         let is_usual = size.simd_gt(power_of_two) & size.simd_lt(1e8);
@@ -101,11 +105,13 @@ impl<S: Simd> Scaled<S> {
     /// To a multiple of `unit` in `top`: up to nine digits.
     #[inline(always)]
     pub fn rounded_in_top(size: f64x8<S>, scale: [f64x8<S>; 2], unit: f64) -> Self {
-        let (product, exponent) = (size * scale[0], Self::new(size, scale).exponent);
+        let product = size * scale[0];
+        let exponent = Self::new(size, scale).exponent;
         let is_short = product.simd_lt(1e8);
         let units = product * choose(is_short, 10.0 / unit, 1.0 / unit);
         let nearest = units.round_ties_even();
-        let (exponent, is_sure) = (exponent - choose(is_short, 1.0, 0.0), (units - nearest).abs().simd_lt(0.5 - DOUBT));
+        let exponent = exponent - choose(is_short, 1.0, 0.0);
+        let is_sure = (units - nearest).abs().simd_lt(0.5 - DOUBT);
         Self { top: nearest * unit, rest: f64x8::splat(size.simd, 0.0), exponent, is_sure }.capped()
     }
 

@@ -33,8 +33,10 @@ const IN_DOUBT: Shape =
     Shape { picks: [ZERO; 16], exponent: *b"e-00", places: [Places { tenth_digit: 0, exponent: 0, end: 0 }; 17] };
 
 const fn shape(is_negative: bool, exponent: i32) -> Shape {
-    let (mut shape, mut exponent_len) = (IN_DOUBT, 0);
-    let (sign, size) = (is_negative as usize, exponent.unsigned_abs() as usize);
+    let mut shape = IN_DOUBT;
+    let mut exponent_len = 0;
+    let sign = is_negative as usize;
+    let size = exponent.unsigned_abs() as usize;
     // The digits before the point, and the least that are shown.
     let (whole, least) = if exponent >= 0 && exponent < 8 { (size + 1, size + 2) } else { (1, 1) };
     let zeros = if exponent >= -5 && exponent < 0 { size } else { 0 };
@@ -49,7 +51,8 @@ const fn shape(is_negative: bool, exponent: i32) -> Shape {
         shape.exponent[end] = b'0' + (size % 10) as u8;
         exponent_len = end as u8 + 1;
     }
-    let (mut digit, tenth_digit) = (0, (sign + zeros + 10) as u8);
+    let mut digit = 0;
+    let tenth_digit = (sign + zeros + 10) as u8;
     while digit < 17 {
         let place = sign + zeros + digit + (zeros + digit >= whole) as usize;
         if digit < 9 {
@@ -63,7 +66,8 @@ const fn shape(is_negative: bool, exponent: i32) -> Shape {
 }
 
 pub(super) static SHAPES: [Shape; 512] = {
-    let (mut shapes, mut index) = ([IN_DOUBT; 512], 1);
+    let mut shapes = [IN_DOUBT; 512];
+    let mut index = 1;
     while index < 512 {
         shapes[index] = shape(index >= 256, index as i32 % 256 - BIAS);
         index += 1;

@@ -74,7 +74,8 @@ impl Groups {
         for place in (self.chunks.len()..self.columns).take(most) {
             let mut chunk = Chunk { offset: self.written, stored: 0, plain: 0 };
             for (page, plain_size) in self.full.column(place) {
-                (chunk.stored, chunk.plain) = (chunk.stored + page.len(), chunk.plain + plain_size);
+                chunk.stored += page.len();
+                chunk.plain += plain_size;
                 slices.push(IoSlice::new(page));
             }
             self.written += chunk.stored;

@@ -47,7 +47,8 @@ fn physical_type(kind: ColumnType) -> usize {
 /// A `RowGroup`.
 fn fill_group(fields: &mut Fields, Group { rows, chunks }: &Group, heads: &[(&str, ColumnType)]) {
     fields.struct_list(1, chunks.len(), |chunk, column| {
-        let (Chunk { offset, stored, plain }, (name, kind)) = (&chunks[column], heads[column]);
+        let Chunk { offset, stored, plain } = &chunks[column];
+        let (name, kind) = heads[column];
         // An offset that is required, but no longer used.
         chunk.i64(2, 0);
         chunk.structure(3, |about| {
@@ -69,7 +70,8 @@ fn fill_group(fields: &mut Fields, Group { rows, chunks }: &Group, heads: &[(&st
 
 /// The `FileMetaData`, with the `description` under the key `bbbrem`, and then its length and the magic word.
 pub(super) fn footer(columns: &ColumnChoice, groups: &[Group], description: &str) -> Vec<u8> {
-    let (mut bytes, heads) = (Vec::new(), Vec::from_iter(columns.heads()));
+    let mut bytes = Vec::new();
+    let heads = Vec::from_iter(columns.heads());
     push_struct(&mut bytes, |file| {
         file.i32(1, 1);
         file.struct_list(2, 1 + heads.len(), |element, place| match place.checked_sub(1).map(|column| heads[column]) {

@@ -26,11 +26,14 @@ fn is_repetitive(values: &[f64]) -> bool {
 
 pub(super) fn encode(columns: &ColumnChoice, events: &Events, piece: &mut Piece) -> io::Result<()> {
     const { assert!(cfg!(target_endian = "little"), "Parquet's doubles are copied as they lie in memory") };
-    let (rows, Piece { bytes, parts, .. }) = (events.len(), piece);
-    let (mut snappy, mut plain) = (snap::raw::Encoder::new(), Vec::new());
+    let rows = events.len();
+    let Piece { bytes, parts, .. } = piece;
+    let mut snappy = snap::raw::Encoder::new();
+    let mut plain = Vec::new();
     bytes.reserve_exact((8 * rows + 64) * columns.heads().len());
     for ((_, kind), values) in columns.heads().zip(events.chosen(columns)) {
-        let (start, plain_size) = (bytes.len(), if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows });
+        let start = bytes.len();
+        let plain_size = if kind == ColumnType::Int32 { 4 * rows } else { 8 * rows };
         let stored = if kind != ColumnType::Float64 || is_repetitive(&values) {
             plain.clear();
             push_plain(&mut plain, kind, &values);

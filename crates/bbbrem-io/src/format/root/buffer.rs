@@ -96,9 +96,11 @@ pub(super) struct Key<'a> {
 impl Key<'_> {
     /// The head of a record at `place`, before `size` bytes. A basket has `more` in its head.
     pub fn head(self, place: i64, size: usize, more: &[u8]) -> Buffer {
-        let (mut names, mut head) = (Buffer::default(), Buffer::default());
+        let mut names = Buffer::default();
+        let mut head = Buffer::default();
         names.string(self.class).string(self.name).string(self.title).bytes(more);
-        let (length, directory) = (34 + names.0.len(), if place == BEGIN { 0 } else { BEGIN });
+        let length = 34 + names.0.len();
+        let directory = if place == BEGIN { 0 } else { BEGIN };
         head.ints(&[(length + size) as i32]).shorts(&[LARGE + 4]).ints(&[size as i32, DATE]);
         head.shorts(&[length as i16, 1]).longs(&[place, directory]).bytes(&names.0);
         head
@@ -110,7 +112,8 @@ impl Key<'_> {
 
     /// A whole record. References within it count from the start of its head.
     pub fn record(self, place: i64, contents: impl FnOnce(&mut Buffer) -> &mut Buffer) -> Vec<u8> {
-        let (length, mut buffer) = (self.length(), self.head(place, 0, &[]));
+        let length = self.length();
+        let mut buffer = self.head(place, 0, &[]);
         let size = contents(&mut buffer).0.len() - length;
         buffer.0[..length].copy_from_slice(&self.head(place, size, &[]).0);
         buffer.0

@@ -30,7 +30,8 @@ fn fnv(bytes: impl Iterator<Item = u8>) -> i64 {
 }
 
 fn head(uuid: &[i64; 2], [keys, streamers, free]: Index) -> Vec<u8> {
-    let (mut head, mut names) = (Buffer::default(), Buffer::default());
+    let mut head = Buffer::default();
+    let mut names = Buffer::default();
     let before_directory = (FILE.length() + names.string(FILE.name).string(FILE.title).0.len()) as i32;
     head.bytes(b"root").ints(&[VERSION, BEGIN as i32]).longs(&[free.0 + i64::from(free.1), free.0]);
     head.ints(&[free.1, 1, before_directory]).bytes(&[8]).ints(&[0]).longs(&[streamers.0]).ints(&[streamers.1]);
@@ -68,7 +69,8 @@ impl Root {
 
 impl Progress {
     fn write_cluster(&mut self, sink: &mut Sink) -> io::Result<()> {
-        let (heads, mut slices) = (self.tree.add_cluster(self.waiting.rows, &mut self.written), Vec::new());
+        let heads = self.tree.add_cluster(self.waiting.rows, &mut self.written);
+        let mut slices = Vec::new();
         for (place, head) in heads.iter().enumerate() {
             slices
                 .extend([&head[..]].into_iter().chain(self.waiting.column(place).map(|part| part.0)).map(IoSlice::new));
@@ -92,7 +94,8 @@ impl Encoding for Root {
                 ColumnType::Int32 => bytes.extend(values.iter().flat_map(|&value| (value as i32).to_be_bytes())),
                 ColumnType::Int64 => bytes.extend(values.iter().flat_map(|&value| (value as i64).to_be_bytes())),
                 _ => {
-                    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => bytes.extend(values.iter().flat_map(|value| value.to_be_bytes())))
+                    let swapped = values.iter().flat_map(|value| value.to_be_bytes());
+                    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => bytes.extend(swapped))
                 }
             }
             parts.push((start..bytes.len(), bytes.len() - start));

@@ -31,7 +31,8 @@ def reference_of(line: Any) -> Any:
 
 def unique_names(line: Any) -> list[str]:
     """As `line.get_table()` has them: an element that stands in several places is pipe::0, pipe::1 and so on."""
-    counts, seen = Counter(line.element_names), defaultdict[str, Iterator[int]](itertools.count)
+    counts = Counter(line.element_names)
+    seen = defaultdict[str, Iterator[int]](itertools.count)
     return [f"{name}::{next(seen[name])}" if counts[name] > 1 else name for name in line.element_names]
 
 
@@ -114,7 +115,8 @@ def _rounded(value: Any) -> Any:
 
 def fingerprint(ring: Any) -> str:
     """Tells the lines of two studies apart, by their elements' names and settings to seven digits."""
-    digest, known = hashlib.sha256(str(ring.config.get("XTRACK_GLOBAL_XY_LIMIT")).encode()), set()
+    digest = hashlib.sha256(str(ring.config.get("XTRACK_GLOBAL_XY_LIMIT")).encode())
+    known = set()
     for name, element in zip(ring.element_names, _kinds(ring), strict=True):
         is_new = id(element) not in known and hasattr(element, "to_dict")
         known.add(id(element))

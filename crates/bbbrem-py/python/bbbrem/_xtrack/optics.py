@@ -15,7 +15,8 @@ Orbit = dict[str, Any]
 ORBIT = ("s", "x", "px", "y", "py", "zeta", "delta")
 
 # From these factors a turn on, an offset grows by more than the error of the one-turn matrix.
-TRANSVERSE_GROWTH, LONGITUDINAL_GROWTH = 1.01, 1.0001
+TRANSVERSE_GROWTH = 1.01
+LONGITUDINAL_GROWTH = 1.0001
 # For a ring with no optics to fit them to. xtrack's own are many times the height of a collider's beam.
 SMALL_STEPS = {"dx": 1e-8, "dpx": 1e-8, "dy": 1e-9, "dpy": 1e-9, "dzeta": 1e-5, "ddelta": 1e-6}
 CHECK_THE_RING = "Check that it is a stable ring, with `line.twiss()`, and that its cavities have the right phase"
@@ -63,10 +64,13 @@ def optics_of(ring: Any, remedy: str) -> Optics:
     if "quantum" in models:
         ring = trackable_copy(ring)
         ring.configure_radiation(radiation and "mean", beamstrahlung and "mean")
-    method, failure, steps = "6d" if cavities_of(ring) else "4d", None, SMALL_STEPS
+    method = "6d" if cavities_of(ring) else "4d"
+    failure = None
+    steps = SMALL_STEPS
     for first_steps in {}, {"steps_R_matrix": dict(SMALL_STEPS)}:
         try:
-            twiss, failure = ring.twiss(method=method, chrom=False, **first_steps), None
+            twiss = ring.twiss(method=method, chrom=False, **first_steps)
+            failure = None
             steps = {name: twiss.steps_R_matrix[name] for name in SMALL_STEPS}
             break
         except Exception as error:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._display import wording_of
 from .._notes import warn_caller
 from . import private
 from .line import place_of, reference_of, trackable_copy
@@ -55,7 +56,8 @@ def beams_of(settings: Mapping[str, Any]) -> tuple[dict[str, Beam], float | None
 def check_reference(line: Any, beam: Beam, has_energy: bool) -> None:
     """The line's reference particle must be one of the beam's."""
     reference = reference_of(line)
-    mass, own_energy = reference.mass0 / EV_PER_GEV, float(reference.energy0[0]) / EV_PER_GEV
+    mass = reference.mass0 / EV_PER_GEV
+    own_energy = float(reference.energy0[0]) / EV_PER_GEV
     if abs(mass / beam.mass - 1) > TOLERANCE or beam.charge != reference.q0:
         raise ValueError(
             f"`line` is for another species than the {beam.name}: its particle_ref has the charge {reference.q0:+g} "
@@ -78,7 +80,9 @@ def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[s
 
 def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool) -> dict[str, Any]:
     """The beam's frame is right-handed, with s along the beam and y up. Its origin is on the beam's centre."""
-    particle, energy, p0 = beam.name, beam.energy, beam.momentum
+    particle = beam.name
+    energy = beam.energy
+    p0 = beam.momentum
     direction = 1 if beam.is_forward else -1
     sin, cos = math.sin(beam.tilt), math.cos(beam.tilt)
 
@@ -99,7 +103,8 @@ def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: b
     if beam.has_hourglass:
         # Back to s = 0, where the beam has its nominal sizes.
         way = np.divide(along, p_along, out=np.zeros_like(along), where=p_along > 0)
-        across, y = across - way * p_across, y - way * py
+        across = across - way * p_across
+        y = y - way * py
     delta = np.sqrt(px**2 + py**2 + pz**2) / p0 - 1
     # One that has all but stopped is lost at the first magnet, whichever way it goes.
     if backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99)):
@@ -138,14 +143,15 @@ def to_particles(
         raise ValueError(f"particle must be {' or '.join(map(repr, beams))}, not {particle!r}")
     if line is None and at is not None:
         raise ValueError("`at` names a place in a line; pass line= too")
-    nominal, has_energy = beams[particle], "machine" in settings or "sqrt_s" in settings
+    nominal = beams[particle]
+    has_energy = "machine" in settings or "sqrt_s" in settings
     if not has_energy and (line is None or not settings):
         raise ValueError("these events have no nominal beams; make them with `machine`, or pass line= here")
     luminosity = own_luminosity if luminosity is None else luminosity
-    if luminosity is None or not 0 < luminosity < math.inf:
-        if settings.get("target") == "gas" and luminosity is None:
-            raise ValueError("loss rates on gas need the beam's current, gas.pressure, gas.start and gas.end")
-        raise ValueError("loss rates need a luminosity above zero; pass luminosity=, in cm^-2 s^-1")
+    if luminosity is None:
+        raise ValueError(f"loss rates {wording_of(settings)['rates_need']}")
+    if not 0 < luminosity < math.inf:
+        raise ValueError(f"`luminosity` must be above zero, in cm^-2 s^-1, not {luminosity}")
     import xtrack
 
     if line is not None:
@@ -159,7 +165,8 @@ def to_particles(
         keywords = coordinates | {"mass0": mass, "q0": nominal.charge, "pdg_id": nominal.pdg}
         keywords["p0c"] = nominal.momentum * EV_PER_GEV
     else:
-        place, remedy = place_of(line, at), "For a single pass, leave out `line` and `at`, and track with ele_start"
+        place = place_of(line, at)
+        remedy = "For a single pass, leave out `line` and `at`, and track with ele_start"
         optics = optics_of(trackable_copy(line), remedy)
         if optics.instability:
             warn_caller(UserWarning(f"`line` is unstable: {optics.instability}"))

@@ -10,7 +10,8 @@ from .._xtrack import xcoll
 from .._xtrack.optics import Optics
 
 # The beams' own field changes β* by less, as a rule. Lengths are rounded.
-BETA_TOLERANCE, LENGTH_TOLERANCE = 0.1, 5e-3
+BETA_TOLERANCE = 0.1
+LENGTH_TOLERANCE = 5e-3
 
 
 def _notes(found: Mapping[str, str]) -> list[Note]:

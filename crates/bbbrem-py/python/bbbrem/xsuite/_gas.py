@@ -37,7 +37,9 @@ def _curvatures(ring: Any, orbit: Orbit) -> NDArray[np.complex128]:
 
     That is not the curvature of the element's frame, which may be straight in a magnet that bends.
     """
-    table, lengths, place = ring.get_table(attr=True), np.diff(orbit["s"]), orbit["x"] + 1j * orbit["y"]
+    table = ring.get_table(attr=True)
+    lengths = np.diff(orbit["s"])
+    place = orbit["x"] + 1j * orbit["y"]
     own = {name: table[name][:-1] for name in ("k0l", "k0sl", "k1l", "k1sl", "shift_x", "shift_y", "rot_s_rad")}
     tilt = np.exp(1j * own["rot_s_rad"])
     offset = ((place[:-1] + place[1:]) / 2 - own["shift_x"] - 1j * own["shift_y"]) / tilt
@@ -54,7 +56,9 @@ class RingGas:
             raise ValueError(
                 "a study on gas needs gas.pressure, gas.density or gas.profile; add one to `machine` or `overrides`"
             )
-        own, self._length, self._stretch = machine[beam], length, _stretch(machine["gas"], length)
+        own = machine[beam]
+        self._length = length
+        self._stretch = _stretch(machine["gas"], length)
         # A pencil beam along z. The line gives it its spreads afterwards.
         self.machine = {
             "circumference": length,
@@ -89,7 +93,8 @@ class RingGas:
         Tracking can start only between elements. So a lepton starts at the nearer end of its element, on the
         trajectory that passes through its true state at the vertex.
         """
-        s, ends = self.source_s(events), self._orbit["s"]
+        s = self.source_s(events)
+        ends = self._orbit["s"]
         element = self._elements(s)
         place = element + (s - ends[element] > ends[element + 1] - s)
         way = np.where(self._is_map[element], 0.0, s - ends[place])
@@ -97,15 +102,18 @@ class RingGas:
         place %= len(self._is_map)
 
         normal = dice.standard_normal((6, len(s)))
-        zeta, before = self._spreads[0] * normal[4], self._spreads[1] * normal[5]
+        zeta = self._spreads[0] * normal[4]
+        before = self._spreads[1] * normal[5]
         beam_particle = np.einsum("nij,jn->in", self._betatron[place], normal[:4]) + self._dispersion[place].T * before
         x, px, y, py = beam_particle
 
         # Complex numbers hold both planes.
-        across, along = events[f"{beam}_px"] + 1j * events[f"{beam}_py"], events[f"{beam}_pz"]
+        across = events[f"{beam}_px"] + 1j * events[f"{beam}_py"]
+        along = events[f"{beam}_pz"]
         momentum = np.hypot(abs(across), along)
         kept = momentum / events[f"{beam}_in_pz"]
-        kick, bend = across / momentum, self._curvature[element] * (kept - 1) / kept
+        kick = across / momentum
+        bend = self._curvature[element] * (kept - 1) / kept
         # A lepton that has lost most of its energy would curl up on the way, where it is lost in any case.
         way = np.where(abs(bend * way) < 0.3, way, 0.0)
         position = x + 1j * y - kick * way + bend * way**2 / 2
@@ -115,7 +123,8 @@ class RingGas:
         return coordinates, place, {name: values[place] for name, values in self._orbit.items()}
 
     def notes(self, events: Columns) -> list[Note]:
-        found, (first, last) = {}, self._stretch
+        found = {}
+        (first, last) = self._stretch
         if last - first < (1 - LENGTH_TOLERANCE) * self._length:
             found["partial_profile"] = (
                 f"gas.profile covers only {first:.7g} to {last:.7g} m of the line's {self._length:.7g} m, so the rest "

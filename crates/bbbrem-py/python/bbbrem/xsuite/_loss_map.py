@@ -12,11 +12,13 @@ ORIGIN_BINS = 50
 
 def _draw_map(record: dict[str, Any], ax: Any) -> None:
     """A line for each element's whole loss rate, with a dot for that of each source."""
-    losses, settings = record["losses"], record["settings"]
+    losses = record["losses"]
+    settings = record["settings"]
     # One name may stand in several places, and a thick element loses particles along its length.
     metres = np.floor(losses["s"]).astype(int).astype(str)
     _, first, place = np.unique(np.char.add(metres, losses["element"]), return_index=True, return_inverse=True)
-    s, rates = losses["s"][first], np.bincount(place, losses["rate_per_s"])
+    s = losses["s"][first]
+    rates = np.bincount(place, losses["rate_per_s"])
     ax.set(xlabel="s [m]", ylabel="loss rate in an element [1/s]", xlim=(0, settings["line"]["length"]))
     if not len(s):
         ax.text(0.5, 0.5, "nothing was lost", ha="center", transform=ax.transAxes)

@@ -72,7 +72,9 @@ class StudyResult:
         self.notes: list[Note] = record["set_up_notes"] + self._notes()
 
     def _notes(self) -> list[Note]:
-        kappa, turns, near_kappa = self.settings["kappa"], self.settings["turns"], self._record["lost_near_kappa"]
+        kappa = self.settings["kappa"]
+        turns = self.settings["turns"]
+        near_kappa = self._record["lost_near_kappa"]
         found = {}
         if not self.loss_rate_per_s:
             found["nothing_lost"] = (
@@ -94,7 +96,8 @@ class StudyResult:
                 f"{100 * late:.2g} % of the losses come in the last {last} of {turns} turns, so more would follow, "
                 "and the lifetime is too long. Track more turns"
             )
-        own, whole = len(self.settings["at"]), self.settings["machine"].get("interaction_points")
+        own = len(self.settings["at"])
+        whole = self.settings["machine"].get("interaction_points")
         if whole and whole != own and "source_s" not in self.losses:
             found["interaction_points"] = (
                 f"this is the lifetime from the {own} in `at`, and the machine has {whole:g} interaction points. If "
@@ -124,7 +127,8 @@ class StudyResult:
         _core.write_whole(target, json.dumps(stored, default=np.ndarray.tolist, allow_nan=False))
 
     def _rows(self) -> list[tuple[str, str]]:
-        seconds, error = self.lifetime_s, self.lifetime_error_s
+        seconds = self.lifetime_s
+        error = self.lifetime_error_s
         particles = sum(run["particles"] for run in self._record["runs"])
         sources = "the gas all round" if "source_s" in self.losses else f"each of {', '.join(self.settings['at'])}"
         return [

@@ -44,7 +44,8 @@ def _with_neighbours(values: NDArray[Any]) -> NDArray[np.float64]:
 def allocate(particles: int, lost_shares: NDArray[np.float64]) -> NDArray[np.intp]:
     """Neyman's rule, in proportion to √(p(1 − p)). An edge between two strata counts for both."""
     shares = _with_neighbours(lost_shares)
-    doubts, even = np.sqrt(shares * (1 - shares)), np.full(len(shares), 1 / len(shares))
+    doubts = np.sqrt(shares * (1 - shares))
+    even = np.full(len(shares), 1 / len(shares))
     wanted = EVEN_SHARE * even + (1 - EVEN_SHARE) * (doubts / doubts.sum() if doubts.any() else even)
     return np.asarray(np.diff(np.round(particles * np.cumsum(wanted)), prepend=0), np.intp)
 
@@ -70,7 +71,9 @@ class Sample:
 
     def variance(self, is_lost: NDArray[np.bool_]) -> float:
         """Of the cross section of the lost ones, in mb²: within the strata, and from the pool between them."""
-        counts, sizes, shares = self._by_stratum(), self._by_stratum(self.shares_mb), self.lost_shares(is_lost)
+        counts = self._by_stratum()
+        sizes = self._by_stratum(self.shares_mb)
+        shares = self.lost_shares(is_lost)
         # Beside an edge, a stratum whose particles all fare alike may still hold a few others.
         is_open = _with_neighbours(shares) % 1 > 0
         doubtful = np.where(is_open & (shares % 1 == 0), 0.5 / (counts + 1), shares)
@@ -81,8 +84,12 @@ class Sample:
 
 def draw(generator: Generator, wanted: NDArray[np.intp], pool: int) -> Sample:
     """The first `wanted` events of each stratum, or as many as the pool has, in bounded memory."""
-    beam, kappa, count = generator.settings["radiator"], generator.settings["kappa"], len(wanted)
-    missing, spectrum, parts = wanted.copy(), np.zeros(SPECTRUM_BINS), []
+    beam = generator.settings["radiator"]
+    kappa = generator.settings["kappa"]
+    count = len(wanted)
+    missing = wanted.copy()
+    spectrum = np.zeros(SPECTRUM_BINS)
+    parts = []
     for done in range(0, pool, BATCH):
         columns, summary = generator._drawing().events(("events", str(min(BATCH, pool - done))), [])
         fractions = columns["photon_energy"] / columns[f"{beam}_in_energy"]
@@ -95,6 +102,8 @@ def draw(generator: Generator, wanted: NDArray[np.intp], pool: int) -> Sample:
         missing -= np.bincount(strata[rows], minlength=count)
         parts.append({name: column[rows] for name, column in (columns | {"x": fractions, "stratum": strata}).items()})
     chosen = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    fractions, strata, weights = chosen.pop("x"), chosen.pop("stratum"), chosen["weight"]
+    fractions = chosen.pop("x")
+    strata = chosen.pop("stratum")
+    weights = chosen["weight"]
     shares_mb = weights * spectrum.reshape(count, -1).sum(1)[strata] / np.bincount(strata, weights)[strata]
     return Sample(chosen, fractions, strata, count, shares_mb, spectrum, pool, json.loads(summary))

@@ -27,7 +27,8 @@ from ._result import DELTA_BINS, Record, StudyResult, joined
 JOULES_PER_EV = 1.602176634e-19
 # In m.
 SAME_PLACE = 0.1
-FEWEST_PARTICLES, MOST_PARTICLES = 10, 10_000_000
+FEWEST_PARTICLES = 10
+MOST_PARTICLES = 10_000_000
 
 
 def _count(name: str, given: float, least: int, most: int) -> int:
@@ -138,7 +139,9 @@ class Study:
         # On gas this one only checks the settings. The optics are the line's, so its emittances need no beta.
         is_on_gas = str(target).strip().lower() == "gas"
         self._generator = generator(machine=machine, overrides=overrides, ideal_beams=is_on_gas, seed=seed, **scale)
-        given, self.seed, self._runs = self._generator.settings, self._generator.seed, 0
+        given = self._generator.settings
+        self.seed = self._generator.seed
+        self._runs = 0
         kept = ("machine", "target", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
         self._settings: dict[str, Any] = {key: given[key] for key in kept if key in given}
         if is_on_gas:
@@ -149,7 +152,8 @@ class Study:
 
         settings = self._generator.settings
         beams, self._luminosity = beams_of(settings)
-        self._beam, (self._stored, self._lifetime_notes) = beams[radiator], _stored_particles(settings)
+        self._beam = beams[radiator]
+        (self._stored, self._lifetime_notes) = _stored_particles(settings)
         check_reference(line, self._beam, has_energy=True)
         self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
         self._ring = lines.trackable_copy(line)
@@ -185,7 +189,8 @@ class Study:
 
         count = _count("particles", particles, FEWEST_PARTICLES, MOST_PARTICLES)
         turns = _count("turns", turns, 1, 10**9)
-        total, style = count * turns * len(self._places), "tracking {percentage:3.0f} % |{bar}| {elapsed} < {remaining}"
+        total = count * turns * len(self._places)
+        style = "tracking {percentage:3.0f} % |{bar}| {elapsed} < {remaining}"
         with tqdm(total=total, bar_format=style, delay=2, mininterval=1, leave=False, disable=not progress) as bar:
             points = [self._run_at(point, count, turns, bar.update) for point in range(len(self._places))]
         # Cross sections are means over the points, and rates are sums.
@@ -198,7 +203,8 @@ class Study:
 
     def _run_at(self, point: int, count: int, turns: int, advance: Callable[[int], object]) -> Record:
         seed = derived_seed(self.seed, "study", self._runs, self._places[point])
-        generator, dice = self._generator._with_seed(seed), np.random.default_rng(seed)
+        generator = self._generator._with_seed(seed)
+        dice = np.random.default_rng(seed)
         pilot = _strata.pilot_sizes(count)
         lost_shares = np.zeros(len(pilot))
         if pilot.any():
@@ -219,7 +225,8 @@ class Study:
         import xtrack
 
         starts, places, orbit = self._starts(sample, point, dice)
-        seeds, size = dice.integers(1, 2**32, len(sample.strata), np.uint32), _tracking.block_size(self._ring)
+        seeds = dice.integers(1, 2**32, len(sample.strata), np.uint32)
+        size = _tracking.block_size(self._ring)
         # Particles that start near each other share a block.
         order = np.argsort(np.broadcast_to(places, len(seeds)), kind="stable")
         blocks = []
@@ -244,8 +251,11 @@ class Study:
         return coordinates_of(sample.columns, self._beam, has_reach=False), self._places[point], self._orbits[point]
 
     def _record(self, sample: _strata.Sample, ends: dict[str, NDArray[Any]], point: int, turns: int) -> Record:
-        is_lost, kappa, sigma = ends["is_lost"], self._settings["kappa"], sample.summary["cross_section"]
-        rates, length = sample.shares_mb[is_lost] * CM2_PER_MB * self._luminosity, self._settings["line"]["length"]
+        is_lost = ends["is_lost"]
+        kappa = self._settings["kappa"]
+        sigma = sample.summary["cross_section"]
+        rates = sample.shares_mb[is_lost] * CM2_PER_MB * self._luminosity
+        length = self._settings["line"]["length"]
         s = ends["s"][is_lost]
         losses = {
             "s": s if self._ring.reset_s_at_end_turn else s % length,

@@ -58,11 +58,14 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
 
     `advance` hears of the turns as they pass.
     """
-    first_energy, done, step = private.read(particles, "energy"), 0, 1
+    first_energy = private.read(particles, "energy")
+    done = 0
+    step = 1
     if np.ndim(place):
         _launch(ring, particles, place)
     while done < turns and (private.read(particles, "state") > 0).any():
-        start, step = time.perf_counter(), min(step, turns - done)
+        start = time.perf_counter()
+        step = min(step, turns - done)
         ring.track(particles, num_turns=step)
         done += step
         advance(step)

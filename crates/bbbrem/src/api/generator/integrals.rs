@@ -113,7 +113,8 @@ impl Generator {
             self.notes = Vec::from_iter(notes::suspect_machine(plan));
             return Ok(no_integral(plan));
         }
-        let (executor, bare) = (&plan.choices.executor, plan.without_bunches());
+        let executor = &plan.choices.executor;
+        let bare = plan.without_bunches();
         let strata = match &bare {
             Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![adapt::under_cuts(kernel, executor)?]))?,
             None if plan.adaptation == Adaptation::Multichannel && integrand == Integrand::PhotonEnergy => {
@@ -151,7 +152,8 @@ impl Generator {
         histograms: Vec<Binned>,
         start: Instant,
     ) -> Summary {
-        (summary.sample, summary.run) = (sample, Some(self.run_since(start)));
+        summary.sample = sample;
+        summary.run = Some(self.run_since(start));
         self.unreported_seconds = 0.0;
         summary.holding(&self.plan.binnings, histograms)
     }

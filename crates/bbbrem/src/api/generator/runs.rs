@@ -192,19 +192,10 @@ impl Generator {
             Amount::Crossings(count) => count,
         };
         parse::crossings(&count.to_string())?;
-        let on_gas = self.settings().on_gas().map(|(machine, side)| machine.gas_luminosities(side)[1]);
-        let problem = match &self.settings().machine {
+        let problem = match self.settings().events_per_crossing(|luminosity| luminosity) {
             _ if self.weighted => "the events of a crossing are counted, so they cannot be `weighted`; leave that out",
-            _ if on_gas.flatten().is_some() => return Ok(()),
-            _ if on_gas.is_some() => {
-                "the passages of a bunch need its bunch_population, or a current with bunches and a circumference; and \
-                 gas.pressure with gas.start and gas.end, or gas.profile"
-            }
-            Some(machine) if machine.crossings_per_s().and(machine.effective_luminosity()).is_some() => return Ok(()),
-            _ => {
-                "that needs a `machine` with bunches, a circumference or a repetition_rate, and a luminosity or the \
-                 populations and sizes that give one"
-            }
+            Some(_) => return Ok(()),
+            None => self.settings().crossings_need(),
         };
         Err(Error::setting("crossings", problem))
     }
@@ -249,7 +240,9 @@ impl Generator {
         let held_back = self.fixed_notes.iter().flatten().filter(|note| !self.notes.contains(note));
         summary.notes.extend(held_back.cloned());
         summary.notes.extend(only.filter(|_| self.weighted).and_then(notes::no_weights));
-        let (seed, executor, binnings) = (self.plan.choices.seed, &self.plan.choices.executor, &self.plan.binnings);
+        let seed = self.plan.choices.seed;
+        let executor = &self.plan.choices.executor;
+        let binnings = &self.plan.binnings;
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
         let kernel = &kernel.filling_only(only.map_or(ColumnSet::ALL, |choices| {
             let chosen = choices.iter().flat_map(|choice| choice.formulas());

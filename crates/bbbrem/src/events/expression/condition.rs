@@ -155,7 +155,8 @@ impl Condition {
                 return parts.iter().all(|part| part.keep(simd, events, rows.clone(), values, kept));
             }
             Self::Any(options) => {
-                let (mut trial, mut passing) = (Column::default(), Column::default());
+                let mut trial = Column::default();
+                let mut passing = Column::default();
                 let trial = &mut trial[..kept.len()];
                 for option in options {
                     trial.copy_from_slice(kept);

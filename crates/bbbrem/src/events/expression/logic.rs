@@ -53,7 +53,9 @@ impl Parser<'_> {
 
     fn comparison(&mut self) -> Result<Condition, Fault> {
         let start = self.peek().span.start;
-        let (mut left, mut intervals, mut direction) = (self.sum()?, Vec::<Interval>::new(), None);
+        let mut left = self.sum()?;
+        let mut intervals = Vec::<Interval>::new();
+        let mut direction = None;
         while let Word::Comparison { less, or_equal } = self.peek().word {
             let at = self.peek().span.start;
             if intervals.len() == 2 {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG10_E;
 
-use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, steps, vectorized};
+use crate::simd::{BLOCK, Column, Isa, Real, Scalar, Simd, for_lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
@@ -32,7 +32,7 @@ impl Operation {
 
     /// The result takes the place of the `first` operand.
     pub fn apply(self, simd: Simd, first: &mut Column, second: &Column, count: usize) {
-        vectorized!(simd, isa => for at in steps(isa, count.min(BLOCK)) {
+        for_lanes!(simd, count.min(BLOCK), |isa, at| {
             self.of(Real::load(isa, first, at), Real::load(isa, second, at)).store(first, at);
         });
     }
@@ -62,7 +62,8 @@ impl Operation {
 #[inline(always)]
 fn log10<I: Isa>(x: Real<I>) -> Real<I> {
     // The logarithm reads the exponent's bits, so it must stay away from both of their ends.
-    let (is_tiny, is_huge) = (x.lt(1e-200), x.gt(1e200));
+    let is_tiny = x.lt(1e-200);
+    let is_huge = x.gt(1e200);
     let scaled = x * is_tiny.select(1e100, is_huge.select(1e-100, 1.0));
     let log =
         scaled.ln_over(Real::splat(x.isa(), 1.0)).mul_add(LOG10_E, is_tiny.select(-100.0, is_huge.select(100.0, 0.0)));

@@ -43,7 +43,8 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, part: Range<usize>, table: &'a Table) -> Result<Self, Fault> {
-        let (tokens, mut open) = (tokens(&source.plain, part)?, Vec::new());
+        let tokens = tokens(&source.plain, part)?;
+        let mut open = Vec::new();
         for Token { word, span } in &tokens {
             match word {
                 Word::Sign('(') if open.len() == MAX_EXPRESSION_DEPTH => {
@@ -152,9 +153,11 @@ impl<'a> Parser<'a> {
     }
 
     fn signed(&mut self) -> Result<Term, Fault> {
-        let (start, mut is_negative) = (self.peek().span.start, false);
+        let start = self.peek().span.start;
+        let mut is_negative = false;
         while let Word::Sign(sign @ ('+' | '-')) = self.peek().word {
-            (is_negative, self.next) = (is_negative ^ (sign == '-'), self.next + 1);
+            is_negative ^= sign == '-';
+            self.next += 1;
         }
         let Token { word, span } = self.peek().clone();
         let term = match word {

@@ -137,7 +137,8 @@ impl Probe for Expression {
         }
         let mut stack: Vec<Column> = Vec::with_capacity(4);
         for (first, values) in rows.clone().step_by(BLOCK).zip(values.chunks_mut(BLOCK)) {
-            let (rows, mut height) = (first..rows.end.min(first + BLOCK), 0);
+            let rows = first..rows.end.min(first + BLOCK);
+            let mut height = 0;
             for step in self.steps.iter() {
                 if stack.len() == height {
                     stack.push(Column::default());

@@ -97,7 +97,8 @@ fn word(text: &str, first: char) -> Result<(Word, usize), String> {
         }
         '<' | '>' | '≤' | '≥' => {
             let with_sign = text[first.len_utf8()..].starts_with('=');
-            let (less, or_equal) = (matches!(first, '<' | '≤'), with_sign || matches!(first, '≤' | '≥'));
+            let less = matches!(first, '<' | '≤');
+            let or_equal = with_sign || matches!(first, '≤' | '≥');
             return Ok((Word::Comparison { less, or_equal }, first.len_utf8() + usize::from(with_sign)));
         }
         _ if text.starts_with("**") || matches!(first, '^' | '²') => {
@@ -120,7 +121,8 @@ fn word(text: &str, first: char) -> Result<(Word, usize), String> {
 
 /// The words of a part of the text. The last is [`Word::End`].
 pub(super) fn tokens(text: &str, part: Range<usize>) -> Result<Vec<Token>, Fault> {
-    let (mut tokens, mut rest) = (Vec::new(), text[part.clone()].trim_start());
+    let mut tokens = Vec::new();
+    let mut rest = text[part.clone()].trim_start();
     while let Some(first) = rest.chars().next() {
         let at = part.end - rest.len();
         let (word, length) = word(rest, first).map_err(|problem| (at, problem))?;

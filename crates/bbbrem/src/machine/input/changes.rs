@@ -21,7 +21,8 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
     let refuse = |problem: String| Error::Input(format!("'{shown}' {problem}"));
     let form = "write KEY=VALUE, as in sigma_y=50nm or positron.sigma_y=50nm";
     let (path, value) = change.split_once('=').ok_or_else(|| refuse(format!("has no =; {form}")))?;
-    let (path, value) = (path.to_lowercase().replace('-', "_"), value.trim());
+    let path = path.to_lowercase().replace('-', "_");
+    let value = value.trim();
     let (prefix, name) =
         path.split_once('.').map_or((None, path.trim()), |(prefix, name)| (Some(prefix.trim()), name.trim()));
     let of_gas = (prefix == Some(GAS_SECTION) && !name.is_empty()).then(|| format!("{GAS_SECTION}.{name}"));
@@ -49,7 +50,8 @@ fn split(change: &str) -> Result<(Option<&'static str>, Item)> {
 
 fn statement(changes: &[impl AsRef<str>]) -> Result<Statement> {
     refuse_too_many(changes.len())?;
-    let (mut items, mut sections) = (Vec::new(), std::collections::BTreeMap::<_, Vec<Item>>::new());
+    let mut items = Vec::new();
+    let mut sections = std::collections::BTreeMap::<_, Vec<Item>>::new();
     for change in changes {
         match split(change.as_ref())? {
             (Some(section), item) => sections.entry(section).or_default().push(item),

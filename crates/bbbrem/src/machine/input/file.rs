@@ -8,7 +8,6 @@ use toml::de::{DeTable, DeValue};
 use super::statement::{FORMAT_VERSION, GAS_SECTION, SHARED, Statement, refuse_too_many, with_gas_at_the_top};
 use crate::basics::Result;
 use crate::basics::quantity::show;
-use crate::basics::sorting::sort_by_key;
 use crate::gas::Profile;
 use crate::machine::Machine;
 use crate::machine::keys::{Entry, Item, Key, Typed, Value, at_line};
@@ -65,7 +64,7 @@ fn items(text: &str, table: &DeTable, depth: usize) -> Result<Vec<Item>> {
         };
         read.push(Item::new(key.get_ref(), depth, typed, Some(line_of(text, key.span().start))));
     }
-    sort_by_key(&mut read, |item| item.line);
+    read.sort_by_key(|item| item.line);
     Ok(read)
 }
 

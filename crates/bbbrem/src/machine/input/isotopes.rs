@@ -28,7 +28,8 @@ const ATOMS: [(&str, u32, f64); 12] = [
 /// No nucleus is further than 1 % from A u. One that is this far has its mass in the wrong unit.
 const MASS_TOLERANCE: f64 = 0.03;
 
-const PROTON: Species = Species { prefix: ION, symbol: "p", mass: PROTON_MASS, charge: 1, nucleons: 1, pdg: 2212 };
+const PROTON: Species =
+    Species { prefix: ION, symbol: "p", mass: PROTON_MASS, charge: 1, nucleons: 1, pdg: 2212, is_at_rest: false };
 
 /// The element, Z and A of Au-197, Au197 or 197Au, in any letter case.
 fn nuclide(name: &str) -> Option<(&'static str, i32, u32)> {
@@ -63,9 +64,10 @@ fn read(name: Option<&str>, mass: Option<f64>) -> Result<Species, String> {
         let atom = ATOMS.iter().find(|atom| (atom.0, atom.1) == (symbol, nucleons));
         let tabulated = atom.map(|atom| atom.2 * ATOMIC_MASS_UNIT - f64::from(charge) * ELECTRON_MASS);
         let pdg = 1_000_000_000 + 10_000 * charge + 10 * nucleons as i32;
-        Species { prefix: ION, symbol, mass: mass.or(tabulated).ok_or_else(unknown)?, charge, nucleons, pdg }
+        Species { symbol, mass: mass.or(tabulated).ok_or_else(unknown)?, charge, nucleons, pdg, ..PROTON }
     };
-    let (mass, about) = (mass.unwrap_or(species.mass), f64::from(nucleons) * ATOMIC_MASS_UNIT);
+    let mass = mass.unwrap_or(species.mass);
+    let about = f64::from(nucleons) * ATOMIC_MASS_UNIT;
     if (mass / about - 1.0).abs() > MASS_TOLERANCE {
         return Err(format!(
             "the mass of {name} is about {about:.4} GeV, not {mass}; give the nucleus's in GeV, where 1 u is {ATOMIC_MASS_UNIT}"

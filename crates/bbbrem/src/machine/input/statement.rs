@@ -36,7 +36,8 @@ pub(super) fn refuse_too_many(keys: usize) -> Result<()> {
 
 /// The key that an item names, if it belongs where it stands.
 fn key_of(item: &Item, section: Option<&str>) -> Result<Key> {
-    let (name, of_beam) = (&item.name, section.is_some());
+    let name = &item.name;
+    let of_beam = section.is_some();
     let problem = match Key::named(name) {
         Some(Key::Energy) if matches!(&item.typed, Typed::Quoted(text) if per_nucleon(text).is_some()) => {
             if section == Some(ION) {
@@ -177,7 +178,7 @@ impl Statement {
     fn absent(&self, base: Option<&Machine>, prefixes: [&str; 2], beams: &[Values; 2]) -> Option<usize> {
         let has_energy = |side: usize| beams[side].number(Key::Energy).is_some();
         let is_absent = |&side: &usize| {
-            let was_absent = base.map_or(!has_energy(side), |base| base.beams[side].species.is_gas());
+            let was_absent = base.map_or(!has_energy(side), |base| base.beams[side].is_absent());
             was_absent && has_energy(1 - side) && !self.sections.contains_key(prefixes[side])
         };
         (0..2).filter(|_| !prefixes.contains(&ION)).find(is_absent)

@@ -116,7 +116,8 @@ pub(in crate::machine) fn read_profile(typed: &Typed, header: Option<&str>) -> R
 }
 
 fn read_value(key: Key, typed: &Typed) -> Result<Value, String> {
-    let (name, kind) = (key.name(), key.row().kind);
+    let name = key.name();
+    let kind = key.row().kind;
     let named = |problem| format!("{name}: {problem}");
     let (limits, text) = match (kind, typed) {
         (_, Typed::Removed) => return Ok(Value::Removed),
@@ -228,7 +229,9 @@ impl Values {
         let is_value = |entry: &Entry| entry.value != Value::Removed;
         if let Some(rival) = key.rivals().find(|rival| self.0.get(rival).is_some_and(is_value) && is_value(&entry)) {
             let place = self.line(rival).map(|line| format!(" (line {line})")).unwrap_or_default();
-            let (name, rival, what) = (key.name(), rival.name(), key.row().gives.unwrap_or_default());
+            let name = key.name();
+            let rival = rival.name();
+            let what = key.row().gives.unwrap_or_default();
             return Err(at_line(entry.line, format!("{name} and {rival}{place} both give {what}; keep one")));
         }
         self.0.insert(key, entry);

@@ -1,11 +1,10 @@
 //! The channels together: drawing from them, and their density g = Σ αᵢ gᵢ.
 
-use super::mapping::{self, COORDINATES, Located, Mapping};
-use super::peak::{self, AXES, Peak, axes_with};
+use super::mapping::{COORDINATES, Located, Mapping};
+use super::peak::{self, AXES, Peak};
 use super::sites::{Sites, pair};
-use crate::sampling::Sampler;
 use crate::sampling::gaussian::gaussians;
-use crate::simd::{Column, Real, Simd, steps, vectorized};
+use crate::simd::{Column, Real, Simd, for_lanes};
 
 /// One way to draw points.
 #[derive(Clone, Debug)]
@@ -39,9 +38,11 @@ pub(crate) fn levelled(channels: &[Channel]) -> Vec<Channel> {
 /// The points of a block while they are drawn.
 #[derive(Default)]
 pub(crate) struct Draft {
+    /// Student's numbers.
     t: [Column; AXES],
-    mappings: Column,
-    coordinates: [Column; COORDINATES],
+    /// The number of each one's mapping, and its coordinates there.
+    pub mappings: Column,
+    pub coordinates: [Column; COORDINATES],
 }
 
 #[derive(Clone, Debug)]
@@ -50,8 +51,9 @@ pub(crate) struct Multichannel {
     /// The sum of the shares up to each channel but the last.
     thresholds: Vec<f64>,
     /// Those that any peak uses.
-    mappings: Vec<Mapping>,
-    pairs: Vec<usize>,
+    pub mappings: Vec<Mapping>,
+    pub pairs: Vec<usize>,
+    axes: Vec<usize>,
 }
 
 impl Multichannel {
@@ -66,6 +68,7 @@ impl Multichannel {
             thresholds: sums.take(channels.len() - 1).collect(),
             mappings: Mapping::ALL.into_iter().filter(|&mapping| peaks().any(|peak| peak.mapping == mapping)).collect(),
             pairs: (0..pair::COUNT).filter(|pair| peaks().any(|peak| peak.pairs.contains(pair))).collect(),
+            axes: (0..AXES).filter(|axis| peaks().any(|peak| peak.axes.contains(axis))).collect(),
             channels,
         }
     }
@@ -79,31 +82,32 @@ impl Multichannel {
         &self.channels
     }
 
-    /// The first half of drawing: each site's channel, from `choice`, and its Gaussian numbers in these `pairs`.
-    /// `uniform` has a column for each axis of a peak.
+    /// The first half of drawing: each site's channel, from `choice`, its coordinates, and its Gaussian numbers in these
+    /// `pairs`. `uniform` has a column for each axis of a peak. The process then turns the coordinates into points.
     pub fn choose(
         &self,
         simd: Simd,
         pairs: std::ops::Range<usize>,
-        (choice, uniform): (&Column, [&Column; AXES]),
+        choice: &Column,
+        uniform: [&Column; AXES],
         draft: &mut Draft,
         sites: &mut Sites,
     ) {
         for pair in pairs {
             let [radius, angle] = [0, 1].map(|i| uniform[COORDINATES + 2 * pair + i]);
-            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+            for_lanes!(simd, sites.count(), |isa, at| {
                 sites.store_pair(gaussians(Real::load(isa, radius, at), Real::load(isa, angle, at)), pair, at);
             });
         }
-        for axis in axes_with(&self.pairs) {
-            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
+        for &axis in &self.axes {
+            for_lanes!(simd, sites.count(), |isa, at| {
                 peak::student(Real::load(isa, uniform[axis], at)).store(&mut draft.t[axis], at);
             });
         }
         for row in 0..sites.count() {
             let channel = &self.channels[self.thresholds.partition_point(|&threshold| threshold <= choice[row])];
             sites.radiator[row] = channel.radiator;
-            draft.mappings[row] = channel.peak.as_ref().map_or(mapping::UNIFORM, |peak| peak.mapping.number());
+            draft.mappings[row] = channel.peak.as_ref().map_or(Mapping::UNIFORM, |peak| peak.mapping.number());
             match &channel.peak {
                 Some(peak) => peak.shape_row(row, &draft.t, &mut draft.coordinates, &mut sites.gaussians),
                 None => draft.coordinates.iter_mut().zip(uniform).for_each(|(column, u)| column[row] = u[row]),
@@ -111,19 +115,10 @@ impl Multichannel {
         }
     }
 
-    /// The second half, once the sites have their incoming pairs: their points.
-    pub fn place(&self, simd: Simd, sampler: &Sampler, draft: &Draft, sites: &mut Sites) {
-        mapping::place(simd, sampler, &draft.mappings, &draft.coordinates, sites);
-    }
-
-    /// Finds the coordinates that [`Self::density`] needs.
-    pub fn locate(&self, simd: Simd, sampler: &Sampler, located: &mut Located) {
-        located.locate(simd, sampler, &self.mappings, &self.pairs);
-    }
-
     pub fn density(&self, simd: Simd, located: &Located, density: &mut Column) {
         let sites = &located.sites;
-        let (mut own, mut distances2) = (Column::default(), Column::default());
+        let mut own = Column::default();
+        let mut distances2 = Column::default();
         density.fill(0.0);
         let has = [1.0, -1.0].map(|sign| sites.radiator[..sites.len].iter().any(|radiator| radiator * sign > 0.0));
         for channel in self.channels.iter().filter(|channel| has[usize::from(channel.radiator < 0.0)]) {
@@ -134,8 +129,9 @@ impl Multichannel {
                 }
                 None => &located.plain_density,
             };
-            vectorized!(simd, isa => for at in steps(isa, sites.count()) {
-                let (is_own, sum) = ((Real::load(isa, &sites.radiator, at) * channel.radiator).gt(0.0), Real::load(isa, density, at));
+            for_lanes!(simd, sites.count(), |isa, at| {
+                let is_own = (Real::load(isa, &sites.radiator, at) * channel.radiator).gt(0.0);
+                let sum = Real::load(isa, density, at);
                 is_own.select(Real::load(isa, own, at).mul_add(channel.a_priori_weight, sum), sum).store(density, at);
             });
         }

@@ -14,7 +14,7 @@ mod sites;
 mod slide;
 
 pub(crate) use channels::{Channel, Draft, Multichannel, levelled, scaled_to};
-pub(crate) use mapping::{COORDINATES, Located, Mapping};
+pub(crate) use mapping::{COORDINATES, LEAST_DISTANCE, Located, Mapping, SEAM, logit, odds_and_share, wrapped};
 pub(crate) use peak::{AXES, Matrix, Peak, Vector, axes_with, cholesky};
 pub(crate) use sites::{Sites, pair};
 pub(crate) use slide::Slide;

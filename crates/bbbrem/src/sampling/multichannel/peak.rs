@@ -24,9 +24,10 @@ pub(super) fn student<I: Isa>(u: Real<I>) -> Real<I> {
     s / ((1.0 - s) * (1.0 + s)).sqrt()
 }
 
-/// The mapping's coordinates, and the Gaussian numbers of these pairs.
-pub(crate) fn axes_with(pairs: &[usize]) -> Vec<usize> {
-    (0..COORDINATES).chain(pairs.iter().flat_map(|pair| [0, 1].map(|i| COORDINATES + 2 * pair + i))).collect()
+/// These coordinates of a mapping, and the Gaussian numbers of these pairs.
+pub(crate) fn axes_with(coordinates: &[usize], pairs: &[usize]) -> Vec<usize> {
+    let gaussians = pairs.iter().flat_map(|pair| [0, 1].map(|i| COORDINATES + 2 * pair + i));
+    coordinates.iter().copied().chain(gaussians).collect()
 }
 
 /// The lower triangular L with LLᵀ = `square` on these axes, if that is positive.
@@ -50,20 +51,28 @@ pub(crate) struct Peak {
     pub mapping: Mapping,
     /// The pairs of Gaussian numbers that it shapes. The others keep their own density.
     pub pairs: Vec<usize>,
-    axes: Vec<usize>,
+    /// All that it shapes, and the Gaussian numbers among them.
+    pub(super) axes: Vec<usize>,
+    beam_axes: Vec<usize>,
     pub centre: Vector,
     /// Lower triangular.
     shape: Matrix,
-    /// Row after row, without the zeros and the axes that it does not shape.
+    /// Row after row, up to the diagonal, without the Gaussian numbers that it does not shape.
     inverse_shape: Vec<f64>,
     /// The density at the centre.
     height: f64,
 }
 
 impl Peak {
-    /// `square` is shape · shapeᵀ, which is twice the covariance. `pairs` are in order.
-    pub fn new(mapping: Mapping, pairs: Vec<usize>, centre: Vector, square: &Matrix) -> Option<Self> {
-        let axes = axes_with(&pairs);
+    /// `square` is shape · shapeᵀ, which is twice the covariance. The process's `coordinates` and the `pairs` are in order.
+    pub fn new(
+        mapping: Mapping,
+        coordinates: &[usize],
+        pairs: Vec<usize>,
+        centre: Vector,
+        square: &Matrix,
+    ) -> Option<Self> {
+        let axes = axes_with(coordinates, &pairs);
         let shape = cholesky(square, &axes)?;
         let mut inverse_shape = [[0.0; AXES]; AXES];
         for &i in &axes {
@@ -72,10 +81,13 @@ impl Peak {
         }
         let height = axes.iter().map(|&i| 0.75 / shape[i][i]).product();
         let mut packed = Vec::new();
-        for (place, &i) in axes.iter().enumerate() {
-            packed.extend(axes[..=place].iter().map(|&j| inverse_shape[i][j]));
+        // A coordinate that the process lacks has a row of zeros, and so leaves the density as it is.
+        let beam_axes = axes_with(&[], &pairs);
+        let rows: Vec<usize> = (0..COORDINATES).chain(beam_axes.iter().copied()).collect();
+        for (place, &i) in rows.iter().enumerate() {
+            packed.extend(rows[..=place].iter().map(|&j| inverse_shape[i][j]));
         }
-        Some(Self { mapping, pairs, axes, centre, shape, inverse_shape: packed, height })
+        Some(Self { mapping, pairs, axes, beam_axes, centre, shape, inverse_shape: packed, height })
     }
 
     /// shape · shapeᵀ, and `otherwise` on the diagonal for the axes that it does not shape.
@@ -111,42 +123,49 @@ impl Peak {
         for (i, column) in coordinates[..COORDINATES].iter_mut().enumerate() {
             column[row] = from_first(i, i + 1);
         }
-        let beam_axes = &self.axes[COORDINATES..];
-        for (place, &i) in beam_axes.iter().enumerate() {
-            let terms = beam_axes[..=place].iter().map(|&j| self.shape[i][j] * t[j][row]);
+        for (place, &i) in self.beam_axes.iter().enumerate() {
+            let terms = self.beam_axes[..=place].iter().map(|&j| self.shape[i][j] * t[j][row]);
             gaussians[i - COORDINATES][row] = terms.fold(from_first(i, COORDINATES), |sum, term| sum + term);
         }
     }
 
     /// Gives each site's density, and its Σt².
     pub fn densities(&self, simd: Simd, located: &Located, densities: &mut Column, distances2: &mut Column) {
+        vectorized!(simd, |isa| self.densities_in_lanes(isa, located, densities, distances2));
+    }
+
+    #[inline(always)]
+    fn densities_in_lanes<I: Isa>(&self, isa: I, located: &Located, densities: &mut Column, distances2: &mut Column) {
         let (first_rows, other_rows) = self.inverse_shape.split_at(COORDINATES * (COORDINATES + 1) / 2);
-        let (coordinates, beam_axes) = (&located.coordinates[self.mapping as usize], &self.axes[COORDINATES..]);
-        vectorized!(simd, isa => {
-            let zero = Real::splat(isa, 0.0);
-            let mut offsets = [zero; AXES];
-            for at in steps(isa, located.sites.count()) {
-                let (mut product, mut distance2) = (zero + 1.0, zero);
-                for i in 0..COORDINATES {
-                    offsets[i] = Real::load(isa, &coordinates[i], at) - self.centre[i];
-                    let t = dot(&offsets[..=i], &first_rows[i * (i + 1) / 2..]);
-                    (product, distance2) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2));
-                }
-                let mut rows = other_rows;
-                for (place, &i) in (COORDINATES..AXES).zip(beam_axes) {
-                    offsets[place] = Real::load(isa, &located.sites.gaussians[i - COORDINATES], at) - self.centre[i];
-                    let t = dot(&offsets[..=place], rows);
-                    (product, distance2, rows) = (product * t.mul_add(t, 1.0), t.mul_add(t, distance2), &rows[place + 1..]);
-                }
-                let mut height = self.height * Real::load(isa, &located.stretch[self.mapping as usize], at);
-                for &pair in &self.pairs {
-                    height = height * Real::load(isa, &located.rarity[pair], at);
-                }
-                // Far out, the product overflows; `max` turns any NaN from that into zero.
-                (height / (product.squared() * product.sqrt())).max(0.0).store(densities, at);
-                distance2.store(distances2, at);
+        let coordinates = &located.coordinates[self.mapping as usize];
+        let zero = Real::splat(isa, 0.0);
+        let mut offsets = [zero; AXES];
+        for at in steps(isa, located.sites.count()) {
+            // Π(1 + t²) and Σt².
+            let mut product = zero + 1.0;
+            let mut distance2 = zero;
+            for i in 0..COORDINATES {
+                offsets[i] = Real::load(isa, &coordinates[i], at) - self.centre[i];
+                let t = dot(&offsets[..=i], &first_rows[i * (i + 1) / 2..]);
+                product = product * t.mul_add(t, 1.0);
+                distance2 = t.mul_add(t, distance2);
             }
-        });
+            let mut rows = other_rows;
+            for (place, &i) in (COORDINATES..AXES).zip(&self.beam_axes) {
+                offsets[place] = Real::load(isa, &located.sites.gaussians[i - COORDINATES], at) - self.centre[i];
+                let t = dot(&offsets[..=place], rows);
+                product = product * t.mul_add(t, 1.0);
+                distance2 = t.mul_add(t, distance2);
+                rows = &rows[place + 1..];
+            }
+            let mut height = self.height * Real::load(isa, &located.stretch[self.mapping as usize], at);
+            for &pair in &self.pairs {
+                height = height * Real::load(isa, &located.rarity[pair], at);
+            }
+            // Far out, the product overflows; `max` turns any NaN from that into zero.
+            (height / (product.squared() * product.sqrt())).max(0.0).store(densities, at);
+            distance2.store(distances2, at);
+        }
     }
 }
 

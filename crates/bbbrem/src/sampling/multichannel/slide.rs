@@ -36,14 +36,16 @@ impl Slide {
         rise: Real<I>,
         has_slopes: bool,
     ) -> Real<I> {
-        let (point, growth) = (sites.load_point(rise.isa(), at), rise.exp_m1());
+        let point = sites.load_point(rise.isa(), at);
+        let growth = rise.exp_m1();
         let factor = growth + 1.0;
         if self == Self::Fraction {
             let scale = 1.0 / point.x.mul_add(growth, 1.0);
             (point.x * factor * scale).store(&mut raised.point.x, at);
             return factor * scale.squared();
         }
-        let (area, relative) = (factor.squared(), point.relative * factor);
+        let area = factor.squared();
+        let relative = point.relative * factor;
         let (tau, room) = if self == Self::Spread { (point.tau * area, area.squared()) } else { (point.tau, area) };
         raised.point.store(&Point { tau, x: point.x, relative }, at);
         if !has_slopes {
