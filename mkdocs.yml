@@ -49,42 +49,42 @@ nav:
   - Home: README.md
   - Tutorial: tutorial.md
   - Guides:
-      - Describe a machine: machines.md
-      - Compute a lifetime: lifetimes.md
-      - Cuts, histograms and maps: cuts.md
-      - Real bunches and beam scans: beam-scans.md
-      - The field of the opposing bunch: beam-beam.md
-      - The gas in the pipe: gas.md
-      - Protons, nuclei and pile-up: eic.md
-      - Loss maps with Xsuite: loss-maps.md
-      - Detector programs: detectors.md
-      - Many jobs: many-jobs.md
-      - Python: python.md
-      - C, C++ and Fortran: c-and-fortran.md
+      - Describe a machine: guides/machines.md
+      - Compute a lifetime: guides/lifetimes.md
+      - Cuts, histograms and maps: guides/cuts.md
+      - Real bunches and beam scans: guides/beam-scans.md
+      - The field of the opposing bunch: guides/beam-beam.md
+      - The gas in the pipe: guides/gas.md
+      - Protons, nuclei and pile-up: guides/ions-and-pile-up.md
+      - Loss maps with Xsuite: guides/loss-maps.md
+      - Detector programs: guides/detectors.md
+      - Many jobs: guides/many-jobs.md
+      - Python: guides/python.md
+      - C, C++ and Fortran: guides/c-and-fortran.md
   - Reference:
-      - The command: command.md
-      - Machine keys: machine-keys.md
-      - Events: events.md
-      - Observables: observables.md
-      - Event files: formats.md
-      - Summaries: summary.md
-      - Notes: notes.md
-      - The Python API: python-api.md
-      - Performance: performance.md
-      - Platforms: platforms.md
-      - Glossary: glossary.md
+      - The command: reference/command.md
+      - Machine keys: reference/machine-keys.md
+      - Events: reference/event-columns.md
+      - Observables: reference/observables.md
+      - Event files: reference/event-files.md
+      - Summaries: reference/summaries.md
+      - Notes: reference/notes.md
+      - The Python API: reference/python-api.md
+      - Performance: reference/performance.md
+      - Platforms: reference/platforms.md
+      - Glossary: reference/glossary.md
   - Physics:
-      - The process: physics.md
-      - Beams and cut-offs: beam-model.md
-      - The model of the field: field-model.md
-      - The model of the gas: gas-model.md
-      - Sampling: sampling.md
-      - The program of 1994: classic.md
-      - Other generators: comparing.md
-      - Validation: validation.md
-      - Bibliography: bibliography.md
+      - The process: physics/radiative-process.md
+      - Beams and cut-offs: physics/beam-model.md
+      - The model of the field: physics/field-model.md
+      - The model of the gas: physics/gas-model.md
+      - Sampling: physics/sampling.md
+      - The program of 1994: physics/program-of-1994.md
+      - Other generators: physics/comparing.md
+      - Validation: physics/validation.md
+      - The physics in numpy: physics/in-numpy.md
+      - Bibliography: physics/bibliography.md
   - The project:
       - What each version offers: CHANGELOG.md
       - Contributing: CONTRIBUTING.md
       - Architecture: ARCHITECTURE.md
-      - The physics in numpy: reference.md

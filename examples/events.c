@@ -1,4 +1,4 @@
-/* A cross section, events and scatter from C. docs/c-and-fortran.md says how to build it. */
+/* A cross section, events and scatter from C. docs/guides/c-and-fortran.md says how to build it. */
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,1 +1,1 @@
-"""The physics of bbbrem once more, in numpy. docs/reference.md says what it is for."""
+"""The physics of bbbrem once more, in numpy. docs/physics/in-numpy.md says what it is for."""

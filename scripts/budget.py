@@ -57,7 +57,7 @@ def rows() -> list[list[str]]:
         ("annihilation", "annihilation, without the Z", "the mean of t/s", "no"),
         ("vacuum polarisation", "vacuum polarisation", "the mean of 2Δα(t), with the electron's loop", "no"),
     ]
-    tracking = "a study of a public lattice, which this script does not repeat", "[by tracking](loss-maps.md)"
+    tracking = "a study of a public lattice, which this script does not repeat", "[by tracking](../guides/loss-maps.md)"
     higher = "nothing of our own. The write-up of the generator BREMGE, at second hand, says well below 1 %.", "no"
     return [[label, fcc[name], kek[name], *rest] for name, label, *rest in measured] + [
         ["a sharp acceptance in place of tracking", "2 %", "not known", *tracking],

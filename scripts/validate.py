@@ -1,4 +1,4 @@
-"""Regenerates the tables and figures of docs/validation.md: scripts/environment python -m scripts.validate
+"""Regenerates the tables and figures of docs/physics/validation.md: scripts/environment python -m scripts.validate
 
 Given the names of some sections, such as `pulls`, it regenerates only those.
 """
@@ -22,7 +22,7 @@ from reference import closed_forms, values
 from scripts import budget
 
 ROOT = pathlib.Path(__file__).parent.parent
-PAGE = ROOT / "docs/validation.md"
+PAGE = ROOT / "docs/physics/validation.md"
 T_C = 3.56e-21
 CUTOFFS: dict[str, dict[str, Any]] = {
     "none": {},
@@ -41,7 +41,7 @@ def table(head: str, rows: Iterable[Iterable[object]]) -> str:
 
 def figure(name: str, description: str) -> str:
     plt.savefig(ROOT / f"docs/figures/{name}.svg", metadata={"Date": None, "Creator": None})
-    return f"![{description}](figures/{name}.svg)\n"
+    return f"![{description}](../figures/{name}.svg)\n"
 
 
 def sigma(precision: float, seed: int = 1, **settings: Any) -> bbbrem.CrossSection:

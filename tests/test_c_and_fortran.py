@@ -22,7 +22,7 @@ def prefix(tmp_path_factory):
     """An installation, by the command of the docs."""
     require(shutil.which("cargo-cinstall") and shutil.which("pkg-config"), "cargo-c or pkg-config")
     folder = tmp_path_factory.mktemp("prefix")
-    install = re.search(r"^cargo cinstall .*", (ROOT / "docs/c-and-fortran.md").read_text(), re.MULTILINE)[0]
+    install = re.search(r"^cargo cinstall .*", (ROOT / "docs/guides/c-and-fortran.md").read_text(), re.MULTILINE)[0]
     # In the usual folder, its own copy of cargo would make the next release build start afresh.
     environment = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target/cinstall")}
     subprocess.run(install.replace("$HOME/.local", str(folder)), shell=True, cwd=ROOT, env=environment, check=True)
@@ -161,7 +161,7 @@ def test_a_c_host_keeps_its_own_functions_and_its_floating_point_state(build):
 def test_the_installation_has_a_soname_and_serves_cmake(prefix):
     require(shutil.which("cmake"), "cmake")
     assert "libbbbrem.so.0" in subprocess.check_output(["readelf", "-d", prefix / "lib/libbbbrem.so"], text=True)
-    lists = re.search(r"^```cmake\n(.*?)^```", (ROOT / "docs/c-and-fortran.md").read_text(), re.MULTILINE | re.DOTALL)
+    lists = re.search(r"^```cmake\n(.*?)^```", (ROOT / "docs/guides/c-and-fortran.md").read_text(), re.MULTILINE | re.DOTALL)
     pathlib.Path("CMakeLists.txt").write_text(lists[1])
     shutil.copy(ROOT / "examples/events.c", ".")
     for line in (f"cmake -B build -DCMAKE_PREFIX_PATH={prefix}", "cmake --build build", "build/events"):

@@ -17,7 +17,7 @@ NOTES = {
 }
 TUTORIAL = ROOT / "docs/tutorial.md"
 ENVIRONMENT = os.environ | {"PATH": f"{RELEASE}{os.pathsep}{os.environ['PATH']}"}
-PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page):
@@ -66,8 +66,8 @@ def test_the_tutorial_shows_what_its_commands_print():
 def test_the_pages_that_messages_and_comments_name_exist():
     sources = [path for folder in ("crates", "scripts") for path in (ROOT / folder).rglob("*.[rph]*") if path.is_file()]
     text = "\n".join(path.read_text() for path in sources if path.suffix in (".rs", ".py", ".h"))
-    named = set(re.findall(r'(?:\\"(\w+)\\" in\s+\\?\s*)?(docs/[\w-]+\.md)', text))
-    assert {("ePIC", "docs/detectors.md"), ("", "docs/formats.md")} <= named
+    named = set(re.findall(r'(?:\\"(\w+)\\" in\s+\\?\s*)?(docs/[\w/-]+\.md)', text))
+    assert {("ePIC", "docs/guides/detectors.md"), ("", "docs/reference/event-files.md")} <= named
     for heading, page in named:
         assert f"# {heading}" in (ROOT / page).read_text()
 
@@ -79,7 +79,7 @@ def names_in(pattern, *sources):
 
 def listed_in(*pages):
     """The names that stand in the first column of a table."""
-    text = "\n".join((ROOT / "docs" / page).read_text() for page in pages)
+    text = "\n".join((ROOT / "docs/reference" / page).read_text() for page in pages)
     cells = re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
     return {name.replace("-", "_") for cell in cells for name in re.findall(r"(?:`|, )-*([a-z][\w-]*)", cell)}
 
@@ -102,7 +102,7 @@ def test_the_reference_has_every_setting_flag_and_command():
     flags = {flag.replace("-", "_") for flag in re.findall(r"^ +(?:-\w, )?--([\w-]+)", helps, re.MULTILINE)} - {"help"}
     assert len(settings) > 25 and {"kappa", "digits"} <= flags
     assert (settings | flags) - listed_in("command.md") == set()
-    assert all(f"| `bbbrem {command}" in (ROOT / "docs/command.md").read_text() for command in commands)
+    assert all(f"| `bbbrem {command}" in (ROOT / "docs/reference/command.md").read_text() for command in commands)
 
 
 def test_the_reference_has_every_column_and_observable():
@@ -111,7 +111,7 @@ def test_the_reference_has_every_column_and_observable():
     on_gas = set(bbbrem.Generator(machine="dafne", overrides=gas, target="gas", seed=1).events(1))
     assert columns | {name.replace("target_", "positron_") for name in on_gas - {"target_pdg"}} | {
         "target_pdg"
-    } == listed_in("events.md")
+    } == listed_in("event-columns.md")
 
     observables = set(re.findall(r"\w+", run("observables").stdout.split(":\n")[-1])) - columns
     listed = listed_in("observables.md")
@@ -120,15 +120,15 @@ def test_the_reference_has_every_column_and_observable():
 
 
 def test_the_reference_has_all_of_python():
-    shown = set(re.findall(r"^::: bbbrem\.(\S+)", (ROOT / "docs/python-api.md").read_text(), re.MULTILINE))
+    shown = set(re.findall(r"^::: bbbrem\.(\S+)", (ROOT / "docs/reference/python-api.md").read_text(), re.MULTILINE))
     inner = {f"{name}.{own}" for name in ("dask", "xsuite") for own in getattr(bbbrem, name).__all__}
     assert shown == set(bbbrem.__all__) - {"dask", "xsuite"} | inner
 
 
 def test_every_work_in_the_bibliography_is_cited():
     others = "".join(page.read_text() for page in PAGES if page.name != "bibliography.md")
-    works = re.findall(r"^## (.*)", (ROOT / "docs/bibliography.md").read_text(), re.MULTILINE)
-    assert works and [work for work in works if f"[{work}](bibliography.md#" not in others] == []
+    works = re.findall(r"^## (.*)", (ROOT / "docs/physics/bibliography.md").read_text(), re.MULTILINE)
+    assert works and [work for work in works if not re.search(rf"\[{re.escape(work)}]\(\S*bibliography.md#", others)] == []
 
 
 def test_the_version_is_the_same_everywhere():

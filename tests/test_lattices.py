@@ -159,7 +159,7 @@ def test_a_lines_own_kernel_is_used(monkeypatch):
 
 
 def test_the_recipe_for_merging_particles_keeps_their_place():
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/guides/python.md").read_text()
     [recipe] = [code for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "Particles.merge" in code]
     names = {}
     exec(recipe, names)

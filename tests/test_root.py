@@ -61,10 +61,10 @@ def test_the_bytes_depend_on_neither_the_threads_nor_the_name():
         ("-o - --format root", "name a file"),
         ("-o a.root.gz", "leave out .gz"),
         ("-o a.root --digits 9", "write a text format"),
-        ("-o a.hepmc3.tree.root", '"ePIC" in docs/detectors.md'),
-        ("-o a.edm4hep.root", "docs/detectors.md"),
+        ("-o a.hepmc3.tree.root", '"ePIC" in docs/guides/detectors.md'),
+        ("-o a.edm4hep.root", "docs/guides/detectors.md"),
         ("-o a.pairs", ".hepevt"),
-        ("-o a.hepmc2.gz", '"HepMC2" in docs/detectors.md'),
+        ("-o a.hepmc2.gz", '"HepMC2" in docs/guides/detectors.md'),
     ],
 )
 def test_what_cannot_be_written_is_refused_with_the_way_there(flags, remedy):

@@ -1,4 +1,4 @@
-"""The recipes of docs/detectors.md, in the real programs. scripts/check-consumers installs those, and runs this."""
+"""The recipes of docs/guides/detectors.md, in the real programs. scripts/check-consumers installs those, and runs this."""
 
 import json
 import os
@@ -28,7 +28,7 @@ CODES = {"electron": 11, "positron": -11, "ion": 1000791970, "photon": 22}
 
 
 def recipe(heading):
-    page = (ROOT / "docs/detectors.md").read_text()
+    page = (ROOT / "docs/guides/detectors.md").read_text()
     return re.search(rf"^## {heading}\n.*?^```bash\n(.*?)\n```", page, re.MULTILINE | re.DOTALL)[1]
 
 

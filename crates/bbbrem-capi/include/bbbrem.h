@@ -1,4 +1,4 @@
-/* The C interface of bbbrem. Units are GeV, m, rad and mb. See docs/c-and-fortran.md. */
+/* The C interface of bbbrem. Units are GeV, m, rad and mb. See docs/guides/c-and-fortran.md. */
 
 #ifndef BBBREM_H
 #define BBBREM_H
@@ -32,7 +32,7 @@ typedef enum BbbremStatus {
 typedef struct BbbremGenerator BbbremGenerator;
 
 /**
- * One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
+ * One event in the lab frame. Momenta are (px, py, pz, E). docs/reference/event-columns.md defines the fields.
  * An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in
  * the place of the beam that does not radiate.
  */

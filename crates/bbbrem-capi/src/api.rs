@@ -39,7 +39,7 @@ impl Extras {
     }
 }
 
-/// One event in the lab frame. Momenta are (px, py, pz, E). docs/events.md defines the fields.
+/// One event in the lab frame. Momenta are (px, py, pz, E). docs/reference/event-columns.md defines the fields.
 /// An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in
 /// the place of the beam that does not radiate.
 #[repr(C)]

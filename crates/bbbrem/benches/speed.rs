@@ -1,4 +1,4 @@
-//! Speed as ratios within one run: `cargo bench`. `docs/performance.md` has the results.
+//! Speed as ratios within one run: `cargo bench`. `docs/reference/performance.md` has the results.
 //!
 //! The contestants take turns, many times over, so that a busy machine slows all of them alike.
 

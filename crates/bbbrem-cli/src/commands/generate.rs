@@ -88,11 +88,11 @@ fn tell_of_losses(output: &Output, summary: &Summary, has_vertices: bool) {
         ));
     }
     if let Some(advice) = summary.settings.beams().filter(|_| format == Format::Lhe).and_then(advice_for_pythia) {
-        tell(&format!("note: {path}: {advice}; see docs/formats.md"));
+        tell(&format!("note: {path}: {advice}; see docs/reference/event-files.md"));
     }
     if format == Format::Hepmc3 && beams_vary(summary) {
         tell(&format!(
-            "note: the beams in {path} differ between records, so Rivet needs --ignore-beams; see docs/detectors.md"
+            "note: the beams in {path} differ between records, so Rivet needs --ignore-beams; see docs/guides/detectors.md"
         ));
     }
     if sample.overweight_events > 0 && !format.holds_weights() {

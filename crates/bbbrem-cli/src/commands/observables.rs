@@ -21,7 +21,7 @@ What is here for the photon holds for electron and positron too, and for an ion 
   target_pdg                      the code of the particle that recoils, on gas
 
 Expressions have + - * /, brackets, units, abs, sqrt, log10, hypot, min and max.
-A cut is 'a<b' or 'lo<a<hi', and cuts can be joined by and, or and not. docs/observables.md has more.
+A cut is 'a<b' or 'lo<a<hi', and cuts can be joined by and, or and not. docs/reference/observables.md has more.
 ";
 
 /// List what cuts, histograms and columns can be made of

@@ -1,4 +1,4 @@
-//! The event formats. `docs/formats.md` describes them. Each is a row of the `table`, and a file with its `Encoding`.
+//! The event formats. `docs/reference/event-files.md` describes them. Each is a row of the `table`, and a file with its `Encoding`.
 
 mod csv;
 mod decimal;

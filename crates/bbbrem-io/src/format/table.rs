@@ -121,18 +121,18 @@ const OTHERS: &[(&[&str], &str)] = &[
     (
         &[".hepmc3.tree.root", ".hepmc.tree.root", ".hepmc3.root", ".hepmc.root"],
         "this is the name of HepMC3's own tree; write .hepmc3, and convert it with the recipe under \"ePIC\" in \
-         docs/detectors.md. For a plain tree of columns, use another name that ends in .root",
+         docs/guides/detectors.md. For a plain tree of columns, use another name that ends in .root",
     ),
     (
         &[".edm4hep.root", ".edm4eic.root", ".slcio"],
-        "a detector simulation writes such a file; give it .hepmc3 or .hepevt, as in docs/detectors.md",
+        "a detector simulation writes such a file; give it .hepmc3 or .hepevt, as in docs/guides/detectors.md",
     ),
     (
         &[".pairs"],
         "this is GUINEA-PIG's list of leptons, which has no room for a photon; ddsim also reads .hepevt, as in \
-         docs/detectors.md",
+         docs/guides/detectors.md",
     ),
-    (&[".hepmc2"], "write .hepmc3, and convert it with the recipe under \"HepMC2\" in docs/detectors.md"),
+    (&[".hepmc2"], "write .hepmc3, and convert it with the recipe under \"HepMC2\" in docs/guides/detectors.md"),
 ];
 
 impl Format {

@@ -1,4 +1,4 @@
-//! Adaptive multichannel importance sampling, for cuts, for rare bins and for separated beams. See `docs/sampling.md`.
+//! Adaptive multichannel importance sampling, for cuts, for rare bins and for separated beams. See `docs/physics/sampling.md`.
 //!
 //! | Step | Module | Method |
 //! |---|---|---|

@@ -175,6 +175,26 @@ mod tests {
     use crate::adapt::toy::{self, *};
     use crate::events::Binned;
     use crate::integrate::{Integrand, integrate};
+    use crate::summary::CrossSection;
+
+    /// Every seed has the same adaptation, so one serves them all.
+    #[test]
+    fn results_under_cuts_are_unbiased_and_their_errors_honest() {
+        const SEEDS: u64 = 60;
+        let reference: serde_json::Value =
+            serde_json::from_str(include_str!("../../tests/physics/reference.json")).unwrap();
+        let (expected, doubt): (f64, f64) =
+            serde_json::from_value(reference["cuts"]["91.2, photon_angle>1mrad"].clone()).unwrap();
+        let strata = [under_cuts(&toy::kernel("photon_angle>1mrad"), &EXECUTOR).unwrap()];
+        let of_seed = |seed| integrate(&strata, &EXECUTOR, seed, Integrand::One, &[], 1e-3).unwrap().cross_section;
+        let results = Vec::from_iter((0..SEEDS).map(of_seed));
+        let mean = |value: &dyn Fn(&CrossSection) -> f64| results.iter().map(value).sum::<f64>() / SEEDS as f64;
+        let (centre, error, root) = (mean(&|own| own.value_mb), mean(&|own| own.error_mb), (SEEDS as f64).sqrt());
+        assert!(doubt < 0.5 * error && (centre - expected).abs() < 3.5 * doubt.hypot(error / root), "{centre:e}");
+        let pull = |own: &CrossSection| (own.value_mb - centre) / own.error_mb;
+        let width = mean(&|own| pull(own).powi(2)).sqrt();
+        assert!((width - 1.0).abs() < 2.5 / root && results.iter().all(|own| pull(own).abs() < 5.0), "{width}");
+    }
 
     #[test]
     fn the_strata_add_up_and_fill_each_bin_of_a_tail() {

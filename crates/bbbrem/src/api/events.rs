@@ -6,7 +6,7 @@ use crate::basics::{Error, Result};
 use crate::events::{ColumnChoice, Event, EventColumns, Expression};
 use crate::summary::Summary;
 
-/// Events as columns, named as in `docs/events.md`.
+/// Events as columns, named as in `docs/reference/event-columns.md`.
 #[derive(Clone)]
 pub struct Events {
     stored: EventColumns,

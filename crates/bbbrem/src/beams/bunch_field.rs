@@ -1,4 +1,4 @@
-//! The field of a bunch in its own frame, and a particle's way through it. See `docs/field-model.md`.
+//! The field of a bunch in its own frame, and a particle's way through it. See `docs/physics/field-model.md`.
 //!
 //! The bunch moves at c along n, so its field depends on the time only through the lag ℓ = ct − n·r. A particle then
 //! keeps h = E − n·p, and its momentum across n changes as dp/dℓ = 2 N Z z α ħc λ(ℓ) F.

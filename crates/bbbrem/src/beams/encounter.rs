@@ -1,4 +1,4 @@
-//! An impact parameter for each event, and the luminosity of the bunches at it. See `docs/beam-model.md`.
+//! An impact parameter for each event, and the luminosity of the bunches at it. See `docs/physics/beam-model.md`.
 //!
 //! The spectator is at ρ = ħc z/√τ from the radiating particle, along its recoil. The event is weighted with the
 //! luminosity of the two bunches when the spectator's is moved by −ρ, over that of the centred bunches.

@@ -1,4 +1,4 @@
-//! Where two bunches of any shape meet, and with what luminosity. See `docs/beam-model.md`.
+//! Where two bunches of any shape meet, and with what luminosity. See `docs/physics/beam-model.md`.
 //!
 //! z is drawn as for rigid bunches. At that z, two coordinates of the first particle are exactly Gaussian: its lag
 //! u behind its bunch's centre, and its distance v from its bunch's axis. With the second bunch moved by dx, the second

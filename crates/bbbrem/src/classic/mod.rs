@@ -1,7 +1,7 @@
 //! BBBREM as published: R. Kleiss and H. Burkhardt, Comput. Phys. Commun. 81 (1994) 372.
 //!
 //! An independent implementation of the paper's algorithm, with its constants, its frame and its random
-//! numbers, that reproduces its test run digit for digit. See `docs/classic.md`.
+//! numbers, that reproduces its test run digit for digit. See `docs/physics/program-of-1994.md`.
 //!
 //! ```
 //! use bbbrem::classic::{Generator, Random, Totals};

@@ -134,7 +134,7 @@ impl Table {
 
 impl Observable {
     /// What cuts and histograms take with any machine of electrons and positrons whose sizes are known.
-    /// `docs/observables.md` defines these, and those of ions and of impact parameters.
+    /// `docs/reference/observables.md` defines these, and those of ions and of impact parameters.
     pub fn all() -> &'static [Self] {
         &USUAL
     }

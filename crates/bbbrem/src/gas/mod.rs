@@ -1,5 +1,5 @@
 //! The gas in the beam pipe: its molecules, their pressures along the pipe, and their atoms as spectators.
-//! See `docs/gas-model.md`.
+//! See `docs/physics/gas-model.md`.
 
 mod atom;
 mod composition;

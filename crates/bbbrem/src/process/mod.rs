@@ -1,4 +1,4 @@
-//! The process: kinematics, matrix element, cut-offs and closed forms. See `docs/physics.md`.
+//! The process: kinematics, matrix element, cut-offs and closed forms. See `docs/physics/radiative-process.md`.
 //!
 //! In the centre-of-mass frame the radiating lepton p1 → p2 moves along +z, the spectator
 //! q1 → q2 along −z, and k is the photon. Their masses are m and μ. q = q1 − q2, τ = −q², Δi = pi·k.

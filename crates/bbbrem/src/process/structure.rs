@@ -1,4 +1,4 @@
-//! The spectator's form factors. See `docs/physics.md`.
+//! The spectator's form factors. See `docs/physics/radiative-process.md`.
 
 use super::Spectator;
 use crate::basics::constants::{ALPHA, HBAR_C, M, M2, PROTON_MASS, PROTON_MOMENT};

@@ -1,4 +1,4 @@
-//! The plain sampler: from the unit cube to phase space, with no rejection and no loop. See `docs/sampling.md`.
+//! The plain sampler: from the unit cube to phase space, with no rejection and no loop. See `docs/physics/sampling.md`.
 
 use super::azimuth::AzimuthMap;
 use super::fraction::{FractionMap, FractionRange};

@@ -28,11 +28,11 @@ pub enum Target {
     /// The other beam.
     #[default]
     Beam,
-    /// The gas in the pipe, which the machine describes. See `docs/gas.md`.
+    /// The gas in the pipe, which the machine describes. See `docs/guides/gas.md`.
     Gas,
 }
 
-/// How photons that are exchanged over large distances are left out. See `docs/beam-model.md`.
+/// How photons that are exchanged over large distances are left out. See `docs/physics/beam-model.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

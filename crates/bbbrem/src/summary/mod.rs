@@ -1,4 +1,4 @@
-//! The record of a run. Serialised, it is the JSON of `docs/summary.md`.
+//! The record of a run. Serialised, it is the JSON of `docs/reference/summaries.md`.
 
 mod collision;
 mod merge;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::machine::Machine;
 
-/// A warning that goes with a result. Ordinary runs have none. `docs/notes.md` lists the codes.
+/// A warning that goes with a result. Ordinary runs have none. `docs/reference/notes.md` lists the codes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Note {

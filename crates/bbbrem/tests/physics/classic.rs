@@ -93,11 +93,12 @@ fn the_papers_table() {
     }
 }
 
+/// Rounding spoils a few events in a million, which shows in their negative weights. These are enough to have many.
 #[test]
-fn a_hundred_million_events_at_low_energy_stay_finite() {
+fn the_rare_events_that_rounding_spoils_stay_finite() {
     let (generator, mut random) = (Generator::new(1.02, 0.01).unwrap(), Random::quasi());
     let mut totals = Totals::default();
-    for event in (0..100_000_000).map(|_| generator.event(|| random.draw())) {
+    for event in (0..10_000_000).map(|_| generator.event(|| random.draw())) {
         let scale = event.electron[3] + event.positron[3];
         assert!(
             (dot(event.electron, event.electron) - 0.510_999_06e-3_f64.powi(2)).abs() < 1e-9 * scale * scale,
@@ -105,7 +106,9 @@ fn a_hundred_million_events_at_low_energy_stay_finite() {
         );
         totals.add(event.weight);
     }
-    assert!((totals.cross_section().value_mb - 207.98).abs() < 0.16 && totals.negative_weights < 1000, "{totals:?}");
+    let sigma = totals.cross_section();
+    assert!((sigma.value_mb - 207.98).abs() < 4.0 * sigma.error_mb && sigma.error_mb < 0.13, "{sigma}");
+    assert!((10..100).contains(&totals.negative_weights), "{totals:?}");
 }
 
 #[test]

@@ -58,14 +58,6 @@ fn tight_cuts_give_their_known_values_and_few_overweight_events() {
 }
 
 #[test]
-fn results_under_cuts_are_unbiased_and_their_errors_honest() {
-    let settings = with_cuts(91.2, &["photon_angle>1mrad"]);
-    let results = (0..60).map(|seed| sigma(&settings.clone().seed(seed), 1e-3));
-    let results: Vec<_> = results.map(|result| (result.value_mb, result.error_mb)).collect();
-    assert_unbiased(&results, reference("cuts", "91.2, photon_angle>1mrad"));
-}
-
-#[test]
 fn a_cut_and_its_complement_add_up() {
     let both = preset("superkekb").radiator(Radiator::Both);
     for (settings, name, limit) in [

@@ -101,7 +101,7 @@ fn lines<'a>(entries: impl Iterator<Item = (&'a Key, &'a Entry)>) -> String {
 }
 
 impl Machine {
-    /// Reads and checks the text of a machine file. See `docs/machines.md`.
+    /// Reads and checks the text of a machine file. See `docs/guides/machines.md`.
     ///
     /// This crate reads no file, so a `gas.profile` must be the table itself. `bbbrem_io::load_machine` also takes a path.
     pub fn from_toml(text: &str) -> Result<Self> {
