@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import warnings
 
 import numpy as np
 import pytest
@@ -161,7 +162,9 @@ def test_a_c_host_keeps_its_own_functions_and_its_floating_point_state(build):
 def test_the_installation_has_a_soname_and_serves_cmake(prefix):
     require(shutil.which("cmake"), "cmake")
     assert "libbbbrem.so.0" in subprocess.check_output(["readelf", "-d", prefix / "lib/libbbbrem.so"], text=True)
-    lists = re.search(r"^```cmake\n(.*?)^```", (ROOT / "docs/guides/c-and-fortran.md").read_text(), re.MULTILINE | re.DOTALL)
+    lists = re.search(
+        r"^```cmake\n(.*?)^```", (ROOT / "docs/guides/c-and-fortran.md").read_text(), re.MULTILINE | re.DOTALL
+    )
     pathlib.Path("CMakeLists.txt").write_text(lists[1])
     shutil.copy(ROOT / "examples/events.c", ".")
     for line in (f"cmake -B build -DCMAKE_PREFIX_PATH={prefix}", "cmake --build build", "build/events"):
@@ -180,13 +183,16 @@ def test_c_gives_the_crossings_and_impact_parameters_of_python(build):
 
 
 @pytest.mark.parametrize("linking", ["static"], indirect=True)
-def test_c_gives_the_events_on_gas_of_python(build):
+@pytest.mark.parametrize("process", ["radiative", "elastic"])
+def test_c_gives_the_events_on_gas_of_python(build, process):
     pathlib.Path("profile.csv").write_text("s [m], H2O [Pa]\n-3, 1e-7\n4, 2e-7\n")
     build("cc", "tests/gas.c", "-std=c99", *STRICT)
     settings = {"machine": "superkekb", "overrides": {"gas.profile": "profile.csv"}, "target": "gas", "seed": 1}
-    events = bbbrem.Generator(**settings).events(100)
-    expected = np.transpose([events[name] for name in ("target_pdg", "target_energy", "vertex_z")])
-    assert np.array_equal(numbers(output(), "event"), expected)
+    with warnings.catch_warnings(action="ignore", category=bbbrem.ResultWarning):
+        events = bbbrem.Generator(process=process, **settings).events(100)
+    of_photon = events["photon_energy"] + events["delta1"] if process == "radiative" else np.zeros(100)
+    expected = np.transpose([*(events[name] for name in ("target_pdg", "target_energy", "vertex_z")), of_photon])
+    assert np.array_equal(numbers(output(process), "event"), expected)
 
 
 def test_the_header_declares_only_our_own_names():

@@ -128,7 +128,9 @@ def test_the_reference_has_all_of_python():
 def test_every_work_in_the_bibliography_is_cited():
     others = "".join(page.read_text() for page in PAGES if page.name != "bibliography.md")
     works = re.findall(r"^## (.*)", (ROOT / "docs/physics/bibliography.md").read_text(), re.MULTILINE)
-    assert works and [work for work in works if not re.search(rf"\[{re.escape(work)}]\(\S*bibliography.md#", others)] == []
+    assert (
+        works and [work for work in works if not re.search(rf"\[{re.escape(work)}]\(\S*bibliography.md#", others)] == []
+    )
 
 
 def test_the_version_is_the_same_everywhere():

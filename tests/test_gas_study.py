@@ -41,7 +41,8 @@ def linear_ring(second_dispersion=0.0):
 
 
 def study(line, gas=EVEN, beam=BEAM, **settings):
-    return Study(line, machine={"electron": beam, "gas": gas}, target="gas", **{"kappa": 0.004, "seed": 1} | settings)
+    usual = {"kappa": 0.004, "seed": 1, "process": "radiative"}
+    return Study(line, machine={"electron": beam, "gas": gas}, target="gas", **usual | settings)
 
 
 def loss_rate(gas, acceptance):
@@ -116,7 +117,7 @@ def test_a_real_lattice_is_saved_merged_pickled_and_drawn():
     # The hardest are lost within a few metres of where they radiate.
     way = (both.losses["s"] - both.losses["source_s"])[both.losses["turn"] == 0] % own._settings["line"]["length"]
     assert 0.5 < np.median(way) < 8 and np.all(both.losses["turn"] >= 0)
-    assert "where they radiated" in both.plot()[0].get_legend().get_texts()[-1].get_text()
+    assert "where they scattered" in both.plot()[0].get_legend().get_texts()[-1].get_text()
 
 
 def test_a_profile_may_start_before_the_line_and_says_what_it_leaves_out():
@@ -140,6 +141,7 @@ def test_a_profile_may_start_before_the_line_and_says_what_it_leaves_out():
         ({"beam": {"energy": 45.6}}, "bunch_population"),
         ({"gas": {"profile": {"s [km]": [0, 300], "CO [Pa]": [1, 1]}}}, "check its unit"),
         ({"cutoff": "beam-size"}, "means nothing on gas"),
+        ({"process": "coulomb"}, "'both', 'radiative' or 'elastic'"),
     ],
 )
 def test_bad_input_is_refused(settings, message):

@@ -1,4 +1,4 @@
-"""The recipes of docs/guides/detectors.md, in the real programs. scripts/check-consumers installs those, and runs this."""
+"""The recipes of docs/guides/detectors.md in the real programs, which scripts/check-consumers installs."""
 
 import json
 import os

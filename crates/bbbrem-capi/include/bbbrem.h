@@ -34,7 +34,7 @@ typedef struct BbbremGenerator BbbremGenerator;
 /**
  * One event in the lab frame. Momenta are (px, py, pz, E). docs/reference/event-columns.md defines the fields.
  * An ion is in the place of the lepton that its machine lacks. On gas, the nucleus or the electron that recoils is in
- * the place of the beam that does not radiate.
+ * the place of the beam that does not radiate. An elastic event has zeros for the photon, `delta1` and `delta2`.
  */
 typedef struct BbbremEvent {
   /**

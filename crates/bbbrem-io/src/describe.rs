@@ -1,6 +1,6 @@
 //! Settings in words, for terminals and captions.
 
-use bbbrem::{Cutoff, Machine, NominalBeam, Radiator, RunSettings, Target, rounded};
+use bbbrem::{Cutoff, Machine, NominalBeam, Process, Radiator, RunSettings, Target, rounded};
 
 /// Users' text on one line, without the characters that would steer a terminal or break XML.
 pub fn printable(text: &str) -> String {
@@ -83,15 +83,19 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     let with_gas = settings.machine.as_ref().filter(|_| colliding.is_none() || settings.kappa.is_none());
     let unstated = colliding.filter(|machine| machine.luminosity().is_none());
     let stand_in = unstated.and_then(Machine::geometric_luminosity);
+    let above = settings.kappa.map(|kappa| format!("above κ = {} of the beam energy", rounded(kappa, 15)));
+    let events = match settings.process {
+        Process::Elastic => {
+            ("process", above.map(|above| format!("elastic scattering of {radiator}, with no photon {above}")))
+        }
+        _ => ("photons", above.map(|above| format!("{above}, from {radiator}"))),
+    };
     let lines = [
         ("beams", Some(beams(settings))),
         ("bunches", colliding.and_then(Machine::shaping)),
         ("gas", with_gas.and_then(|_| settings.describe_gas())),
         ("source", settings.machine.as_ref().and_then(|machine| machine.source()).map(String::from)),
-        (
-            "photons",
-            settings.kappa.map(|kappa| format!("above κ = {} of the beam energy, from {radiator}", rounded(kappa, 15))),
-        ),
+        events,
         ("cut-off", (settings.target == Target::Beam).then(|| cutoff(settings))),
         (
             "luminosity",

@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use bbbrem::{Error, Generator, Machine, Radiator, Result, Settings, Target, classic};
+use bbbrem::{Error, Generator, Machine, Process, Radiator, Result, Settings, Target, classic};
 
 const ROUNDS: usize = 41;
 /// A run without adaptation is given up after this long.
@@ -94,10 +94,9 @@ fn events() -> Result<()> {
     contestants
         .push(("unweighted, fcc-ee-z, beam-beam".into(), modern(&Settings::new().machine(field).threads(1), 50_000)?));
     let gas = Machine::preset("fcc-ee-z")?.with(&FOUR_GASES)?;
-    contestants.push((
-        "unweighted, fcc-ee-z, on four gases".into(),
-        modern(&Settings::new().machine(gas).target(Target::Gas).threads(1), 200_000)?,
-    ));
+    let on_gas = Settings::new().machine(gas).target(Target::Gas).threads(1);
+    contestants.push(("unweighted, fcc-ee-z, on four gases".into(), modern(&on_gas, 200_000)?));
+    contestants.push(("the same, elastic".into(), modern(&on_gas.process(Process::Elastic), 200_000)?));
     let real = Machine::preset("fcc-ee-z")?.with(&["hourglass=true", "crab_waist=1"])?;
     contestants.push((
         "unweighted, fcc-ee-z, hourglass and crab waist".into(),

@@ -1,5 +1,5 @@
 //! A Monte Carlo generator for radiative Bhabha scattering, e⁺e⁻ → e⁺e⁻γ, down to zero angle, and for the same
-//! radiation on protons, on nuclei, and on the gas in the beam pipe.
+//! radiation on protons, on nuclei, and on the gas in the beam pipe. On the gas it has elastic scattering too.
 //!
 //! ```
 //! use bbbrem::{Generator, Settings};
@@ -94,7 +94,7 @@ pub use events::{AxisLabel, ColumnChoice};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
 pub use machine::Machine;
 pub use process::closed_form;
-pub use settings::{Cutoff, Radiator, RunSettings, Settings, Target};
+pub use settings::{Cutoff, Process, Radiator, RunSettings, Settings, Target};
 #[doc(hidden)]
 pub use settings::{Flag, Shape, Wording};
 pub use summary::{CollisionSummary, CrossSection, Integration, Note, Run, Sample, Summary, merge};

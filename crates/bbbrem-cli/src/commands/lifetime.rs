@@ -62,6 +62,9 @@ fn table(result: &Losses) -> String {
         row("  with no cut-off", &|beam| beam.no_cutoff.filter(|_| without_cutoff.is_none()).map(comparison)),
         row("  with a hard cut-off at σ_y", &|beam| beam.hard_at_sigma_y.map(comparison)),
     ];
+    let parts = row("  by radiation", &|beam| beam.gas_radiative.map(comparison))
+        + &row("  by elastic scattering", &|beam| beam.gas_elastic.map(comparison));
+    let on_the_gas = row("lifetime on the gas", &|beam| beam.gas_lifetime_s.map(time));
     // The comparisons stand under what they compare.
     let body = match lifetime.is_empty() {
         true => cross_section + &comparisons.concat() + &rates.concat(),
@@ -70,7 +73,8 @@ fn table(result: &Losses) -> String {
     columns("", titles.into_iter().map(String::from).collect())
         + &row("acceptance", &|beam| Some(format!("{} %", number(100.0 * beam.acceptance?))))
         + &body
-        + &row("lifetime on the gas", &|beam| beam.gas_lifetime_s.map(time))
+        + &on_the_gas
+        + &parts
         + &row("both together", &|beam| beam.combined_lifetime_s.map(time))
 }
 

@@ -22,13 +22,14 @@ impl Hepmc3 {
         let record = Record::new(contents);
         let version = &summary.version;
         let sigma = summary.cross_section;
+        let title = summary.settings.process.title();
         // Readers turn \\ into \, and \| into the line break that separates a tool's fields.
         let metadata = metadata(summary).replace('\\', "\\\\");
         Self {
             // Without the empty line, HepMC3's `skip` lands one event off.
             head: format!(
                 "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\n\
-                 T bbbrem\\|{version}\\|radiative Bhabha scattering\nA bbbrem {metadata}\n\n"
+                 T bbbrem\\|{version}\\|{title}\nA bbbrem {metadata}\n\n"
             ),
             cross_section: format!(
                 "\nA 0 GenCrossSection {:e} {:e} -1 -1\n",

@@ -28,13 +28,14 @@ impl Lhe {
             [summary.cross_section.value_mb, summary.cross_section.error_mb].map(|mb| record.rounded(mb * PB_PER_MB));
         let metadata = metadata(summary);
         let version = &summary.version;
+        let title = summary.settings.process.title();
         Self {
             couplings: format!(" {} 0\n", record.rounded(ALPHA)),
             record,
             head: format!(
                 "<LesHouchesEvents version=\"3.0\">\n<header>\n<bbbrem>{metadata}</bbbrem>\n</header>\n<init>\n\
                  {first_code} {second_code} {first} {second} 0 0 0 0 4 1\n{sigma:e} {error:e} {sigma:e} 1\n\
-                 <generator name=\"bbbrem\" version=\"{version}\">radiative Bhabha scattering</generator>\n</init>\n"
+                 <generator name=\"bbbrem\" version=\"{version}\">{title}</generator>\n</init>\n"
             ),
         }
     }

@@ -34,7 +34,7 @@ class Engine(Generic[Native]):
         self._spawned = 0
         self._inputs = list(inputs)
 
-    def _at(self, seed: int, firsts: Iterable[tuple[str, int]]) -> Request:
+    def _at(self, seed: int, firsts: Iterable[tuple[str, object]]) -> Request:
         pairs, machine = self._request
         place = {"seed": str(seed)} | {name: str(first) for name, first in firsts}
         return [pair for pair in pairs if pair[0] not in place] + list(place.items()), machine
@@ -57,10 +57,10 @@ class Engine(Generic[Native]):
             warn_caller(ResultWarning("same_events", message))
         return self._native
 
-    def _with_seed(self: Same, seed: int) -> Same:
-        """One with the same settings, at the start of another stream."""
+    def _with_seed(self: Same, seed: int, **changes: str) -> Same:
+        """One with the same settings but for the `changes`, at the start of another stream."""
         other = type(self).__new__(type(self))
-        other._start(self._at(seed, [(name, 0) for name, _ in self._native.place()]), self._inputs)
+        other._start(self._at(seed, [*((name, 0) for name, _ in self._native.place()), *changes.items()]), self._inputs)
         return other
 
     def spawn(self: Same, count: int) -> list[Same]:

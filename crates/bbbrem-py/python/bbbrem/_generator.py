@@ -36,6 +36,7 @@ class Generator(Engine[_core.Generator]):
         overrides: Changes to the machine's keys, such as {"positron.sigma_y": "50 nm"}. The value None removes a key.
             With no `machine`, the keys describe a whole one.
         target: What the lepton radiates on: the other "beam", or the machine's "gas".
+        process: "radiative", or on the gas "elastic", which gives the events with no photon above `kappa`.
         ideal_beams: Keeps the machine's energies and cut-off, but with no angle, spread, divergence or vertex.
         kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
         radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
@@ -62,6 +63,7 @@ class Generator(Engine[_core.Generator]):
         machine: Machine | None = None,
         overrides: Overrides | None = None,
         target: str = "beam",
+        process: str = "radiative",
         ideal_beams: bool = False,
         kappa: Quantity = 0.01,
         radiator: str | None = None,
@@ -83,6 +85,7 @@ class Generator(Engine[_core.Generator]):
                 machine,
                 overrides,
                 target=target,
+                process=process,
                 ideal_beams=ideal_beams,
                 sqrt_s=sqrt_s,
                 kappa=kappa,

@@ -27,6 +27,7 @@ class BeamLifetime:
 
     On gas, the rate is for the whole ring, and the power for the stretch from gas.start to gas.end. For collisions in
     a machine with gas, `gas_lifetime_s` is the lifetime on that alone, and `combined_lifetime_s` that from both.
+    `gas_radiative` and `gas_elastic` are the two parts of the losses on the gas, if the beam has the keys for both.
 
     What does not follow from the machine is None.
     """
@@ -40,6 +41,8 @@ class BeamLifetime:
     hard_at_sigma_y: Loss | None = None
     gas_lifetime_s: float | None = None
     combined_lifetime_s: float | None = None
+    gas_radiative: Loss | None = None
+    gas_elastic: Loss | None = None
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ class Lifetime:
         wording = wording_of(self.settings)
 
         def comparison(loss: Loss | None) -> str | None:
-            if loss is None or wording["without_cutoff"]:
+            if loss is None:
                 return None
             sigma = f"{number(loss.cross_section.value_mb)} mb"
             return f"{time_of(loss.lifetime_s)} ({sigma})" if loss.lifetime_s else sigma
@@ -104,7 +107,7 @@ class Lifetime:
                 "lifetime": beam.lifetime_s and time_of(beam.lifetime_s),
             }
             comparisons = {
-                "  with no cut-off": comparison(beam.no_cutoff),
+                "  with no cut-off": not wording["without_cutoff"] and comparison(beam.no_cutoff),
                 "  with a hard cut-off at σ_y": comparison(beam.hard_at_sigma_y),
             }
             return {
@@ -113,6 +116,8 @@ class Lifetime:
                 # The comparisons stand under what they compare.
                 **(rates | comparisons if beam.lifetime_s else comparisons | rates),
                 "lifetime on the gas": beam.gas_lifetime_s and time_of(beam.gas_lifetime_s),
+                "  by radiation": comparison(beam.gas_radiative),
+                "  by elastic scattering": comparison(beam.gas_elastic),
                 "both together": beam.combined_lifetime_s and time_of(beam.combined_lifetime_s),
             }
 
@@ -136,7 +141,8 @@ def _beam(stored: dict[str, Any]) -> BeamLifetime:
     def typed(fields: dict[str, Any]) -> dict[str, Any]:
         return {key: CrossSection(**value) if key == "cross_section" else value for key, value in fields.items()}
 
-    comparisons = {key: Loss(**typed(stored[key])) for key in ("no_cutoff", "hard_at_sigma_y") if key in stored}
+    parts = "no_cutoff", "hard_at_sigma_y", "gas_radiative", "gas_elastic"
+    comparisons = {key: Loss(**typed(stored[key])) for key in parts if key in stored}
     return BeamLifetime(**typed(stored | comparisons))
 
 

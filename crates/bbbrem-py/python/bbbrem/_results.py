@@ -27,6 +27,7 @@ def rows_of(summary: Summary) -> list[tuple[str, str]]:
         "event rate": rate and f"{rate:.4g} /s {'in its stretch of pipe' if gas else 'at each interaction point'}",
         "gas": gas and ", ".join(gas.get("composition", ["as in its profile"])),
         "beams": settings.get("machine", {}).get("name") or "sqrt_s" in settings and f"√s = {settings['sqrt_s']} GeV",
+        "process": settings.get("process"),
         "kappa": settings.get("kappa"),
         "cut-off": not gas and settings.get("cutoff"),
         "cuts": "; ".join(settings.get("cuts", [])),

@@ -9,7 +9,7 @@ use super::objective::Objective;
 use super::pilot::Pilot;
 use super::tuning::region_search::*;
 use crate::basics::{Executor, Result, limits};
-use crate::events::{Binning, Branch, Cut, Formula, Interval};
+use crate::events::{Binning, Branch, Cut, Formula, Interval, column};
 use crate::kernel::{Kernel, Proposal};
 use crate::sampling::multichannel::{Channel, Multichannel, levelled, pair, scaled_to};
 
@@ -186,7 +186,8 @@ pub(crate) fn reached_cells(
 
 /// Whether events would pass with the least κ.
 pub(super) fn softer_ones_pass(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
-    if kernel.cuts().filters.is_empty() && !kernel.cuts().formulas().any(Formula::tells_hardness) {
+    let may_want_them = !kernel.cuts().filters.is_empty() || kernel.cuts().formulas().any(Formula::tells_hardness);
+    if !(may_want_them && kernel.layout().has(column::PHOTON)) {
         return Ok(false);
     }
     let kernel = &kernel.with_kappa(limits::KAPPA.least());

@@ -37,12 +37,18 @@ pub struct BeamLifetime {
     /// For comparison: with the customary hard cut-off at the smaller beam's σ_y, if that is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hard_at_sigma_y: Option<Loss>,
-    /// From bremsstrahlung on the gas alone, if the target is the other beam and the machine has a gas with a pressure.
+    /// On the gas alone, if the target is the other beam and the machine has a gas with a pressure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gas_lifetime_s: Option<f64>,
     /// From the collisions and that gas together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub combined_lifetime_s: Option<f64>,
+    /// The part of the losses on the gas that radiates more than the acceptance, if the other part is known too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_radiative: Option<Loss>,
+    /// The part that is scattered elastically, if the beam has its transverse acceptances and its mean β.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_elastic: Option<Loss>,
 }
 
 /// The lifetimes of both beams.
@@ -76,6 +82,8 @@ fn whole(beam: BeamLosses) -> Option<BeamLifetime> {
         hard_at_sigma_y: beam.hard_at_sigma_y.and_then(loss),
         gas_lifetime_s: beam.gas_lifetime_s,
         combined_lifetime_s: beam.combined_lifetime_s,
+        gas_radiative: beam.gas_radiative.and_then(loss),
+        gas_elastic: beam.gas_elastic.and_then(loss),
     })
 }
 

@@ -1,14 +1,17 @@
-//! Beam losses: a beam loses each particle that radiates more than its momentum acceptance.
+//! Beam losses: a beam loses each particle that radiates more than its momentum acceptance, and on the gas also each
+//! that is deflected beyond its transverse acceptance.
 
 use std::time::Instant;
 
 use serde::Serialize;
 
-use super::{Generator, notes};
+use super::{Generator, elastic_notes, notes};
 use crate::basics::constants::{JOULE_PER_GEV, LIGHT_SPEED, M2_PER_MB};
 use crate::basics::{Error, Result, VERSION};
+use crate::gas::Acceptances;
 use crate::integrate::Integrand;
 use crate::machine::{Key, Machine};
+use crate::process::{Deflecting, Radiating};
 use crate::settings::{Cutoff, Radiator, RunSettings, Settings, Target};
 use crate::setup::cutoff_model_of;
 use crate::summary::{CollisionSummary, CrossSection, Note, Run};
@@ -17,11 +20,11 @@ use crate::summary::{CollisionSummary, CrossSection, Note, Run};
 const KAPPA_FOR_POWER: f64 = 1e-7;
 pub(super) const FORMAT: (&str, u32) = ("bbbrem-lifetime", 1);
 
-/// The losses under another cut-off.
+/// The losses under another cut-off, or by one process.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// For radiating more than the acceptance.
+    /// For a loss.
     pub cross_section: CrossSection,
     /// Where it follows.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -51,6 +54,18 @@ pub struct BeamLosses {
     pub gas_lifetime_s: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub combined_lifetime_s: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_radiative: Option<Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gas_elastic: Option<Comparison>,
+}
+
+/// The losses on the gas, and their two parts if the elastic one is known.
+#[derive(Clone, Copy)]
+struct GasLosses {
+    whole: Comparison,
+    radiative: Option<Comparison>,
+    elastic: Option<Comparison>,
 }
 
 /// The losses of each beam that radiates. Serialised, it is the JSON of `bbbrem lifetime`.
@@ -85,7 +100,9 @@ pub(super) struct Known<'a> {
     machine: &'a Machine,
     side: usize,
     target: Target,
+    /// For losses on that target, and for those on the gas.
     acceptance: Option<f64>,
+    gas_acceptance: Option<f64>,
     /// None in a linear collider, which stores none.
     particles: Option<f64>,
     /// Of one interaction point, or of the gas's stretch of pipe.
@@ -100,8 +117,10 @@ impl<'a> Known<'a> {
         let beam = &machine.beams[side];
         let is_ring = !machine.is_linear();
         let target = settings.target.unwrap_or_default();
-        let acceptance = settings.acceptance.or(beam.stated.number(Key::Acceptance));
         let on_gas = target == Target::Gas;
+        let for_the_gas = machine.top.number(Key::GasAcceptance);
+        let acceptance = settings.acceptance.or(for_the_gas.filter(|_| on_gas)).or(beam.stated.number(Key::Acceptance));
+        let gas_acceptance = if on_gas { acceptance } else { for_the_gas.or(acceptance) };
         let particles = machine.particles(beam).filter(|_| is_ring);
         let luminosity = if on_gas { machine.gas_luminosity(side) } else { machine.effective_luminosity() };
         let interaction_points = machine.top.number(Key::InteractionPoints).or((!is_ring).then_some(1.0));
@@ -121,44 +140,50 @@ impl<'a> Known<'a> {
             (Key::GasEnd, lacks_stretch),
         ];
         let missing = needs.into_iter().filter(|need| need.1).map(|need| need.0).collect();
-        Self { machine, side, target, acceptance, particles, luminosity, interaction_points, missing }
+        Self { machine, side, target, acceptance, gas_acceptance, particles, luminosity, interaction_points, missing }
     }
 
     fn loss_rate(&self, cross_section: CrossSection) -> Option<f64> {
         Some(self.interaction_points? * cross_section.rate_per_s(self.luminosity?))
     }
 
-    fn cross_section(
-        &self,
-        settings: &Settings,
-        precision: f64,
-        notes: &mut Vec<Note>,
-    ) -> Result<Option<CrossSection>> {
-        let Some(acceptance) = self.acceptance else { return Ok(None) };
-        let summary = Generator::new(&settings.clone().kappa(acceptance))?.integrate(precision)?;
-        notes.extend(summary.notes);
-        Ok(Some(summary.cross_section))
-    }
-
     /// In collisions.
     fn loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<Comparison>> {
-        let Some(cross_section) = self.cross_section(settings, precision, notes)? else { return Ok(None) };
+        let Some(acceptance) = self.acceptance else { return Ok(None) };
+        let cross_section = radiating_beyond(acceptance, settings, precision, notes)?;
         let lifetime_s = self.particles.zip(self.loss_rate(cross_section)).map(|(particles, rate)| particles / rate);
         // Beams that miss each other lose nothing.
         Ok(Some(Comparison { cross_section, lifetime_s: lifetime_s.filter(|seconds| seconds.is_finite()) }))
     }
 
-    /// On the gas all round the ring: 1/(c n σ).
-    fn gas_loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<Comparison>> {
+    /// On the gas all round the ring: 1/(c n σ). With κ at the acceptance every radiative event is a loss, and so is
+    /// each elastic one that leaves the ring's acceptances.
+    fn gas_loss(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<GasLosses>> {
         let ring = self.machine.with_whole_profile().without_beam_beam();
-        let density = ring.gas()?.density().filter(|_| !ring.is_linear());
-        let settings = Settings { cutoff: None, cutoff_t: None, cutoff_distance: None, ..settings.clone() };
-        let Some(cross_section) = self.cross_section(&on_gas(settings.machine(ring)), precision, notes)? else {
-            return Ok(None);
+        let gas = ring.gas()?;
+        let density = gas.density().filter(|_| !ring.is_linear());
+        let angles = ring.accepted_angles(self.side)?;
+        let Some(momentum) = self.gas_acceptance else { return Ok(None) };
+        let loss = |cross_section: CrossSection| {
+            let seconds = density.map(|density| 1.0 / (LIGHT_SPEED * density * cross_section.value_mb * M2_PER_MB));
+            Comparison { cross_section, lifetime_s: seconds.filter(|seconds| seconds.is_finite()) }
         };
-        notes.extend(density.map(|_| notes::elastic_scattering()));
-        let lifetime_s = density.map(|density| 1.0 / (LIGHT_SPEED * density * cross_section.value_mb * M2_PER_MB));
-        Ok(Some(Comparison { cross_section, lifetime_s }))
+        let settings = Settings { cutoff: None, cutoff_t: None, cutoff_distance: None, ..settings.clone() };
+        let radiative = radiating_beyond(momentum, &on_gas(settings.machine(ring)), precision, notes)?;
+        let Some(angles) = angles else {
+            notes.extend(density.map(|_| elastic_notes::left_out()));
+            return Ok(Some(GasLosses { whole: loss(radiative), radiative: None, elastic: None }));
+        };
+        let deflecting = Deflecting { radiating: Radiating::above(momentum), is_electron: self.side == 0 };
+        let energy = self.machine.beams[self.side].energy;
+        let found = gas.elastic_loss(energy, &deflecting, Acceptances { momentum, angles }, precision);
+        notes.extend(elastic_notes::on_screening(found.screened / found.value));
+        let elastic = CrossSection { value_mb: found.value, error_mb: found.error };
+        let whole = CrossSection {
+            value_mb: radiative.value_mb + found.value,
+            error_mb: radiative.error_mb.hypot(found.error),
+        };
+        Ok(Some(GasLosses { whole: loss(whole), radiative: Some(loss(radiative)), elastic: Some(loss(elastic)) }))
     }
 
     fn photon_power(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<f64>> {
@@ -173,19 +198,23 @@ impl<'a> Known<'a> {
         let settings = &settings.clone().radiator(Radiator::at(self.side));
         let has_gas = self.target == Target::Gas || self.machine.has_gas_pressure();
         let gas = if has_gas { self.gas_loss(settings, precision, notes)? } else { None };
-        let gas_lifetime_s = gas.and_then(|gas| gas.lifetime_s);
+        let gas_lifetime_s = gas.and_then(|gas| gas.whole.lifetime_s);
         let photon_power_w = self.photon_power(settings, precision, notes)?;
+        let gas_radiative = gas.and_then(|gas| gas.radiative);
+        let gas_elastic = gas.and_then(|gas| gas.elastic);
         if self.target == Target::Gas {
             return Ok(BeamLosses {
-                cross_section: gas.map(|gas| gas.cross_section),
+                cross_section: gas.map(|gas| gas.whole.cross_section),
                 acceptance: self.acceptance,
                 loss_rate_per_s: self.particles.zip(gas_lifetime_s).map(|(particles, seconds)| particles / seconds),
                 photon_power_w,
                 lifetime_s: gas_lifetime_s,
-                no_cutoff: gas,
+                no_cutoff: gas.map(|gas| gas.whole),
                 hard_at_sigma_y: None,
                 gas_lifetime_s: None,
                 combined_lifetime_s: None,
+                gas_radiative,
+                gas_elastic,
             });
         }
         let own = self.loss(settings, precision, notes)?;
@@ -208,8 +237,21 @@ impl<'a> Known<'a> {
             hard_at_sigma_y: if self.machine.least_sigma_y().is_some() { with(Cutoff::Hard)? } else { None },
             gas_lifetime_s,
             combined_lifetime_s: combined(),
+            gas_radiative,
+            gas_elastic,
         })
     }
+}
+
+fn radiating_beyond(
+    acceptance: f64,
+    settings: &Settings,
+    precision: f64,
+    notes: &mut Vec<Note>,
+) -> Result<CrossSection> {
+    let summary = Generator::new(&settings.clone().kappa(acceptance))?.integrate(precision)?;
+    notes.extend(summary.notes);
+    Ok(summary.cross_section)
 }
 
 /// No total on gas depends on the sizes and spreads of the beam, so the machine need not have them.

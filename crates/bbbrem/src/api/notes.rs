@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use super::elastic_notes;
+use super::wording::{percent, percent_to};
 use crate::basics::constants::{ALPHA, M2};
 use crate::basics::quantity::Dimension::{CrossSection, Energy, Length, Ratio};
 use crate::basics::quantity::{show_roughly, unit_of_time};
@@ -15,9 +17,10 @@ use crate::events::{Binning, ColumnChoice, ColumnSet, Formula, column};
 use crate::integrate::{Doubt, Doubts, Stratum};
 use crate::kernel::Kernel;
 use crate::machine::Machine;
+use crate::process::Radiating;
 use crate::settings::{Diagnostic, Radiator};
 use crate::setup::Plan;
-use crate::simd::scalar;
+use crate::simd::{Real, Scalar, scalar};
 use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
 
 /// Beyond this share of σ, the effect of κ is integrated, and not just estimated.
@@ -26,14 +29,6 @@ const WORTH_INTEGRATING: f64 = 0.05;
 const NOT_SMALL: f64 = 0.2;
 /// Beyond this displacement, a bunch does not keep its shape in the other's field.
 const PINCH: f64 = 0.5;
-
-fn percent_to(digits: usize, share: f64) -> String {
-    format!("{} %", show_roughly(100.0 * share, digits, Ratio))
-}
-
-fn percent(share: f64) -> String {
-    percent_to(1, share)
-}
 
 /// The next lower of 1, 2 and 5 times a power of ten.
 fn round_down(kappa: f64) -> f64 {
@@ -59,6 +54,7 @@ pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> 
         match diagnostic {
             Diagnostic::BelowKappa => notes.extend(below_kappa(plan, &strata[0].kernel)?),
             Diagnostic::MissingDiagrams => notes.extend(on_missing_diagrams(plan, strata)?),
+            Diagnostic::BeyondBorn => notes.extend(elastic_notes::of_a_run(plan, &strata[0].kernel)?),
             Diagnostic::BeamBeam => notes.extend(on_beam_beam(plan, &strata[0].kernel)?),
             Diagnostic::UnconvergedTracks => notes.extend(unconverged_tracks(plan, strata)?),
             Diagnostic::NoStretch => notes.extend(no_stretch(plan)),
@@ -130,19 +126,12 @@ fn unconverged_tracks(plan: &Plan, strata: &[Stratum]) -> Result<Option<Note>> {
     Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
 }
 
-/// The probability that a lepton radiates over the share κ of its energy at a scale Q ≫ m, with `log` = ln(Q²/m²). It is
-/// the correction of J. Schwinger, Phys. Rev. 76 (1949) 790, without the vacuum polarisation.
-fn probability_to_radiate(log: f64, kappa: f64) -> f64 {
-    let hard_part = 0.5 * (1.0 - kappa * kappa);
-    let spectrum = -2.0 * scalar::ln(kappa) - 2.0 * (1.0 - kappa) + hard_part;
-    ALPHA / PI * ((log - 1.0) * spectrum + hard_part)
-}
-
 /// For a `share` of σ at a hard scale, whose photons have at least the share `softest` of the beam energy.
 fn higher_orders(plan: &Plan, share: f64, log_scale2: f64, softest: f64) -> Note {
     let log = log_scale2 - scalar::ln(M2);
     // Where the cuts leave only the hardest photons, the correction without the soft logarithm remains.
-    let size = probability_to_radiate(log, softest.max(plan.kernel.region().kappa)).max(2.0 * ALPHA / PI * log);
+    let radiating = Radiating::above(softest.max(plan.kernel.region().kappa));
+    let size = radiating.probability(Real::splat(Scalar, scalar::exp(log_scale2))).value().max(2.0 * ALPHA / PI * log);
     let counts_photons = match size * plan.kernel.radiators().len() as f64 > NOT_SMALL {
         true => ". That is not small, so σ counts photons and not events, which may each have several",
         false => "",
@@ -327,13 +316,6 @@ pub(crate) fn partial_profile(machine: &Machine, lifetimes: [Option<f64>; 2]) ->
          gas.periodic=true; if the rest has no gas, add rows of zeros"
     );
     Some(Note::new(Code::PartialProfile, message))
-}
-
-/// For every lifetime on gas.
-pub(crate) fn elastic_scattering() -> Note {
-    let message = "the lifetime on gas counts bremsstrahlung only. Elastic scattering on the gas also loses particles, and \
-                   is left out; it is often the larger part below a few GeV, or with a small vertical aperture";
-    Note::new(Code::ElasticScattering, message.into())
 }
 
 #[cfg(test)]

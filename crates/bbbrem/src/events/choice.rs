@@ -27,6 +27,10 @@ impl ColumnSet {
         Self(places.into_iter().fold(0, |all, place| all | column::bits_of_group(place)))
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
     pub fn has_any(self, mut places: Range<usize>) -> bool {
         places.any(|place| self.0 >> place & 1 != 0)
     }

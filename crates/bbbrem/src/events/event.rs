@@ -18,7 +18,7 @@ pub struct Event {
     pub weight: f64,
     /// The PDG code of the beam that radiates: 11 or −11.
     pub radiator: i32,
-    /// The photon.
+    /// The photon. An elastic event has zeros here, and in `delta1` and `delta2`.
     pub photon: FourMomentum,
     /// The outgoing electron.
     pub electron: FourMomentum,

@@ -1,7 +1,7 @@
 //! Which columns a run has, and the beams that its observables refer to.
 
 use super::column::{self, Needs};
-use super::{Formula, Particle, Table};
+use super::{ColumnSet, Formula, Particle, Table};
 use crate::beams::NominalBeams;
 use crate::simd::Simd;
 
@@ -66,11 +66,19 @@ impl Layout {
 
     /// Refuses observables that need a column which this run lacks.
     pub fn offers(&self, mut formulas: impl Iterator<Item = Formula>) -> Result<(), String> {
-        formulas.try_for_each(|formula| match formula {
-            Formula::Column(place) => self
-                .lacks(self.table().rows()[place].needs)
-                .map_or(Ok(()), |condition| Err(format!("{} exists only {condition}", self.name(place)))),
-            _ => Ok(()),
+        formulas.try_for_each(|formula| {
+            let of_photon = ColumnSet::groups([column::PHOTON, column::DELTA1, column::DELTA2]);
+            if !self.has(column::PHOTON) && ColumnSet::read_by([formula].into_iter()).overlaps(of_photon) {
+                let row = self.table().rows().iter().find(|row| row.formula == formula);
+                let name = row.map_or("observable of a photon", |row| row.name());
+                return Err(format!(
+                    "elastic events have no {name}, since they have no photon; use the lepton's observables, or set \
+                     `process` to radiative"
+                ));
+            }
+            let Formula::Column(place) = formula else { return Ok(()) };
+            let lacking = self.lacks(self.table().rows()[place].needs);
+            lacking.map_or(Ok(()), |condition| Err(format!("{} exists only {condition}", self.name(place))))
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::atom::Constituent;
+use super::atom::{Constituent, CoulombCorrection};
 use super::{Gas, Profile};
 
 /// The nuclei or the electrons of one element, in the molecules of one column of the profile.
@@ -22,32 +22,47 @@ pub(crate) struct Mixture {
     profile: Option<(Profile, Vec<Vec<f64>>)>,
 }
 
-/// Of ln τ that the sampler covers above the screening. Drawing in proportion to it levels the weights.
-fn e_folds(constituent: &Constituent) -> f64 {
-    2.0 * constituent.logarithm + 1.0
+/// So many of one kind of spectator in the mean molecule, by one column of the profile.
+pub(crate) struct Ingredient {
+    pub count: f64,
+    pub constituent: Constituent,
+    column: usize,
 }
 
-impl Mixture {
-    pub fn new(gas: Gas) -> Self {
+impl Gas {
+    pub fn ingredients(&self, coulomb: CoulombCorrection) -> Vec<Ingredient> {
         let mut atoms = BTreeMap::<_, f64>::new();
-        for part in &gas.parts {
+        for part in &self.parts {
             for (&element, &count) in &part.molecule.atoms {
                 *atoms.entry((part.column, element)).or_default() += part.share * f64::from(count);
             }
         }
-        let mut likely = Vec::new();
+        let mut ingredients = Vec::new();
         for ((column, element), count) in atoms {
-            likely.extend(element.constituents().map(|own| (count * own.strength * e_folds(&own), own, column)));
+            ingredients.extend(element.constituents(coulomb).map(|constituent| Ingredient {
+                count,
+                constituent,
+                column,
+            }));
         }
+        ingredients
+    }
+}
+
+impl Mixture {
+    /// `size` is about the cross section of a spectator of unit strength. Drawing in proportion to it levels the weights.
+    pub fn new(gas: Gas, coulomb: CoulombCorrection, size: impl Fn(&Constituent) -> f64) -> Self {
+        let likelihood = |own: &Ingredient| own.count * own.constituent.strength * size(&own.constituent);
+        let mut likely: Vec<_> = gas.ingredients(coulomb).into_iter().map(|own| (likelihood(&own), own)).collect();
         likely.sort_by(|a, b| a.0.total_cmp(&b.0));
         let all: f64 = likely.iter().map(|own| own.0).sum();
         let sums = likely.iter().scan(0.0, |sum, own| {
             *sum += own.0 / all;
             Some(*sum)
         });
-        let component = |&(_, constituent, column): &(f64, Constituent, usize)| Component {
+        let component = |&(_, Ingredient { constituent, column, .. }): &(f64, Ingredient)| Component {
             constituent,
-            weight: all / e_folds(&constituent),
+            weight: all / size(&constituent),
             column,
         };
         let with_integrals = |profile: Profile| {

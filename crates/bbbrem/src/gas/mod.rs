@@ -3,6 +3,7 @@
 
 mod atom;
 mod composition;
+mod elastic_loss;
 mod elements;
 mod fill;
 mod formula;
@@ -12,7 +13,9 @@ mod profile_header;
 mod profile_table;
 mod profile_text;
 
+pub(crate) use atom::{Constituent, CoulombCorrection};
 pub(crate) use composition::Composition;
+pub(crate) use elastic_loss::Acceptances;
 pub(crate) use elements::Element;
 pub(crate) use fill::Gas;
 pub(crate) use formula::Molecule;

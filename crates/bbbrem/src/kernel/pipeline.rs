@@ -47,6 +47,11 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// The scale t_c of the atom that the candidate at this place in the latest block has met.
+    pub fn screening(&self, place: usize) -> f64 {
+        self.block.pairs.collision.spectators.screening[place]
+    }
+
     /// The VEGAS bin, on each axis, of the candidate at this place in the latest block.
     pub fn grid_bins(&self, place: usize) -> impl Iterator<Item = usize> {
         self.block.grid_bins.iter().map(move |bins| bins[place].into())
@@ -166,7 +171,7 @@ impl Kernel {
         self.with_cuts(Cuts { bins, ..self.cuts.clone() })
     }
 
-    /// The new κ is lower.
+    /// With a photon, the new κ must be lower.
     pub fn with_kappa(&self, kappa: f64) -> Self {
         Self { model: Model { scattering: self.scattering().with_kappa(kappa), ..self.model.clone() }, ..self.clone() }
     }

@@ -10,6 +10,9 @@ use crate::basics::{Error, Result};
 use crate::beams::{Bunch, Bunches, GAS, NominalBeams, PassingBunch};
 use crate::gas::{Gas, Molecule};
 
+/// Those of a beam that a lifetime from elastic scattering needs.
+const RING_KEYS: [Key; 4] = [Key::TransverseAcceptanceX, Key::TransverseAcceptanceY, Key::MeanBetaX, Key::MeanBetaY];
+
 fn is_periodic(top: &Values) -> bool {
     top.number(Key::GasPeriodic) == Some(1.0)
 }
@@ -171,6 +174,28 @@ impl Machine {
             self.centre(side),
             self.crossing_angle,
         ))
+    }
+
+    /// The scattering angles in x and y beyond which the ring loses a particle of this beam, if it says what those are.
+    pub(crate) fn accepted_angles(&self, side: usize) -> Result<Option<[f64; 2]>> {
+        let stated = RING_KEYS.map(|key| self.beams[side].stated.number(key));
+        match stated {
+            [None, None, None, None] => Ok(None),
+            [Some(x), Some(y), Some(beta_x), Some(beta_y)] => Ok(Some([(x / beta_x).sqrt(), (y / beta_y).sqrt()])),
+            _ => {
+                let names = |is_stated: bool| {
+                    let keys = RING_KEYS.iter().zip(stated).filter(|key| key.1.is_some() == is_stated);
+                    keys.map(|key| key.0.name()).collect::<Vec<_>>().join(", ")
+                };
+                let problem = format!(
+                    "the {} beam has {}, but elastic scattering on the gas also needs {}; add the rest, or leave all four out",
+                    self.beams[side].species.prefix,
+                    names(true),
+                    names(false)
+                );
+                Err(Error::setting("machine", problem))
+            }
+        }
     }
 
     /// For a study: a beam's β* in m, which are zero where they are not known.

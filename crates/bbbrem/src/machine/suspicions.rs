@@ -48,7 +48,8 @@ impl Machine {
                 column.explained()
             )
         });
-        let of_beams = [self.wide_divergence(), self.tiny_emittance()].into_iter().flatten();
+        let of_beams =
+            [self.wide_divergence(), self.tiny_emittance(), self.acceptance_within_the_beam()].into_iter().flatten();
         of_beams.chain(formulas).chain(gauges).chain(is_unused.then(|| unused.into())).collect()
     }
 
@@ -81,6 +82,21 @@ impl Machine {
                 )
             })
         })
+    }
+
+    fn acceptance_within_the_beam(&self) -> Option<String> {
+        let keys = [Key::TransverseAcceptanceX, Key::TransverseAcceptanceY];
+        (0..2).flat_map(|side| keys.into_iter().zip(self.emittances(side)).map(move |own| (side, own))).find_map(
+            |(side, (key, emittance))| {
+                let acceptance = self.beams[side].stated.number(key).filter(|&acceptance| acceptance < emittance)?;
+                let [acceptance, emittance] = [acceptance, emittance].map(|length| show_roughly(length, 3, Length));
+                Some(format!(
+                    "a beam's {} is {acceptance}, which is less than its emittance of {emittance}, so the ring would \
+                     not hold it; check the units. It is a²/β, and a bare number is in m",
+                    key.name()
+                ))
+            },
+        )
     }
 
     fn long_beta(&self) -> Option<String> {

@@ -1,4 +1,4 @@
-//! The process: kinematics, matrix element, cut-offs and closed forms. See `docs/physics/radiative-process.md`.
+//! The physics of the processes: kinematics, matrix elements, cut-offs and closed forms. See `docs/physics/radiative-process.md`.
 //!
 //! In the centre-of-mass frame the radiating lepton p1 → p2 moves along +z, the spectator
 //! q1 → q2 along −z, and k is the photon. Their masses are m and μ. q = q1 − q2, τ = −q², Δi = pi·k.
@@ -9,6 +9,7 @@ pub mod closed_form;
 mod collision;
 mod columns;
 mod cutoff;
+mod elastic;
 mod interference;
 mod kinematics;
 mod matrix_element;
@@ -18,6 +19,7 @@ pub(crate) use beam_size::reach_density;
 pub(crate) use collision::{Collision, RestFrame, Spectator};
 pub(crate) use columns::{CollisionColumns, PointColumns, SpectatorColumns};
 pub(crate) use cutoff::CutoffModel;
+pub(crate) use elastic::{Deflecting, Radiating, TwoBodies};
 pub(crate) use interference::interference_factor;
 pub(crate) use kinematics::{Kinematics, LightCone, Point, Transverse};
 pub(crate) use matrix_element::differential_cross_section;

@@ -1,7 +1,7 @@
 //! The process of a run. It is matched here and in [`with_scattering!`], outside the loops on lanes.
 
-use super::Radiative;
 use super::interface::{Placed, Scattering};
+use super::{Elastic, Radiative};
 use crate::process::Transverse;
 use crate::sampling::Region;
 use crate::sampling::multichannel::{Draft, Located, Mapping, Sites, logit};
@@ -10,6 +10,7 @@ use crate::simd::{Isa, Real, Simd, for_lanes, load, store};
 #[derive(Clone)]
 pub(crate) enum AnyScattering {
     Radiative(Radiative),
+    Elastic(Elastic),
 }
 
 /// Compiles `$body` once for each process, bound to `$scattering`, and runs the one of `$any`.
@@ -17,16 +18,18 @@ macro_rules! with_scattering {
     ($any:expr, |$scattering:ident| $body:expr) => {
         match $any {
             $crate::scattering::AnyScattering::Radiative($scattering) => $body,
+            $crate::scattering::AnyScattering::Elastic($scattering) => $body,
         }
     };
 }
 pub(crate) use with_scattering;
 
 impl AnyScattering {
-    /// The same for another κ, which is lower.
+    /// The same for another κ. With a photon, that must be lower.
     pub fn with_kappa(&self, kappa: f64) -> Self {
         match self {
             Self::Radiative(own) => Self::Radiative(Radiative { sampler: own.sampler.with_kappa(kappa), ..*own }),
+            Self::Elastic(own) => Self::Elastic(own.with_kappa(kappa)),
         }
     }
 

@@ -2,10 +2,12 @@
 //! [`AnyScattering`].
 
 mod any;
+mod elastic;
 mod interface;
 mod radiative;
 mod radiative_mappings;
 
 pub(crate) use any::{AnyScattering, with_scattering};
+pub(crate) use elastic::Elastic;
 pub(crate) use interface::{FinalState, Lump, Placed, Scattering, Spread, Surroundings};
 pub(crate) use radiative::Radiative;

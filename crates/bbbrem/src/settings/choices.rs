@@ -32,6 +32,18 @@ pub enum Target {
     Gas,
 }
 
+/// Which events a run has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Process {
+    /// Those with a photon above κ.
+    #[default]
+    Radiative,
+    /// Those with none, in which the lepton is only deflected. It needs [`Target::Gas`].
+    Elastic,
+}
+
 /// How photons that are exchanged over large distances are left out. See `docs/physics/beam-model.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -71,6 +83,7 @@ macro_rules! spellings {
 
 spellings!(Radiator, "radiator", "; only a lepton radiates, and an ion is always the spectator": "electron" = Electron, "positron" = Positron, "both" = Both);
 spellings!(Target, "target", "; the molecules of the gas are the machine's gas.composition": "beam" = Beam, "gas" = Gas);
+spellings!(Process, "process", "; for both, make a run of each with the same `kappa`": "radiative" = Radiative, "elastic" = Elastic);
 spellings!(Cutoff, "cutoff", "": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
 
 impl Radiator {

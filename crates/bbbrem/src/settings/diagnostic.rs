@@ -6,6 +6,8 @@ pub(crate) enum Diagnostic {
     BelowKappa,
     /// The size of the diagrams with a photon that are left out.
     MissingDiagrams,
+    /// The size of what elastic scattering leaves out, and how much it rests on the model of the screening.
+    BeyondBorn,
     /// Whether the field of the opposing bunch is left out and matters, or is too strong.
     BeamBeam,
     UnconvergedTracks,

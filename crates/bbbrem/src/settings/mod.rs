@@ -14,11 +14,10 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-pub use choices::{Cutoff, Radiator, Target};
+pub use choices::{Cutoff, Process, Radiator, Target};
 pub(crate) use diagnostic::Diagnostic;
 pub use flag::{Flag, Shape};
 pub(crate) use kinds::Kappa;
-pub(crate) use process::Process;
 pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 pub use target::Wording;
@@ -92,7 +91,7 @@ impl fmt::Debug for Settings {
 impl RunSettings {
     /// Those of its process, and then those of its target.
     pub(crate) fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
-        self.process().diagnostics().iter().chain(self.target.diagnostics()).copied()
+        self.process.diagnostics().iter().chain(self.target.diagnostics()).copied()
     }
 
     /// Its histograms and maps in the order in which they were asked for: each one's key, and its axes.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::agreement::*;
 use super::define::{setter, settings, with_kind};
 use super::kinds::*;
-use super::{Cutoff, Flag, Radiator, Target};
+use super::{Cutoff, Flag, Process, Radiator, Target};
 use crate::basics::{Result, Watcher, limits};
 use crate::events::Filter;
 use crate::machine::Machine;
@@ -41,6 +41,13 @@ settings! {
         text: Choice, flag(&["generate", "xsec", "lifetime"], "The process", "TARGET",
             "What the lepton radiates on: the other beam, or the machine's gas [default: beam]");
         recorded #[serde(default, skip_serializing_if = "is_default")] target: Target, must be_equal;
+    }
+    /// Which events the run has. The default is those with a photon above κ.
+    process(Process): Option<Process> {
+        text: Choice, flag(RUNS, "The process", "KIND",
+            "radiative, or on the gas elastic: the events with no photon above κ [default: radiative]");
+        refused_by: ["lifetime", "scatter"];
+        recorded #[serde(default, skip_serializing_if = "is_default")] process: Process, must be_equal;
     }
     /// Keeps the machine's energies and cut-off, but collides head on along z, with no spread, divergence or vertex.
     ideal_beams(bool): Option<bool> {

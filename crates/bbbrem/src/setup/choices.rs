@@ -11,7 +11,7 @@ use crate::events::{Binning, Layout};
 use crate::machine::Machine;
 use crate::process::{CutoffModel, RestFrame};
 use crate::sampling::{Region, Sampler};
-use crate::scattering::{AnyScattering, Radiative};
+use crate::scattering::{AnyScattering, Elastic, Radiative};
 use crate::settings::{DEFAULT_KAPPA, Process, Radiator, RunSettings, Settings};
 use crate::simd::Simd;
 
@@ -73,6 +73,10 @@ impl Choices {
             ));
         }
         settings.check()?;
+        if let Some(problem) = settings.process.and_then(|process| process.refuses(settings.target.unwrap_or_default()))
+        {
+            return Err(Error::setting("process", problem));
+        }
         let threads = settings.threads.unwrap_or_else(default_threads);
         // Below 2⁵³, so that it survives every reader of JSON.
         let seed = settings.seed.unwrap_or_else(|| RandomState::new().hash_one(std::process::id()) >> 11);
@@ -126,14 +130,17 @@ impl Choices {
 
     /// With only the columns that follow from the particles of its process.
     pub fn layout(&self, nominal: NominalBeams) -> Layout {
-        Layout::new(self.simd, nominal, self.record.process().outgoing())
+        Layout::new(self.simd, nominal, self.record.process.outgoing())
     }
 
     pub(super) fn scattering(&self, region: Region, cutoff_model: CutoffModel) -> AnyScattering {
-        match self.record.process() {
+        match self.record.process {
             Process::Radiative => {
                 let sampler = Sampler::new(region, cutoff_model);
                 AnyScattering::Radiative(Radiative { sampler, interference: self.record.interference })
+            }
+            Process::Elastic => {
+                AnyScattering::Elastic(Elastic::new(region, self.record.radiator == Radiator::Electron))
             }
         }
     }

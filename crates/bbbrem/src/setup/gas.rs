@@ -7,12 +7,12 @@ use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result};
 use crate::beams::NominalBeams;
 use crate::events::Layout;
-use crate::gas::Mixture;
+use crate::gas::{Constituent, CoulombCorrection, Mixture};
 use crate::kernel::{GasTarget, Kernel};
 use crate::machine::Machine;
 use crate::process::CutoffModel;
 use crate::sampling::Region;
-use crate::settings::{Cutoff, Radiator, Settings};
+use crate::settings::{Cutoff, Process, Radiator, Settings};
 
 /// In GeV. On an electron at rest, √s is then at its own limit.
 const LEAST_ENERGY: f64 = 0.1;
@@ -66,9 +66,16 @@ pub(super) fn kernel(choices: &Choices, nominal: NominalBeams, narrowing: Narrow
     let bunch = machine.passing_bunch(nominal, side, record.ideal_beams)?;
     let gas = machine.gas()?;
     let whole = Region { is_at_rest: true, ..choices.region(nominal.rest_frame(), bunch.spreads.top())? };
-    let scattering = choices.scattering(narrowing.apply(whole, None), choices.cutoff_model);
+    let region = narrowing.apply(whole, None);
+    let scattering = choices.scattering(region, choices.cutoff_model);
     let has_vertex = gas.ends().is_some() && !record.ideal_beams;
     let layout = Layout { incoming: true, vertex: has_vertex, ..choices.layout(nominal) };
-    let target = GasTarget { simd: *simd, bunch, mixture: Mixture::new(gas), has_vertex };
+    let mixture = match record.process {
+        Process::Radiative => Mixture::new(gas, CoulombCorrection::InTheStrength, Constituent::e_folds),
+        Process::Elastic => {
+            Mixture::new(gas, CoulombCorrection::InTheScreening, |own| 1.0 / (own.screening + region.tau.0))
+        }
+    };
+    let target = GasTarget { simd: *simd, bunch, mixture, has_vertex };
     Ok(Kernel::new(layout, scattering, target, record.radiator))
 }

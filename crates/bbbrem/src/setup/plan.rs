@@ -4,7 +4,7 @@ use super::{Choices, Narrowing};
 use crate::basics::constants::HBAR_C;
 use crate::basics::{Error, Result};
 use crate::beams::Encounter;
-use crate::events::{Binning, Cut};
+use crate::events::{Binning, Cut, column};
 use crate::kernel::{Cuts, Kernel};
 use crate::settings::Settings;
 
@@ -68,7 +68,8 @@ impl Plan {
                 return Err(Error::setting("hist", problem));
             }
         }
-        let is_narrow = choices.cutoff_model.reaches_wide_angles() || kernel.region().kappa > END_POINT_KAPPA;
+        let is_at_the_end = kernel.layout().has(column::PHOTON) && kernel.region().kappa > END_POINT_KAPPA;
+        let is_narrow = choices.cutoff_model.reaches_wide_angles() || is_at_the_end;
         let adaptation = match kernel.has_cuts() || kernel.target().encounter().is_some_and(Encounter::is_separated) {
             true if adapt => Adaptation::Multichannel,
             false if adapt && is_narrow => Adaptation::VegasGrid,

@@ -45,6 +45,7 @@ codes! {
     UnconvergedTracks = "unconverged_tracks",
     PartialProfile = "partial_profile",
     AtomicElectrons = "atomic_electrons",
+    Screening = "screening",
     ElasticScattering = "elastic_scattering",
 }
 

@@ -93,22 +93,23 @@ fn the_papers_table() {
     }
 }
 
-/// Rounding spoils a few events in a million, which shows in their negative weights. These are enough to have many.
+/// Rounding spoils one event in twenty million, which shows in its negative weight. Those lie near the ends of the random
+/// numbers, so a source that crowds there has far more of them.
 #[test]
 fn the_rare_events_that_rounding_spoils_stay_finite() {
     let (generator, mut random) = (Generator::new(1.02, 0.01).unwrap(), Random::quasi());
+    let crowded = |u: f64| if u < 0.5 { 8.0 * u.powi(4) } else { 1.0 - 8.0 * (1.0 - u).powi(4) };
     let mut totals = Totals::default();
-    for event in (0..10_000_000).map(|_| generator.event(|| random.draw())) {
+    for event in (0..2_000_000).map(|_| generator.event(|| crowded(random.draw()))) {
         let scale = event.electron[3] + event.positron[3];
-        assert!(
-            (dot(event.electron, event.electron) - 0.510_999_06e-3_f64.powi(2)).abs() < 1e-9 * scale * scale,
-            "{event:?}"
-        );
+        let miss = dot(event.electron, event.electron) - 0.510_999_06e-3_f64.powi(2);
+        assert!(miss.abs() < 1e-9 * scale * scale && event.weight.is_finite(), "{event:?}");
         totals.add(event.weight);
     }
+    assert!(totals.negative_weights > 20, "{totals:?}");
+    let (totals, _) = run(&generator, Random::quasi(), 10_000_000);
     let sigma = totals.cross_section();
-    assert!((sigma.value_mb - 207.98).abs() < 4.0 * sigma.error_mb && sigma.error_mb < 0.13, "{sigma}");
-    assert!((10..100).contains(&totals.negative_weights), "{totals:?}");
+    assert!((sigma.value_mb - 207.98).abs() < 3.0 * sigma.error_mb && totals.negative_weights < 100, "{totals:?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use bbbrem::{Cutoff, Events, Generator, Machine, Radiator, Settings, Summary, Target};
+use bbbrem::{Cutoff, Events, Generator, Machine, Process, Radiator, Settings, Summary, Target};
 
 use crate::support::*;
 
@@ -21,7 +21,7 @@ fn cases() -> [Settings; 9] {
 }
 
 /// The first has the field, and the others gas.
-fn field_and_gas() -> [Settings; 3] {
+fn field_and_gas() -> [Settings; 5] {
     let profile = "gas.profile=s [m], H2 [Pa], CO2 [Pa]\n-5, 1e-7, 0\n0, 3e-7, 1e-8\n9, 0, 2e-8";
     let gas = Settings::new()
         .machine(Machine::preset("superkekb").unwrap().with(&[profile]).unwrap())
@@ -30,7 +30,9 @@ fn field_and_gas() -> [Settings; 3] {
     [
         changed("fcc-ee-z", "beam_beam=true hourglass=true").radiator(Radiator::Both).cut("photon_xp>0"),
         gas.clone(),
-        gas.radiator(Radiator::Positron).cut("photon_x(20m)>3cm"),
+        gas.clone().radiator(Radiator::Positron).cut("photon_x(20m)>3cm"),
+        gas.clone().process(Process::Elastic),
+        gas.process(Process::Elastic).cut("electron_angle>1mrad"),
     ]
 }
 

@@ -48,7 +48,7 @@ def _curvatures(ring: Any, orbit: Orbit) -> NDArray[np.complex128]:
 
 
 class RingGas:
-    """Where in a ring the leptons radiate, and with what coordinates they go on."""
+    """Where in a ring the leptons scatter, and with what coordinates they go on."""
 
     def __init__(self, machine: dict[str, Any], beam: str, length: float) -> None:
         """`machine` is as a summary has it."""
@@ -76,6 +76,10 @@ class RingGas:
         self._orbit = {name: np.array(twiss[name]) for name in ORBIT}
         self._betatron = np.array(twiss["W_matrix"])[:, :4, :4] * np.sqrt(np.repeat(self._emittances, 2))
         self._dispersion = np.transpose([twiss[name] for name in ("dx", "dpx", "dy", "dpy")])
+        self._beta = np.array([twiss["betx"], twiss["bety"]])
+        self._alpha = np.array([twiss["alfx"], twiss["alfy"]])
+        self.largest_betas = self._beta.max(1)
+        self.usual_betas = np.median(self._beta, 1)
         self._is_map = np.array([lines.is_map(element) for element in lines.elements_of(ring).values()])
         self._curvature = _curvatures(ring, self._orbit)
 
@@ -85,6 +89,24 @@ class RingGas:
     def source_s(self, events: Columns) -> NDArray[np.float64]:
         return np.asarray(events["vertex_z"] % self._length)
 
+    def random_places(self, count: int, dice: np.random.Generator) -> NDArray[np.float64]:
+        return dice.uniform(*self._stretch, count)
+
+    def _nearer_ends(self, events: Columns) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float64]]:
+        """The element in which each has scattered, the one before which it starts, and its way from there in m."""
+        s = self.source_s(events)
+        ends = self._orbit["s"]
+        element = self._elements(s)
+        place = element + (s - ends[element] > ends[element + 1] - s)
+        # The end of the line is its start.
+        return element, place % len(self._is_map), np.where(self._is_map[element], 0.0, s - ends[place])
+
+    def betas(self, events: Columns) -> NDArray[np.float64]:
+        """By plane, where each has scattered."""
+        _, place, way = self._nearer_ends(events)
+        beta = self._beta[:, place]
+        return np.asarray(((beta - self._alpha[:, place] * way) ** 2 + way**2) / beta)
+
     def starts(
         self, events: Columns, beam: str, dice: np.random.Generator
     ) -> tuple[dict[str, Any], NDArray[np.intp], Orbit]:
@@ -93,15 +115,8 @@ class RingGas:
         Tracking can start only between elements. So a lepton starts at the nearer end of its element, on the
         trajectory that passes through its true state at the vertex.
         """
-        s = self.source_s(events)
-        ends = self._orbit["s"]
-        element = self._elements(s)
-        place = element + (s - ends[element] > ends[element + 1] - s)
-        way = np.where(self._is_map[element], 0.0, s - ends[place])
-        # The end of the line is its start.
-        place %= len(self._is_map)
-
-        normal = dice.standard_normal((6, len(s)))
+        element, place, way = self._nearer_ends(events)
+        normal = dice.standard_normal((6, len(way)))
         zeta = self._spreads[0] * normal[4]
         before = self._spreads[1] * normal[5]
         beam_particle = np.einsum("nij,jn->in", self._betatron[place], normal[:4]) + self._dispersion[place].T * before

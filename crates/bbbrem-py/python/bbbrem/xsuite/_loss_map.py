@@ -30,7 +30,7 @@ def _draw_map(record: dict[str, Any], ax: Any) -> None:
         ax.plot(s[own > 0], own[own > 0], "o", markersize=4, clip_on=False, label=f"from {source}")
     if "source_s" in losses:
         origins, edges = np.histogram(losses["source_s"], ORIGIN_BINS, ax.get_xlim(), weights=losses["rate_per_s"])
-        ax.stairs(origins, edges, baseline=None, color="C1", label=f"where they radiated, in {edges[1]:.3g} m")
+        ax.stairs(origins, edges, baseline=None, color="C1", label=f"where they scattered, in {edges[1]:.3g} m")
     named: list[int] = []
     for row in np.argsort(-rates):
         # Neighbours' names would cover each other.

@@ -22,14 +22,26 @@ Record: TypeAlias = dict[str, Any]
 FORMAT = {"format": "bbbrem-study", "format_version": 1}
 DELTA_BINS = 64
 LOSS_COLUMNS = {"s": float, "element": str, "turn": int, "source": str, "rate_per_s": float, "power_w": float}
+# Each is there if the settings have that key.
+MORE_COLUMNS = (("target", "source_s", float), ("process", "process", str))
 NUMBERS = ("luminosity", "stored_particles", "normalisation_error", "variance_mb2", "heaviest_mb", "lost_near_kappa")
+MEANS = ("lost_near_kappa", "recoil_mb")
 ARRAYS = {"spectrum_mb": SPECTRUM_BINS, "tracked_mb": DELTA_BINS, "lost_mb": DELTA_BINS}
+
+
+def _upgraded(record: Record) -> Record:
+    """Version 0.3 had only radiation on the gas, and did not tell which of its losses rest on the recoil."""
+    record = {"recoil_mb": 0.0} | record
+    if "source_s" not in record["losses"] or "process" in record["settings"]:
+        return record
+    losses = record["losses"] | {"process": np.full(len(record["losses"]["s"]), "radiative")}
+    return record | {"settings": record["settings"] | {"process": "radiative"}, "losses": losses}
 
 
 def joined(records: Sequence[Record], shares: Sequence[float], rate_factors: Sequence[float]) -> Record:
     """The mean of independent records, each with its share."""
     pairs = list(zip(shares, records, strict=True))
-    whole = records[0] | {key: sum(share * own[key] for share, own in pairs) for key in (*ARRAYS, "lost_near_kappa")}
+    whole = records[0] | {key: sum(share * own[key] for share, own in pairs) for key in (*ARRAYS, *MEANS)}
     whole["variance_mb2"] = sum(share**2 * own["variance_mb2"] for share, own in pairs)
     whole["heaviest_mb"] = max(share * own["heaviest_mb"] for share, own in pairs)
     whole["runs"] = [run for own in records for run in own["runs"]]
@@ -46,16 +58,16 @@ class StudyResult:
         lifetime_error_s: One standard deviation, or None for that limit.
         loss_rate_per_s: From all points together.
         cross_section: That of a loss, as a mean over the points.
-        acceptance: The kappa with the same cross section, or None if nothing was lost.
+        acceptance: The kappa with the cross section of the losses by radiation, or None if there are none.
         losses: The columns s (m), element, turn, source, rate_per_s and power_w, with a row for each lost particle.
-            `turn` counts the whole turns since the source. On gas the source is "gas", and the column source_s (m)
-            has the place at which the particle radiated.
+            `turn` counts the whole turns since the source. On gas the source is "gas", the column source_s (m)
+            has the place at which the particle scattered, and the column process is "radiative" or "elastic".
         settings: What was studied.
         notes: Warnings that the result may mislead, each with its "code" and "message".
     """
 
     def __init__(self, record: Record) -> None:
-        self._record = record
+        self._record = record = _upgraded(record)
         self.settings: dict[str, Any] = record["settings"]
         self.losses: Columns = {name: column.copy() for name, column in record["losses"].items()}
         self.loss_rate_per_s = float(self.losses["rate_per_s"].sum())
@@ -67,9 +79,18 @@ class StudyResult:
         self.lifetime_s: float = record["stored_particles"] / (rate_per_mb * (value or 3 * record["heaviest_mb"]))
         self.lifetime_error_s = self.lifetime_s * error / value if value else None
         softer = np.cumsum(np.r_[0, record["spectrum_mb"]])
-        exponent = np.interp(softer[-1] - value, softer, np.linspace(1, 0, len(softer)))
-        self.acceptance = float(self.settings["kappa"] ** exponent) if value else None
+        by_photons = self._rate_by("radiative") / rate_per_mb - record["recoil_mb"]
+        exponent = np.interp(softer[-1] - by_photons, softer, np.linspace(1, 0, len(softer)))
+        self.acceptance = float(self.settings["kappa"] ** exponent) if by_photons > 1e-9 * value else None
         self.notes: list[Note] = record["set_up_notes"] + self._notes()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _record=_upgraded(state["_record"]))
+
+    def _rate_by(self, process: str) -> float:
+        """From the record, which a user cannot have changed."""
+        losses = self._record["losses"]
+        return float(np.sum(losses["rate_per_s"] * (losses.get("process", "radiative") == process)))
 
     def _notes(self) -> list[Note]:
         kappa = self.settings["kappa"]
@@ -87,6 +108,14 @@ class StudyResult:
                 f"{100 * near_kappa:.3g} % of the particles near kappa = {kappa:g} are lost, and softer photons are "
                 "not generated, so the lifetime is only an upper limit. Lower kappa; if that does not help, the ring "
                 "loses the machine's beam with no photon at all"
+            )
+        is_stored = any(note["code"] == "elastic_scattering" for note in self._record["set_up_notes"])
+        if self.settings.get("process") == "radiative" and not is_stored:
+            found["elastic_scattering"] = (
+                "this is the radiative part of the losses on the gas, and the elastic part is usually the larger. "
+                f"{100 * self._record['recoil_mb'] / self.cross_section.value_mb:.2g} % of these losses rest on the "
+                "recoil of the atom, and not on the photon's energy. Those are elastic losses that happen to have a "
+                "photon above kappa, so they grow without end as that falls. For a lifetime, use process='both'"
             )
         last = max(turns // 4, 1)
         late = self.losses["rate_per_s"][self.losses["turn"] >= turns - last].sum() / self.loss_rate_per_s
@@ -126,6 +155,12 @@ class StudyResult:
         stored = FORMAT | {"version": _core.VERSION} | figures | self._record
         _core.write_whole(target, json.dumps(stored, default=np.ndarray.tolist, allow_nan=False))
 
+    def _parts(self) -> dict[str, str]:
+        if self.settings.get("process") != "both" or not self.loss_rate_per_s:
+            return {}
+        shares = {process: self._rate_by(process) / self.loss_rate_per_s for process in ("radiative", "elastic")}
+        return {process: f"{100 * share:.3g} % of the losses" for process, share in shares.items()}
+
     def _rows(self) -> list[tuple[str, str]]:
         seconds = self.lifetime_s
         error = self.lifetime_error_s
@@ -133,6 +168,7 @@ class StudyResult:
         sources = "the gas all round" if "source_s" in self.losses else f"each of {', '.join(self.settings['at'])}"
         return [
             ("lifetime", time_with_error(seconds, error) if error else f"over {time_of(seconds, 3)}"),
+            *((f"  {process}", part) for process, part in self._parts().items()),
             ("loss rate", f"{self.loss_rate_per_s:.4g} /s"),
             ("lost power", f"{self.losses['power_w'].sum():.4g} W"),
             ("loss cross section", with_error(self.cross_section.value_mb, self.cross_section.error_mb, "mb")),
@@ -153,9 +189,10 @@ def _checked(stored: dict[str, Any]) -> Record:
     record |= {key: float(stored[key]) for key in NUMBERS}
     record |= {key: np.array(stored[key], float).reshape(size) for key, size in ARRAYS.items()}
     rows = len(stored["losses"]["s"])
-    kinds = LOSS_COLUMNS | ({"source_s": float} if "target" in record["settings"] else {})
+    record["recoil_mb"] = float(stored.get("recoil_mb", 0))
+    kinds = LOSS_COLUMNS | {name: kind for key, name, kind in MORE_COLUMNS if key in record["settings"]}
     losses: Columns = {name: np.array(stored["losses"][name], kind).reshape(rows) for name, kind in kinds.items()}
-    amounts = [*(record[key] for key in (*NUMBERS, *ARRAYS)), losses["rate_per_s"], losses["power_w"]]
+    amounts = [*(record[key] for key in (*NUMBERS, *MEANS, *ARRAYS)), losses["rate_per_s"], losses["power_w"]]
     if not all(np.all(np.isfinite(amount) & (amount >= 0)) for amount in amounts):
         raise ValueError("a number is negative or not finite")
     if not record["runs"] or min(run["particles"] for run in record["runs"]) < 1:

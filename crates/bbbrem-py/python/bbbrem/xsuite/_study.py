@@ -21,7 +21,9 @@ from .._xtrack import private, xcoll
 from .._xtrack.optics import CHECK_THE_RING, Orbit, optics_of
 from .._xtrack.particles import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_line
 from . import _checks, _strata, _tracking
+from ._findings import lost_near_kappa, notes_of, on_gas
 from ._gas import RingGas
+from ._nearness import FLOORS, Nearness, find_edges
 from ._result import DELTA_BINS, Record, StudyResult, joined
 
 JOULES_PER_EV = 1.602176634e-19
@@ -29,6 +31,7 @@ JOULES_PER_EV = 1.602176634e-19
 SAME_PLACE = 0.1
 FEWEST_PARTICLES = 10
 MOST_PARTICLES = 10_000_000
+PROCESSES = {"both": ("radiative", "elastic"), "radiative": ("radiative",), "elastic": ("elastic",)}
 
 
 def _count(name: str, given: float, least: int, most: int) -> int:
@@ -42,11 +45,17 @@ def _pick(values: Any, rows: NDArray[np.intp]) -> Any:
     return values[rows] if np.ndim(values) else values
 
 
-def _stored_particles(settings: dict[str, Any]) -> tuple[float, list[Note]]:
-    """In the radiating beam, from the library's own lifetime, which knows every way to state them.
+def _process(given: str | None, is_on_gas: bool) -> str:
+    process = ("both" if is_on_gas else "radiative") if given is None else str(given).strip().lower()
+    if process not in PROCESSES:
+        raise ValueError(f"`process` must be 'both', 'radiative' or 'elastic', not {given!r}")
+    if process != "radiative" and not is_on_gas:
+        raise ValueError("`process`: elastic scattering is there only on the gas; pass target='gas', or leave this out")
+    return process
 
-    With them comes what it says of every lifetime on gas.
-    """
+
+def _stored_particles(settings: dict[str, Any]) -> float:
+    """In the radiating beam, from the library's own lifetime, which knows every way to state them."""
     is_on_gas = settings.get("target") == "gas"
     changes = {"interaction_points": 1} | ({} if is_on_gas else {"gas": None})
     asked = request(settings["machine"], changes, target=settings.get("target"), acceptance=0.1, cutoff="none", seed=0)
@@ -55,8 +64,7 @@ def _stored_particles(settings: dict[str, Any]) -> tuple[float, list[Note]]:
     if "lifetime_s" not in beam or "loss_rate_per_s" not in beam:
         lacking = ", ".join(result.get("missing", [])) or "a ring's circumference in place of repetition_rate"
         raise ValueError(f"a lifetime needs more of `machine`: give it {lacking}, as with `overrides`")
-    notes = [note for note in result["notes"] if note["code"] == "elastic_scattering"]
-    return float(beam["lifetime_s"] * beam["loss_rate_per_s"]), notes
+    return float(beam["lifetime_s"] * beam["loss_rate_per_s"])
 
 
 def _refuse_twins(line: Any, points: dict[str, int]) -> None:
@@ -89,7 +97,7 @@ def _points(line: Any, at: Any) -> tuple[list[int], list[str]]:
 
 
 class Study:
-    """The losses of one beam in an Xsuite line, by radiation in collisions or on the gas.
+    """The losses of one beam in an Xsuite line, by radiation in collisions, or by scattering on the gas.
 
     It works on a copy of the line as it is now, with that line's apertures, radiation and context. Xcoll's
     collimators stop particles whether or not their scattering is on in that line.
@@ -101,6 +109,8 @@ class Study:
         machine: As for `Generator`. It gives the luminosity, the stored particles, and the beams at each point.
         target: The other "beam", or the machine's "gas" all round the ring. The s of a profile is then the line's,
             and gas.start and gas.end do not count.
+        process: On gas, "both" by default, or "radiative" or "elastic" for one part. An elastic event has no photon
+            above `kappa`, so the parts depend on that, and their sum does not.
         beam: "electron" or "positron"; by default that of the line's reference particle.
         kappa: The least photon energy. It must lie well below the ring's acceptance; a note says if it does not.
         seed: By default one is drawn. Studies with different seeds can be merged.
@@ -109,7 +119,6 @@ class Study:
 
     # Older pickles lack these.
     _gas: RingGas | None = None
-    _lifetime_notes: Sequence[Note] = ()
     _machine_notes: Sequence[Note] = ()
     _synchrotron_period = 0.0
 
@@ -121,6 +130,7 @@ class Study:
         machine: Machine | None = None,
         overrides: Overrides | None = None,
         target: str = "beam",
+        process: str | None = None,
         beam: str | None = None,
         kappa: Quantity = 0.002,
         cutoff: str | None = None,
@@ -144,7 +154,9 @@ class Study:
         self._runs = 0
         kept = ("machine", "target", "kappa", "cutoff", "cutoff_distance", "cutoff_t")
         self._settings: dict[str, Any] = {key: given[key] for key in kept if key in given}
+        process = _process(process, is_on_gas)
         if is_on_gas:
+            self._settings["process"] = process
             if at is not None:
                 raise ValueError("a study on gas scatters all round the ring, so it takes no `at`; leave that out")
             self._gas = RingGas(given["machine"], radiator, float(line.get_length()))
@@ -153,7 +165,7 @@ class Study:
         settings = self._generator.settings
         beams, self._luminosity = beams_of(settings)
         self._beam = beams[radiator]
-        (self._stored, self._lifetime_notes) = _stored_particles(settings)
+        self._stored = _stored_particles(settings)
         check_reference(line, self._beam, has_energy=True)
         self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
         self._ring = lines.trackable_copy(line)
@@ -179,6 +191,10 @@ class Study:
             self._generator = Generator(seed=self.seed, **arguments)
             self._names = np.array(lines.unique_names(self._ring))
             xcoll.switch_on(lines.elements_of(self._ring))
+        # Version 0.3 had only radiation on the gas, and needed less of the optics for that.
+        if self._gas and "process" not in self._settings:
+            self._settings["process"] = "radiative"
+            self._gas.take_optics(self._ring, optics_of(lines.trackable_copy(self._ring), CHECK_THE_RING))
 
     def run(self, particles: float = 20_000, turns: float = 500, *, progress: bool = True) -> StudyResult:
         """Tracks that many particles from each interaction point, or from all the gas. A further call has new ones.
@@ -192,7 +208,12 @@ class Study:
         total = count * turns * len(self._places)
         style = "tracking {percentage:3.0f} % |{bar}| {elapsed} < {remaining}"
         with tqdm(total=total, bar_format=style, delay=2, mininterval=1, leave=False, disable=not progress) as bar:
-            points = [self._run_at(point, count, turns, bar.update) for point in range(len(self._places))]
+
+            def advance(done: int) -> None:
+                # Probes and further pilot runs are not in the total.
+                bar.update(min(done, total - bar.n))
+
+            points = [self._run_at(point, count, turns, advance) for point in range(len(self._places))]
         # Cross sections are means over the points, and rates are sums.
         record = joined(points, [1 / len(points)] * len(points), [1.0] * len(points))
         record["runs"] = [{"seed": self.seed, "run": self._runs, "particles": count}]
@@ -205,18 +226,42 @@ class Study:
         seed = derived_seed(self.seed, "study", self._runs, self._places[point])
         generator = self._generator._with_seed(seed)
         dice = np.random.default_rng(seed)
-        pilot = _strata.pilot_sizes(count)
-        lost_shares = np.zeros(len(pilot))
-        if pilot.any():
-            sample = _strata.draw(generator, pilot, _strata.POOL_PER_PARTICLE * int(pilot.sum()))
-            lost_shares = sample.lost_shares(self._track(sample, point, turns, dice, advance)["is_lost"])
-        wanted = _strata.allocate(count - int(pilot.sum()), lost_shares)
-        sample = _strata.draw(generator, wanted, _strata.POOL_PER_PARTICLE * count)
-        return self._record(sample, self._track(sample, point, turns, dice, advance), point, turns)
+
+        def are_lost(events: _strata.Columns) -> NDArray[np.bool_]:
+            return self._track(events, point, turns, dice, advance)["is_lost"]
+
+        def try_out(pool: _strata.Pool) -> tuple[NDArray[np.float64], _strata.Columns | None]:
+            """How much tracking each stratum needs, and the events of the pilot run that were lost."""
+            sizes = pool.pilot_sizes(count)
+            if not sizes.any():
+                return np.zeros(len(sizes)), None
+            pilot = _strata.draw(pool, sizes, _strata.POOL_PER_PARTICLE * int(sizes.sum()), dice)
+            is_lost = are_lost(pilot.columns)
+            return pilot.doubts(is_lost), {name: column[is_lost] for name, column in pilot.columns.items()}
+
+        nearness = None
+        if self._gas:
+            beam = self._beam.name, self._beam.momentum
+            edges = find_edges(self._gas, *beam, dice, are_lost)
+            for floor in FLOORS:
+                nearness = Nearness(self._gas, *beam, edges, floor, PROCESSES[self._settings["process"]])
+                pool = nearness.pool(generator, dice)
+                doubts, lost = try_out(pool)
+                if lost is None or not nearness.is_at_the_floor(lost, 1 / 4).any():
+                    break
+        else:
+            kappa = self._settings["kappa"]
+            pool = _strata.Pool([generator], lambda events: _strata.log_bin(events["x"], kappa, _strata.MOST_STRATA))
+            doubts, _ = try_out(pool)
+        wanted = _strata.allocate(count - int(pool.pilot_sizes(count).sum()), doubts)
+        sample = _strata.draw(pool, wanted, _strata.POOL_PER_PARTICLE * count, dice)
+        ends = self._track(sample.columns, point, turns, dice, advance)
+        record = self._record(sample, ends, point, turns)
+        return record if nearness is None else on_gas(record, nearness, sample, ends["is_lost"])
 
     def _track(
         self,
-        sample: _strata.Sample,
+        events: _strata.Columns,
         point: int,
         turns: int,
         dice: np.random.Generator,
@@ -224,8 +269,8 @@ class Study:
     ) -> dict[str, NDArray[Any]]:
         import xtrack
 
-        starts, places, orbit = self._starts(sample, point, dice)
-        seeds = dice.integers(1, 2**32, len(sample.strata), np.uint32)
+        starts, places, orbit = self._starts(events, point, dice)
+        seeds = dice.integers(1, 2**32, len(starts["delta"]), np.uint32)
         size = _tracking.block_size(self._ring)
         # Particles that start near each other share a block.
         order = np.argsort(np.broadcast_to(places, len(seeds)), kind="stable")
@@ -243,18 +288,19 @@ class Study:
         return ends | {"delta": starts["delta"]}
 
     def _starts(
-        self, sample: _strata.Sample, point: int, dice: np.random.Generator
+        self, events: _strata.Columns, point: int, dice: np.random.Generator
     ) -> tuple[dict[str, Any], Any, Orbit]:
         """The coordinates about the orbit, the element, and the orbit. On gas each particle has its own of all."""
         if self._gas:
-            return self._gas.starts(sample.columns, self._beam.name, dice)
-        return coordinates_of(sample.columns, self._beam, has_reach=False), self._places[point], self._orbits[point]
+            return self._gas.starts(events, self._beam.name, dice)
+        return coordinates_of(events, self._beam, has_reach=False), self._places[point], self._orbits[point]
 
     def _record(self, sample: _strata.Sample, ends: dict[str, NDArray[Any]], point: int, turns: int) -> Record:
         is_lost = ends["is_lost"]
         kappa = self._settings["kappa"]
-        sigma = sample.summary["cross_section"]
-        rates = sample.shares_mb[is_lost] * CM2_PER_MB * self._luminosity
+        shares = sample.columns["share_mb"]
+        sigmas = [summary["cross_section"] for summary in sample.summaries]
+        rates = shares[is_lost] * CM2_PER_MB * self._luminosity
         length = self._settings["line"]["length"]
         s = ends["s"][is_lost]
         losses = {
@@ -265,25 +311,24 @@ class Study:
             "rate_per_s": rates,
             "power_w": rates * ends["energy_ev"][is_lost] * JOULES_PER_EV,
         }
-        notes = [*sample.summary["notes"], *self._lifetime_notes, *self._machine_notes]
+        notes = [*notes_of(sample, is_lost), *self._machine_notes]
         notes += _checks.on_apertures(self._ring) + _checks.on_turns(turns, self._synchrotron_period)
-        if self._gas:
-            losses["source_s"] = self._gas.source_s(sample.columns)[is_lost]
-            notes += self._gas.notes(sample.columns)
-        softest = np.argsort(sample.fractions)[: max(5, int(np.sum(sample.fractions < 1.1 * kappa)))]
+        # An elastic event has a place in these bins only if an atom's electron has taken that much.
+        in_bins = shares * ((sample.columns["x"] > 0) | (-ends["delta"] > kappa))
         bins = _strata.log_bin(-ends["delta"], kappa, DELTA_BINS)
         return {
             "settings": self._settings | {"turns": turns},
             "runs": [],
             "luminosity": self._luminosity,
             "stored_particles": self._stored,
-            "normalisation_error": sigma["error_mb"] / sigma["value_mb"],
+            "normalisation_error": max(sigma["error_mb"] / sigma["value_mb"] for sigma in sigmas),
             "variance_mb2": sample.variance(is_lost),
-            "heaviest_mb": float(sample.shares_mb.max()),
-            "lost_near_kappa": float(np.average(is_lost[softest], weights=sample.shares_mb[softest])),
+            "heaviest_mb": float(shares.max()),
+            "lost_near_kappa": lost_near_kappa(sample, is_lost, sample.columns["x"] > 0, kappa),
+            "recoil_mb": 0.0,
             "spectrum_mb": sample.spectrum_mb,
-            "tracked_mb": np.bincount(bins, sample.shares_mb, DELTA_BINS),
-            "lost_mb": np.bincount(bins, sample.shares_mb * is_lost, DELTA_BINS),
+            "tracked_mb": np.bincount(bins, in_bins, DELTA_BINS),
+            "lost_mb": np.bincount(bins, in_bins * is_lost, DELTA_BINS),
             "losses": losses,
             "set_up_notes": notes,
         }

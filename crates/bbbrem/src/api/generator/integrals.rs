@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use crate::adapt;
-use crate::api::notes;
+use crate::api::{elastic_notes, notes};
 use crate::basics::{Result, limits};
 use crate::events::{Binned, Binning};
 use crate::integrate::{Doubts, Integral, Integrand, Normalisation, Stratum, integrate};
@@ -121,7 +121,9 @@ impl Generator {
                 &[adapt::for_photon_energy(&plan.kernel, executor)?][..]
             }
             None if plan.adapt && !plan.binnings.is_empty() => {
-                &set_up(&mut self.for_integrals, || adapt::for_histograms(&plan.kernel, &plan.binnings, executor))?[..]
+                let strata =
+                    set_up(&mut self.for_integrals, || adapt::for_histograms(&plan.kernel, &plan.binnings, executor));
+                &strata.map_err(|error| elastic_notes::explained(plan, error))?[..]
             }
             _ => match &set_up(&mut self.for_integrals, || for_the_total(plan))?[..] {
                 [] => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
@@ -167,11 +169,14 @@ pub(super) fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>)
     }
 }
 
-pub(super) fn adapted(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Stratum> {
+pub(super) fn adapted(plan: &Plan) -> Result<Stratum> {
+    let Plan { kernel, choices, adaptation, .. } = plan;
     match adaptation {
         Adaptation::None => Ok(Stratum::new(kernel.clone())),
         Adaptation::VegasGrid => adapt::with_vegas_grid(kernel, &choices.executor),
-        Adaptation::Multichannel => adapt::under_cuts(kernel, &choices.executor),
+        Adaptation::Multichannel => {
+            adapt::under_cuts(kernel, &choices.executor).map_err(|error| elastic_notes::explained(plan, error))
+        }
     }
 }
 

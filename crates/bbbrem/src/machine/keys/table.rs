@@ -89,6 +89,8 @@ macro_rules! keys {
 
 const EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-16, 1e-4));
 const NORMALISED_EMITTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-13, 0.1));
+const TRANSVERSE_ACCEPTANCE: Kind = Kind::Emittance(Limits::new(Length, 1e-16, 1e-2));
+const MEAN_BETA: Kind = within(Length, 1e-2, 1e5);
 const BETA: Kind = Kind::Quantity(limits::BETA);
 /// In rad. Beams are taken to be paraxial.
 pub(in crate::machine) const MAX_DIVERGENCE: f64 = 0.02;
@@ -145,6 +147,10 @@ keys! {
     BunchCharge = beam("bunch_charge", within(Charge, 1e-16, 1e-4), "without its sign").gives("the number of particles");
     Current = beam("current", within(Current, 1e-12, 30.0), "of all the bunches").gives("the number of particles");
     Acceptance = beam("acceptance", Kind::Share(limits::ACCEPTANCE), "");
+    TransverseAcceptanceX = beam("transverse_acceptance_x", TRANSVERSE_ACCEPTANCE, "the least a^2/beta round the ring");
+    TransverseAcceptanceY = beam("transverse_acceptance_y", TRANSVERSE_ACCEPTANCE, "the least a^2/beta round the ring");
+    MeanBetaX = beam("mean_beta_x", MEAN_BETA, "round the ring, weighted with the pressure");
+    MeanBetaY = beam("mean_beta_y", MEAN_BETA, "round the ring, weighted with the pressure");
 
     // They are held with the keys of the top, and written under [gas].
     GasComposition = top("gas.composition", Kind::Composition, "by partial pressure");
@@ -157,6 +163,7 @@ keys! {
     // It is used up in reading the profile, so no machine holds it.
     GasProfileHeader = top("gas.profile_header", Kind::Text, "");
     GasPeriodic = top("gas.periodic", Kind::Flag, "the profile repeats all round the ring").or(0.0);
+    GasAcceptance = top("gas.acceptance", Kind::Share(limits::ACCEPTANCE), "for losses on the gas");
 }
 
 /// The keys of one transverse plane.

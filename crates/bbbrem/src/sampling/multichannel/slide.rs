@@ -13,6 +13,8 @@ pub(crate) enum Slide {
     Spread,
     /// The same but for the momentum transfer.
     Emission,
+    /// The momentum transfer and the beams' slopes, in a process that has nothing else.
+    Transfer,
 }
 
 impl Slide {
@@ -20,7 +22,7 @@ impl Slide {
     pub fn height<I: Isa>(self, point: &Point<I>) -> Real<I> {
         match self {
             Self::Fraction => point.x.ln_over(1.0 - point.x),
-            Self::Spread => 0.5 * point.tau.ln_over(Real::splat(point.tau.isa(), 1.0)),
+            Self::Spread | Self::Transfer => 0.5 * point.tau.ln_over(Real::splat(point.tau.isa(), 1.0)),
             Self::Emission => 0.5 * point.relative.norm2().ln_over(Real::splat(point.tau.isa(), 1.0)),
         }
     }
@@ -46,7 +48,11 @@ impl Slide {
         }
         let area = factor.squared();
         let relative = point.relative * factor;
-        let (tau, room) = if self == Self::Spread { (point.tau * area, area.squared()) } else { (point.tau, area) };
+        let (tau, room) = match self {
+            Self::Spread => (point.tau * area, area.squared()),
+            Self::Transfer => (point.tau * area, area),
+            _ => (point.tau, area),
+        };
         raised.point.store(&Point { tau, x: point.x, relative }, at);
         if !has_slopes {
             return room;
