@@ -52,6 +52,7 @@ nav:
       - Describe a machine: guides/machines.md
       - Compute a lifetime: guides/lifetimes.md
       - Cuts, histograms and maps: guides/cuts.md
+      - Rates and power: guides/rates-and-power.md
       - Real bunches and beam scans: guides/beam-scans.md
       - The field of the opposing bunch: guides/beam-beam.md
       - The gas in the pipe: guides/gas.md

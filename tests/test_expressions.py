@@ -12,6 +12,7 @@ import pytest
 from conftest import close_to, run
 
 import bbbrem
+from bbbrem._xtrack.particles import beams_of
 
 PARTICLES = ["photon", "electron", "positron"]
 MASS = 0.51099895069e-3
@@ -168,7 +169,7 @@ def test_an_expression_stays_text():
     job = run("xsec --sqrt-s 91.2 --plot a.svg --json --hist", text, "--cut", "0<photon_px or t>-1").stdout
     assert json.loads(job)["settings"]["histograms"] == [text]
     assert list(json.loads(job)["maps"]) == ["min(photon_energy,2GeV)/1%,angle(electron,photon)"]
-    assert "angle(electron,photon) [mrad]" in pathlib.Path("a.svg").read_text()
+    assert "angle(electron, photon) [mrad]" in pathlib.Path("a.svg").read_text()
 
 
 @pytest.mark.parametrize(
@@ -191,3 +192,62 @@ def test_an_expression_stays_text():
 def test_a_fault_is_named(flag, text, message):
     error = run("xsec --machine dafne", flag, text, status=2).stderr
     assert message in error and len(error) < 1500
+
+
+@pytest.mark.parametrize("radiator", ["electron", "positron", "both"])
+def test_the_radiator_and_the_spectator_have_every_observable(radiator):
+    forms = ["{}_energy", "{}_in_px", "{}_x(20m)", "{}_delta", "{}_theta_cm", "angle({}, photon)", "{}_yp^2"]
+    names = [form.format(own) for form in forms for own in ("radiator", "spectator", "electron", "positron")]
+    events = bbbrem.Generator(machine="superkekb", radiator=radiator, seed=1).events(500, columns=["radiator", *names])
+    for form in forms:
+        both = [events[form.format(beam)] for beam in ("electron", "positron")]
+        assert np.array_equal(events[form.format("radiator")], np.where(events["radiator"] > 0, *both))
+        assert np.array_equal(events[form.format("spectator")], np.where(events["radiator"] < 0, *both))
+
+
+@pytest.mark.filterwarnings("ignore::bbbrem.ResultWarning")
+@pytest.mark.parametrize("machine", ["superkekb", "eic-10x275"])
+def test_q2_and_the_angles_in_the_rest_frame_follow_from_the_momenta(machine):
+    generator = bbbrem.Generator(machine=machine, cuts="q2>1e-2", seed=1)
+    events = generator.events(500, observables=["q2", "photon_theta_cm", "electron_theta_cm"])
+    p = {
+        name: np.array([events[f"{name}_{part}"] for part in ("px", "py", "pz", "energy")])
+        for name in ("photon", "electron", "electron_in")
+    }
+    change = p["electron_in"] - p["electron"]
+    assert events["q2"] == close_to((change[:3] ** 2).sum(0) - change[3] ** 2, 1e-8) and events["q2"].min() > 1e-2
+
+    beams = sorted(beams_of(generator.settings)[0].values(), key=lambda beam: not beam.is_forward)
+    forward, backward = (
+        np.array([[beam.momentum * np.sin(beam.tilt)], [0], [sign * beam.momentum * np.cos(beam.tilt)], [beam.energy]])
+        for beam, sign in zip(beams, (1, -1), strict=True)
+    )
+    velocity = (forward + backward)[:3] / (forward + backward)[3]
+    gamma = 1 / np.sqrt(1 - (velocity**2).sum())
+
+    def direction_at_rest(own):
+        moved = own[:3] + velocity * (gamma**2 / (gamma + 1) * (velocity * own[:3]).sum(0) - gamma * own[3])
+        return moved / np.linalg.norm(moved, axis=0)
+
+    for name in "photon", "electron":
+        chord = np.linalg.norm(direction_at_rest(p[name]) - direction_at_rest(forward), axis=0)
+        assert 2 * np.sin(events[f"{name}_theta_cm"] / 2) == close_to(chord, 1e-8)
+
+
+def test_powers_have_their_units_and_cuts_on_them_find_both_sides():
+    names = ["photon_x(30m)", "photon_energy", "photon_x(30m)^3", "photon_energy**-1.5", "-photon_x(30m)²/4mm^2"]
+    x, energy, cube, root, square = bbbrem.Generator(machine="superkekb", seed=1).events(100, columns=names).values()
+    assert (
+        cube == close_to(x**3, 1e-14)
+        and root == close_to(energy**-1.5, 1e-14)
+        and square == close_to(-(x**2) / 4e-6, 1e-14)
+    )
+    for pair in [
+        ("photon_yp^2>(20mrad)^2", "abs(photon_yp)>20mrad"),
+        ("photon_x(30m)^2+photon_y(30m)^2<1e-4mm^2", "hypot(photon_x(30m), photon_y(30m))<10um"),
+    ]:
+        with warnings.catch_warnings(action="ignore"):
+            first, second = (
+                bbbrem.Generator(machine="superkekb", cuts=cut, seed=1).cross_section(2e-3) for cut in pair
+            )
+        assert first.value_mb == close_to(second.value_mb, 0.01)

@@ -57,7 +57,7 @@ def test_maps_merge_and_are_drawn():
     assert both.errors_mb[3, 0] == close_to(first.errors_mb[3, 0] / 2, rel=0.1)
     assert run("plot a.json b.json -o a.svg").stderr == ""
     texts = {"".join(element.itertext()) for element in xml.parse("a.svg").iter("{http://www.w3.org/2000/svg}text")}
-    assert {"photon_x(100m) [cm]", "photon_energy [GeV]"} <= texts and any("[mb/(cm GeV)]" in text for text in texts)
+    assert {"photon x at 100 m [cm]", "photon energy [GeV]"} <= texts and any("[mb/(cm GeV)]" in text for text in texts)
 
     jobs[0]["maps"][KEY]["values_mb"][2].pop()
     pathlib.Path("a.json").write_text(json.dumps(jobs[0]))
@@ -71,7 +71,7 @@ def test_results_draw_themselves():
     sigma = bbbrem.Generator(machine="fcc-ee-z", histograms=[f"{X},{Y}", X], seed=1).cross_section(1e-3)
     histogram, found = sigma.histograms["photon_x(100m)"], sigma.maps[KEY]
     _, given = plt.subplots()
-    assert histogram.plot(given, label="ours") is given and given.get_xlabel() == "photon_x(100m) [m]"
+    assert histogram.plot(given, label="ours") is given and given.get_xlabel() == "photon x at 100 m [m]"
     assert given.patches[0].get_data().values == close_to(histogram.values_mb / 0.005)
     new = found.plot()
     [mesh] = new.collections

@@ -142,6 +142,11 @@ enum BbbremStatus bbbrem_cross_section(struct BbbremGenerator *generator,
                                        double *error_mb);
 
 /**
+ * The same for the setting "measure": the cross section in mb, the rate in 1/s, or the power in W.
+ */
+BbbremStatus bbbrem_measure(BbbremGenerator *generator, double precision, double *value, double *error);
+
+/**
  * The next `count` events: those that the command gives for the same seed. A count of 1 is cheap too.
  *
  * # Safety

@@ -245,6 +245,22 @@ pub extern "C" fn bbbrem_cross_section(
     })
 }
 
+/// The same for the setting "measure": the cross section in mb, the rate in 1/s, or the power in W.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbbrem_measure(
+    generator: Option<&mut BbbremGenerator>,
+    precision: f64,
+    value: Option<&mut f64>,
+    error: Option<&mut f64>,
+) -> BbbremStatus {
+    guarded(|| {
+        let value = given(value, "value")?;
+        let error = given(error, "error")?;
+        (*value, *error) = given(generator, "generator")?.events()?.generator.integrate(precision)?.measured();
+        Ok(())
+    })
+}
+
 /// The next `count` events: those that the command gives for the same seed. A count of 1 is cheap too.
 ///
 /// # Safety

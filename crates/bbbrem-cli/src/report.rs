@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use bbbrem::{CollisionSummary, Note, Run, RunSettings, Summary, unit_of_time};
+use bbbrem::{CollisionSummary, Measure, Note, Run, RunSettings, Summary, unit_of_time, with_error};
 
 use crate::failure::{Outcome, tell};
 
@@ -90,8 +90,15 @@ fn summary_text(summary: &Summary, files: &[&Path]) -> String {
     text += "\n";
     let wording = summary.settings.target.wording();
     text += &line("cross section", format!("{}{}", summary.cross_section, wording.after_cross_section));
-    let rate = |rate| line("event rate", format!("{} /s {}", number(rate), wording.where_events_are));
+    let (value, error) = summary.measured();
+    let [quantity, unit] = summary.settings.measure.words();
+    let measured = format!("{} {}", with_error(value, error, unit), wording.where_events_are);
+    let rate = |rate| match summary.settings.measure {
+        Measure::Rate => line("event rate", &measured),
+        _ => line("event rate", format!("{} /s {}", number(rate), wording.where_events_are)),
+    };
     text.extend(summary.event_rate_per_s.map(rate));
+    text.extend(summary.power_w.map(|_| line(quantity, &measured)));
     let in_a_crossing = summary.collision.and_then(|collision| collision.events_per_crossing);
     text.extend(in_a_crossing.map(|events| line(wording.in_a_crossing, format!("{} events", number(events)))));
     text += &events(summary);
@@ -100,12 +107,7 @@ fn summary_text(summary: &Summary, files: &[&Path]) -> String {
     }));
     text.extend(files.iter().map(|path| line("written to", bbbrem_io::printable(&path.to_string_lossy()))));
     text.extend(summary.run.as_ref().map(run));
-    for (name, histogram) in &summary.histograms {
-        text += "\n";
-        text += &bbbrem_io::plot::text_chart(name, histogram);
-    }
-    text.extend(summary.maps.values().map(|map| format!("\n{}", bbbrem_io::plot::text_map(map))));
-    text
+    text + &bbbrem_io::plot::text_charts(summary)
 }
 
 pub(crate) fn print(text: &str) -> Outcome {

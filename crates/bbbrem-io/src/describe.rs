@@ -83,7 +83,10 @@ pub fn describe(settings: &RunSettings) -> Vec<(&'static str, String)> {
     let with_gas = settings.machine.as_ref().filter(|_| colliding.is_none() || settings.kappa.is_none());
     let unstated = colliding.filter(|machine| machine.luminosity().is_none());
     let stand_in = unstated.and_then(Machine::geometric_luminosity);
-    let above = settings.kappa.map(|kappa| format!("above κ = {} of the beam energy", rounded(kappa, 15)));
+    let above = settings.kappa_as_typed().map(|[share, energy]| match share {
+        Some(share) => format!("above κ = {share} of the beam energy"),
+        None => format!("above κ = {}", energy.unwrap_or_default()),
+    });
     let events = match settings.process {
         Process::Elastic => {
             ("process", above.map(|above| format!("elastic scattering of {radiator}, with no photon {above}")))

@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use bbbrem::{Machine, Settings, Summary};
+use bbbrem::{Machine, Measure, Settings, Summary};
 
+use crate::plot::contents;
 use crate::{Error, Result};
 
 const MOST_MACHINE_BYTES: u64 = 1 << 20;
@@ -243,14 +244,17 @@ pub fn parse_summary(json: &str, name: &str) -> Result<Summary> {
     let summary: Summary = serde_json::from_value(value)
         .map_err(|error| refuse(format!("the summary is damaged: {error}; run that job again")))?;
     let fits = |edges: &[f64], bins: usize| bins > 0 && edges.len() == bins + 1 && edges.is_sorted_by(|a, b| a < b);
+    let measures = [Measure::CrossSection, summary.settings.measure];
     let histograms = summary.histograms.iter().map(|(name, histogram)| {
-        (name, [&histogram.values_mb, &histogram.errors_mb].iter().all(|bins| fits(&histogram.edges, bins.len())))
+        let all = measures.map(|measure| contents::of_histogram(histogram, measure));
+        (name, all.iter().flat_map(|own| [own.values, own.errors]).all(|bins| fits(&histogram.edges, bins.len())))
     });
     let maps = summary.maps.iter().map(|(name, map)| {
-        let is_whole = |bins: &Vec<Vec<f64>>| {
+        let is_whole = |bins: &[Vec<f64>]| {
             fits(&map.x_edges, bins.len()) && bins.iter().all(|column| fits(&map.y_edges, column.len()))
         };
-        (name, is_whole(&map.values_mb) && is_whole(&map.errors_mb))
+        let all = measures.map(|measure| contents::of_map(map, measure));
+        (name, all.iter().flat_map(|own| [own.values, own.errors]).all(is_whole))
     });
     match histograms.chain(maps).find(|(_, is_whole)| !is_whole) {
         Some((name, _)) => {

@@ -79,6 +79,19 @@ mod _core {
         json(&(settings.beams(), settings.luminosity()))
     }
 
+    /// From a summary's settings: the labels of the axes by histogram, and the paragraphs of a caption.
+    #[pyfunction]
+    fn figure_words(settings: &str) -> PyResult<String> {
+        let settings: bbbrem::RunSettings = from_json("settings", settings)?;
+        json(&(settings.axis_labels(), bbbrem_io::plot::caption(&settings)))
+    }
+
+    /// From the same: the rate of 1 mb, or the error that names what a rate needs.
+    #[pyfunction]
+    fn rate_of_a_millibarn(settings: &str) -> PyResult<f64> {
+        from_json::<bbbrem::RunSettings>("settings", settings)?.rate_of_a_millibarn().map_err(python_error)
+    }
+
     /// How reports speak of a run on this target, as JSON.
     #[pyfunction]
     fn wording(target: &str) -> PyResult<String> {
@@ -127,14 +140,18 @@ mod _core {
 
     /// Each summary is a path, or else a name with its JSON.
     #[pyfunction]
-    fn merge(summaries: Vec<(PathBuf, Option<String>)>) -> PyResult<String> {
+    fn merge(summaries: Vec<(PathBuf, Option<String>)>, measure: Option<&str>) -> PyResult<String> {
         let read = |(path, text): (PathBuf, Option<String>)| {
             let name = path.display().to_string();
             let summary =
                 text.map_or_else(|| bbbrem_io::read_summary(&path), |text| bbbrem_io::parse_summary(&text, &name));
             Ok((name, summary.map_err(python_error)?))
         };
-        json(&bbbrem::merge(&summaries.into_iter().map(read).collect::<PyResult<Vec<_>>>()?).map_err(python_error)?)
+        let measure = measure.map(str::parse).transpose().map_err(python_error)?;
+        json(
+            &bbbrem::merge_in(summaries.into_iter().map(read).collect::<PyResult<_>>()?, measure)
+                .map_err(python_error)?,
+        )
     }
 
     #[pyfunction]

@@ -19,6 +19,7 @@
 //! | To get | Use |
 //! |---|---|
 //! | cross sections, events and histograms | [`Generator`], from [`Settings`] |
+//! | rates and powers | [`Measure`] |
 //! | real beams | [`Machine`] |
 //! | beam lifetimes | [`lifetime()`], or [`losses()`] for whatever follows from any machine |
 //! | an event for each pair from a tracking code | [`Scatterer`] |
@@ -94,7 +95,9 @@ pub use events::{AxisLabel, ColumnChoice};
 pub use events::{ColumnType, Event, FourMomentum, Histogram, Map, Observable};
 pub use machine::Machine;
 pub use process::closed_form;
-pub use settings::{Cutoff, Process, Radiator, RunSettings, Settings, Target};
+pub use settings::{Cutoff, Measure, Process, Radiator, RunSettings, Settings, Target};
 #[doc(hidden)]
 pub use settings::{Flag, Shape, Wording};
 pub use summary::{CollisionSummary, CrossSection, Integration, Note, Run, Sample, Summary, merge};
+#[doc(hidden)]
+pub use summary::{merge_in, with_error};

@@ -19,6 +19,9 @@ pub(crate) struct Arguments {
     /// Draw the merged histograms
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// What the result is in: cross-section, rate, or the power that the jobs have measured [default: that of the jobs]
+    #[arg(long, value_name = "WHAT")]
+    measure: Option<String>,
     /// Print the summary as JSON, which can be merged again
     #[arg(long)]
     json: bool,
@@ -28,7 +31,8 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         let plot = PlotFile::open(self.plot.as_deref(), "plot", &self.summaries)?;
         let read = |path: &PathBuf| Ok((path.display().to_string(), bbbrem_io::read_summary(path)?));
-        let merged = bbbrem::merge(&self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?)?;
+        let measure = self.measure.as_deref().map(str::parse).transpose()?;
+        let merged = bbbrem::merge_in(self.summaries.iter().map(read).collect::<Outcome<Vec<_>>>()?, measure)?;
         plot.draw_histograms(&merged)?;
         report::conclude(&merged, self.plot.as_deref().as_slice(), self.json, std::io::stdout())
     }

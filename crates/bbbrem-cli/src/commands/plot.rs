@@ -4,8 +4,9 @@ use crate::failure::{Outcome, tell};
 use crate::plot_file::PlotFile;
 
 const EXAMPLES: &str = "\
-Example:
-  bbbrem plot none.json hard.json -o spectrum.svg";
+Examples:
+  bbbrem plot none.json hard.json -o spectrum.svg
+  bbbrem plot signal.json gas.json --measure rate -o monitor.svg";
 
 /// Draw the histograms of saved summaries over each other
 #[derive(clap::Args)]
@@ -17,6 +18,10 @@ pub(crate) struct Arguments {
     /// The picture
     #[arg(short, long, value_name = "FILE.svg")]
     output: PathBuf,
+    /// What to draw: cross-section, rate, or the power that the runs have measured [default: that of the runs, and
+    /// rate if they differ in their target or machine]
+    #[arg(long, value_name = "WHAT")]
+    measure: Option<String>,
 }
 
 /// The files' names without their extensions. Where those are equal, their paths; and where those are, numbered.
@@ -34,11 +39,12 @@ fn labels(paths: &[PathBuf]) -> Vec<String> {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
+        let measure = self.measure.as_deref().map(str::parse).transpose()?;
         let plot = PlotFile::open(Some(&self.output), "output", &self.summaries)?;
         let read = |(label, path)| Ok((label, bbbrem_io::read_summary(path)?));
         let labelled =
             labels(&self.summaries).into_iter().zip(&self.summaries).map(read).collect::<Outcome<Vec<_>>>()?;
-        plot.draw(|| bbbrem_io::plot::histograms_svg(&labelled))?;
+        plot.draw(|| bbbrem_io::plot::histograms_svg_in(&labelled, measure))?;
         for (path, (_, summary)) in self.summaries.iter().zip(&labelled) {
             summary.notes.iter().for_each(|note| tell(&format!("note: {note} ({})", path.display())));
         }

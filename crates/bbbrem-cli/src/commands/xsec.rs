@@ -12,9 +12,10 @@ Examples:
   bbbrem xsec --sqrt-s 91.2 --cutoff hard --cutoff-distance 3.3um
   bbbrem xsec --sqrt-s 1.02 --cut 'photon_angle<2mrad' --hist photon_energy:40:0.01:0.51
   bbbrem xsec --target gas --set electron.energy=3GeV --set gas.composition=H2:0.9,CO:0.1
-  bbbrem xsec --machine superkekb --hist 'photon_x(30m):40:-2cm:2cm' --plot spot.svg";
+  bbbrem xsec --machine superkekb --hist 'photon_x(30m):40:-2cm:2cm' --plot spot.svg
+  bbbrem xsec --machine fcc-ee-z --measure photon-power --cut 'photon_angle<100urad' --precision 1e-3";
 
-/// Compute a cross section, and histograms of it
+/// Compute a cross section, a rate or a power, and histograms of it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Arguments {

@@ -1,19 +1,22 @@
-//! A histogram as dσ/d(observable), in no more bins than a picture can show.
+//! A histogram as a density, in no more bins than a picture can show.
 
-use bbbrem::Histogram;
+use bbbrem::{Histogram, Measure};
+
+use super::contents::{self, Contents};
 
 pub(super) struct Bin {
     pub lo: f64,
     pub hi: f64,
-    /// In mb for each unit of the observable.
+    /// For each unit of the observable.
     pub density: f64,
     pub error: f64,
 }
 
 /// Joins neighbours until there are at most `most` bins.
-pub(super) fn densities(histogram: &Histogram, most: usize) -> Vec<Bin> {
-    let joined = histogram.values_mb.len().div_ceil(most).max(1);
-    let groups = histogram.values_mb.chunks(joined).zip(histogram.errors_mb.chunks(joined)).enumerate();
+pub(super) fn densities(histogram: &Histogram, measure: Measure, most: usize) -> Vec<Bin> {
+    let Contents { values, errors, .. } = contents::of_histogram(histogram, measure);
+    let joined = values.len().div_ceil(most).max(1);
+    let groups = values.chunks(joined).zip(errors.chunks(joined)).enumerate();
     let bin = |(group, (values, errors)): (usize, (&[f64], &[f64]))| {
         let (lo, hi) = (histogram.edges[group * joined], histogram.edges[group * joined + values.len()]);
         let error = errors.iter().map(|error| error * error).sum::<f64>().sqrt();
@@ -33,8 +36,22 @@ pub(super) fn wants_log((least, most): (f64, f64)) -> bool {
     most > 30.0 * least
 }
 
-/// Such as `dσ/d(photon_energy) [mb/GeV]`.
-pub(super) fn density_label(name: &str, unit: &str) -> String {
-    let per = if unit.is_empty() { String::new() } else { format!("/{unit}") };
-    crate::printable(&format!("dσ/d({name}) [mb{per}]"))
+/// Such as `mb/GeV` or `W/cm²`, from the units of the axes.
+pub(super) fn density_unit(measure: Measure, axes: &[&str]) -> String {
+    let per = match &Vec::from_iter(axes.iter().copied().filter(|unit| !unit.is_empty()))[..] {
+        [] => String::new(),
+        [x, y] if x == y && x.chars().all(char::is_alphabetic) => format!("/{x}²"),
+        [unit] if !unit.contains(' ') => format!("/{unit}"),
+        units => format!("/({})", units.join(" ")),
+    };
+    crate::printable(&format!("{}{per}", measure.words()[1]))
+}
+
+/// What stands for a measure in a derivative.
+pub(super) fn symbol(measure: Measure) -> &'static str {
+    match measure {
+        Measure::CrossSection => "σ",
+        Measure::Rate => "R",
+        _ => "P",
+    }
 }

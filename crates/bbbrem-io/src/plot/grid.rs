@@ -1,17 +1,17 @@
-//! A map as d²σ/dx dy, in no more bins than a picture can show.
+//! A map as a density, in no more bins than a picture can show.
 
-use bbbrem::Map;
+use bbbrem::{Map, Measure};
 
 pub(super) struct Grid {
     /// Of x and of y.
     pub edges: [Vec<f64>; 2],
-    /// By x and then by y, in mb for each unit of area.
+    /// By x and then by y, for each unit of area.
     pub densities: Vec<Vec<f64>>,
 }
 
 impl Grid {
     /// Joins neighbours until each axis has at most its `most` bins. `sizes` are those of the axes' new units.
-    pub fn new(map: &Map, most: [usize; 2], sizes: [f64; 2]) -> Self {
+    pub fn new(map: &Map, measure: Measure, most: [usize; 2], sizes: [f64; 2]) -> Self {
         let own = [&map.x_edges, &map.y_edges];
         let joined = [0, 1].map(|axis| (own[axis].len() - 1).div_ceil(most[axis]));
         let edges = [0, 1].map(|axis| {
@@ -24,7 +24,8 @@ impl Grid {
             };
             edges[1].windows(2).enumerate().map(|(row, y)| sum(row) / ((x[1] - x[0]) * (y[1] - y[0]))).collect()
         };
-        Self { densities: map.values_mb.chunks(joined[0]).zip(edges[0].windows(2)).map(column).collect(), edges }
+        let values = super::contents::of_map(map, measure).values;
+        Self { densities: values.chunks(joined[0]).zip(edges[0].windows(2)).map(column).collect(), edges }
     }
 
     pub fn scale(&self) -> Scale {
@@ -52,15 +53,4 @@ impl Scale {
             if self.log { (density / self.least).ln() / (self.most / self.least).ln() } else { density / self.most };
         place.clamp(0.0, 1.0)
     }
-}
-
-/// Such as `d²σ/dx dy [mb/cm²]`.
-pub(super) fn density_label([x, y]: [&str; 2]) -> String {
-    let per = match (x, y) {
-        ("", "") => String::new(),
-        _ if x == y && x.chars().all(char::is_alphabetic) => format!("/{x}²"),
-        (unit, "") | ("", unit) if !unit.contains(' ') => format!("/{unit}"),
-        _ => format!("/({})", format!("{x} {y}").trim()),
-    };
-    crate::printable(&format!("d²σ/dx dy [mb{per}]"))
 }

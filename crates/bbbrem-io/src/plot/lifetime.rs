@@ -1,9 +1,10 @@
 //! The lifetime against the momentum acceptance, with one panel for each beam.
 
-use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, RunSettings, Settings};
+use bbbrem::{BeamLosses, Cutoff, Lifetime, Losses, Note, RunSettings, Settings};
 use kuva::prelude::{LinePlot, Plot, ScatterPlot};
 
-use super::figure::{Axis, COLOURS, Panel, caption, render};
+use super::caption::paragraphs;
+use super::figure::{Axis, COLOURS, Panel, render};
 use crate::{Error, Result};
 
 const POINTS: u32 = 9;
@@ -50,9 +51,16 @@ fn panel(
             range: (100.0 * scan[0].0, 100.0 * scan[scan.len() - 1].0),
             log: true,
             scale: 1.0,
+            shaded: None,
         },
         // The room above the curves is for the legend.
-        y: Axis { label: format!("lifetime [{unit}]"), range: (0.0, 1.35 * longest / seconds), log: false, scale: 1.0 },
+        y: Axis {
+            label: format!("lifetime [{unit}]"),
+            range: (0.0, 1.35 * longest / seconds),
+            log: false,
+            scale: 1.0,
+            shaded: None,
+        },
         title: Some(format!("{beam} beam")),
     }
 }
@@ -64,7 +72,7 @@ fn beams(losses: &Losses) -> Vec<(&'static str, BeamLosses)> {
 }
 
 /// `own` has the acceptance and the lifetime of each beam in the run of `record`.
-fn scan(settings: &Settings, record: &RunSettings, own: &[(f64, f64)]) -> Result<String> {
+fn scan(settings: &Settings, record: &RunSettings, notes: &[Note], own: &[(f64, f64)]) -> Result<String> {
     let (lo, hi) = own.iter().fold((1e-3, 0.1), |(lo, hi): (f64, f64), own| (lo.min(own.0), hi.max(own.0)));
     let settings = settings.clone().seed(record.seed.unwrap_or_default());
     let at = |point: u32| {
@@ -76,14 +84,19 @@ fn scan(settings: &Settings, record: &RunSettings, own: &[(f64, f64)]) -> Result
         let scan: Vec<_> = points.iter().map(|(acceptance, beams)| (*acceptance, beams[place].1)).collect();
         panel(points[0].1[place].0, record, own, &scan)
     };
-    let mut lines = caption(record);
-    lines[0] = format!("bbbrem {}: {}. The dot marks this run's acceptance.", bbbrem::VERSION, lines[0]);
+    let lines =
+        paragraphs(record, [&format!("bbbrem {}", bbbrem::VERSION), ". The dot marks this run's acceptance."], notes);
     Ok(render(own.iter().enumerate().map(panel).collect(), &[], &lines))
 }
 
 /// Scans the acceptance around that of `result`, which came from `settings`, and draws the lifetimes.
 pub fn lifetime_svg(settings: &Settings, result: &Lifetime) -> Result<String> {
-    scan(settings, &result.settings, &[result.electron, result.positron].map(|beam| (beam.acceptance, beam.lifetime_s)))
+    scan(
+        settings,
+        &result.settings,
+        &result.notes,
+        &[result.electron, result.positron].map(|beam| (beam.acceptance, beam.lifetime_s)),
+    )
 }
 
 /// The same from the result of [`bbbrem::losses`], which must have a lifetime for each beam.
@@ -95,5 +108,5 @@ pub fn losses_svg(settings: &Settings, result: &Losses) -> Result<String> {
             keys => format!("`plot` draws the lifetime, which needs a ring with {}", keys.join(", ")),
         })
     })?;
-    scan(settings, &result.settings, &own)
+    scan(settings, &result.settings, &result.notes, &own)
 }

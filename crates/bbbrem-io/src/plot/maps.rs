@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use bbbrem::{AxisLabel, Map};
-use kuva::prelude::{ColorMap, LinePlot, Plot, SvgBackend, render_multiple};
+use bbbrem::{AxisLabel, Map, Measure};
+use kuva::prelude::{ColorMap, Layout, LinePlot, Plot, SvgBackend, render_multiple};
 use kuva::render::layout::ComputedLayout;
 
-use super::figure::{Axis, FONT, PANEL, Panel, axis_title, escaped};
-use super::grid::{Grid, Scale, density_label};
+use super::bins::density_unit;
+use super::figure::{Axis, FONT, LABEL_WIDTHS, LongLabels, PANEL, Panel, escaped};
+use super::grid::{Grid, Scale};
 use bbbrem::rounded;
 
 /// Along each axis; more are joined.
@@ -16,6 +17,8 @@ const MOST_BINS: usize = 200;
 const BAR_ROOM: f64 = 130.0;
 const BAR_WIDTH: f64 = 20.0;
 const BAR_STEPS: usize = 64;
+/// A map of two lengths has equal scales, unless that would leave one side fewer pixels.
+const LEAST_SIDE: f64 = 40.0;
 
 fn rectangle(svg: &mut String, (left, right): (f64, f64), (bottom, top): (f64, f64), place: f64) {
     let width = right - left;
@@ -63,18 +66,36 @@ fn colour_bar(scale: &Scale, label: &str, left: f64, (bottom, top): (f64, f64)) 
     )
 }
 
-/// The inside of an SVG that is one panel large. Bins with no cross section stay white.
-pub(super) fn panel(map: &Map, labels: Option<&[AxisLabel]>, title: Option<String>) -> String {
-    let own = [(&map.x_name, &map.x_unit, map.x_log), (&map.y_name, &map.y_unit, map.y_log)];
-    let units = [0, 1].map(|axis| {
-        labels
-            .and_then(|labels| labels.get(axis))
-            .map_or((own[axis].1.as_str(), 1.0), |label| (&label.unit, label.size))
-    });
-    let grid = Grid::new(map, [MOST_BINS; 2], units.map(|unit| unit.1));
+/// With wider margins on two sides, so that the map has this height over its width. It is left as it is if that gives a sliver.
+fn with_aspect(layout: Layout, aspect: f64) -> Result<Layout, Box<Layout>> {
+    let own = ComputedLayout::from_layout(&layout);
+    let width = own.plot_width().min(own.plot_height() / aspect);
+    let height = aspect * width;
+    if width.min(height) < LEAST_SIDE {
+        return Err(layout.into());
+    }
+    let [across, up] = [own.plot_width() - width, own.plot_height() - height].map(|spare| 0.5 * spare);
+    Ok(layout
+        .with_force_margins(own.margin_left + across, own.margin_right + across)
+        .with_force_margins_y(own.margin_top + up, own.margin_bottom + up)
+        .with_x_label_offset(0.0, -up)
+        .with_ticks((width.min(2.0 * height) / 90.0).clamp(2.0, 5.0) as usize))
+}
+
+/// The inside of an SVG that is one panel large. Empty bins stay white.
+pub(super) fn panel(
+    map: &Map,
+    measure: Measure,
+    labels: [&AxisLabel; 2],
+    title: Option<String>,
+    long_labels: &mut LongLabels,
+) -> String {
+    let grid = Grid::new(map, measure, [MOST_BINS; 2], labels.map(|label| label.size));
     let [x, y] = [0, 1].map(|axis| {
         let edges = &grid.edges[axis];
-        Axis::of_bins(axis_title(own[axis].0, units[axis].0), (edges[0], edges[edges.len() - 1]), own[axis].2)
+        let shaded = labels[axis].below_kappa.map(|ends| ends.map(|end| end / labels[axis].size));
+        let label = long_labels.fit(labels[axis], LABEL_WIDTHS[axis]);
+        Axis::of_bins(label, (edges[0], edges[edges.len() - 1]), [map.x_log, map.y_log][axis], shaded)
     });
     // The library draws axes only about some data.
     let diagonal = || {
@@ -83,7 +104,15 @@ pub(super) fn panel(map: &Map, labels: Option<&[AxisLabel]>, title: Option<Strin
     let unseen = vec![diagonal()];
     let plots = vec![diagonal()];
     let axes = Panel { plots, x, y, title };
-    let layout = axes.layout().with_width(PANEL.0 - BAR_ROOM).with_height(PANEL.1).with_show_grid(false);
+    let mut layout = axes.layout().with_width(PANEL.0 - BAR_ROOM).with_height(PANEL.1).with_show_grid(false);
+    let whole = ComputedLayout::from_layout(&layout);
+    if map.x_unit == "m" && map.y_unit == "m" && !axes.x.log && !axes.y.log {
+        let [width, height] = [&map.x_edges, &map.y_edges].map(|edges| edges[edges.len() - 1] - edges[0]);
+        layout = with_aspect(layout, height / width).unwrap_or_else(|unchanged| {
+            long_labels.0.push("The two scales of a map differ, as it would otherwise be a line.".into());
+            *unchanged
+        });
+    }
     let places = ComputedLayout::from_layout(&layout);
     let across: Vec<f64> = grid.edges[0].iter().map(|edge| places.map_x(edge / axes.x.scale)).collect();
     let up: Vec<f64> = grid.edges[1].iter().map(|edge| places.map_y(edge / axes.y.scale)).collect();
@@ -95,8 +124,10 @@ pub(super) fn panel(map: &Map, labels: Option<&[AxisLabel]>, title: Option<Strin
             rectangle(&mut svg, (x[0], x[1]), (y[0], y[1]), scale.place(density));
         }
     }
-    let label = density_label(units.map(|unit| unit.0));
-    svg += &colour_bar(&scale, &label, across[across.len() - 1] + 1.5 * BAR_WIDTH, (up[0], up[up.len() - 1]));
+    let quantity = if measure == Measure::CrossSection { "d²σ/dx dy" } else { measure.words()[0] };
+    let label = format!("{quantity} [{}]", density_unit(measure, &labels.map(|label| label.unit.as_str())));
+    let ends = (whole.height - whole.margin_bottom, whole.margin_top);
+    svg += &colour_bar(&scale, &label, across[across.len() - 1] + 1.5 * BAR_WIDTH, ends);
     let mut frame = render_multiple(unseen, layout);
     frame.background_color = None;
     svg + "</g>" + &SvgBackend.render_scene(&frame)

@@ -68,7 +68,7 @@ def pyplot() -> Any:
 
 def axes(given: Any) -> Any:
     """The given ones, or those of a new figure."""
-    return pyplot().subplots(layout="constrained")[1] if given is None else given
+    return pyplot().subplots(layout="constrained", gid="bbbrem")[1] if given is None else given
 
 
 def titled(name: str, unit: str) -> str:

@@ -12,6 +12,9 @@ from ._results import rows_of
 from ._settings import Summary
 from ._xtrack.particles import to_particles
 
+# Rows of a table that a selection does not have.
+OF_THE_WHOLE = ("event rate", "photon power", "radiator power")
+
 
 class Events(dict[str, NDArray[Any]]):
     """A dictionary of columns, which pandas and uproot take as it is.
@@ -103,6 +106,5 @@ class Events(dict[str, NDArray[Any]]):
     def _repr_html_(self) -> str:
         rows = [("events", f"{self.size} of {self.whole_size}" if self.size < self.whole_size else str(self.size))]
         rows += [("they stand for", f"{self.cross_section_mb:.5g} mb")] if "weight" in self else []
-        # The rate is that of the whole run.
-        rows += [row for row in rows_of(self.summary) if self.size == self.whole_size or row[0] != "event rate"]
+        rows += [row for row in rows_of(self.summary) if self.size == self.whole_size or row[0] not in OF_THE_WHOLE]
         return table("Events", [*rows, ("columns", ", ".join(self))], self.notes)

@@ -38,7 +38,8 @@ class Generator(Engine[_core.Generator]):
         target: What the lepton radiates on: the other "beam", or the machine's "gas".
         process: "radiative", or on the gas "elastic", which gives the events with no photon above `kappa`.
         ideal_beams: Keeps the machine's energies and cut-off, but with no angle, spread, divergence or vertex.
-        kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV".
+        kappa: The least photon energy, as a share of the beam energy, or as an energy such as "100 MeV". By default
+            it is 0.01, and 1e-5 for the photons' power.
         radiator: "electron", "positron" or "both"; by default the electron, or on an ion the lepton.
         interference: Adds the interference of the two beams, which matters for wide photons. It needs radiator="both".
         cutoff: "none", "hard", "soft" or "beam-size"; by default the last if beam sizes are known.
@@ -48,7 +49,10 @@ class Generator(Engine[_core.Generator]):
         sigma_y: The rms height of each beam, to go with `sqrt_s`.
         impact_parameter: Adds the columns impact_x and impact_y: from the radiating particle to the spectator, in m.
         cuts: Such as "photon_angle<1mrad" or "abs(photon_x(100m))<2cm or photon_energy>1GeV". All must hold.
-        histograms: Such as "photon_energy:50:0.5:45.6:log". Two with a comma between them make a map.
+        histograms: Such as "photon_energy:50:0.5:45.6:log". Two with a comma between them make a map, and "LABEL="
+            before either labels its axis.
+        measure: "cross-section", "rate", "photon-power" or "radiator-power": what the total, the histograms and their
+            plots are in, and what a precision applies to. The cross section is there in any case.
         weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
         seed: The seed of the random numbers. By default one is drawn.
         threads: The number of threads, by default one for each core. No result depends on it.
@@ -65,7 +69,7 @@ class Generator(Engine[_core.Generator]):
         target: str = "beam",
         process: str = "radiative",
         ideal_beams: bool = False,
-        kappa: Quantity = 0.01,
+        kappa: Quantity | None = None,
         radiator: str | None = None,
         interference: bool = False,
         cutoff: str | None = None,
@@ -76,6 +80,7 @@ class Generator(Engine[_core.Generator]):
         impact_parameter: bool = False,
         cuts: Iterable[str] | None = (),
         histograms: Iterable[str] | None = (),
+        measure: str = "cross-section",
         weighted: bool = False,
         seed: int | None = None,
         threads: int | None = None,
@@ -99,6 +104,7 @@ class Generator(Engine[_core.Generator]):
                 impact_parameter=impact_parameter,
                 cut=several("cuts", cuts),
                 hist=several("histograms", histograms),
+                measure=measure,
                 weighted=weighted,
                 seed=seed,
                 threads=threads,

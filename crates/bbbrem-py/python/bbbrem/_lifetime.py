@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _core
 from ._display import axes, number, table, time_of, with_error, wording_of
+from ._figure import write_notes
 from ._notes import Note
 from ._results import CrossSection, read_summary
 from ._settings import Machine, Overrides, Quantity, request
@@ -87,6 +88,7 @@ class Lifetime:
             ax.plot(100 * acceptance, lifetime_s / 60, "o", color=line.get_color())
         ax.set(xscale="log", xlabel="momentum acceptance [%]", ylabel="lifetime [min]")
         ax.legend()
+        write_notes(ax, self.notes)
         return ax
 
     def _rows(self) -> list[list[str]]:

@@ -25,6 +25,8 @@ def rows_of(summary: Summary) -> list[tuple[str, str]]:
     gas = settings["machine"]["gas"] if settings.get("target") == "gas" else None
     rows = {
         "event rate": rate and f"{rate:.4g} /s {'in its stretch of pipe' if gas else 'at each interaction point'}",
+        settings.get("measure", "").replace("-", " "): "power_w" in summary
+        and with_error(summary["power_w"], summary["power_error_w"], "W"),
         "gas": gas and ", ".join(gas.get("composition", ["as in its profile"])),
         "beams": settings.get("machine", {}).get("name") or "sqrt_s" in settings and f"√s = {settings['sqrt_s']} GeV",
         "process": settings.get("process"),
@@ -49,6 +51,26 @@ class CrossSection:
     summary: Summary = field(default_factory=dict, repr=False, compare=False)
 
     @property
+    def rate_per_s(self) -> float | None:
+        """The events a second, if the machine has a luminosity."""
+        return self.summary.get("event_rate_per_s")
+
+    @property
+    def rate_error_per_s(self) -> float | None:
+        """One standard deviation of that."""
+        return self.rate_per_s and self.rate_per_s * self.error_mb / self.value_mb
+
+    @property
+    def power_w(self) -> float | None:
+        """The total under the cuts, if the generator measures a power."""
+        return self.summary.get("power_w")
+
+    @property
+    def power_error_w(self) -> float | None:
+        """One standard deviation of that."""
+        return self.summary.get("power_error_w")
+
+    @property
     def histograms(self) -> dict[str, Histogram]:
         """The histograms that the generator was asked for, by the name of their observable."""
         return histograms(self.summary)
@@ -63,13 +85,22 @@ class CrossSection:
         """Warnings that the result may mislead, each with its "code" and "message". As a rule there are none."""
         return list(self.summary.get("notes", []))
 
+    def __repr__(self) -> str:
+        names = ["value_mb", "error_mb"]
+        if "measure" in self.summary.get("settings", {}):
+            names += ["rate_per_s", "rate_error_per_s"] if self.power_w is None else ["power_w", "power_error_w"]
+        return f"CrossSection({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
     def _repr_html_(self) -> str:
         rows = [("σ", with_error(self.value_mb, self.error_mb, "mb")), *rows_of(self.summary)]
         return table("Cross section", rows, self.notes)
 
 
-def merge(summaries: Iterable[Summary | Path] | Summary | Path) -> Summary:
-    """Joins the summaries of jobs with different seeds, or of one generator's batches: dictionaries, or JSON files."""
+def merge(summaries: Iterable[Summary | Path] | Summary | Path, *, measure: str | None = None) -> Summary:
+    """Joins the summaries of jobs with different seeds, or of one generator's batches: dictionaries, or JSON files.
+
+    The result is in the jobs' own `measure` by default. Any jobs that have a luminosity can be joined as a "rate".
+    """
     jobs = one_or_more(summaries)
     if any(hasattr(job, "summary") for job in jobs):
         raise TypeError("merge takes summaries; pass each result's .summary")
@@ -79,4 +110,4 @@ def merge(summaries: Iterable[Summary | Path] | Summary | Path) -> Summary:
         (f"summary {place}", json.dumps(summary)) if isinstance(summary, dict) else (path("summaries", summary), None)
         for place, summary in enumerate(jobs)
     ]
-    return read_summary(_core.merge(named))
+    return read_summary(_core.merge(named, measure))

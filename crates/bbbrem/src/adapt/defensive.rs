@@ -93,7 +93,7 @@ impl Learner for Defence<'_> {
             masses: sample.weights,
             weights: verdict.weights,
             values: sample.values,
-            unreached: 0.0,
+            ..ValidationSample::default()
         };
         self.latest = Defended { channels, validation };
         Ok(picked.map(|sample| Lesson { source, sample, wanted, least_carrying: LEAST_CARRYING }))

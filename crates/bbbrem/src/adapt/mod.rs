@@ -40,5 +40,5 @@ pub(crate) use initial_channels::all_plain;
 pub(crate) use opening_check::checked_to;
 pub(crate) use pilot::{Pilot, WeightedSample};
 pub(crate) use region_search::{reached_cells, widened};
-pub(crate) use strata::{for_histograms, for_photon_energy, under_cuts};
+pub(crate) use strata::{for_histograms, under_cuts};
 pub(crate) use vegas::{for_separated_beams, with_vegas_grid};

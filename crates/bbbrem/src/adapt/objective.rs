@@ -1,5 +1,5 @@
-//! The objective of an adaptation: the total, the integral of an observable, or the total together with the bins that
-//! would otherwise get few points.
+//! The objective of an adaptation: the total of what is measured, together with any bins that would otherwise get few
+//! points.
 
 use super::bin_groups::Groups;
 use super::pilot::Pilot;
@@ -15,23 +15,24 @@ use crate::simd::{Philox, Purpose};
 #[derive(Default)]
 pub(super) struct Objective<'a> {
     histograms: Vec<Groups<'a>>,
-    /// In the place of the total: the integral of this observable, which is positive.
-    integrand: Option<Expression>,
+    /// For a power: what each event counts with.
+    energy: Option<Expression>,
 }
 
 impl<'a> Objective<'a> {
     pub fn new(binnings: &'a [Binning]) -> Self {
-        Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), integrand: None }
+        Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), energy: None }
     }
 
-    pub fn for_integral_of(integrand: Expression) -> Self {
-        Self { histograms: Vec::new(), integrand: Some(integrand) }
+    /// With what the kernel measures.
+    pub fn of(kernel: &Kernel, binnings: &'a [Binning]) -> Self {
+        Self { energy: kernel.energy().cloned(), ..Self::new(binnings) }
     }
 
-    /// One for each histogram, and then the integrand.
+    /// One for each histogram, and then any energy.
     pub fn probes(&self) -> Vec<&dyn Probe> {
         let cells = self.histograms.iter().map(|groups| groups.binning as &dyn Probe);
-        cells.chain(self.integrand.iter().map(|integrand| integrand as &dyn Probe)).collect()
+        cells.chain(self.energy.iter().map(|energy| energy as &dyn Probe)).collect()
     }
 
     /// The whole range of each axis.
@@ -115,10 +116,14 @@ impl<'a> Objective<'a> {
     /// How much each of these events matters for each mb, in 1/mb: half goes to the total, and half evenly to
     /// the targeted groups. Times the `masses`, it adds up to 1. `values` are those of the probes.
     pub fn importance(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
-        if let Some(factors) = self.integrand.as_ref().and(values.last()) {
-            let integral = dot(masses, factors);
-            return factors.iter().map(|factor| factor / integral).collect();
-        }
+        let Some(energies) = self.energy.as_ref().and(values.last()) else { return self.by_bins(masses, values) };
+        let mean = dot(masses, energies) / masses.iter().sum::<f64>();
+        let factors = Vec::from_iter(energies.iter().map(|energy| energy + BESIDE_A_POWER * mean));
+        let times_factors = |own: &[f64]| Vec::from_iter(own.iter().zip(&factors).map(|(own, factor)| own * factor));
+        times_factors(&self.by_bins(&times_factors(masses), values))
+    }
+
+    fn by_bins(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
         let mut importance = vec![1.0 / masses.iter().sum::<f64>(); masses.len()];
         let mut whole = 1.0;
         for (groups, values) in self.histograms.iter().zip(values) {

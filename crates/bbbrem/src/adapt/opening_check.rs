@@ -192,7 +192,7 @@ mod tests {
     use super::*;
     use crate::adapt::all_plain;
     use crate::adapt::toy::{self, *};
-    use crate::integrate::{Integrand, integrate};
+    use crate::integrate::integrate;
     use crate::kernel::{OpeningKind, Proposal, WindowMapping};
     use crate::sampling::multichannel::{Multichannel, Slide};
 
@@ -218,7 +218,7 @@ mod tests {
         let found_part = (1.0 - TAIL[1]) * spectrum(0.3, 0.300_000_01);
         let missed_part = TAIL[1] * total() * 1e-8 / std::f64::consts::TAU.sqrt();
         let stratum = checked(blind, &mut Pilot::new(&EXECUTOR)).unwrap().unwrap();
-        let integral = integrate(&[stratum], &EXECUTOR, 1, Integrand::One, &[], 0.02).unwrap();
+        let integral = integrate(&[stratum], &EXECUTOR, 1, &[], 0.02).unwrap();
         assert_near(integral.cross_section.value_mb, found_part, 0.03);
         assert_near(integral.cross_section.error_mb, missed_part, 0.4);
         assert!(integral.doubts.total.is_some());

@@ -11,7 +11,7 @@ use super::region_search::{find, pairs_that_matter, softer_ones_pass, unreached}
 use super::strategy::{Plain, opening_for, try_plain};
 use super::tuning::strata::*;
 use crate::basics::{Error, Executor, Result};
-use crate::events::{Binning, Expression};
+use crate::events::Binning;
 use crate::integrate::{Stratum, ValidationSample, normalise};
 use crate::kernel::{Cuts, Kernel, Opening, Proposal};
 use crate::sampling::multichannel::{Channel, Multichannel, scaled_to};
@@ -22,33 +22,16 @@ pub(crate) fn under_cuts(kernel: &Kernel, executor: &Executor) -> Result<Stratum
     match try_plain(kernel, &mut pilot)? {
         Plain::Suffices(plain) => Ok(*plain),
         Plain::FallsShort(steering) => {
-            adapt(kernel, steering, &Objective::default(), &mut pilot)?.or_refuse(kernel, &mut pilot)
+            adapt(kernel, steering, &Objective::of(kernel, &[]), &mut pilot)?.or_refuse(kernel, &mut pilot)
         }
     }
-}
-
-/// For integrating the photon's energy over the cross section.
-pub(crate) fn for_photon_energy(kernel: &Kernel, executor: &Executor) -> Result<Stratum> {
-    let mut pilot = Pilot::new(executor);
-    let objective = Objective::for_integral_of(Expression::photon_energy());
-    let steering = match try_plain(kernel, &mut pilot)? {
-        Plain::Suffices(plain) => return Ok(*plain),
-        Plain::FallsShort(steering) => steering,
-    };
-    let mut stratum = adapt(kernel, steering, &objective, &mut pilot)?.or_refuse(kernel, &mut pilot)?;
-    let ValidationSample { masses, weights, values, .. } = &mut stratum.validation;
-    for ((mass, weight), energy) in masses.iter_mut().zip(weights).zip(values.pop().unwrap_or_default()) {
-        *mass *= energy;
-        *weight *= energy;
-    }
-    Ok(stratum)
 }
 
 /// For an integration that gives each bin enough points. The strata add up to the whole.
 pub(crate) fn for_histograms(kernel: &Kernel, binnings: &[Binning], executor: &Executor) -> Result<Vec<Stratum>> {
     let kernel = &kernel.aiming_at(binnings);
     let mut pilot = Pilot::new(executor);
-    let objective = Objective::new(binnings);
+    let objective = Objective::of(kernel, binnings);
     let plain = match try_plain(kernel, &mut pilot)? {
         Plain::Suffices(plain) => *plain,
         Plain::FallsShort(steering) => {
@@ -89,7 +72,8 @@ impl Attempt {
         }
         // Had 3 candidates been expected to pass, 95 % of searches would have seen one.
         let uncut = kernel.with_cuts(Cuts::default());
-        let upper_limit_mb = 3.0 * normalise(&Stratum::new(uncut), pilot.executor, 1e-6)?.bound / LAST_RESORT as f64;
+        let upper_limit_mb =
+            3.0 * normalise(&Stratum::new(uncut.without_measure()), pilot.executor, 1e-6)?.bound / LAST_RESORT as f64;
         let stuck_at = stuck_at.or(kernel.cuts().filters.is_empty().then_some(0));
         let culprit =
             stuck_at.map_or("the filter".into(), |cut| format!("the cut '{}'", kernel.cuts().typed[cut].text));
@@ -163,6 +147,7 @@ fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Res
     let scales =
         beams.iter().zip(&shares).flat_map(|(beam, share)| beam.validation.weights.iter().map(move |_| sum / share));
     validation.weights.iter_mut().zip(scales).for_each(|(weight, scale)| *weight *= scale);
+    validation.energies = kernel.energy().and_then(|_| validation.values.pop()).unwrap_or_default();
     let channels: Vec<_> =
         beams.iter().zip(shares).flat_map(|(beam, share)| scaled_to(share, &beam.channels)).chain(barren).collect();
     let kernel = kernel.with_proposal(Proposal::Multichannel(Multichannel::new(&channels)));
@@ -173,8 +158,7 @@ fn fit_channels(kernel: Kernel, objective: &Objective, pilot: &mut Pilot) -> Res
 mod tests {
     use super::*;
     use crate::adapt::toy::{self, *};
-    use crate::events::Binned;
-    use crate::integrate::{Integrand, integrate};
+    use crate::integrate::integrate;
     use crate::summary::CrossSection;
 
     /// Every seed has the same adaptation, so one serves them all.
@@ -186,7 +170,7 @@ mod tests {
         let (expected, doubt): (f64, f64) =
             serde_json::from_value(reference["cuts"]["91.2, photon_angle>1mrad"].clone()).unwrap();
         let strata = [under_cuts(&toy::kernel("photon_angle>1mrad"), &EXECUTOR).unwrap()];
-        let of_seed = |seed| integrate(&strata, &EXECUTOR, seed, Integrand::One, &[], 1e-3).unwrap().cross_section;
+        let of_seed = |seed| integrate(&strata, &EXECUTOR, seed, &[], 1e-3).unwrap().cross_section;
         let results = Vec::from_iter((0..SEEDS).map(of_seed));
         let mean = |value: &dyn Fn(&CrossSection) -> f64| results.iter().map(value).sum::<f64>() / SEEDS as f64;
         let (centre, error, root) = (mean(&|own| own.value_mb), mean(&|own| own.error_mb), (SEEDS as f64).sqrt());
@@ -200,10 +184,9 @@ mod tests {
     fn the_strata_add_up_and_fill_each_bin_of_a_tail() {
         let binnings = [binning("X:6:0:6")];
         let strata = for_histograms(&toy::kernel(""), &binnings, &EXECUTOR).unwrap();
-        let found = integrate(&strata, &EXECUTOR, 1, Integrand::One, &binnings, 1e-2).unwrap();
-        let [Binned::Histogram(histogram)] = &found.histograms[..] else { panic!() };
+        let found = integrate(&strata, &EXECUTOR, 1, &binnings, 1e-2).unwrap();
         assert_near(found.cross_section.value_mb, total(), 1e-4);
-        for (bin, &value) in histogram.values_mb.iter().enumerate() {
+        for (bin, &(value, _)) in found.bins.mb[0][1..7].iter().enumerate() {
             assert_near(value, (TAIL[bin] - TAIL[bin + 1]) * total(), 0.05);
         }
     }

@@ -18,13 +18,21 @@ fn judge_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<(ValidationSample, 
     let plain = all_plain(kernel);
     let source =
         [scaled_to(PLAIN_SHARE, &plain), scaled_to(INITIAL_SHARE, &all_initial_channels(kernel, &[]))].concat();
-    let sample = pilot.weighted_sample(kernel, &source, &[], JUDGEMENT)?;
+    let sample = pilot.weighted_sample(kernel, &source, &Objective::of(kernel, &[]).probes(), JUDGEMENT)?;
     let total = sample.weights.iter().sum::<f64>();
     let densities = pilot.densities(kernel, &plain, &sample.points)?;
     let excess = |point: usize| (1.0 - LOOSE * total * densities[point] / sample.cross_sections[point]).max(0.0);
     let above = (0..densities.len()).map(|point| sample.weights[point] * excess(point)).sum::<f64>() / total;
     let weights = sample.cross_sections.iter().zip(densities).map(|(sigma, density)| (sigma / density).min(1e100));
-    Ok((ValidationSample { weights: weights.collect(), masses: sample.weights, ..ValidationSample::default() }, above))
+    Ok((
+        ValidationSample {
+            weights: weights.collect(),
+            masses: sample.weights,
+            energies: sample.values.concat(),
+            ..ValidationSample::default()
+        },
+        above,
+    ))
 }
 
 /// Whether the plain sampler does so well under the cuts that adapting does not pay.

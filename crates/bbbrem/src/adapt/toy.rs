@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use crate::basics::Executor;
 use crate::beams::{Bunch, Crossing, LEPTONS, LuminousRegion, NominalBeams};
 use crate::events::{Binning, Cut, Interval, Layout, Particle, Table};
-use crate::integrate::{Integrand, Stratum, integrate};
+use crate::integrate::{Stratum, integrate};
 use crate::kernel::{BeamOverlap, BeamTarget, Cuts, Incoming, Kernel};
 use crate::process::CutoffModel;
 use crate::process::closed_form::Spectrum;
@@ -48,7 +48,8 @@ pub(super) fn kernel(cut: &str) -> Kernel {
     let region = LuminousRegion::new(&Crossing { bunches: [bunch; 2], ..Crossing::default() }, &beams);
     let target = BeamTarget::new(simd, beams.spectator(), Incoming::Ideal(45.6), BeamOverlap::Rigid(region));
     let sampler = Sampler::new(Region::new(0.01, beams.rest_frame(), CutoffModel::None), CutoffModel::None);
-    let typed = Vec::from_iter((!cut.is_empty()).then(|| Cut::parse(&spelt_out(cut), Table::of(&LEPTONS)).unwrap()));
+    let typed =
+        Vec::from_iter((!cut.is_empty()).then(|| Cut::parse(&spelt_out(cut), Table::of(&LEPTONS, None)).unwrap()));
     let layout = Layout { vertex: true, ..Layout::new(simd, beams, Particle::ALL) };
     let scattering = AnyScattering::Radiative(Radiative { sampler, interference: false });
     Kernel::new(layout, scattering, target, Radiator::Electron).with_cuts(Cuts { typed, ..Cuts::default() })
@@ -60,7 +61,7 @@ pub(super) fn ranges(cut: &str) -> Vec<Interval> {
 }
 
 pub(super) fn binning(text: &str) -> Binning {
-    Binning::parse(&spelt_out(text), Table::of(&LEPTONS)).unwrap()
+    Binning::parse(&spelt_out(text), Table::of(&LEPTONS, None)).unwrap()
 }
 
 #[track_caller]
@@ -71,7 +72,7 @@ pub(super) fn assert_near(value: f64, expected: f64, tolerance: f64) {
 /// A short run gives the `expected` cross section within its error, and 2¹⁸ points would reach the `precision`.
 #[track_caller]
 pub(super) fn assert_integrates_to(stratum: &Stratum, expected: f64, precision: f64) {
-    let integral = integrate(std::slice::from_ref(stratum), &EXECUTOR, 1, Integrand::One, &[], 0.5).unwrap();
+    let integral = integrate(std::slice::from_ref(stratum), &EXECUTOR, 1, &[], 0.5).unwrap();
     let found = integral.cross_section;
     let scale = (integral.points as f64 / f64::from(1 << 18)).sqrt();
     assert!((found.value_mb - expected).abs() < 4.0 * found.error_mb, "{found}, not {expected:e}");

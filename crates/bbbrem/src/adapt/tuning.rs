@@ -203,6 +203,8 @@ pub(super) mod objective {
 
     /// The plain candidates that tell which bins are rare: 1/32 of the least that an integration has.
     pub const PILOT: u64 = 1 << 17;
+    /// A run that measures a power gives the cross section too, so that counts for this much beside it.
+    pub const BESIDE_A_POWER: f64 = 0.25;
     /// A bin with fewer of those is rare.
     pub const ENOUGH: usize = 16;
     /// Adapting gives a group no more than an even share of this many times fewer points.

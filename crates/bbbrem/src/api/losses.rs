@@ -6,13 +6,12 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::{Generator, elastic_notes, notes};
-use crate::basics::constants::{JOULE_PER_GEV, LIGHT_SPEED, M2_PER_MB};
+use crate::basics::constants::{LIGHT_SPEED, M2_PER_MB};
 use crate::basics::{Error, Result, VERSION};
 use crate::gas::Acceptances;
-use crate::integrate::Integrand;
 use crate::machine::{Key, Machine};
 use crate::process::{Deflecting, Radiating};
-use crate::settings::{Cutoff, Radiator, RunSettings, Settings, Target};
+use crate::settings::{Cutoff, Measure, Radiator, RunSettings, Settings, Target};
 use crate::setup::cutoff_model_of;
 use crate::summary::{CollisionSummary, CrossSection, Note, Run};
 
@@ -187,11 +186,13 @@ impl<'a> Known<'a> {
     }
 
     fn photon_power(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<Option<f64>> {
-        let Some(luminosity) = self.luminosity else { return Ok(None) };
-        let mut all_photons = Generator::new(&settings.clone().kappa(KAPPA_FOR_POWER))?;
-        let mb_gev = all_photons.integral(Integrand::PhotonEnergy, precision)?.cross_section;
-        notes.extend_from_slice(all_photons.notes());
-        Ok(Some(mb_gev.rate_per_s(luminosity) * JOULE_PER_GEV))
+        if self.luminosity.is_none() {
+            return Ok(None);
+        }
+        let all_photons = settings.clone().kappa(KAPPA_FOR_POWER).measure(Measure::PhotonPower);
+        let summary = Generator::new(&all_photons)?.integrate(precision)?;
+        notes.extend(summary.notes);
+        Ok(summary.power_w)
     }
 
     fn losses(&self, settings: &Settings, precision: f64, notes: &mut Vec<Note>) -> Result<BeamLosses> {

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use super::elastic_notes;
-use super::wording::{percent, percent_to};
+use super::wording::{in_its_unit, name_of_total, percent, percent_to};
 use crate::basics::constants::{ALPHA, M2};
-use crate::basics::quantity::Dimension::{CrossSection, Energy, Length, Ratio};
+use crate::basics::quantity::Dimension::{Energy, Length, Ratio};
 use crate::basics::quantity::{show_roughly, unit_of_time};
 use crate::basics::{Result, limits};
 use crate::beams::side_of;
@@ -38,13 +38,16 @@ fn round_down(kappa: f64) -> f64 {
 
 /// What the photons down to `kappa` would do to σ.
 fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
-    let estimate = format!("they would add about {} to the cross section", percent(share));
+    let total = name_of_total(plan);
+    let estimate = format!("they would add about {} to {total}", percent(share));
     if share < WORTH_INTEGRATING {
         return Ok(estimate);
     }
-    let Some(whole) = rough_total(&plan.kernel.with_kappa(kappa), &plan.choices.executor)? else { return Ok(estimate) };
+    let Some(whole) = rough_total(&plan.measuring.with_kappa(kappa), &plan.choices.executor)? else {
+        return Ok(estimate);
+    };
     let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
-    Ok(format!("with them the cross section is about {}", show_roughly(whole.value_mb, digits, CrossSection)))
+    Ok(format!("with them {total} is about {}", in_its_unit(plan, whole.value_mb, digits)))
 }
 
 /// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
@@ -66,9 +69,9 @@ pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> 
 }
 
 /// What a change does to `what`.
-fn effect_on(what: &str, Change { without, with, .. }: Change) -> String {
+fn effect_on(plan: &Plan, what: &str, Change { without, with, .. }: Change) -> String {
     match with / without {
-        f64::INFINITY => format!("take {what} from nothing to about {}", show_roughly(with, 2, CrossSection)),
+        f64::INFINITY => format!("take {what} from nothing to about {}", in_its_unit(plan, with, 2)),
         ratio @ 2.0.. => format!("raise {what} by a factor of about {}", show_roughly(ratio, 2, Ratio)),
         ratio @ 1.0.. => format!("raise {what} by about {}", percent_to(2, ratio - 1.0)),
         ratio @ 1e-100..0.1 => format!("lower {what} by a factor of about {}", show_roughly(1.0 / ratio, 2, Ratio)),
@@ -77,13 +80,13 @@ fn effect_on(what: &str, Change { without, with, .. }: Change) -> String {
 }
 
 /// The same for all the changes that matter, if any does.
-fn effects(Changes { total, bins }: Changes, binnings: &[Binning]) -> Option<String> {
+fn effects(plan: &Plan, Changes { total, bins }: Changes) -> Option<String> {
     let of_bin = |(change, binning): (Option<Change>, &Binning)| {
-        Some(effect_on(&format!("a bin of {}", binning.name()), change?))
+        Some(effect_on(plan, &format!("a bin of {}", binning.name()), change?))
     };
-    let of_bins = bins.into_iter().zip(binnings).filter_map(of_bin);
+    let of_bins = bins.into_iter().zip(&plan.binnings).filter_map(of_bin);
     let effects: Vec<String> =
-        total.map(|change| effect_on("the cross section", change)).into_iter().chain(of_bins).collect();
+        total.map(|change| effect_on(plan, &name_of_total(plan), change)).into_iter().chain(of_bins).collect();
     (!effects.is_empty()).then(|| effects.join(", and "))
 }
 
@@ -103,14 +106,14 @@ fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
     }
     let may_matter = plan.kernel.layout().vertex && plan.kernel.cuts().tell_direction(&plan.binnings);
     let Some(field) = may_matter.then(|| machine.beam_beam().ok()).flatten() else { return Ok(None) };
-    let changes = missing_field([&plan.kernel, adapted], &field, &plan.binnings, &plan.choices.executor)?;
+    let changes = missing_field([&plan.measuring, adapted], &field, &plan.binnings, &plan.choices.executor)?;
     let message = |effects| {
         format!(
             "the field of the opposing bunch is left out, and would {effects}. Give the machine beam_beam=true, as with \
              `set`"
         )
     };
-    Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::BeamBeam, message(effects))))
+    Ok(effects(plan, changes).map(|effects| Note::new(Code::BeamBeam, message(effects))))
 }
 
 /// For cuts and bins that rest on tracks which finer steps would change, or which never leave the opposing bunch.
@@ -123,7 +126,7 @@ fn unconverged_tracks(plan: &Plan, strata: &[Stratum]) -> Result<Option<Note>> {
              that are turned round"
         )
     };
-    Ok(effects(changes, &plan.binnings).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
+    Ok(effects(plan, changes).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
 }
 
 /// For a `share` of σ at a hard scale, whose photons have at least the share `softest` of the beam energy.
@@ -137,10 +140,11 @@ fn higher_orders(plan: &Plan, share: f64, log_scale2: f64, softest: f64) -> Note
         false => "",
     };
     let message = format!(
-        "{} of the cross section has a hard scale Q above {}, about {} as a rule. Higher orders are left out. Their size \
+        "{} of {} has a hard scale Q above {}, about {} as a rule. Higher orders are left out. Their size \
          there is the probability of a further photon, about {} for each radiating beam; count that as an error, or use \
          a generator that has them{counts_photons}",
         percent_to(2, share),
+        name_of_total(plan),
         show_roughly(HARD_SCALE2.sqrt(), 1, Energy),
         show_roughly(scalar::exp(0.5 * log_scale2), 1, Energy),
         percent_to(2, size),
@@ -155,10 +159,11 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     }
     let MissingDiagrams { hard, log_scale2, softest, annihilation, interference, atomic_electrons } =
         missing_diagrams(strata, plan.choices.record.interference, &plan.choices.executor)?;
+    let total = name_of_total(plan);
     let higher_orders = hard.matters().then(|| higher_orders(plan, hard.mean, log_scale2, softest));
     let annihilation = annihilation.matters().then(|| {
         let message = format!(
-            "the s-channel and the Z are left out. They change the cross section by the order of the mean of −t/s, \
+            "the s-channel and the Z are left out. They change {total} by the order of the mean of −t/s, \
              which is {} here, and by far more near a resonance; use a generator for wide-angle Bhabha scattering",
             percent(annihilation.mean)
         );
@@ -166,7 +171,7 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     });
     let interference = interference.matters().then(|| {
         let message = format!(
-            "the interference of the two beams is left out, and would {} the cross section by about {}. Set \
+            "the interference of the two beams is left out, and would {} {total} by about {}. Set \
              `interference`{}",
             if interference.mean > 0.0 { "raise" } else { "lower" },
             percent_to(2, interference.mean.abs()),
@@ -176,7 +181,7 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     });
     let atomic_electrons = atomic_electrons.matters().then(|| {
         let message = format!(
-            "in {} of the cross section an electron of the gas gets more energy than the photon has. Radiation by that \
+            "in {} of {total} an electron of the gas gets more energy than the photon has. Radiation by that \
              electron, and its exchange or annihilation with the beam's, are left out, and may add as much again; count \
              that as an error",
             percent_to(2, atomic_electrons.mean)
@@ -199,6 +204,7 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
         takers.push(match taker {
             Taker::Cut(cut) => kernel.cuts().typed[*cut].text.clone(),
             Taker::Filter => "the filter".into(),
+            Taker::Power => name_of_total(plan),
             Taker::Bins { histogram, cells } => {
                 let axis = &projections[*histogram].axes[0];
                 format!("the histogram of {} {}", axis.label.name, name_cells(axis, cells.clone()))
@@ -226,16 +232,16 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
 }
 
 /// The cause, and its remedy if it has one of its own.
-fn doubt_on_total(doubt: Doubt) -> (String, Option<&'static str>) {
+fn doubt_on_total(plan: &Plan, doubt: Doubt) -> (String, Option<&'static str>) {
+    let total = name_of_total(plan);
     match doubt {
         Doubt::FewPoints { missed } => {
             let size = (missed > 1e-6).then(|| format!(", and may miss about {} of it", percent(missed)));
-            (format!("the error of the cross section rests on too few points{}", size.unwrap_or_default()), None)
+            (format!("the error of {total} rests on too few points{}", size.unwrap_or_default()), None)
         }
         Doubt::Unreached { missed } => (
             format!(
-                "a part of what passes the cuts is too thin for the sampler to find, and may add {} or more to the \
-                 cross section",
+                "a part of what passes the cuts is too thin for the sampler to find, and may add {} or more to {total}",
                 percent(missed)
             ),
             Some("Widen its window and scale the result, or run each side of an 'or', and each radiator, alone"),
@@ -246,7 +252,7 @@ fn doubt_on_total(doubt: Doubt) -> (String, Option<&'static str>) {
 /// For an integration.
 pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
     let bins = name_doubtful_bins(&plan.binnings, &doubts.cells, "points");
-    let (total, remedy) = doubts.total.map(doubt_on_total).unzip();
+    let (total, remedy) = doubts.total.map(|doubt| doubt_on_total(plan, doubt)).unzip();
     let remedy = remedy.flatten().unwrap_or(match bins.is_empty() {
         true => "Ask for a finer `precision`, or cut more widely",
         false => "Ask for a finer `precision`, or use wider bins, or cut on their range",
@@ -256,8 +262,8 @@ pub(crate) fn unreliable_error(plan: &Plan, doubts: &Doubts) -> Option<Note> {
 }
 
 /// For the integration that comes before events.
-pub(crate) fn unreliable_set_up(doubt: Doubt) -> Note {
-    let (cause, remedy) = doubt_on_total(doubt);
+pub(crate) fn unreliable_set_up(plan: &Plan, doubt: Doubt) -> Note {
+    let (cause, remedy) = doubt_on_total(plan, doubt);
     let remedy = remedy.unwrap_or("Cut more widely, and select among them");
     Note::new(Code::UnreliableError, format!("{cause}. The events have the same doubt. {remedy}"))
 }

@@ -40,6 +40,7 @@ pub(crate) const MAX_TOTAL_BINS: usize = 4_000_000;
 /// Of a cut, a histogram or an expression: its characters, and how deep its brackets nest.
 pub(crate) const MAX_EXPRESSION_LENGTH: usize = 2000;
 pub(crate) const MAX_EXPRESSION_DEPTH: usize = 32;
+pub(crate) const MAX_EXPONENT: f64 = 16.0;
 /// That a user may choose for a file or an array.
 pub(crate) const MAX_COLUMNS: usize = 256;
 /// Of a profile of pressures.

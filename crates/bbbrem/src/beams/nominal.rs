@@ -112,6 +112,20 @@ impl NominalBeams {
         })
     }
 
+    /// Two unit vectors of the beams' rest frame, as (x, y, z, t) in the lab: across the beams in their plane, and along
+    /// the forward one.
+    pub fn rest_axes(&self) -> [[f64; 4]; 2] {
+        let minkowski = |a: [f64; 4], b: [f64; 4]| a[3] * b[3] - a[0] * b[0] - a[2] * b[2];
+        let [a, b] = [self.forward, 1 - self.forward].map(|side| self.four_momenta()[side]);
+        let [a2, b2] = [self.forward, 1 - self.forward].map(|side| self.masses2()[side]);
+        let product = minkowski(a, b);
+        let across = [a[2] * b[3] - a[3] * b[2], 0.0, a[3] * b[0] - a[0] * b[3], a[2] * b[0] - a[0] * b[2]];
+        let along = std::array::from_fn(|part| a[part] * (product + b2) - b[part] * (product + a2));
+        let length2 = product * product - a2 * b2;
+        let unit = |axis: [f64; 4], length2: f64| axis.map(|part| part / length2.sqrt());
+        [unit(across, length2), unit(along, length2 * (2.0 * product + a2 + b2))]
+    }
+
     pub fn rest_frame(&self) -> RestFrame {
         let p = self.momentum();
         let facing = self.cos[0] * self.cos[1] - self.sin[0] * self.sin[1];

@@ -3,13 +3,15 @@
 //! Most do, as does a run with no cut: they take photons however soft, σ has no limit, and κ is the user's
 //! choice of one. What misleads is a cut or a bin that sets a limit of its own, below κ. So the softest events
 //! are made softer, step by step. Below κ the spectrum is dx/x, so each e-fold has as much as theirs.
+//!
+//! The photons' power does have a limit, so there whatever softer photons would add is missing.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::adapt::{Effort, Pilot, WeightedSample, all_plain};
 use crate::basics::{Executor, Result};
-use crate::events::{Binning, Formula, Probe};
+use crate::events::{Binning, Formula, Probe, column};
 use crate::kernel::{Cuts, Kernel};
 use crate::process::Kinematics;
 use crate::sampling::Region;
@@ -24,6 +26,8 @@ const DEEPEST: f64 = 1e-15;
 const FADED: f64 = 0.45;
 /// Less than this share of σ is no news: the beams' spread takes as much across a cut at κ itself.
 const LEAST_SHARE: f64 = 3e-4;
+/// The same for the photons' power where no cut sets a limit.
+const LEAST_SHARE_OF_POWER: f64 = 1e-3;
 /// A bin must lack this share of its own value.
 const LEAST_SHARE_OF_BIN: f64 = 0.01;
 
@@ -32,6 +36,7 @@ const LEAST_SHARE_OF_BIN: f64 = 0.01;
 pub(crate) enum Taker {
     Cut(usize),
     Filter,
+    Power,
     Bins { histogram: usize, cells: Range<usize> },
 }
 
@@ -40,7 +45,7 @@ pub(crate) struct Softer {
     pub taker: Taker,
     /// A κ that is low enough.
     pub kappa: f64,
-    /// What those photons would add, roughly, as a share of σ.
+    /// What those photons would add, roughly, as a share of what is measured.
     pub share: f64,
 }
 
@@ -60,12 +65,14 @@ fn fractions(kernel: &Kernel, sites: &Sites) -> Column {
     fractions
 }
 
-/// The cross section for each e-fold of the photon's energy, in mb, in one slice below κ.
+/// What is measured for each e-fold of the photon's energy, in one slice below κ.
 #[derive(Default)]
 struct Slice {
     /// Of its lower and upper end, in e-folds below κ.
     depths: (f64, f64),
     passing: f64,
+    /// The cross section for each e-fold, in mb.
+    passing_mb: f64,
     /// By histogram and cell.
     cells: Vec<BTreeMap<usize, f64>>,
 }
@@ -110,7 +117,7 @@ impl<'a> Edge<'a> {
     /// Spreads the events over these depths, and sees which pass the cuts of `kernel`.
     fn slice(&self, kernel: &Kernel, depths: (f64, f64)) -> Slice {
         let simd = kernel.layout().simd;
-        let mut slice = Slice { depths, passing: 0.0, cells: vec![BTreeMap::new(); self.binnings.len()] };
+        let mut slice = Slice { depths, cells: vec![BTreeMap::new(); self.binnings.len()], ..Slice::default() };
         let mut work = kernel.workspace();
         let mut softer = Box::<Sites>::default();
         let mut values = Column::default();
@@ -126,11 +133,15 @@ impl<'a> Edge<'a> {
             // At wide angles the energy is not quite proportional to x.
             let fractions = fractions(kernel, sifted.moved);
             let rate = |&row: &usize| if fractions[row] < self.kappa { rates[row] } else { 0.0 };
-            slice.passing += sifted.passed.iter().map(rate).sum::<f64>();
+            let mut rates = Vec::from_iter(sifted.passed.iter().map(rate));
+            slice.passing_mb += rates.iter().sum::<f64>();
+            let energies = kernel.energy().into_iter().flat_map(|energy| energy.values(&batch.events));
+            rates.iter_mut().zip(energies).for_each(|(rate, energy)| *rate *= energy);
+            slice.passing += rates.iter().sum::<f64>();
             for (binning, cells) in self.binnings.iter().zip(&mut slice.cells) {
                 binning.evaluate(simd, &batch.events, 0..batch.events.len, &mut values);
-                for (row, &value) in sifted.passed.iter().zip(values.iter()) {
-                    *cells.entry(value as usize).or_default() += rate(row);
+                for (rate, &value) in rates.iter().zip(values.iter()) {
+                    *cells.entry(value as usize).or_default() += rate;
                 }
             }
         }
@@ -155,17 +166,30 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], executor: &E
         .collect();
     let histograms: Vec<usize> =
         (0..binnings.len()).filter(|&place| binnings[place].formulas().any(Formula::tells_hardness)).collect();
-    if suspects.is_empty() && histograms.is_empty() && kernel.cuts().filters.is_empty() {
+    let is_photon_power =
+        kernel.energy().is_some_and(|energy| energy.formula() == Some(Formula::Column(column::PHOTON_ENERGY)));
+    // Without cuts, the share of the power below κ is about twice that.
+    let may_lack_power = is_photon_power && (kernel.has_cuts() || kernel.region().kappa > 0.1 * LEAST_SHARE_OF_POWER);
+    if suspects.is_empty() && histograms.is_empty() && kernel.cuts().filters.is_empty() && !may_lack_power {
         return Ok(Vec::new());
     }
     let mut pilot = Pilot::new(executor);
     let channels =
         kernel.multichannel().map_or_else(|| all_plain(kernel), |multichannel| multichannel.channels().to_vec());
-    let probes: Vec<_> = histograms.iter().map(|&place| &binnings[place] as &dyn Probe).collect();
+    let probes: Vec<_> = histograms
+        .iter()
+        .map(|&place| &binnings[place] as &dyn Probe)
+        .chain(kernel.energy().map(|energy| energy as &dyn Probe))
+        .collect();
     let whole = kernel.with_bins(None);
     let sample =
         pilot.weighted_sample(&whole, &channels, &probes, Effort { events: 6 * SOFTEST, candidates: 1 << 19 })?;
-    let total: f64 = sample.weights.iter().sum();
+    let mut measured = sample.weights.clone();
+    measured
+        .iter_mut()
+        .zip(sample.values.get(histograms.len()).into_iter().flatten())
+        .for_each(|(own, energy)| *own *= energy);
+    let total: f64 = measured.iter().sum();
     let edge = Edge::new(kernel, histograms.iter().map(|&place| &binnings[place]).collect(), &sample);
 
     let mut depths = vec![(0.0, 0.002)];
@@ -177,7 +201,7 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], executor: &E
         |taker, (sum, depth): (f64, f64)| Softer { taker, kappa: edge.kappa * scalar::exp(-depth), share: sum / total };
 
     let alone = |typed, filters| {
-        edge.slice(&edge.kernel.with_cuts(Cuts { typed, filters, bins: None }), depths[depths.len() - 1]).passing
+        edge.slice(&edge.kernel.with_cuts(Cuts { typed, filters, bins: None }), depths[depths.len() - 1]).passing_mb
     };
     let cuts =
         suspects.into_iter().map(|cut| (Taker::Cut(cut), alone(vec![kernel.cuts().typed[cut].clone()], Vec::new())));
@@ -185,13 +209,15 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], executor: &E
         .chain([(Taker::Filter, alone(Vec::new(), kernel.cuts().filters.clone()))])
         .min_by(|a, b| a.1.total_cmp(&b.1));
     let limiting = strictest.filter(|strictest| strictest.1 < FADED * edge.rate());
-    let mut softer: Vec<_> =
-        limiting.map(|(taker, _)| found(taker, excess(&slices, |slice| slice.passing))).into_iter().collect();
+    let lacking = excess(&slices, |slice| slice.passing);
+    let lacks_power = is_photon_power && lacking.0 > LEAST_SHARE_OF_POWER * total;
+    let taker = limiting.map(|limiting| limiting.0).or(lacks_power.then_some(Taker::Power));
+    let mut softer = Vec::from_iter(taker.map(|taker| found(taker, lacking)));
 
     for (place, &histogram) in histograms.iter().enumerate() {
         let binning = &binnings[histogram];
         let mut values = BTreeMap::<usize, f64>::new();
-        for (&value, weight) in sample.values[place].iter().zip(&sample.weights) {
+        for (&value, weight) in sample.values[place].iter().zip(&measured) {
             *values.entry(value as usize).or_default() += weight;
         }
         let rate = |slice: &Slice, cell: usize| slice.cells[place].get(&cell).copied().unwrap_or(0.0);
@@ -209,6 +235,7 @@ pub(crate) fn softer_photons(kernel: &Kernel, binnings: &[Binning], executor: &E
             softer.push(found(Taker::Bins { histogram, cells: first..last + 1 }, excess(&slices, rate)));
         }
     }
-    softer.retain(|softer| softer.share > LEAST_SHARE);
+    // A bin may have next to none of the photons' power, and yet matter to whoever has asked for it.
+    softer.retain(|softer| softer.share > LEAST_SHARE || is_photon_power && matches!(softer.taker, Taker::Bins { .. }));
     Ok(softer)
 }

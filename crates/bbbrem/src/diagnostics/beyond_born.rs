@@ -60,7 +60,7 @@ fn measure(born: &Kernel, radiating: Radiating, work: &mut Workspace, block: u64
 /// From a random stream that is the same for every seed. `kernel` may be adapted.
 pub(crate) fn beyond_born(kernel: &Kernel, executor: &Executor) -> Result<BeyondBorn> {
     let radiating = Radiating::above(kernel.region().kappa);
-    let born = &adapt::widened(&kernel.with_bins(None), &[]).with_kappa(NO_RADIATION);
+    let born = &adapt::widened(&kernel.with_bins(None), &[]).with_kappa(NO_RADIATION).in_its_measure();
     let mut blocks = Vec::new();
     let compute = |work: &mut Workspace, block| measure(born, radiating, work, block);
     executor.map_in_order(BLOCKS, || born.workspace(), compute, |_, own| blocks.push(own), |_| Ok(()))?;

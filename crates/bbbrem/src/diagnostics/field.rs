@@ -19,7 +19,7 @@ pub(crate) fn missing_field(
     binnings: &[Binning],
     executor: &Executor,
 ) -> Result<Changes> {
-    let without = adapt::widened(&adapted.with_bins(None), binnings);
+    let without = adapt::widened(&adapted.with_bins(None), binnings).in_its_measure();
     let kernels = [without.clone(), without.with_field(field, binnings)];
     let (mut total, bins) = compare(&kernels, binnings, FOR_THE_FIELD, executor)?;
     if total.is_out_of_reach(1)
@@ -35,6 +35,7 @@ pub(crate) fn missing_field(
 pub(crate) fn halved_steps(strata: &[Stratum], binnings: &[Binning], executor: &Executor) -> Result<Changes> {
     let mut changes = Changes { total: None, bins: vec![None; binnings.len()] };
     for (place, Stratum { kernel, .. }) in strata.iter().enumerate().filter(|stratum| stratum.1.kernel.tracks()) {
+        let kernel = kernel.in_its_measure();
         let (total, bins) =
             compare(&[kernel.clone(), kernel.with_accuracy(Accuracy::Halved)], binnings, FOR_THE_STEPS, executor)?;
         changes.total = changes.total.or((place == 0 && total.matters()).then_some(total));

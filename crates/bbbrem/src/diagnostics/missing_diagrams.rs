@@ -178,6 +178,7 @@ pub(crate) fn missing_diagrams(
     while done < MOST && !moments.are_enough() {
         let more = done.max(FIRST);
         for Stratum { kernel, .. } in strata {
+            let kernel = &kernel.in_its_measure();
             executor.map_in_order(
                 more / TASK,
                 || kernel.workspace(),

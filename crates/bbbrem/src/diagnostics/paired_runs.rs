@@ -22,7 +22,7 @@ pub(super) struct Care {
     pub most_candidates: u64,
 }
 
-/// Of the total or of a bin, in mb.
+/// Of the total or of a bin, in mb, or for a power in mb GeV.
 #[derive(Clone, Copy)]
 pub(crate) struct Change {
     pub without: f64,

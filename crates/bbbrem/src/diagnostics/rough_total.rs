@@ -2,15 +2,15 @@
 
 use crate::adapt;
 use crate::basics::{Error, Executor, Result};
-use crate::integrate::{Integrand, integrate};
+use crate::integrate::integrate;
 use crate::kernel::Kernel;
 use crate::summary::CrossSection;
 
-/// To 2 %, with a sampler of its own. None if that fails, since a note must not cost the result.
+/// In the kernel's measure, to 2 %, with a sampler of its own. None if that fails, since a note must not cost the result.
 pub(crate) fn rough_total(kernel: &Kernel, executor: &Executor) -> Result<Option<CrossSection>> {
     let adapted = adapt::under_cuts(kernel, executor);
-    match adapted.and_then(|stratum| integrate(&[stratum], executor, 0, Integrand::One, &[], 0.02)) {
+    match adapted.and_then(|stratum| integrate(&[stratum], executor, 0, &[], 0.02)) {
         Err(Error::Interrupted) => Err(Error::Interrupted),
-        found => Ok(found.ok().map(|integral| integral.cross_section)),
+        found => Ok(found.ok().map(|integral| integral.measured)),
     }
 }

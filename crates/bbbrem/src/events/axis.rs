@@ -1,11 +1,11 @@
-//! The bins of one expression, as `NAME:BINS:LO:HI[:log]`.
+//! The bins of one expression, as `[LABEL=]NAME:BINS:LO:HI[:log]`.
 
 use std::ops::Range;
 
 use serde::Serialize;
 
 use super::expression::{Fault, Source, read_expression, read_limit};
-use super::{Expression, Interval, Table};
+use super::{Expression, Interval, Table, in_words};
 use crate::basics::limits::MAX_BINS;
 use crate::basics::quantity;
 use crate::simd::scalar;
@@ -15,10 +15,16 @@ use crate::simd::scalar;
 pub struct AxisLabel {
     /// Its expression without spaces.
     pub name: String,
+    /// The user's label, if there is one.
+    pub own: Option<String>,
+    /// That, or else the expression in words.
+    pub title: String,
     /// Empty for a plain number.
     pub unit: String,
     /// The size of that unit in the one of the edges.
     pub size: f64,
+    /// The edges about the bins that κ has emptied, wholly or in part. Only a run's settings can fill this in.
+    pub below_kappa: Option<[f64; 2]>,
 }
 
 /// Cell 0 is the underflow, and the last cell the overflow. Two are equal if they sort events alike.
@@ -47,8 +53,19 @@ fn fields(text: &str, part: Range<usize>) -> Vec<Range<usize>> {
     text[part.clone()].split(':').map(span).collect()
 }
 
+/// Any label as it was typed, and the rest. No expression has an equals sign, so the last ends the label.
+fn split_label(source: &Source, part: Range<usize>) -> Result<(Option<String>, Range<usize>), Fault> {
+    let Some(length) = source.plain[part.clone()].rfind('=') else { return Ok((None, part)) };
+    let sign = part.start + length;
+    match source.as_typed(part.start..sign).trim() {
+        "" => Err((sign, "the label before this is empty; write LABEL=NAME:BINS:LO:HI, or leave out the =".into())),
+        label => Ok((Some(label.into()), sign + 1..part.end)),
+    }
+}
+
 impl Axis {
     pub(super) fn read(source: &Source, part: Range<usize>, table: &Table) -> Result<Self, Fault> {
+        let (own, part) = split_label(source, part)?;
         let text = &source.plain;
         let fields = fields(&source.plain, part.clone());
         let ([name, bins, lo, hi], scale) = match &fields[..] {
@@ -75,7 +92,15 @@ impl Axis {
         let (least, most) = (limit(lo)?, limit(hi)?);
         let edges = edges(count, least.value, most.value, log).map_err(|problem| (lo.start, problem.into()))?;
         let (unit, size) = most.typed_unit.or(least.typed_unit).unwrap_or((observable.unit(), 1.0));
-        Ok(Self { observable, label: AxisLabel { name: key, unit, size }, log, edges })
+        let title = own.clone().unwrap_or_else(|| in_words(&text[name.clone()]));
+        Ok(Self { observable, label: AxisLabel { name: key, own, title, unit, size, below_kappa: None }, log, edges })
+    }
+
+    /// The edges about the bins of which a range covers more than a hundredth.
+    pub fn covered_by(&self, [a, b]: [f64; 2]) -> Option<[f64; 2]> {
+        let is_covered = |bin: &&[f64]| bin[1].min(a.max(b)) - bin[0].max(a.min(b)) > 0.01 * (bin[1] - bin[0]);
+        let mut covered = self.edges.windows(2).filter(is_covered);
+        covered.next().map(|first| [first[0], covered.next_back().unwrap_or(first)[1]])
     }
 
     pub fn bins(&self) -> usize {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::expression::{Fault, Source};
-use super::{Axis, Binned, EventColumns, Expression, Formula, Histogram, Map, Probe, Table};
+use super::{Axis, EventColumns, Expression, Formula, Probe, Table};
 use crate::basics::limits::MAX_BINS;
 use crate::basics::{Error, Result};
 use crate::simd::{MAX_LANES, Simd};
@@ -19,31 +19,41 @@ pub(crate) struct Binning {
 /// The cell and the weight of each of some events.
 pub(crate) type Entries = Vec<(u32, f64)>;
 
-/// The commas between axes: not those in brackets, nor one that is meant as a decimal point.
-fn separators(text: &str) -> Vec<usize> {
+/// The length of any label at the start of an axis, with its equals sign. No label has the three colons of an axis.
+fn label_length(text: &str) -> usize {
+    let third_colon = text.match_indices(':').nth(2).map_or(text.len(), |colon| colon.0);
+    let signs = text.match_indices('=').map(|sign| sign.0 + 1);
+    let starts_an_axis =
+        |&start: &usize| text[start..].split('=').next().is_some_and(|own| own.matches(':').count() >= 3);
+    signs.take_while(|&start| start <= third_colon).find(starts_an_axis).unwrap_or(0)
+}
+
+/// The comma that ends the axis from `start` on: not one in its label or in brackets, nor one that is meant as a decimal
+/// point.
+fn separator(text: &str, start: usize) -> Option<usize> {
+    let start = start + label_length(&text[start..]);
     let mut depth = 0;
     let mut colons = 0;
-    let mut found = Vec::new();
-    for (at, character) in text.char_indices() {
+    for (at, character) in text[start..].char_indices() {
         match character {
             '(' => depth += 1,
             ')' => depth -= 1,
             ':' => colons += 1,
             ',' if depth == 0 && colons > 0 => {
-                let rest = &text[at + 1..];
+                let rest = &text[start + at + 1..];
                 if !rest.starts_with(|c: char| c.is_ascii_digit()) || colons >= 3 && rest.matches(':').count() >= 3 {
-                    found.push(at);
-                    colons = 0;
+                    return Some(start + at);
                 }
             }
             _ => {}
         }
     }
-    found
+    None
 }
 
 fn read(source: &Source, table: &Table) -> Result<Binning, Fault> {
-    let axes = match separators(&source.plain)[..] {
+    let commas = std::iter::successors(separator(&source.plain, 0), |comma| separator(&source.plain, comma + 1));
+    let axes = match Vec::from_iter(commas.take(2))[..] {
         [] => vec![Axis::read(source, source.whole(), table)?],
         [comma] => {
             let (x, y) =
@@ -74,6 +84,12 @@ impl Binning {
 
     pub fn observables(&self) -> impl Iterator<Item = &Expression> {
         self.axes.iter().map(|axis| &axis.observable)
+    }
+
+    /// Whether a run that has the other has no need of this one.
+    pub fn repeats(&self, other: &Self) -> bool {
+        self.observables().eq(other.observables())
+            && Table::names_a_part(&self.name()) == Table::names_a_part(&other.name())
     }
 
     /// The observables that it depends on.
@@ -114,50 +130,16 @@ impl Binning {
         empty.chunk_by(|a, b| a + 1 == *b).filter(is_sliver).flatten().copied().collect()
     }
 
-    /// The cell and the weight of each event.
-    pub fn entries(&self, simd: Simd, events: &EventColumns) -> Entries {
+    /// That of each event.
+    pub fn cells(&self, simd: Simd, events: &EventColumns) -> Vec<u32> {
         let mut cells = vec![0.0; events.len + MAX_LANES];
         self.evaluate(simd, events, 0..events.len, &mut cells);
-        events.weights().iter().zip(cells).map(|(&weight, cell)| (cell as u32, weight)).collect()
+        cells[..events.len].iter().map(|&cell| cell as u32).collect()
     }
 
-    /// The result, from (value, error) in each cell.
-    pub fn result(&self, cells: impl Iterator<Item = (f64, f64)>) -> Binned {
-        let (mut values_mb, mut errors_mb): (Vec<f64>, Vec<f64>) = cells.unzip();
-        let last = self.cell_count() - 1;
-        let outside_mb = values_mb.remove(last);
-        let outside_error_mb = errors_mb.remove(last);
-        let underflow_mb = values_mb.remove(0);
-        let underflow_error_mb = errors_mb.remove(0);
-        let x = &self.axes[0];
-        let Some(y) = self.axes.get(1) else {
-            return Binned::Histogram(Histogram {
-                unit: x.observable.unit(),
-                log: x.log,
-                edges: x.edges.clone(),
-                overflow_mb: outside_mb,
-                overflow_error_mb: outside_error_mb,
-                underflow_mb,
-                underflow_error_mb,
-                values_mb,
-                errors_mb,
-            });
-        };
-        let by_x = |bins: Vec<f64>| bins.chunks(y.bins()).map(<[f64]>::to_vec).collect();
-        Binned::Map(Map {
-            x_name: x.label.name.clone(),
-            y_name: y.label.name.clone(),
-            x_unit: x.observable.unit(),
-            y_unit: y.observable.unit(),
-            x_log: x.log,
-            y_log: y.log,
-            x_edges: x.edges.clone(),
-            y_edges: y.edges.clone(),
-            values_mb: by_x(values_mb),
-            errors_mb: by_x(errors_mb),
-            outside_mb,
-            outside_error_mb,
-        })
+    /// The cell and the weight of each event.
+    pub fn entries(&self, simd: Simd, events: &EventColumns) -> Entries {
+        self.cells(simd, events).into_iter().zip(events.weights().iter().copied()).collect()
     }
 }
 

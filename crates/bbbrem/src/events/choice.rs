@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{ColumnType, EventColumns, Expression, Formula, Layout, column};
+use super::{ColumnType, EventColumns, Expression, Formula, Layout, Table, column};
 use crate::basics::limits::MAX_COLUMNS;
 
 /// Some of the stored columns, as one bit for each place.
@@ -84,7 +84,10 @@ impl ColumnChoice {
                 Some(observable) => observable.name().into(),
                 None => text.replace(char::is_control, " "),
             };
-            if let Some((twin, _)) = chosen.iter().find(|earlier| earlier.1 == expression) {
+            let is_twin = |(earlier, own): &&(String, Expression)| {
+                *own == expression && Table::names_a_part(earlier) == Table::names_a_part(&name)
+            };
+            if let Some((twin, _)) = chosen.iter().find(is_twin) {
                 let alias = if *twin == name { String::new() } else { format!(", once as {twin}") };
                 return Err(format!("{name} is given twice{alias}; name each column once"));
             }

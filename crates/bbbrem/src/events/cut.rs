@@ -86,7 +86,7 @@ mod tests {
     const ALL: f64 = f64::INFINITY;
 
     fn interval(text: &str, lo: f64, hi: f64) -> Interval {
-        Interval { observable: Expression::parse(text, Table::of(&LEPTONS)).unwrap(), lo, hi }
+        Interval { observable: Expression::parse(text, Table::of(&LEPTONS, None)).unwrap(), lo, hi }
     }
 
     #[test]
@@ -105,9 +105,12 @@ mod tests {
             ("not abs(t)>=1", "t", -1.0, 1.0),
             ("photon_pt/photon_energy<1mrad", "photon_pt/photon_energy", NONE, 1e-3),
             ("photon_angle*100m>electron_y(5)", "photon_angle*100m-electron_y(5)", 0.0, ALL),
+            ("-photon_pt**2>-4e6MeV²", "-(photon_pt²)", -4.0, ALL),
+            ("vertex_x^-1.5<4m^(-3/2)", "vertex_x^(-1.5)", NONE, 4.0),
+            ("vertex_x^2<4km^2", "vertex_x^2", NONE, 4e6),
             ("mass(photon, electron)>1MeV", "mass(electron,photon)", 1e-3, ALL),
         ] {
-            let found = Cut::parse(text, Table::of(&LEPTONS)).unwrap().condition;
+            let found = Cut::parse(text, Table::of(&LEPTONS, None)).unwrap().condition;
             assert_eq!(found, Condition::Within(interval(name, lo, hi)), "{text}");
         }
     }
@@ -116,7 +119,7 @@ mod tests {
     fn separate_regions_are_branches() {
         let texts =
             ["not 1<photon_energy<2 and photon_energy>1.5", "max(abs(photon_px), t/1GeV, 0)>3"].map(String::from);
-        let branches = Cut::branches(&Cut::parse_all(&texts, Table::of(&LEPTONS)).unwrap());
+        let branches = Cut::branches(&Cut::parse_all(&texts, Table::of(&LEPTONS, None)).unwrap());
         let last: Vec<_> = branches.iter().map(|branch| branch[2].clone()).collect();
         let expected =
             [interval("photon_px", NONE, -3.0), interval("photon_px", 3.0, ALL), interval("t/1GeV", 3.0, ALL)];
@@ -148,7 +151,10 @@ mod tests {
             ("hypt(t, t)<1", 0, "did you mean 'hypot'"),
             ("photon_pt(1m)<1", 0, "takes no arguments"),
             ("min(t)<1", 5, "min(x, y)"),
-            ("photon_pt^2<1", 9, "no powers"),
+            ("photon_pt^0.3<1", 10, "whole or half-whole"),
+            ("photon_pt^t<1", 10, "whole or half-whole"),
+            ("photon_pt^2^2<1", 11, "needs brackets"),
+            ("photon_pt^2<1GeV", 12, "is an energy"),
             ("photon_pt<0,5", 11, "with a point"),
             ("photon_pt<2 GV", 10, "did you mean 'GeV'"),
             ("photon_pt<1/0", 10, "no finite number"),
@@ -156,7 +162,7 @@ mod tests {
             ("t<0 and t", 9, "expected < or >"),
             (&deep, 32, "at most 32 deep"),
         ] {
-            let message = Cut::parse(text, Table::of(&LEPTONS)).unwrap_err().to_string();
+            let message = Cut::parse(text, Table::of(&LEPTONS, None)).unwrap_err().to_string();
             assert!(
                 message.ends_with(&format!("\n    {}^", " ".repeat(place))) && message.contains(problem),
                 "{message}"

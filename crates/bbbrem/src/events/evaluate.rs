@@ -7,7 +7,9 @@ use crate::simd::{Isa, Real, Simd, for_lanes};
 
 /// Writes the observable of the events in `rows` to the start of `values`, which must be padded.
 pub(super) fn evaluate(simd: Simd, formula: Formula, events: &EventColumns, rows: Range<usize>, values: &mut [f64]) {
-    for_lanes!(simd, rows.len(), |isa, at| Lanes { isa, events, row: rows.start + at }
+    let rest_axes =
+        &if matches!(formula, Formula::ThetaCm(_)) { events.layout.nominal.rest_axes() } else { [[0.0; 4]; 2] };
+    for_lanes!(simd, rows.len(), |isa, at| Lanes { isa, events, row: rows.start + at, rest_axes }
         .value(formula)
         .store(values, at));
 }
@@ -20,6 +22,7 @@ struct Lanes<'a, I> {
     isa: I,
     events: &'a EventColumns,
     row: usize,
+    rest_axes: &'a [[f64; 4]; 2],
 }
 
 impl<I: Isa> Lanes<'_, I> {
@@ -31,6 +34,13 @@ impl<I: Isa> Lanes<'_, I> {
     #[inline(always)]
     fn vector(self, first: usize) -> Vector<I> {
         [self.column(first), self.column(first + 1), self.column(first + 2)]
+    }
+
+    /// The component of a particle's momentum along one of the [`rest_axes`](crate::beams::NominalBeams::rest_axes).
+    #[inline(always)]
+    fn along(self, &[x, _, z, time]: &[f64; 4], particle: usize) -> Real<I> {
+        let [px, _, pz] = self.vector(particle);
+        x * px + z * pz - time * self.column(particle + column::ENERGY)
     }
 
     /// (x, y, s) in the right-handed frame of the beam that the particle came from.
@@ -93,6 +103,10 @@ impl<I: Isa> Lanes<'_, I> {
         let (across, along) = match formula {
             Formula::Column(place) => return self.column(place),
             Formula::MomentumTransfer => return (-self.column(column::T)).sqrt(),
+            Formula::Q2 if self.events.columns[column::DELTA1].is_empty() => return -self.column(column::T),
+            Formula::Q2 => {
+                return 2.0 * (self.column(column::DELTA2) - self.column(column::DELTA1)) - self.column(column::T);
+            }
             Formula::Pt(first) => return hypot(self.column(first), self.column(first + 1)),
             Formula::Eta(first) => return pseudorapidity(self.vector(first)),
             Formula::PhotonFraction => {
@@ -112,6 +126,10 @@ impl<I: Isa> Lanes<'_, I> {
             Formula::Phi(first) => (self.column(first + 1), self.column(first)),
             Formula::Theta(first) => {
                 (hypot(self.column(first), self.column(first + 1)), self.column(first + column::PZ))
+            }
+            Formula::ThetaCm(first) => {
+                let [across, along] = self.rest_axes;
+                (hypot(self.along(across, first), self.column(first + 1)), self.along(along, first))
             }
             Formula::BeamAngle(first) => {
                 let [x, y, s] = self.in_beam_frame(first, self.vector(first));

@@ -10,6 +10,8 @@ pub(crate) struct Layout {
     pub simd: Simd,
     pub nominal: NominalBeams,
     pub outgoing: &'static [Particle],
+    /// The side of the beam that radiates, unless both do.
+    pub radiator: Option<usize>,
     /// The side of a spectator at rest. Each event then has its own kind, whose mass is its incoming energy.
     pub at_rest: Option<usize>,
     pub incoming: bool,
@@ -22,7 +24,17 @@ impl Layout {
     /// With only the columns that follow from its particles.
     pub fn new(simd: Simd, nominal: NominalBeams, outgoing: &'static [Particle]) -> Self {
         let at_rest = nominal.species.iter().position(|species| species.is_at_rest);
-        Self { simd, nominal, outgoing, at_rest, incoming: false, vertex: false, impact: false, crossing: false }
+        Self {
+            simd,
+            nominal,
+            outgoing,
+            radiator: None,
+            at_rest,
+            incoming: false,
+            vertex: false,
+            impact: false,
+            crossing: false,
+        }
     }
 
     /// What a run must have to meet these needs, unless this one has it.
@@ -49,7 +61,7 @@ impl Layout {
     }
 
     pub fn table(&self) -> &'static Table {
-        Table::of(&self.nominal.species)
+        Table::of(&self.nominal.species, self.radiator)
     }
 
     pub fn name(&self, place: usize) -> &'static str {
@@ -68,7 +80,8 @@ impl Layout {
     pub fn offers(&self, mut formulas: impl Iterator<Item = Formula>) -> Result<(), String> {
         formulas.try_for_each(|formula| {
             let of_photon = ColumnSet::groups([column::PHOTON, column::DELTA1, column::DELTA2]);
-            if !self.has(column::PHOTON) && ColumnSet::read_by([formula].into_iter()).overlaps(of_photon) {
+            let needs_photon = formula != Formula::Q2 && ColumnSet::read_by([formula].into_iter()).overlaps(of_photon);
+            if needs_photon && !self.has(column::PHOTON) {
                 let row = self.table().rows().iter().find(|row| row.formula == formula);
                 let name = row.map_or("observable of a photon", |row| row.name());
                 return Err(format!(

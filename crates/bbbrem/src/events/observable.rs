@@ -9,6 +9,8 @@ pub(crate) enum Formula {
     Column(usize),
     BeamAngle(usize),
     Theta(usize),
+    /// In the rest frame of the nominal beams.
+    ThetaCm(usize),
     Phi(usize),
     Pt(usize),
     Eta(usize),
@@ -27,6 +29,8 @@ pub(crate) enum Formula {
     PairMass([usize; 2]),
     PhotonFraction,
     MomentumTransfer,
+    /// −(p₁ − p₂)² of the radiating lepton.
+    Q2,
 }
 
 impl Formula {
@@ -37,6 +41,7 @@ impl Formula {
             Self::Column(place) => 1 << place,
             Self::BeamAngle(particle)
             | Self::Theta(particle)
+            | Self::ThetaCm(particle)
             | Self::Phi(particle)
             | Self::Pt(particle)
             | Self::Eta(particle)
@@ -46,6 +51,7 @@ impl Formula {
             Self::PairAngle([first, second]) | Self::PairMass([first, second]) => vector(first) | vector(second),
             Self::PhotonFraction => 1 << column::PHOTON_ENERGY,
             Self::MomentumTransfer => 1 << column::T,
+            Self::Q2 => 1 << column::T | 1 << column::DELTA1 | 1 << column::DELTA2,
         }
     }
 
@@ -54,7 +60,7 @@ impl Formula {
         let mut particles = [column::PHOTON].into_iter().chain(column::OUTGOING).chain(column::INCOMING);
         match self {
             Self::Column(place) => particles.any(|first| (first..first + column::PZ).contains(&place)),
-            Self::Delta(_) | Self::PhotonFraction | Self::MomentumTransfer => false,
+            Self::Delta(_) | Self::PhotonFraction | Self::MomentumTransfer | Self::Q2 => false,
             _ => true,
         }
     }

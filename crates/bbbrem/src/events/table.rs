@@ -5,9 +5,12 @@ use std::sync::LazyLock;
 
 use super::column::{self, ColumnType, Needs};
 use super::{Formula, Observable, Particle};
-use crate::basics::quantity::Dimension::{self, Angle, Energy, Ratio};
+use crate::basics::quantity::Dimension::{self, Angle, Energy, EnergySquared, Ratio};
 use crate::basics::{did_you_mean, meant_or_listed};
 use crate::beams::{GAS, ION, LEPTONS, Species};
+
+/// What the particles of the two beams are in an event.
+const PARTS: [&str; 2] = ["radiator", "spectator"];
 
 fn row(name: impl Into<String>, dimension: Dimension, formula: Formula) -> Observable {
     Observable { name: name.into().leak(), dimension, formula, column_type: ColumnType::Float64, needs: Needs::Nothing }
@@ -52,21 +55,39 @@ fn rows(species: [Species; 2]) -> Vec<Observable> {
             row(format!("{name}_eta"), Ratio, Eta(particle)),
         ]);
     }
+    rows.push(row("q2", EnergySquared, Q2));
+    if !species.iter().any(|species| species.is_at_rest) {
+        rows.extend(particles.map(|(name, particle)| row(format!("{name}_theta_cm"), Angle, ThetaCm(particle))));
+    }
     rows
 }
 
 /// The rows, with the names of two beams in them.
 pub(crate) struct Table {
     pub beams: [&'static str; 2],
+    /// The side of the beam that radiates, unless both do.
+    radiator: Option<usize>,
     rows: Vec<Observable>,
 }
 
-/// One for each pair of beams that there can be.
-static TABLES: LazyLock<[Table; 5]> = LazyLock::new(|| {
+/// One for each pair of beams that there can be, and each radiator.
+static TABLES: LazyLock<[Table; 7]> = LazyLock::new(|| {
     let [first, second] = LEPTONS;
     let ion = Species { prefix: ION, ..first };
-    [[first, second], [first, ion], [ion, second], [first, GAS], [GAS, second]]
-        .map(|species| Table { beams: species.map(|species| species.prefix), rows: rows(species) })
+    [
+        (LEPTONS, None),
+        (LEPTONS, Some(0)),
+        (LEPTONS, Some(1)),
+        ([first, ion], Some(0)),
+        ([ion, second], Some(1)),
+        ([first, GAS], Some(0)),
+        ([GAS, second], Some(1)),
+    ]
+    .map(|(species, radiator)| Table {
+        beams: species.map(|species| species.prefix),
+        radiator,
+        rows: rows(species),
+    })
 });
 
 /// Those that any machine of electrons and positrons has, if its sizes are known.
@@ -77,8 +98,30 @@ static USUAL: LazyLock<Vec<Observable>> = LazyLock::new(|| {
 });
 
 impl Table {
-    pub fn of(species: &[Species; 2]) -> &'static Self {
-        TABLES.iter().find(|table| table.beams == species.map(|species| species.prefix)).unwrap_or(&TABLES[0])
+    pub fn of(species: &[Species; 2], radiator: Option<usize>) -> &'static Self {
+        let own = || TABLES.iter().filter(|table| table.beams == species.map(|species| species.prefix));
+        own().find(|table| table.radiator == radiator).or_else(|| own().next()).unwrap_or(&TABLES[0])
+    }
+
+    /// The sides that radiate. A single one is there twice.
+    pub(super) fn radiators(&self) -> [usize; 2] {
+        self.radiator.map_or([0, 1], |side| [side; 2])
+    }
+
+    /// The particle that plays a part, if the beam on this side radiates. Any other particle is itself.
+    pub(super) fn cast_particle<'a>(&self, particle: &'a str, radiator: usize) -> &'a str {
+        PARTS.iter().position(|&part| part == particle).map_or(particle, |part| self.beams[radiator ^ part])
+    }
+
+    /// The same for the particle of an observable.
+    pub(super) fn cast(&self, name: &str, radiator: usize) -> String {
+        let cast = |(particle, rest)| format!("{}_{rest}", self.cast_particle(particle, radiator));
+        name.split_once('_').map_or(name.into(), cast)
+    }
+
+    /// Whether a text names a particle by its part. It then differs from one that names the beam, even if they are equal.
+    pub fn names_a_part(text: &str) -> bool {
+        PARTS.iter().any(|part| text.to_lowercase().contains(part))
     }
 
     pub fn rows(&self) -> &[Observable] {
@@ -114,6 +157,9 @@ impl Table {
         match self.find(name) {
             Some(_) if is_call => Err(format!("{name} takes no arguments; to multiply, write *")),
             Some(row) => Ok(row),
+            None if name.ends_with("_theta_cm") && self.beams.contains(&GAS.prefix) => {
+                Err("on gas each atom has another rest frame with the beam; use the angles in the lab".into())
+            }
             None if TABLES.iter().any(is_known) => {
                 Err(format!("{name} is of a particle that this run lacks; its beams are {}", self.beams.join(" and ")))
             }
@@ -143,6 +189,6 @@ impl Observable {
 impl ColumnType {
     /// That of the column or the observable of this name.
     pub fn of(name: &str) -> Self {
-        Table::of(&LEPTONS).find(name).map_or(Self::Float64, |observable| observable.column_type)
+        Table::of(&LEPTONS, None).find(name).map_or(Self::Float64, |observable| observable.column_type)
     }
 }

@@ -6,3 +6,4 @@ mod totals;
 
 pub(crate) use pile_up::{PileUp, most_events};
 pub(crate) use stream::{Handlers, Request, Stream};
+pub(crate) use totals::Bins;

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::stream::{BATCH, Handlers, LAST_CANDIDATE, MOST_CANDIDATES};
-use super::totals::{Part, Totals};
+use super::totals::{Bins, Part, Totals};
 use crate::basics::{Error, Executor, Result, Stage, Steps};
-use crate::events::{Binned, Binning, EventColumns, Layout, column};
+use crate::events::{Contents, EventColumns, Layout, column};
 use crate::integrate::Normalisation;
 use crate::kernel::{Batch, Kernel, Selection, Workspace, draw};
 use crate::simd::{BLOCK, Column, Isa, Philox, Purpose, Real, for_lanes};
@@ -26,7 +26,7 @@ pub(crate) fn most_events(mean: f64) -> f64 {
 
 pub(crate) struct PileUp<'a> {
     kernel: &'a Kernel,
-    binnings: &'a [Binning],
+    bins: Bins<'a>,
     cross_section: CrossSection,
     /// Gives an event above the bound its weight over that.
     selection: Selection,
@@ -51,7 +51,7 @@ struct SpanWork {
 impl<'a> PileUp<'a> {
     pub fn new(
         kernel: &'a Kernel,
-        binnings: &'a [Binning],
+        bins: Bins<'a>,
         Normalisation { cross_section, bound, .. }: Normalisation,
         (seed, crossings, mean): (u64, Range<u64>, f64),
     ) -> Result<Self> {
@@ -73,7 +73,7 @@ impl<'a> PileUp<'a> {
         }
         Ok(Self {
             kernel,
-            binnings,
+            bins,
             cross_section,
             selection: Selection::unweighted(bound, 1.0),
             philox: Philox::new(seed, Purpose::Crossings),
@@ -158,9 +158,9 @@ impl<'a> PileUp<'a> {
             impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
             impl FnMut(T) -> Result<(), E> + Send,
         >,
-    ) -> Result<(Sample, Vec<Binned>), E> {
+    ) -> Result<(Sample, Contents), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
-        let mut totals = Totals::new(self.binnings);
+        let mut totals = Totals::new(self.bins);
         let mut counted = 0;
         let mut all_candidates = 0;
         let spans = self.crossings.start / self.span..self.crossings.end.div_ceil(self.span);
@@ -175,7 +175,7 @@ impl<'a> PileUp<'a> {
             },
             prepare: |SpanWork { work, candidates, .. }: &mut SpanWork, (before, claimed)| {
                 let events = &mut work.batch.events;
-                let part = (events.len > 0).then(|| Part::of(events, None, self.binnings));
+                let part = (events.len > 0).then(|| Part::of(events, None, self.bins));
                 part.map(|part| Ok((part, *candidates, prepare(events, before, claimed)?))).transpose()
             },
             deliver: |prepared: Option<(Part, u64, T)>| {

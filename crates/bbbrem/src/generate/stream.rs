@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::totals::{Part, Totals};
+use super::totals::{Bins, Part, Totals};
 use crate::basics::{Error, Executor, Stage, Steps};
-use crate::events::{Binned, Binning, EventColumns};
+use crate::events::{Contents, EventColumns};
 use crate::integrate::Normalisation;
 use crate::kernel::{Batch, Kernel, Selection, Workspace};
 use crate::simd::{BLOCK, Philox, Purpose};
@@ -27,7 +27,7 @@ pub(crate) struct Request {
 
 pub(crate) struct Stream<'a> {
     kernel: &'a Kernel,
-    binnings: &'a [Binning],
+    bins: Bins<'a>,
     normalisation: Normalisation,
     request: Request,
     selection: Selection,
@@ -46,7 +46,7 @@ pub(crate) struct Handlers<Claim, Prepare, Deliver> {
 impl<'a> Stream<'a> {
     pub fn new(
         kernel: &'a Kernel,
-        binnings: &'a [Binning],
+        bins: Bins<'a>,
         normalisation: Normalisation,
         request: Request,
     ) -> Result<Self, Error> {
@@ -68,7 +68,7 @@ impl<'a> Stream<'a> {
         let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, MOST_CANDIDATES);
         let candidates_per_batch = (per_batch as u64).next_multiple_of(BLOCK as u64);
         let expected_batches = (candidates as u64).div_ceil(candidates_per_batch);
-        Ok(Self { kernel, binnings, normalisation, request, selection, candidates_per_batch, expected_batches })
+        Ok(Self { kernel, bins, normalisation, request, selection, candidates_per_batch, expected_batches })
     }
 
     fn produce(&self, work: &mut Workspace, number: u64) -> usize {
@@ -87,11 +87,11 @@ impl<'a> Stream<'a> {
             impl Fn(&mut EventColumns, u64, C) -> Result<T, E> + Sync,
             impl FnMut(T) -> Result<(), E> + Send,
         >,
-    ) -> Result<(Sample, Vec<Binned>), E> {
+    ) -> Result<(Sample, Contents), E> {
         let Handlers { mut claim, prepare, mut deliver } = handlers;
         let wanted = self.request.events;
         let unit = (!self.request.weighted).then_some(self.selection.floor);
-        let mut totals = Totals::new(self.binnings);
+        let mut totals = Totals::new(self.bins);
         let mut next_candidate = self.request.first_candidate;
         let counted = AtomicU64::new(0);
         let steps = Steps {
@@ -105,7 +105,7 @@ impl<'a> Stream<'a> {
             prepare: |Workspace { batch: Batch { events, indices, .. }, .. }: &mut Workspace,
                       (before, kept, claimed)| {
                 events.len = kept;
-                let part = (kept > 0).then(|| Part::of(events, unit, self.binnings));
+                let part = (kept > 0).then(|| Part::of(events, unit, self.bins));
                 part.map(|part| Ok((part, indices[kept - 1] as u64, prepare(events, before, claimed)?))).transpose()
             },
             deliver: |prepared: Option<(Part, u64, T)>| {

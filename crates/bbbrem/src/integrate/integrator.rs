@@ -3,19 +3,19 @@
 //! The points are Sobol's, in 32 replicas that are scrambled independently, so the spread of the replicas gives an
 //! unbiased error. Our scrambles are linear ones with a digital shift, and not Owen's nested ones, which cost more.
 
+use std::borrow::Cow;
+
+use super::sums::{Account, REPLICAS, Tally};
 use super::validation::{Doubt, Doubts, ValidationSample};
-use crate::basics::Executor;
 use crate::basics::quantity::show;
-use crate::basics::sums::sum_of;
-use crate::basics::{Error, Result, Stage};
-use crate::events::{Binned, Binning, Entries, column};
+use crate::basics::{Error, Executor, Result, Stage};
+use crate::events::{Binning, Contents};
 use crate::kernel::{Kernel, Selection, Workspace};
 use crate::sampling::sobol::SobolAxis;
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{BLOCK, Column, Philox, Purpose, vectorized};
 use crate::summary::{CrossSection, LEAST_ENTRIES};
 
-const REPLICAS: usize = 32;
 /// The most points of one replica that a thread takes at a time.
 const TASK: u64 = 1 << 13;
 /// Replicas start this far apart in the random stream that gives the vertices.
@@ -28,17 +28,11 @@ const POINTS_TO_JUDGE: u64 = 1 << 26;
 const EXTRA_DOUBLINGS: u32 = 3;
 const MOST_FOR_DOUBTS: u64 = 1 << 25;
 
-/// What is integrated over the cross section.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Integrand {
-    One,
-    /// In the lab, in GeV.
-    PhotonEnergy,
-}
-
 pub(crate) struct Integral {
     pub cross_section: CrossSection,
-    pub histograms: Vec<Binned>,
+    /// That of the kernel's energy in mb GeV, if it has one. Otherwise it is the cross section again.
+    pub measured: CrossSection,
+    pub bins: Contents,
     pub points: u64,
     pub doubts: Doubts,
 }
@@ -61,86 +55,31 @@ impl Stratum {
     }
 }
 
-/// The sums of one task.
-#[derive(Default)]
-struct Tally {
-    sum: f64,
-    squares: f64,
-    entries: Vec<Entries>,
-    weights: Vec<f64>,
-}
-
-/// The sums for the total, or for one cell of a histogram.
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    by_replica: [f64; REPLICAS],
-    /// Σw².
-    squares: f64,
-}
-
-impl Sums {
-    /// `points` are those of one replica.
-    fn mean_and_error(&self, points: u64) -> (f64, f64) {
-        let count = REPLICAS as f64;
-        let mean = self.by_replica.iter().sum::<f64>() / count;
-        let variance = self.by_replica.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<f64>() / (count - 1.0);
-        (mean / points as f64, (variance / count).sqrt() / points as f64)
-    }
-
-    /// (Σw)²/Σw².
-    fn effective_points(&self) -> f64 {
-        let sum: f64 = self.by_replica.iter().sum();
-        sum * sum / self.squares
-    }
-
-    /// Whether it has points, but fewer than `count` of them carry it.
-    fn rests_on_fewer_than(&self, count: f64) -> bool {
-        let sum: f64 = self.by_replica.iter().sum();
-        sum * sum < count * self.squares
-    }
-}
-
-/// A value and its error, if this share of it may be missing.
-fn with_miss((value, error): (f64, f64), share: f64) -> (f64, f64) {
-    let miss = share * value;
-    (value, if miss > 0.0 { (error * error + miss * miss).sqrt() } else { error })
-}
-
 pub(super) struct Integrator<'a> {
     strata: &'a [Stratum],
     executor: &'a Executor,
-    integrand: Integrand,
     binnings: &'a [Binning],
     philox: Philox,
     replicas: Vec<Vec<SobolAxis>>,
     /// In each replica, before any thinning.
     points: u64,
-    sums: Sums,
-    /// By histogram and cell.
-    cells: Vec<Vec<Sums>>,
+    /// That of the cross section, and then that of any power.
+    accounts: Vec<Account>,
     pub spectrum: Option<WeightSpectrum>,
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(
-        strata: &'a [Stratum],
-        executor: &'a Executor,
-        philox: Philox,
-        integrand: Integrand,
-        binnings: &'a [Binning],
-    ) -> Self {
+    pub fn new(strata: &'a [Stratum], executor: &'a Executor, philox: Philox, binnings: &'a [Binning]) -> Self {
         let axes = strata.iter().map(|stratum| stratum.kernel.axes()).max().unwrap_or(0);
         let replica = |replica| (0..axes).map(|axis| SobolAxis::new(axis, replica, &philox)).collect();
         Self {
             strata,
             executor,
-            integrand,
             binnings,
             philox,
             replicas: (0..REPLICAS as u64).map(replica).collect(),
             points: 0,
-            sums: Sums::default(),
-            cells: binnings.iter().map(|binning| vec![Sums::default(); binning.cell_count()]).collect(),
+            accounts: (0..=usize::from(strata[0].kernel.energy().is_some())).map(|_| Account::new(binnings)).collect(),
             spectrum: None,
         }
     }
@@ -149,15 +88,19 @@ impl<'a> Integrator<'a> {
         self.points * REPLICAS as u64
     }
 
-    /// With the error of the points alone.
-    pub fn cross_section(&self) -> CrossSection {
-        let (value_mb, error_mb) = self.sums.mean_and_error(self.points);
+    fn measured_account(&self) -> &Account {
+        &self.accounts[self.accounts.len() - 1]
+    }
+
+    /// What is measured, with the error of the points alone.
+    pub fn estimate(&self) -> CrossSection {
+        let (value_mb, error_mb) = self.measured_account().total.mean_and_error(self.points);
         CrossSection { value_mb, error_mb }
     }
 
     /// The largest share of its cross section that one of these strata has probably missed, because its opening has.
     fn missed_by_openings(&self, is_chosen: impl Fn(&Stratum) -> bool) -> f64 {
-        let points = self.sums.effective_points() as u64;
+        let points = self.measured_account().total.effective_points() as u64;
         let chosen = self.strata.iter().filter(|stratum| is_chosen(stratum));
         chosen.map(|stratum| stratum.beside.unseen(points / stratum.thinning)).fold(0.0, f64::max)
     }
@@ -168,82 +111,100 @@ impl<'a> Integrator<'a> {
     }
 
     /// With what the openings have missed in its error.
-    pub fn whole_cross_section(&self) -> CrossSection {
-        let (value_mb, error_mb) = with_miss(self.sums.mean_and_error(self.points), self.missed_of_the_total());
+    fn whole(&self, account: &Account) -> CrossSection {
+        let (value_mb, error_mb) = account.total.with_miss(self.points, self.missed_of_the_total());
         CrossSection { value_mb, error_mb }
     }
 
-    /// An error is in doubt if few points carry the sum, or if a validation sample has found more than it where no point went.
+    pub fn whole_cross_section(&self) -> CrossSection {
+        self.whole(&self.accounts[0])
+    }
+
+    /// Those of the cross section and of any power.
     pub fn doubts(&self, precision: f64) -> Doubts {
-        let validations =
-            || self.strata.iter().map(|stratum| (&stratum.validation, self.total_points() / stratum.thinning));
-        let CrossSection { value_mb, error_mb } = self.cross_section();
-        let unseen: f64 = validations().map(|(validation, points)| validation.unseen(points)).sum();
-        // What an opening has missed counts as an error. It is a doubt only where that spoils the precision.
-        let missed = value_mb * self.missed_of_the_total();
-        let allowed = precision * value_mb;
-        let spoils_precision = error_mb <= allowed && self.whole_cross_section().error_mb > allowed;
-        let is_doubtful = unseen > error_mb || spoils_precision || self.sums.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
-        let unreached: f64 = self.strata.iter().map(|stratum| stratum.validation.unreached).sum();
-        // A search that is stuck may have seen only a tenth of its region.
-        let total = match 10.0 * unreached > error_mb {
-            true => Some(Doubt::Unreached { missed: unreached / value_mb }),
-            false => is_doubtful.then_some(Doubt::FewPoints { missed: (unseen + missed) / value_mb }),
+        let of_account = |(place, account): (usize, &Account)| {
+            let validation = |stratum: &'a Stratum| match place {
+                0 => Cow::Borrowed(&stratum.validation),
+                _ => Cow::Owned(stratum.validation.in_energy()),
+            };
+            let precision = if place + 1 == self.accounts.len() { precision } else { f64::INFINITY };
+            self.doubts_of(account, &Vec::from_iter(self.strata.iter().map(validation)), precision)
         };
-        let cells = |(histogram, cells): (usize, &Vec<Sums>)| {
-            let unseen = validations().flat_map(|(validation, points)| validation.unseen_by_cell(histogram, points));
+        self.accounts.iter().enumerate().map(of_account).reduce(Doubts::joined).unwrap_or_default()
+    }
+
+    /// An error is in doubt if few points carry the sum, or if a validation sample has found more than it where no point went.
+    fn doubts_of(&self, account: &Account, validations: &[Cow<ValidationSample>], precision: f64) -> Doubts {
+        let points = self.strata.iter().map(|stratum| self.total_points() / stratum.thinning);
+        let with_points = || validations.iter().zip(points.clone());
+        let (value, error) = account.total.mean_and_error(self.points);
+        let unseen: f64 = with_points().map(|(validation, points)| validation.unseen(points)).sum();
+        // What an opening has missed counts as an error. It is a doubt only where that spoils the precision.
+        let missed = value * self.missed_of_the_total();
+        let allowed = precision * value;
+        let spoils_precision = error <= allowed && self.whole(account).error_mb > allowed;
+        let is_doubtful = unseen > error || spoils_precision || account.total.rests_on_fewer_than(4.0 * LEAST_ENTRIES);
+        let unreached: f64 = validations.iter().map(|validation| validation.unreached).sum();
+        // A search that is stuck may have seen only a tenth of its region.
+        let total = match 10.0 * unreached > error {
+            true => Some(Doubt::Unreached { missed: unreached / value }),
+            false => is_doubtful.then_some(Doubt::FewPoints { missed: (unseen + missed) / value }),
+        };
+        let cells = |histogram: usize| {
+            let cells = &account.cells[histogram];
+            let unseen = with_points().flat_map(|(validation, points)| validation.unseen_by_cell(histogram, points));
             let missed = unseen.filter(|&(cell, unseen)| unseen > cells[cell].mean_and_error(self.points).1);
             let thin = (0..cells.len()).filter(|&cell| cells[cell].rests_on_fewer_than(LEAST_ENTRIES));
             let slivers = self.binnings[histogram].empty_slivers(|cell| cells[cell].squares == 0.0);
-            let mut doubtful: Vec<usize> = thin.chain(missed.map(|missed| missed.0)).chain(slivers).collect();
-            doubtful.sort_unstable();
-            doubtful.dedup();
-            doubtful
+            thin.chain(missed.map(|missed| missed.0)).chain(slivers).collect()
         };
-        Doubts { total, cells: self.cells.iter().enumerate().map(cells).collect() }
+        Doubts { total, cells: (0..self.binnings.len()).map(cells).collect() }
     }
 
-    fn tally(&self, stratum: &Stratum, work: &mut Workspace, (task, size): (u64, u64), keep_weights: bool) -> Tally {
+    /// For each account, and the weights if they are kept.
+    fn tally(
+        &self,
+        stratum: &Stratum,
+        work: &mut Workspace,
+        (task, size): (u64, u64),
+        keep_weights: bool,
+    ) -> (Vec<Tally>, Vec<f64>) {
         let kernel = &stratum.kernel;
         let replica = task as usize % REPLICAS;
         let first = self.points / stratum.thinning + task / REPLICAS as u64 * size;
-        let needs_events =
-            !kernel.weighs_without_events() || !self.binnings.is_empty() || self.integrand != Integrand::One;
-        let mut tally = Tally { entries: vec![Vec::new(); self.binnings.len()], ..Tally::default() };
+        let needs_events = !kernel.weighs_without_events() || !self.binnings.is_empty();
+        let mut tallies = vec![Tally::new(self.binnings); 1 + usize::from(kernel.energy().is_some())];
+        let mut kept = Vec::new();
         let simd = kernel.layout().simd;
         let sobol = &self.replicas[replica];
         for first in (first..first + size).step_by(BLOCK) {
             let fill = |axis: usize, column: &mut Column| vectorized!(simd, |isa| sobol[axis].fill(isa, first, column));
             kernel.sample_at(replica as u64 * REPLICA_STRIDE + first, fill, &self.philox, work);
-            let (weights, energies) = if needs_events {
+            let weights = if needs_events {
                 work.batch.events.len = 0;
                 kernel.deliver(&self.philox, Selection::weighted(stratum.thinning as f64), work);
                 let events = &work.batch.events;
-                for (binning, entries) in self.binnings.iter().zip(&mut tally.entries) {
-                    entries.append(&mut binning.entries(simd, events));
+                let cells = Vec::from_iter(self.binnings.iter().map(|binning| binning.cells(simd, events)));
+                tallies[0].add(events.weights(), &cells);
+                if let Some(energy) = kernel.energy() {
+                    tallies[1].add(&energy.times_weights(events), &cells);
                 }
-                (events.weights(), &events.columns[column::PHOTON_ENERGY][..])
+                events.weights()
             } else {
-                (kernel.weights(work), &[][..])
+                let weights = kernel.weights(work);
+                tallies[0].add(weights, &[]);
+                weights
             };
-            let terms = weights.iter().zip(energies).map(|(w, k)| w * k);
-            let (sum, squares) = match self.integrand {
-                Integrand::One => (sum_of(weights, |weight| weight), sum_of(weights, |weight| weight * weight)),
-                Integrand::PhotonEnergy => (terms.clone().sum(), terms.map(|term| term * term).sum()),
-            };
-            tally.sum += sum;
-            tally.squares += squares;
             if keep_weights {
-                tally.weights.extend_from_slice(weights);
+                kept.extend_from_slice(weights);
             }
         }
-        tally
+        (tallies, kept)
     }
 
     /// Brings each replica up to `points`, a power of two: only those sets of Sobol points are balanced.
     pub fn extend_to(&mut self, points: u64, stage: Stage, expected_total: u64) -> Result<()> {
-        let mut sums = self.sums;
-        let mut cells = std::mem::take(&mut self.cells);
+        let mut accounts = std::mem::take(&mut self.accounts);
         let mut spectrum = self.spectrum.take();
         let keep_weights = spectrum.is_some();
         let mut done = self.total_points();
@@ -256,25 +217,17 @@ impl<'a> Integrator<'a> {
                 tasks,
                 || stratum.kernel.workspace(),
                 |state, task| self.tally(stratum, state, (task, size), keep_weights),
-                |task, tally| {
+                |task, (tallies, weights)| {
                     let replica = task as usize % REPLICAS;
-                    sums.by_replica[replica] += tally.sum;
-                    sums.squares += tally.squares;
-                    for (cells, entries) in cells.iter_mut().zip(tally.entries) {
-                        for (cell, weight) in entries {
-                            cells[cell as usize].by_replica[replica] += weight;
-                            cells[cell as usize].squares += weight * weight;
-                        }
-                    }
-                    spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&tally.weights));
+                    accounts.iter_mut().zip(tallies).for_each(|(account, tally)| account.add(replica, tally));
+                    spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&weights));
                 },
                 |task| self.executor.report(stage, (done + task * size).min(points * REPLICAS as u64), expected_total),
             )?;
             done += tasks * size;
         }
         self.points = points;
-        self.sums = sums;
-        self.cells = cells;
+        self.accounts = accounts;
         self.spectrum = spectrum;
         Ok(())
     }
@@ -292,12 +245,10 @@ pub(crate) fn integrate(
     strata: &[Stratum],
     executor: &Executor,
     seed: u64,
-    integrand: Integrand,
     binnings: &[Binning],
     precision: f64,
 ) -> Result<Integral> {
-    let mut integrator =
-        Integrator::new(strata, executor, Philox::new(seed, Purpose::Integration), integrand, binnings);
+    let mut integrator = Integrator::new(strata, executor, Philox::new(seed, Purpose::Integration), binnings);
     // Small bins need more points than the total. Multichannel points cost more, so a coarse run starts with fewer. It takes
     // what counting would need: to stop at the first small error would favour errors that are too small by chance.
     let for_counting = (1.0 / (precision * precision * REPLICAS as f64)) as u64;
@@ -312,7 +263,7 @@ pub(crate) fn integrate(
     let doubts = loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;
         let total = integrator.total_points();
-        let CrossSection { value_mb, error_mb } = integrator.cross_section();
+        let CrossSection { value_mb, error_mb } = integrator.estimate();
         if value_mb > 0.0 && error_mb <= precision * value_mb {
             let doubts = integrator.doubts(precision);
             if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
@@ -339,12 +290,11 @@ pub(crate) fn integrate(
         points *= 2;
     };
     let missed = integrator.missed_by_openings(|_| true);
-    let histogram = |(binning, cells): (&Binning, &Vec<Sums>)| {
-        binning.result(cells.iter().map(|sums| with_miss(sums.mean_and_error(points), missed)))
-    };
+    let contents = |place: usize| integrator.accounts.get(place).map_or(Vec::new(), |own| own.contents(points, missed));
     Ok(Integral {
         cross_section: integrator.whole_cross_section(),
-        histograms: binnings.iter().zip(&integrator.cells).map(histogram).collect(),
+        measured: integrator.whole(integrator.measured_account()),
+        bins: Contents { mb: contents(0), mb_gev: contents(1) },
         points: integrator.total_points(),
         doubts,
     })

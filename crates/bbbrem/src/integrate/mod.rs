@@ -2,8 +2,9 @@
 
 mod integrator;
 mod normalisation;
+mod sums;
 mod validation;
 
-pub(crate) use integrator::{Integral, Integrand, Stratum, integrate};
+pub(crate) use integrator::{Integral, Stratum, integrate};
 pub(crate) use normalisation::{Normalisation, normalise};
 pub(crate) use validation::{Doubt, Doubts, ValidationSample};

@@ -1,7 +1,7 @@
 //! The integration that comes before events.
 
 use super::integrator::Integrator;
-use super::{Doubt, Integrand, Stratum};
+use super::{Doubt, Stratum};
 use crate::basics::{Executor, Result, Stage};
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{Philox, Purpose};
@@ -31,12 +31,12 @@ pub(crate) fn normalise(stratum: &Stratum, executor: &Executor, overweight_share
     let (mut points, most) =
         if stratum.kernel.multichannel().is_some() { (1 << 14, 1 << 24) } else { (1 << 16, 1 << 25) };
     let strata = std::slice::from_ref(stratum);
-    let mut integrator = Integrator::new(strata, executor, Philox::new(0, Purpose::SetUp), Integrand::One, &[]);
+    let mut integrator = Integrator::new(strata, executor, Philox::new(0, Purpose::SetUp), &[]);
     integrator.spectrum = Some(WeightSpectrum::new());
     loop {
         integrator.extend_to(points, Stage::SetUp, 0)?;
         let total = integrator.total_points();
-        let cross_section = integrator.cross_section();
+        let cross_section = integrator.estimate();
         let found = integrator.spectrum.as_ref().filter(|_| cross_section.value_mb > 0.0);
         if let Some(spectrum) = found {
             let bound = spectrum.bound(overweight_share);

@@ -2,6 +2,8 @@
 //! cross section where the sampler hardly goes. A validation sample does: it is drawn from other
 //! channels than the sampler's, and has not shaped them.
 
+use std::collections::BTreeSet;
+
 /// Events that did not shape the sampler, and did not come from it.
 #[derive(Clone, Default)]
 pub(crate) struct ValidationSample {
@@ -11,6 +13,8 @@ pub(crate) struct ValidationSample {
     pub weights: Vec<f64>,
     /// By histogram: its cell.
     pub values: Vec<Vec<f64>>,
+    /// What it counts with in a power, if one is measured.
+    pub energies: Vec<f64>,
     /// What the searches have seen of regions that the sampler never gets to, in mb.
     pub unreached: f64,
 }
@@ -41,6 +45,19 @@ impl ValidationSample {
             all.values.iter_mut().zip(&validation.values).for_each(|(all, values)| all.extend(values));
         }
         all
+    }
+
+    /// The same in mb GeV. A region that was never reached counts with the highest energy that was.
+    pub fn in_energy(&self) -> Self {
+        let energies = &self.energies;
+        let times_energies = |own: &[f64]| own.iter().zip(energies).map(|(own, energy)| own * energy).collect();
+        Self {
+            masses: times_energies(&self.masses),
+            weights: times_energies(&self.weights),
+            values: self.values.clone(),
+            energies: Vec::new(),
+            unreached: self.unreached * energies.iter().copied().fold(0.0, f64::max),
+        }
     }
 
     fn events(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -80,10 +97,16 @@ pub(crate) enum Doubt {
 pub(crate) struct Doubts {
     pub total: Option<Doubt>,
     /// By histogram.
-    pub cells: Vec<Vec<usize>>,
+    pub cells: Vec<BTreeSet<usize>>,
 }
 
 impl Doubts {
+    /// The other's doubt on the total comes first.
+    pub fn joined(mut self, other: Self) -> Self {
+        self.cells.iter_mut().zip(other.cells).for_each(|(own, others)| own.extend(others));
+        Self { total: other.total.or(self.total), ..self }
+    }
+
     pub fn call_for_more_points(&self) -> bool {
         matches!(self.total, Some(Doubt::FewPoints { .. })) || self.cells.iter().any(|cells| !cells.is_empty())
     }

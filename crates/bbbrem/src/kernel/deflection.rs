@@ -36,6 +36,15 @@ impl Bent {
         bent
     }
 
+    pub fn with(self, other: Self) -> Self {
+        let either = |own: [bool; 2], other: [bool; 2]| [own[0] || other[0], own[1] || other[1]];
+        Self {
+            photon: self.photon || other.photon,
+            incoming: either(self.incoming, other.incoming),
+            outgoing: either(self.outgoing, other.outgoing),
+        }
+    }
+
     pub fn without(self, done: Self) -> Self {
         let left = |own: [bool; 2], done: [bool; 2]| [own[0] && !done[0], own[1] && !done[1]];
         Self {

@@ -11,7 +11,9 @@ use super::multichannel::ChannelWork;
 use super::random_numbers::{Choice, fill_cube};
 use super::{Batch, Cuts, Displaced, InitialState, Opening, Selection, Stretches, plain, rigid_vertices};
 use crate::beams::{Accuracy, BeamBeam};
-use crate::events::{BinSelection, Binning, ColumnSet, Cut, FourMomentum, Interval, Layout, column};
+use crate::events::{
+    BinSelection, Binning, ColumnSet, Cut, Expression, Formula, FourMomentum, Interval, Layout, column,
+};
 use crate::sampling::multichannel::{Mapping, Multichannel, Sites};
 use crate::sampling::vegas::VegasGrid;
 use crate::sampling::{Region, axis};
@@ -35,6 +37,10 @@ pub(crate) struct Kernel {
     proposal: Proposal,
     /// Only multichannel sampling uses it.
     opening: Option<Opening>,
+    /// If a power is measured: the energy that each event counts with.
+    energy: Option<Expression>,
+    /// Whether its weights have that factor, and so are in mb GeV.
+    weighs_energy: bool,
 }
 
 /// The memory in which one thread runs one kernel.
@@ -79,7 +85,14 @@ impl Kernel {
     ) -> Self {
         let target = Arc::new(target);
         let model = Model { layout, wanted: ColumnSet::ALL, scattering, target, radiator, deflection: None };
-        Self { model, cuts: Cuts::default(), proposal: Proposal::Plain, opening: None }
+        Self {
+            model,
+            cuts: Cuts::default(),
+            proposal: Proposal::Plain,
+            opening: None,
+            energy: None,
+            weighs_energy: false,
+        }
     }
 
     pub fn layout(&self) -> &Layout {
@@ -104,6 +117,10 @@ impl Kernel {
 
     pub fn opening(&self) -> Option<&Opening> {
         self.opening.as_ref()
+    }
+
+    pub fn energy(&self) -> Option<&Expression> {
+        self.energy.as_ref()
     }
 
     pub fn has_cuts(&self) -> bool {
@@ -176,6 +193,26 @@ impl Kernel {
         Self { model: Model { scattering: self.scattering().with_kappa(kappa), ..self.model.clone() }, ..self.clone() }
     }
 
+    /// For a power. Its weights stay cross sections, but it favours the events that have much of this energy.
+    pub fn measuring(&self, energy: Expression) -> Self {
+        let mut model = self.model.clone();
+        if energy.formula() == Some(Formula::Column(column::PHOTON_ENERGY)) {
+            model.scattering = model.scattering.leaning_to_hard_photons();
+        }
+        let bent = Bent::among(ColumnSet::read_by(energy.formulas()), self.layout());
+        model.deflection.iter_mut().for_each(|deflection| deflection.bent = deflection.bent.with(bent));
+        Self { model, energy: Some(energy), ..self.clone() }
+    }
+
+    pub fn without_measure(&self) -> Self {
+        Self { energy: None, ..self.clone() }
+    }
+
+    /// With weights of what is measured, for the notes.
+    pub fn in_its_measure(&self) -> Self {
+        Self { weighs_energy: true, ..self.clone() }
+    }
+
     /// Its events may lack all other columns, but for the weight and the radiator.
     pub fn filling_only(&self, wanted: ColumnSet) -> Self {
         // The mass of a spectator at rest is read from its incoming energy.
@@ -192,7 +229,9 @@ impl Kernel {
 
     /// With the field of the opposing bunch on all that its cuts and these histograms read. It must have vertices.
     pub fn with_field(&self, field: &BeamBeam, binnings: &[Binning]) -> Self {
-        let read = self.cuts.columns_read().with(ColumnSet::read_by(binnings.iter().flat_map(Binning::formulas)));
+        let formulas =
+            binnings.iter().flat_map(Binning::formulas).chain(self.energy.iter().flat_map(Expression::formulas));
+        let read = self.cuts.columns_read().with(ColumnSet::read_by(formulas));
         let deflection = Deflection {
             simd: self.layout().simd,
             field: field.clone(),
@@ -300,6 +339,10 @@ impl Kernel {
     /// What only the events that are kept need, from the row `first` on.
     fn finish(&self, batch: &mut Batch, first: usize) {
         self.model.finish_bending(|| self.cuts.columns_read(), batch, first);
+        if let Some(energy) = self.energy().filter(|_| self.weighs_energy) {
+            let weights = energy.times_weights(&batch.events);
+            batch.events.columns[column::WEIGHT][first..weights.len()].copy_from_slice(&weights[first..]);
+        }
     }
 
     fn select(&self, philox: &Philox, selection: Selection, Workspace { block, channels, batch }: &mut Workspace) {
@@ -320,7 +363,7 @@ impl Kernel {
 
     /// Whether [`Self::weights`] may stand in for [`Self::deliver`].
     pub fn weighs_without_events(&self) -> bool {
-        !self.has_cuts() && self.multichannel().is_none()
+        !self.has_cuts() && self.multichannel().is_none() && self.energy.is_none()
     }
 
     /// Ends a sampled block with its weights alone, in mb, which is all that a plain integral needs.

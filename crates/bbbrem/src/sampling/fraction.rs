@@ -16,11 +16,35 @@ const SOFT_DEPTH: f64 = 1.9;
 pub(super) struct FractionMap {
     /// The range of ln(1/x + `TILT`) in forward events, over `SOFT_DEPTH`.
     depth: f64,
+    /// The hardest photons come 1 + this times as often as they would, and the softest as much more rarely.
+    lean: f64,
 }
 
 impl FractionMap {
     pub fn new(region: &Region) -> Self {
-        Self { depth: scalar::ln((1.0 / region.least_fraction() + TILT) / (1.0 + TILT)) / SOFT_DEPTH }
+        Self { depth: scalar::ln((1.0 / region.least_fraction() + TILT) / (1.0 + TILT)) / SOFT_DEPTH, lean: 0.0 }
+    }
+
+    /// For the photons' power, most of which is in the last two e-folds.
+    pub fn leaning_to_hard_photons(self) -> Self {
+        Self { lean: (0.5 * self.depth * SOFT_DEPTH - 1.0).max(0.0), ..self }
+    }
+
+    pub fn leans(&self) -> bool {
+        self.lean > 0.0
+    }
+
+    /// The number that the other steps take in the place of the uniform one.
+    #[inline(always)]
+    pub fn leant<I: Isa>(&self, u: Real<I>) -> Real<I> {
+        u / (1.0 - u).mul_add(self.lean, 1.0)
+    }
+
+    /// The inverse of that, and the slope of the leant number.
+    #[inline(always)]
+    pub fn upright<I: Isa>(&self, leant: Real<I>) -> (Real<I>, Real<I>) {
+        let stretch = leant.mul_add(self.lean, 1.0);
+        ((1.0 + self.lean) * leant / stretch, stretch.squared() * (1.0 / (1.0 + self.lean)))
     }
 
     /// Step 2 needs to know how soft the photon will be: 0 at the end point, 1 far below it.

@@ -41,7 +41,12 @@ impl Sampler {
 
     /// The same for another κ, which is lower.
     pub fn with_kappa(&self, kappa: f64) -> Self {
-        Self::new(Region { kappa, ..self.region }, self.transfer.cutoff_model)
+        let sampler = Self::new(Region { kappa, ..self.region }, self.transfer.cutoff_model);
+        if self.fraction.leans() { sampler.leaning_to_hard_photons() } else { sampler }
+    }
+
+    pub fn leaning_to_hard_photons(&self) -> Self {
+        Self { fraction: self.fraction.clone().leaning_to_hard_photons(), ..self.clone() }
     }
 
     /// The least photon energy of an event in the pair's rest frame, in GeV.
@@ -67,12 +72,17 @@ impl Sampler {
         }
         let tau = transfer.tau;
 
-        let softness = self.fraction.softness(u[axis::FRACTION]);
+        let mut u_fraction = u[axis::FRACTION];
+        if self.fraction.leans() {
+            u_fraction = self.fraction.leant(u_fraction);
+            volume = volume * self.fraction.upright(u_fraction).1;
+        }
+        let softness = self.fraction.softness(u_fraction);
         let (relative, dipole_volume) =
             dipole::sample(&transfer, softness, u[axis::DIPOLE_RAPIDITY], u[axis::DIPOLE_ANGLE]);
 
         let fractions = self.fractions(collision, &transfer, relative);
-        let x = fractions.sample(u[axis::FRACTION]);
+        let x = fractions.sample(u_fraction);
 
         let mut point = Point { tau, x, relative };
         volume = volume * dipole_volume * fractions.volume(x);
@@ -113,7 +123,8 @@ impl Sampler {
         let u_fraction = u_fraction.max(0.0).min(1.0);
         let ([u_rapidity, u_angle], dipole_volume) =
             dipole::locate(&transfer, self.fraction.softness(u_fraction), relative);
-        let volume = volume * dipole_volume * fractions.volume(point.x) * shrink;
+        let (u_fraction, slope) = self.fraction.upright(u_fraction);
+        let volume = volume * dipole_volume * fractions.volume(point.x) * shrink * slope;
         ([u_transfer, u_rapidity, u_angle, u_fraction, u_azimuth], is_reached.select(volume, f64::INFINITY))
     }
 
@@ -171,6 +182,7 @@ mod tests {
             (11.2, 2.5, CutoffModel::Screening),
         ] {
             let sampler = Sampler::new(Region::new(0.01, RestFrame { mu, energy }, cutoff_model), cutoff_model);
+            let sampler = if mu > 10.0 || energy < 1.0 { sampler.leaning_to_hard_photons() } else { sampler };
             let collision = Collision::new(
                 Spectator { screening: Real::splat(Scalar, 1e-4 * M2), ..Spectator::free(Scalar, mu) },
                 Real::splat(Scalar, energy),

@@ -26,6 +26,15 @@ pub(crate) use with_scattering;
 
 impl AnyScattering {
     /// The same for another κ. With a photon, that must be lower.
+    pub fn leaning_to_hard_photons(&self) -> Self {
+        match self {
+            Self::Radiative(own) => {
+                Self::Radiative(Radiative { sampler: own.sampler.leaning_to_hard_photons(), ..*own })
+            }
+            Self::Elastic(_) => self.clone(),
+        }
+    }
+
     pub fn with_kappa(&self, kappa: f64) -> Self {
         match self {
             Self::Radiative(own) => Self::Radiative(Radiative { sampler: own.sampler.with_kappa(kappa), ..*own }),

@@ -1,5 +1,6 @@
 //! Whether two jobs agree on a setting. `observables` are those of either job.
 
+use super::Measure;
 use crate::basics::Result;
 use crate::events::{Binning, Cut, Table};
 use crate::machine::Machine;
@@ -10,6 +11,11 @@ pub(super) fn be_equal<T: PartialEq>(a: &T, b: &T, _: &Table) -> bool {
 
 pub(super) fn have_the_same_numbers(a: &Option<Machine>, b: &Option<Machine>, _: &Table) -> bool {
     a.as_ref().zip(b.as_ref()).map_or(a == b, |(a, b)| a.difference(b).is_none())
+}
+
+/// A rate follows from the cross section.
+pub(super) fn have_the_same_power(a: &Measure, b: &Measure, _: &Table) -> bool {
+    a == b || !a.is_power() && !b.is_power()
 }
 
 /// Whether two lists mean the same, whatever their order and spelling.

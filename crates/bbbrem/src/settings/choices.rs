@@ -44,6 +44,22 @@ pub enum Process {
     Elastic,
 }
 
+/// What the total of a run, its histograms and its maps are in. The cross section is there in any case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Measure {
+    /// In mb.
+    #[default]
+    CrossSection,
+    /// In events a second: at one interaction point, or in the gas's stretch of pipe.
+    Rate,
+    /// That which the photons of those events carry, in W.
+    PhotonPower,
+    /// That which their radiating leptons keep, in W.
+    RadiatorPower,
+}
+
 /// How photons that are exchanged over large distances are left out. See `docs/physics/beam-model.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -84,6 +100,7 @@ macro_rules! spellings {
 spellings!(Radiator, "radiator", "; only a lepton radiates, and an ion is always the spectator": "electron" = Electron, "positron" = Positron, "both" = Both);
 spellings!(Target, "target", "; the molecules of the gas are the machine's gas.composition": "beam" = Beam, "gas" = Gas);
 spellings!(Process, "process", "; for both, make a run of each with the same `kappa`": "radiative" = Radiative, "elastic" = Elastic);
+spellings!(Measure, "measure", "": "cross-section" = CrossSection, "rate" = Rate, "photon-power" = PhotonPower, "radiator-power" = RadiatorPower);
 spellings!(Cutoff, "cutoff", "": "none" = None, "hard" = Hard, "soft" = Soft, "beam-size" = BeamSize);
 
 impl Radiator {
@@ -94,6 +111,11 @@ impl Radiator {
             Self::Positron => &[1],
             Self::Both => &[0, 1],
         }
+    }
+
+    /// The place of the beam, unless both radiate.
+    pub(crate) fn side(self) -> Option<usize> {
+        (self != Self::Both).then(|| self.sides()[0])
     }
 
     /// The one beam at this place.

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Cutoff, Process, Radiator, Shape, Target};
+use super::{Cutoff, Measure, Process, Radiator, Shape, Target};
 use crate::basics::limits::{self, Limits};
 use crate::basics::quantity::{self, Dimension};
 use crate::basics::{Error, Result, parse};
@@ -220,7 +220,8 @@ recorded_with_default!(
     Radiator = Radiator::Electron,
     Cutoff = Cutoff::None,
     Target = Target::Beam,
-    Process = Process::Radiative
+    Process = Process::Radiative,
+    Measure = Measure::CrossSection
 );
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -6,6 +6,8 @@ mod define;
 mod diagnostic;
 mod flag;
 mod kinds;
+mod labels;
+mod measure;
 mod process;
 mod table;
 mod target;
@@ -14,17 +16,16 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-pub use choices::{Cutoff, Process, Radiator, Target};
+pub use choices::{Cutoff, Measure, Process, Radiator, Target};
 pub(crate) use diagnostic::Diagnostic;
 pub use flag::{Flag, Shape};
 pub(crate) use kinds::Kappa;
-pub(crate) use table::DEFAULT_KAPPA;
 pub use table::{RunSettings, Settings};
 pub use target::Wording;
 
 use crate::basics::{Error, Progress, Result, meant_or_listed};
 use crate::beams::LEPTONS;
-use crate::events::{AxisLabel, Binning, Event, Table};
+use crate::events::{Event, Table};
 use crate::machine::Machine;
 
 impl Settings {
@@ -94,15 +95,8 @@ impl RunSettings {
         self.process.diagnostics().iter().chain(self.target.diagnostics()).copied()
     }
 
-    /// Its histograms and maps in the order in which they were asked for: each one's key, and its axes.
-    #[doc(hidden)]
-    pub fn axis_labels(&self) -> Vec<(String, Vec<AxisLabel>)> {
-        let binnings = self.histograms.iter().filter_map(|text| Binning::parse(text, self.observables()).ok());
-        binnings.map(|binning| (binning.name(), binning.axes.into_iter().map(|axis| axis.label).collect())).collect()
-    }
-
     /// What its cuts and histograms may name.
     pub(crate) fn observables(&self) -> &'static Table {
-        Table::of(&self.nominal().map_or(LEPTONS, |nominal| nominal.species))
+        Table::of(&self.nominal().map_or(LEPTONS, |nominal| nominal.species), self.radiator.side())
     }
 }

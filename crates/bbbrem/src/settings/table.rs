@@ -6,12 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::agreement::*;
 use super::define::{setter, settings, with_kind};
 use super::kinds::*;
-use super::{Cutoff, Flag, Process, Radiator, Target};
+use super::{Cutoff, Flag, Measure, Process, Radiator, Target};
 use crate::basics::{Result, Watcher, limits};
 use crate::events::Filter;
 use crate::machine::Machine;
-
-pub(crate) const DEFAULT_KAPPA: f64 = 0.01;
 
 // Those that take a flag.
 const RUNS: &[&str] = &["generate", "xsec"];
@@ -55,11 +53,11 @@ settings! {
             "The machine's energies and cut-off, but head on, with no spread, divergence or vertex");
         recorded #[serde(default, skip_serializing_if = "is_default")] ideal_beams: bool, must be_equal;
     }
-    /// The least photon energy, as a share of the beam energy: 1e-12 ≤ κ < 1. The default is 0.01.
-    /// [`Self::set`] also takes it as an energy.
+    /// The least photon energy, as a share of the beam energy: 1e-12 ≤ κ < 1. The default is 0.01, and 1e-5 for
+    /// [`Measure::PhotonPower`]. [`Self::set`] also takes it as an energy.
     kappa(f64): Option<Kappa> {
         text: ShareOrEnergy, flag(RUNS_AND_PAIRS, "", "K",
-            "The least photon energy: a share of the beam energy, or an energy such as 100MeV [default: 0.01]");
+            "The least photon energy: a share of the beam energy, or an energy such as 100MeV [default: 0.01, or for photon-power 1e-5]");
         refused_by: ["lifetime"];
         recorded
             /// A lifetime has none: each beam's acceptance takes its place.
@@ -132,12 +130,19 @@ settings! {
             #[serde(default, skip_serializing_if = "is_default")] filters: u64, must be_equal;
     }
     /// Adds a histogram, as `NAME:BINS:LO:HI` or `NAME:BINS:LO:HI:log`. The name may be an expression, and two axes
-    /// with a comma between them make a [`Map`](crate::Map).
+    /// with a comma between them make a [`Map`](crate::Map). `LABEL=` before a name labels its axis.
     hist(&str): Vec<String> {
         text: Repeated,
-            flag(RUNS, "", "NAME:BINS:LO:HI", "Fill a histogram of an observable; add :log for logarithmic bins; two with a comma make a map; repeatable");
+            flag(RUNS, "", "NAME:BINS:LO:HI", "Fill a histogram of an observable; add :log for logarithmic bins, or start with LABEL=; two with a comma make a map; repeatable");
         refused_by: ["lifetime", "scatter"];
         recorded histograms: Vec<String>, must bin_alike;
+    }
+    /// What the total, the histograms and the maps are in, and what a precision applies to. The default is the cross section.
+    measure(Measure): Option<Measure> {
+        text: Choice, flag(RUNS, "", "WHAT",
+            "What the total, the histograms and the plots are in: cross-section, rate, photon-power or radiator-power [default: cross-section]");
+        refused_by: ["lifetime", "scatter"];
+        recorded #[serde(default, skip_serializing_if = "is_default")] measure: Measure, must have_the_same_power;
     }
     /// Whether the sampler adapts to the cuts. It does by default; turn it off as a cross-check.
     adapt(bool): Option<bool> {

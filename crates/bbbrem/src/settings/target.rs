@@ -124,6 +124,27 @@ impl RunSettings {
         }
     }
 
+    /// What it would need for that.
+    pub(super) fn rates_lack(&self) -> String {
+        let Some((machine, side)) = self.on_gas() else {
+            return match self.machine {
+                Some(_) => "the machine's luminosity, or else the bunches, bunch_population, sigma_x, sigma_y and \
+                            circumference that give one, with a bunch_length if the beams cross; add them, as with `set`",
+                None => "a luminosity, which `sqrt_s` lacks; give a `machine`, or `set` the keys energy and luminosity",
+            }
+            .into();
+        };
+        let has_stretch = machine.gas().is_ok_and(|gas| gas.ends().is_some());
+        let needs = [
+            ("current", machine.flux(side).is_some()),
+            ("gas.pressure", machine.has_gas_pressure()),
+            ("gas.start", has_stretch),
+            ("gas.end", has_stretch),
+        ];
+        let lacking: Vec<_> = needs.into_iter().filter(|need| !need.1).map(|need| need.0).collect();
+        format!("more keys of the machine: {}; add them, as with `set`", lacking.join(", "))
+    }
+
     /// At one interaction point. On gas, each passage of a bunch counts.
     pub(crate) fn crossings_per_s(&self) -> Option<f64> {
         match self.on_gas() {

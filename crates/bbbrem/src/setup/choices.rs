@@ -12,7 +12,7 @@ use crate::machine::Machine;
 use crate::process::{CutoffModel, RestFrame};
 use crate::sampling::{Region, Sampler};
 use crate::scattering::{AnyScattering, Elastic, Radiative};
-use crate::settings::{DEFAULT_KAPPA, Process, Radiator, RunSettings, Settings};
+use crate::settings::{Measure, Process, Radiator, RunSettings, Settings};
 use crate::simd::Simd;
 
 /// On an ion, only the lepton radiates. Interference needs both beams to.
@@ -94,8 +94,11 @@ impl Choices {
             ..settings.record()
         };
         record.kappa = Some(kappa::share(settings.kappa, &record)?);
-        let binnings = memory::binnings(&settings.hist, record.observables())?;
-        let threads = memory::threads_that_fit(threads, binnings.iter().map(Binning::cell_count).sum());
+        // Each measure beside the cross section takes as much room again.
+        let copies = 1 + usize::from(record.measure != Measure::CrossSection);
+        let binnings = memory::binnings(&settings.hist, record.observables(), copies)?;
+        let threads =
+            memory::threads_that_fit(threads, copies * binnings.iter().map(Binning::cell_count).sum::<usize>());
         let executor = Executor::new(threads, settings.watcher.clone());
         Ok(Self {
             record,
@@ -110,7 +113,7 @@ impl Choices {
 
     /// All the phase space of pairs up to the `top` one. The `usual` pair must have some.
     pub fn region(&self, usual: RestFrame, top: RestFrame) -> Result<Region> {
-        let kappa = self.record.kappa.unwrap_or(DEFAULT_KAPPA);
+        let kappa = self.record.kappa.unwrap_or(self.record.measure.default_kappa());
         let end_point = usual.end_point();
         let sqrt_s = show((1e6 * usual.sqrt_s()).round() / 1e6);
         if kappa >= end_point {
@@ -130,7 +133,10 @@ impl Choices {
 
     /// With only the columns that follow from the particles of its process.
     pub fn layout(&self, nominal: NominalBeams) -> Layout {
-        Layout::new(self.simd, nominal, self.record.process.outgoing())
+        Layout {
+            radiator: self.record.radiator.side(),
+            ..Layout::new(self.simd, nominal, self.record.process.outgoing())
+        }
     }
 
     pub(super) fn scattering(&self, region: Region, cutoff_model: CutoffModel) -> AnyScattering {

@@ -3,10 +3,10 @@
 use crate::basics::quantity::Dimension::Energy;
 use crate::basics::quantity::show_roughly;
 use crate::basics::{Error, Result, limits};
-use crate::settings::{DEFAULT_KAPPA, Kappa, RunSettings};
+use crate::settings::{Kappa, RunSettings};
 
 pub(super) fn share(given: Option<Kappa>, run: &RunSettings) -> Result<f64> {
-    let energy = match given.unwrap_or(DEFAULT_KAPPA.into()) {
+    let energy = match given.unwrap_or(run.measure.default_kappa().into()) {
         Kappa::Share(share) => return Ok(share),
         Kappa::Energy(energy) => energy,
     };

@@ -18,8 +18,8 @@ pub(super) fn threads_that_fit(threads: usize, bins: usize) -> usize {
     rooms.len().saturating_sub(1).max(1)
 }
 
-/// Reads the histograms, and refuses more bins than the limit or the memory allows.
-pub(super) fn binnings(histograms: &[String], table: &'static Table) -> Result<Vec<Binning>> {
+/// Reads the histograms, each of which is held in so many `copies`, and refuses more bins than the limit or the memory allows.
+pub(super) fn binnings(histograms: &[String], table: &'static Table, copies: usize) -> Result<Vec<Binning>> {
     let mut binnings = Vec::new();
     let mut bins = 0;
     for hist in histograms {
@@ -31,8 +31,8 @@ pub(super) fn binnings(histograms: &[String], table: &'static Table) -> Result<V
         }
         binnings.push(binning);
     }
-    let megabytes = (bins * BYTES_FOR_A_BIN) >> 20;
+    let megabytes = (copies * bins * BYTES_FOR_A_BIN) >> 20;
     let problem =
         || format!("{bins} bins need {megabytes} MB, which is more memory than this process may have; use fewer");
-    reserve(bins * BYTES_FOR_A_BIN).map(|_| binnings).ok_or_else(|| Error::setting("hist", problem()))
+    reserve(copies * bins * BYTES_FOR_A_BIN).map(|_| binnings).ok_or_else(|| Error::setting("hist", problem()))
 }

@@ -20,6 +20,8 @@ pub(crate) const NO_CROSS_SECTION_MB: f64 = 1e-80;
 pub(crate) struct Plan {
     pub choices: Choices,
     pub kernel: Kernel,
+    /// The same for integrals, with the energy of any power that is measured.
+    pub measuring: Kernel,
     pub binnings: Vec<Binning>,
     /// Whether the sampler may adapt to cuts and histograms.
     pub adapt: bool,
@@ -63,7 +65,7 @@ impl Plan {
         }
         for (place, binning) in binnings.iter().enumerate() {
             kernel.layout().offers(binning.formulas()).map_err(|problem| Error::setting("hist", problem))?;
-            if binnings[..place].iter().any(|earlier| earlier.observables().eq(binning.observables())) {
+            if binnings[..place].iter().any(|earlier| earlier.repeats(binning)) {
                 let problem = format!("{} is given twice; a run has one histogram of each observable", binning.name());
                 return Err(Error::setting("hist", problem));
             }
@@ -75,7 +77,10 @@ impl Plan {
             false if adapt && is_narrow => Adaptation::VegasGrid,
             _ => Adaptation::None,
         };
-        Ok(Self { choices, kernel, binnings, adapt, adaptation })
+        choices.record.check_measure(choices.record.measure)?;
+        let measuring =
+            choices.record.measured_energy().map_or_else(|| kernel.clone(), |energy| kernel.measuring(energy));
+        Ok(Self { choices, kernel, measuring, binnings, adapt, adaptation })
     }
 
     /// Whether the beams are so far apart that σ is below [`NO_CROSS_SECTION_MB`].
@@ -88,7 +93,8 @@ impl Plan {
     /// Where no cut-off and no cut depends on the bunches, they only scale σ: the kernel without them, and that factor.
     pub fn without_bunches(&self) -> Option<(Kernel, f64)> {
         let encounter = self.kernel.target().encounter().filter(|encounter| encounter.envelope().is_none())?;
-        let is_mere_factor = self.adapt && !self.kernel.has_cuts() && self.binnings.is_empty();
-        is_mere_factor.then(|| (self.kernel.without_overlap(), encounter.overlap()))
+        let is_mere_factor =
+            self.adapt && !self.kernel.has_cuts() && self.binnings.is_empty() && !self.measuring.tracks();
+        is_mere_factor.then(|| (self.measuring.without_overlap(), encounter.overlap()))
     }
 }

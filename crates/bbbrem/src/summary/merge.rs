@@ -1,10 +1,11 @@
 //! Joining the summaries of jobs that differ only in their seed and their size.
 
+use super::bins::scaled;
 use super::{CrossSection, Integration, Note, Sample, Stretch, Summary};
 use crate::basics::{Error, Result};
-use crate::events::{Binning, Cut};
+use crate::events::{Binning, Cells, Contents, Cut, Unit};
 use crate::machine::Key;
-use crate::settings::RunSettings;
+use crate::settings::{Measure, RunSettings};
 
 fn refuse(name: &str, problem: impl std::fmt::Display) -> Error {
     Error::Input(format!("{name}: {problem}"))
@@ -24,14 +25,7 @@ impl<'a> Job<'a> {
         if summary.settings.cuts.iter().any(|cut| Cut::parse(cut, table).is_err()) {
             return Err(damaged("a cut cannot be read"));
         }
-        let binnings = summary.settings.histograms.iter().map(|hist| Binning::parse(hist, table));
-        let binnings =
-            binnings.collect::<Result<Vec<_>>>().map_err(|_| damaged("a histogram's bins cannot be read"))?;
-        let fits =
-            |binning: &Binning| summary.cells(&binning.name()).is_some_and(|cells| cells.len() == binning.cell_count());
-        if !binnings.iter().all(fits) || binnings.len() != summary.histograms.len() + summary.maps.len() {
-            return Err(damaged("its histograms do not match its settings"));
-        }
+        let binnings = summary.binnings().map_err(damaged)?;
         let CrossSection { value_mb, error_mb } = summary.cross_section;
         if !(value_mb > 0.0 && error_mb >= 0.0 && summary.integration.points > 0) {
             return Err(damaged("it has no cross section"));
@@ -81,9 +75,9 @@ impl<'a> Job<'a> {
     }
 
     /// Those of its own binning that equals this one, however that was spelt.
-    fn cells(&self, binning: &Binning) -> Vec<(f64, f64)> {
+    fn cells(&self, binning: &Binning, unit: Unit) -> Cells {
         let own = self.binnings.iter().find(|own| *own == binning);
-        own.and_then(|own| self.summary.cells(&own.name())).unwrap_or_default()
+        own.and_then(|own| self.summary.cells(&own.name(), unit)).unwrap_or_default()
     }
 
     /// What its histograms count for.
@@ -180,8 +174,20 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         let points = jobs.iter().fold(0, |sum: u64, job| sum.saturating_add(job.summary.integration.points));
         (CrossSection { value_mb, error_mb }, Integration { points, ..first.summary.integration })
     };
-    let results =
-        first.binnings.iter().map(|binning| binning.result(combine(&jobs, |job| job.cells(binning)).into_iter()));
+    let is_rate = jobs.iter().any(|job| job.summary.settings.measure == Measure::Rate);
+    let measure = if is_rate { Measure::Rate } else { first.summary.settings.measure };
+    let combined = |unit: Unit| {
+        let factor = first.summary.settings.scale(unit).unwrap_or(f64::NAN);
+        let of_binning = |binning| scaled(&combine(&jobs, |job| job.cells(binning, unit)), 1.0 / factor);
+        Vec::from_iter(first.binnings.iter().map(of_binning))
+    };
+    let mb_gev = if measure.is_power() { combined(Unit::Watt) } else { Vec::new() };
+    let contents = Contents { mb: combined(Unit::Millibarn), mb_gev };
+    let power = measure.is_power().then(|| match jobs.iter().all(is_shared) {
+        true => first.summary.measured(),
+        false => combine(&jobs, |job| vec![job.summary.measured()])[0],
+    });
+    let (power_w, power_error_w) = power.unzip();
     let crossings = jobs.iter().filter_map(|job| job.summary.settings.crossings).reduce(u64::saturating_add);
     let events = first.summary.settings.events.map(|_| sample.events);
     let settings = RunSettings {
@@ -191,6 +197,7 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         first_crossing: 0,
         events,
         crossings,
+        measure,
         ..first.summary.settings.clone()
     };
     let notes = Note::distinct(jobs.iter().flat_map(|job| &job.summary.notes).filter(|note| !note.is_on_sparse_bins()));
@@ -198,9 +205,11 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         seeds,
         stretches: if has_batches { stretches } else { Vec::new() },
         sample,
+        power_w,
+        power_error_w,
         ..Summary::new(settings, cross_section, integration, notes)
     }
-    .holding(&first.binnings, results);
+    .holding(&first.binnings, contents);
     // Together the jobs may have enough events. And if one has no doubt, no event can reach the bins that are empty.
     let has_sparse_bins = |job: &Job| job.summary.notes.iter().any(Note::is_on_sparse_bins);
     if jobs.iter().any(has_sparse_bins) {
@@ -208,4 +217,14 @@ pub fn merge(summaries: &[(String, Summary)]) -> Result<Summary> {
         merged.note_sparse_bins(&first.binnings, |_, _| may_be_filled);
     }
     Ok(merged)
+}
+
+/// The same in a given measure, whatever those of the jobs are.
+pub fn merge_in(summaries: Vec<(String, Summary)>, measure: Option<Measure>) -> Result<Summary> {
+    let Some(measure) = measure else { return merge(&summaries) };
+    let converted = |(name, summary): (String, Summary)| match summary.in_measure(measure) {
+        Ok(summary) => Ok((name, summary)),
+        Err(error) => Err(refuse(&name, error)),
+    };
+    merge(&summaries.into_iter().map(converted).collect::<Result<Vec<_>>>()?)
 }

@@ -1,5 +1,6 @@
 //! The record of a run. Serialised, it is the JSON of `docs/reference/summaries.md`.
 
+mod bins;
 mod collision;
 mod merge;
 mod notes;
@@ -11,13 +12,13 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use collision::CollisionSummary;
-pub use merge::merge;
+pub use merge::{merge, merge_in};
 pub(crate) use notes::Code;
 pub use notes::Note;
 pub(crate) use sparse_bins::{LEAST_ENTRIES, name_cells, name_doubtful_bins};
 
 use crate::basics::constants::CM2_PER_MB;
-use crate::events::{Binned, Binning, Histogram, Map};
+use crate::events::{Histogram, Map};
 use crate::settings::RunSettings;
 
 /// A cross section with one standard deviation. It displays with the digits that its error justifies.
@@ -42,17 +43,20 @@ impl CrossSection {
 }
 
 impl fmt::Display for CrossSection {
-    /// The error has one digit: it is itself an estimate, good to about 13 %.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { value_mb, error_mb } = *self;
-        let size = value_mb.abs().max(error_mb);
-        let power = if size == 0.0 || (1e-3..1e6).contains(&size) { 0 } else { size.log10().floor() as i32 };
-        let (value, error) = (value_mb / 10f64.powi(power), error_mb / 10f64.powi(power));
-        let decimals = if error > 0.0 { (-(error / 0.95).log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
-        formatter.pad(&match power {
-            0 => format!("{value:.decimals$} ± {error:.decimals$} mb"),
-            _ => format!("({value:.decimals$} ± {error:.decimals$})e{power} mb"),
-        })
+        formatter.pad(&with_error(self.value_mb, self.error_mb, "mb"))
+    }
+}
+
+/// The error has one digit: it is itself an estimate, good to about 13 %.
+pub fn with_error(value: f64, error: f64, unit: &str) -> String {
+    let size = value.abs().max(error);
+    let power = if size == 0.0 || (1e-3..1e6).contains(&size) { 0 } else { size.log10().floor() as i32 };
+    let (value, error) = (value / 10f64.powi(power), error / 10f64.powi(power));
+    let decimals = if error > 0.0 { (-(error / 0.95).log10().floor()).clamp(0.0, 15.0) as usize } else { 6 };
+    match power {
+        0 => format!("{value:.decimals$} ± {error:.decimals$} {unit}"),
+        _ => format!("({value:.decimals$} ± {error:.decimals$})e{power} {unit}"),
     }
 }
 
@@ -147,6 +151,13 @@ pub struct Summary {
     /// At one interaction point, if the luminosity is stated or follows from the bunches. On gas, in its stretch of pipe.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event_rate_per_s: Option<f64>,
+    /// If its [`Measure`](crate::Measure) is a power: the total under the cuts, in W. Like the cross section, it is from
+    /// an integration.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub power_w: Option<f64>,
+    /// One standard deviation of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub power_error_w: Option<f64>,
     /// The time in which that point makes as many events, or crossings, as were delivered.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub running_time_s: Option<f64>,
@@ -201,28 +212,14 @@ impl Summary {
             cross_section,
             integration,
             event_rate_per_s,
+            power_w: None,
+            power_error_w: None,
             sample: Sample::default(),
             histograms: BTreeMap::new(),
             maps: BTreeMap::new(),
             notes,
             run: None,
         }
-    }
-
-    /// With the result of each binning.
-    pub(crate) fn holding(mut self, binnings: &[Binning], results: impl IntoIterator<Item = Binned>) -> Self {
-        for (binning, result) in binnings.iter().zip(results) {
-            match result {
-                Binned::Histogram(histogram) => drop(self.histograms.insert(binning.name(), histogram)),
-                Binned::Map(map) => drop(self.maps.insert(binning.name(), map)),
-            }
-        }
-        self
-    }
-
-    /// (value, error) in each cell of a histogram or a map.
-    fn cells(&self, name: &str) -> Option<Vec<(f64, f64)>> {
-        self.histograms.get(name).map(Histogram::cells).or_else(|| self.maps.get(name).map(Map::cells))
     }
 }
 

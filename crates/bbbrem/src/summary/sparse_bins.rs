@@ -1,5 +1,6 @@
 //! Bins whose errors cannot be trusted, because too little has fallen into them.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::{Code, Note, Summary};
@@ -51,8 +52,9 @@ fn name_area([x, y]: [&Axis; 2], cells: &[usize]) -> Option<String> {
 }
 
 /// A clause for each binning that has any `cells` in doubt. `entries` are what fills them.
-pub(crate) fn name_doubtful_bins(binnings: &[Binning], cells: &[Vec<usize>], entries: &str) -> Vec<String> {
-    let clause = |(binning, cells): (&Binning, &Vec<usize>)| {
+pub(crate) fn name_doubtful_bins(binnings: &[Binning], cells: &[BTreeSet<usize>], entries: &str) -> Vec<String> {
+    let clause = |(binning, cells): (&Binning, &BTreeSet<usize>)| {
+        let cells = &Vec::from_iter(cells.iter().copied());
         let place = match &binning.axes[..] {
             [x, y] => name_area([x, y], cells),
             axes => name_bins(&axes[0], cells),
@@ -71,7 +73,7 @@ impl Note {
 impl Summary {
     /// Whether any bin of these binnings is empty.
     pub(crate) fn has_empty_bins(&self, binnings: &[Binning]) -> bool {
-        let mut all = binnings.iter().filter_map(|binning| self.cells(&binning.name()));
+        let mut all = binnings.iter().filter_map(|binning| self.measured_cells(&binning.name()));
         all.any(|cells| cells[1..cells.len() - 1].iter().any(|cell| cell.0 == 0.0))
     }
 
@@ -79,7 +81,7 @@ impl Summary {
     /// place of the binning and the cell.
     pub(crate) fn note_sparse_bins(&mut self, binnings: &[Binning], may_be_filled: impl Fn(usize, usize) -> bool) {
         let sparse = |(place, binning): (usize, &Binning)| {
-            let cells = self.cells(&binning.name()).unwrap_or_default();
+            let cells = self.measured_cells(&binning.name()).unwrap_or_default();
             let slivers = binning.empty_slivers(|cell| cells[cell].0 == 0.0);
             let is_sparse = |&cell: &usize| match cells[cell] {
                 (0.0, _) => may_be_filled(place, cell) || slivers.binary_search(&cell).is_ok(),
@@ -87,7 +89,7 @@ impl Summary {
             };
             (1..binning.cell_count() - 1).filter(is_sparse).collect()
         };
-        let cells: Vec<Vec<usize>> = binnings.iter().enumerate().map(sparse).collect();
+        let cells: Vec<BTreeSet<usize>> = binnings.iter().enumerate().map(sparse).collect();
         let causes = name_doubtful_bins(binnings, &cells, "events");
         if self.sample.events > 0 && !causes.is_empty() {
             self.notes.push(Note::new(Code::UnreliableError, format!("{}. {REMEDY}", causes.join("; "))));

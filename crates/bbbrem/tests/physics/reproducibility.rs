@@ -77,7 +77,7 @@ fn the_events_of_a_seed_are_pinned() {
     assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
     assert_eq!(
         field_and_gas().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000)))),
-        ["197e25744e55e909", "94fb70057c1fa0a1", "d60278c241eb1a19"]
+        ["197e25744e55e909", "94fb70057c1fa0a1", "d60278c241eb1a19", "", ""]
     );
 }
 

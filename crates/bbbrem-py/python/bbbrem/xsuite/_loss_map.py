@@ -59,7 +59,7 @@ def _draw_shares(record: dict[str, Any], acceptance: float | None, ax: Any) -> N
 
 def plot(record: dict[str, Any], acceptance: float | None, axes: Any) -> Any:
     if axes is None:
-        axes = pyplot().subplots(2, figsize=(8, 6.5), height_ratios=[3, 2], layout="constrained")[1]
+        axes = pyplot().subplots(2, figsize=(8, 6.5), height_ratios=[3, 2], layout="constrained", gid="bbbrem")[1]
     if np.shape(axes) != (2,):
         raise ValueError("`axes` must be two of matplotlib's axes, as from plt.subplots(2)")
     _draw_map(record, axes[0])

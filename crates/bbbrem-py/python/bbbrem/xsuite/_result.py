@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._display import table, time_of, time_with_error, with_error
+from .._figure import write_notes
 from .._notes import Note, warn_of
 from .._results import CrossSection
 from .._settings import Path, one_or_more, path
@@ -146,7 +147,9 @@ class StudyResult:
 
         It returns them.
         """
-        return _loss_map.plot(self._record, self.acceptance, axes)
+        axes = _loss_map.plot(self._record, self.acceptance, axes)
+        write_notes(axes[1], self.notes)
+        return axes
 
     def save(self, file: Path) -> None:
         """As JSON, for `load` and `merge`. The file appears only when it is whole."""

@@ -6,8 +6,9 @@ use std::time::Instant;
 use crate::adapt;
 use crate::api::{elastic_notes, notes};
 use crate::basics::{Result, limits};
-use crate::events::{Binned, Binning};
-use crate::integrate::{Doubts, Integral, Integrand, Normalisation, Stratum, integrate};
+use crate::events::{Binning, Contents};
+use crate::integrate::{Doubts, Integral, Normalisation, Stratum, integrate};
+use crate::kernel::Kernel;
 use crate::settings::{RunSettings, Settings};
 use crate::setup::{Adaptation, NO_CROSS_SECTION_MB, Plan};
 use crate::summary::{CrossSection, Integration, Note, Run, Sample, Summary};
@@ -26,6 +27,8 @@ pub struct Generator {
     /// The notes that follow from the settings alone, whatever the seed.
     pub(super) fixed_notes: Option<Vec<Note>>,
     pub(super) normalisation: Option<Normalisation>,
+    /// For the summaries of events: the integral of any power.
+    pub(super) power: Option<Integral>,
     /// By histogram, those that events can be in.
     pub(super) reached_cells: Option<Vec<BTreeSet<usize>>>,
     pub(super) notes: Vec<Note>,
@@ -45,6 +48,7 @@ impl Generator {
             for_integrals: None,
             fixed_notes: None,
             normalisation: None,
+            power: None,
             reached_cells: None,
             notes: Vec::new(),
             next_candidate: settings.first_candidate.unwrap_or(0),
@@ -93,6 +97,8 @@ impl Generator {
 
     /// Integrates until the relative error is at most `precision`. Leaves the stream of events alone.
     /// [`Self::notes`] then says whether the result is what it seems.
+    ///
+    /// If the settings measure a power, the precision is that of the power, which [`Self::integrate`] gives.
     pub fn cross_section(&mut self, precision: f64) -> Result<CrossSection> {
         Ok(self.integrate(precision)?.cross_section)
     }
@@ -100,13 +106,13 @@ impl Generator {
     /// The same as [`Self::cross_section`], with the histograms and the rest of the summary.
     pub fn integrate(&mut self, precision: f64) -> Result<Summary> {
         let start = Instant::now();
-        let Integral { cross_section, histograms, points, .. } = self.integral(Integrand::One, precision)?;
+        let Integral { cross_section, measured, bins, points, .. } = self.integral(precision)?;
         let settings = RunSettings { precision: Some(precision), ..self.settings().clone() };
         let summary = Summary::new(settings, cross_section, Integration { points, shared: false }, self.notes.clone());
-        Ok(self.conclude(summary, Sample { candidates: points, ..Sample::default() }, histograms, start))
+        Ok(self.conclude(summary.with_power(measured), Sample { candidates: points, ..Sample::default() }, bins, start))
     }
 
-    pub(crate) fn integral(&mut self, integrand: Integrand, precision: f64) -> Result<Integral> {
+    fn integral(&mut self, precision: f64) -> Result<Integral> {
         limits::PRECISION.check("precision", precision)?;
         let plan = &self.plan;
         if plan.beams_miss() {
@@ -117,24 +123,23 @@ impl Generator {
         let bare = plan.without_bunches();
         let strata = match &bare {
             Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![adapt::under_cuts(kernel, executor)?]))?,
-            None if plan.adaptation == Adaptation::Multichannel && integrand == Integrand::PhotonEnergy => {
-                &[adapt::for_photon_energy(&plan.kernel, executor)?][..]
-            }
             None if plan.adapt && !plan.binnings.is_empty() => {
-                let strata =
-                    set_up(&mut self.for_integrals, || adapt::for_histograms(&plan.kernel, &plan.binnings, executor));
+                let strata = set_up(&mut self.for_integrals, || {
+                    adapt::for_histograms(&plan.measuring, &plan.binnings, executor)
+                });
                 &strata.map_err(|error| elastic_notes::explained(plan, error))?[..]
             }
             _ => match &set_up(&mut self.for_integrals, || for_the_total(plan))?[..] {
-                [] => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan))?),
+                [] => std::slice::from_ref(set_up(&mut self.sampler, || adapted(plan, &plan.kernel))?),
                 own => own,
             },
         };
         let strata = &adapt::checked_to(precision, strata, executor)?;
-        let mut integral = integrate(strata, executor, plan.choices.seed, integrand, &plan.binnings, precision)?;
+        let mut integral = integrate(strata, executor, plan.choices.seed, &plan.binnings, precision)?;
         if let Some((_, overlap)) = bare {
-            let CrossSection { value_mb, error_mb } = integral.cross_section;
-            integral.cross_section = CrossSection { value_mb: overlap * value_mb, error_mb: overlap * error_mb };
+            for total in [&mut integral.cross_section, &mut integral.measured] {
+                *total = CrossSection { value_mb: overlap * total.value_mb, error_mb: overlap * total.error_mb };
+            }
         }
         let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata))?;
         let more = [notes::unreliable_error(plan, &integral.doubts), notes::suspect_machine(plan)];
@@ -147,17 +152,11 @@ impl Generator {
         Run { seconds, threads: self.threads(), simd: self.plan.choices.simd.name().into() }
     }
 
-    pub(super) fn conclude(
-        &mut self,
-        mut summary: Summary,
-        sample: Sample,
-        histograms: Vec<Binned>,
-        start: Instant,
-    ) -> Summary {
+    pub(super) fn conclude(&mut self, mut summary: Summary, sample: Sample, bins: Contents, start: Instant) -> Summary {
         summary.sample = sample;
         summary.run = Some(self.run_since(start));
         self.unreported_seconds = 0.0;
-        summary.holding(&self.plan.binnings, histograms)
+        summary.holding(&self.plan.binnings, bins)
     }
 }
 
@@ -169,8 +168,9 @@ pub(super) fn set_up<T>(place: &mut Option<T>, make: impl FnOnce() -> Result<T>)
     }
 }
 
-pub(super) fn adapted(plan: &Plan) -> Result<Stratum> {
-    let Plan { kernel, choices, adaptation, .. } = plan;
+/// `kernel` is one of the plan's.
+pub(super) fn adapted(plan: &Plan, kernel: &Kernel) -> Result<Stratum> {
+    let Plan { choices, adaptation, .. } = plan;
     match adaptation {
         Adaptation::None => Ok(Stratum::new(kernel.clone())),
         Adaptation::VegasGrid => adapt::with_vegas_grid(kernel, &choices.executor),
@@ -181,19 +181,25 @@ pub(super) fn adapted(plan: &Plan) -> Result<Stratum> {
 }
 
 /// Empty if the sampler of the events serves as well.
-fn for_the_total(Plan { kernel, choices, adaptation, .. }: &Plan) -> Result<Vec<Stratum>> {
-    match adaptation {
-        Adaptation::Multichannel => adapt::for_separated_beams(kernel, &choices.executor).map(Vec::from_iter),
-        _ => Ok(Vec::new()),
+fn for_the_total(plan: &Plan) -> Result<Vec<Stratum>> {
+    let kernel = &plan.measuring;
+    let is_multichannel = plan.adaptation == Adaptation::Multichannel;
+    let on_a_grid = if is_multichannel { adapt::for_separated_beams(kernel, &plan.choices.executor)? } else { None };
+    match on_a_grid {
+        None if kernel.energy().is_some() => Ok(vec![adapted(plan, kernel)?]),
+        found => Ok(Vec::from_iter(found)),
     }
 }
 
 /// For beams that miss each other.
 fn no_integral(plan: &Plan) -> Integral {
-    let empty = |binning: &Binning| binning.result(std::iter::repeat_n((0.0, 0.0), binning.cell_count()));
+    let nothing = CrossSection { value_mb: 0.0, error_mb: NO_CROSS_SECTION_MB };
+    let mb = Vec::from_iter(plan.binnings.iter().map(|binning: &Binning| vec![(0.0, 0.0); binning.cell_count()]));
+    let mb_gev = plan.measuring.energy().map_or(Vec::new(), |_| mb.clone());
     Integral {
-        cross_section: CrossSection { value_mb: 0.0, error_mb: NO_CROSS_SECTION_MB },
-        histograms: plan.binnings.iter().map(empty).collect(),
+        cross_section: nothing,
+        measured: nothing,
+        bins: Contents { mb, mb_gev },
         points: 0,
         doubts: Doubts::default(),
     }

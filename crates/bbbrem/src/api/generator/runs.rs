@@ -7,15 +7,18 @@ use super::integrals::{Generator, adapted, set_up};
 use crate::adapt::reached_cells;
 use crate::api::{Events, notes};
 use crate::basics::{Error, Result, parse};
-use crate::events::{Binning, ColumnChoice, ColumnSet, EventColumns, Layout};
-use crate::generate::{Handlers, PileUp, Request, Stream, most_events};
-use crate::integrate::{Normalisation, normalise};
+use crate::events::{Binning, ColumnChoice, ColumnSet, EventColumns, Expression, Layout};
+use crate::generate::{Bins, Handlers, PileUp, Request, Stream, most_events};
+use crate::integrate::{Normalisation, integrate, normalise};
 use crate::settings::RunSettings;
 use crate::setup::{Adaptation, Plan};
 use crate::summary::{Code, Integration, Summary};
 
 /// The share of σ that the bound for unweighting leaves above it: as a rule, and under cuts or any adaptation.
 const OVERWEIGHT_SHARE: [f64; 2] = [1e-5, 1e-4];
+
+/// The power in a summary of events is no more precise than this, nor than their cross section.
+const POWER_PRECISION: f64 = 5e-4;
 
 /// How long a run is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -203,11 +206,22 @@ impl Generator {
     fn announce(&mut self, amount: Amount) -> Result<(Normalisation, Summary)> {
         self.check(amount)?;
         let plan = &self.plan;
-        let sampler = set_up(&mut self.sampler, || adapted(plan))?;
+        let sampler = set_up(&mut self.sampler, || adapted(plan, &plan.kernel))?;
         let share = OVERWEIGHT_SHARE[usize::from(plan.adaptation != Adaptation::None || plan.kernel.has_cuts())];
         let known = *set_up(&mut self.normalisation, || normalise(sampler, &plan.choices.executor, share))?;
+        if plan.measuring.energy().is_some() && self.power.is_none() {
+            let strata = &[adapted(plan, &plan.measuring)?];
+            let precision = known.cross_section.relative_error().max(POWER_PRECISION);
+            set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata))?;
+            self.power = Some(integrate(strata, &plan.choices.executor, 0, &[], precision)?);
+        }
         let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler)))?;
-        let more = [known.doubt.map(notes::unreliable_set_up), notes::no_vertex(plan), notes::suspect_machine(plan)];
+        let doubt = self.power.as_ref().and_then(|power| power.doubts.total).or(known.doubt);
+        let more = [
+            doubt.map(|doubt| notes::unreliable_set_up(plan, doubt)),
+            notes::no_vertex(plan),
+            notes::suspect_machine(plan),
+        ];
         self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
         // These notes go into the heads of event files. Without cuts, the two on the field can only be about bins of
         // histograms, which those files do not hold. So they are left to the summary.
@@ -222,7 +236,8 @@ impl Generator {
             }
         }
         let integration = Integration { points: known.points, shared: true };
-        Ok((known, Summary::new(settings, known.cross_section, integration, self.notes.clone())))
+        let summary = Summary::new(settings, known.cross_section, integration, self.notes.clone());
+        Ok((known, self.power.iter().fold(summary, |summary, power| summary.with_power(power.measured))))
     }
 
     fn run<C: Send, T: Send, E: From<Error> + Send>(
@@ -243,22 +258,26 @@ impl Generator {
         let seed = self.plan.choices.seed;
         let executor = &self.plan.choices.executor;
         let binnings = &self.plan.binnings;
-        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan))?.kernel;
+        let kernel = &set_up(&mut self.sampler, || adapted(&self.plan, &self.plan.kernel))?.kernel;
+        let bins = Bins { binnings, energy: self.plan.measuring.energy() };
         let kernel = &kernel.filling_only(only.map_or(ColumnSet::ALL, |choices| {
             let chosen = choices.iter().flat_map(|choice| choice.formulas());
-            ColumnSet::read_by(chosen.chain(binnings.iter().flat_map(Binning::formulas)))
-                .with(kernel.cuts().columns_read())
+            let binned = binnings
+                .iter()
+                .flat_map(Binning::formulas)
+                .chain(bins.energy.into_iter().flat_map(Expression::formulas));
+            ColumnSet::read_by(chosen.chain(binned)).with(kernel.cuts().columns_read())
         }));
         let (sample, histograms) = match amount {
             Amount::Events(events) => {
                 let request = Request { seed, first_candidate: self.next_candidate, events, weighted: self.weighted };
-                let result = Stream::new(kernel, binnings, normalisation, request)?.run(executor, handlers)?;
+                let result = Stream::new(kernel, bins, normalisation, request)?.run(executor, handlers)?;
                 self.next_candidate += result.0.candidates;
                 result
             }
             Amount::Crossings(count) => {
                 let request = (seed, self.next_crossing..self.next_crossing + count, events_per_crossing(&summary));
-                let result = PileUp::new(kernel, binnings, normalisation, request)?.run(executor, handlers)?;
+                let result = PileUp::new(kernel, bins, normalisation, request)?.run(executor, handlers)?;
                 self.next_crossing += count;
                 result
             }

@@ -4,7 +4,12 @@ use std::ops::Range;
 
 use super::program::{Expression, Outermost, Probe};
 use crate::events::EventColumns;
-use crate::simd::{Column, Simd};
+use crate::simd::{Column, Simd, scalar};
+
+/// Of a positive limit.
+fn root(limit: f64, exponent: f64) -> f64 {
+    if limit.is_finite() { scalar::exp(scalar::ln(limit) / exponent) } else { limit }
+}
 
 /// lo < observable < hi. An infinite limit is none.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,12 +45,16 @@ impl Interval {
         }
     }
 
-    /// A range for each of the separate regions that abs, min and max make.
+    /// A range for each of the separate regions that abs, min, max and even powers make.
     pub fn pieces(&self) -> Vec<Self> {
         let Self { lo, hi, .. } = *self;
         let each = |operands: [Expression; 2]| operands.map(|observable| Self { observable, lo, hi }.without_abs());
         let pieces = match self.observable.outermost() {
             Outermost::Abs(observable) if lo >= 0.0 => {
+                [Self { observable: observable.clone(), lo: -hi, hi: -lo }, Self { observable, lo, hi }]
+            }
+            Outermost::EvenPower(observable, exponent) if lo > 0.0 => {
+                let [lo, hi] = [lo, hi].map(|limit| root(limit, exponent));
                 [Self { observable: observable.clone(), lo: -hi, hi: -lo }, Self { observable, lo, hi }]
             }
             Outermost::Max(operands) if hi.is_infinite() => each(operands),
@@ -57,8 +66,17 @@ impl Interval {
 
     /// The square about a disc, as the ranges of its two sides. Any other range is its own bound.
     pub fn bounds(&self) -> Vec<Self> {
-        let Outermost::Hypot(sides) = self.observable.outermost() else { return vec![self.clone()] };
-        sides.map(|observable| Self { observable, lo: -self.hi, hi: self.hi }).into()
+        let within = |observable, reach: f64| Self { observable, lo: -reach, hi: reach };
+        let of_power = |power: &Expression| match power.outermost() {
+            Outermost::EvenPower(side, exponent) if self.hi > 0.0 => Some(within(side, root(self.hi, exponent))),
+            _ => None,
+        };
+        let sides = match self.observable.outermost() {
+            Outermost::Hypot(sides) => Some(sides.map(|side| within(side, self.hi)).into()),
+            Outermost::Sum(terms) => terms.iter().map(of_power).collect(),
+            _ => None,
+        };
+        sides.unwrap_or_else(|| vec![self.clone()])
     }
 
     /// Sets `kept` to 0 where the value is outside.

@@ -5,6 +5,7 @@ mod logic;
 mod operation;
 mod parser;
 mod program;
+mod title;
 mod tokens;
 mod unit;
 
@@ -13,4 +14,5 @@ pub(crate) use condition::{Condition, Interval};
 pub(super) use logic::read_condition;
 pub(super) use parser::{read_expression, read_limit};
 pub(crate) use program::{Expression, Probe};
+pub(crate) use title::in_words;
 pub(super) use tokens::{Fault, Source};

@@ -10,6 +10,8 @@ pub(super) enum Operation {
     Abs,
     Sqrt,
     Log10,
+    /// To half this number.
+    Power(i32),
     Add,
     Subtract,
     Multiply,
@@ -27,7 +29,7 @@ pub(super) const FUNCTIONS: [(&str, Operation); 6] =
 
 impl Operation {
     pub fn operands(self) -> usize {
-        if matches!(self, Negate | Abs | Sqrt | Log10) { 1 } else { 2 }
+        if matches!(self, Negate | Abs | Sqrt | Log10 | Power(_)) { 1 } else { 2 }
     }
 
     /// The result takes the place of the `first` operand.
@@ -48,6 +50,7 @@ impl Operation {
             Abs => a.abs(),
             Sqrt => a.sqrt(),
             Log10 => log10(a),
+            Power(halves) => power(a, halves),
             Add => a + b,
             Subtract => a - b,
             Multiply => a * b,
@@ -57,6 +60,15 @@ impl Operation {
             Max => a.gt(b).select(a, b.ge(a).select(b, f64::NAN)),
         }
     }
+}
+
+#[inline(always)]
+fn power<I: Isa>(base: Real<I>, halves: i32) -> Real<I> {
+    let mut product = if halves % 2 == 0 { Real::splat(base.isa(), 1.0) } else { base.sqrt() };
+    for _ in 0..halves.abs() / 2 {
+        product = product * base;
+    }
+    if halves < 0 { 1.0 / product } else { product }
 }
 
 #[inline(always)]

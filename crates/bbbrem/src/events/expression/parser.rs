@@ -3,7 +3,8 @@
 //! ```text
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
-//! signed  = {"+" | "-"} (number [unit] | name | name "(" arguments ")" | "(" sum ")")
+//! signed  = {"+" | "-"} factor ["^" {"+" | "-"} factor | "²"]
+//! factor  = number [unit] | name | name "(" arguments ")" | "(" sum ")"
 //! ```
 
 use std::ops::Range;
@@ -12,7 +13,7 @@ use super::operation::{FUNCTIONS, Operation};
 use super::program::{Expression, Step};
 use super::tokens::{Fault, Source, Token, Word, tokens};
 use super::unit::Unit;
-use crate::basics::limits::MAX_EXPRESSION_DEPTH;
+use crate::basics::limits::{MAX_EXPONENT, MAX_EXPRESSION_DEPTH};
 use crate::basics::quantity::{self, Dimension};
 use crate::events::{Formula, Table};
 
@@ -117,6 +118,7 @@ impl<'a> Parser<'a> {
             Operation::Divide => first.unit.over(other.unit),
             Operation::Sqrt => first.unit.to_the(0.5),
             Operation::Log10 => first.unit.to_the(0.0),
+            Operation::Power(halves) => first.unit.to_the(0.5 * f64::from(halves)),
             _ => self.shared_unit(&first, other)?,
         };
         let span = first.span.start..other.span.end;
@@ -152,14 +154,65 @@ impl<'a> Parser<'a> {
         self.chain([('*', Operation::Multiply), ('/', Operation::Divide)], Self::signed)
     }
 
-    fn signed(&mut self) -> Result<Term, Fault> {
-        let start = self.peek().span.start;
+    /// Takes any signs, and says whether they make a minus.
+    fn signs(&mut self) -> bool {
         let mut is_negative = false;
         while let Word::Sign(sign @ ('+' | '-')) = self.peek().word {
             is_negative ^= sign == '-';
             self.next += 1;
         }
+        is_negative
+    }
+
+    fn signed(&mut self) -> Result<Term, Fault> {
+        let start = self.peek().span.start;
+        let is_negative = self.signs();
+        let base = self.peek().clone();
+        let mut term = self.factor()?;
+        if let Some(power) = self.exponent()? {
+            term = match typed_unit(self.text, &base) {
+                // As on paper, 4cm^2 is four square centimetres.
+                Some((_, size)) => {
+                    let count = term.constant().unwrap_or_default() / size;
+                    let unit = self.apply(power, Term { steps: vec![Step::Number(size)], ..term }, None)?;
+                    let count = Term { steps: vec![Step::Number(count)], unit: Unit::BARE, span: unit.span.clone() };
+                    self.apply(Operation::Multiply, count, Some(unit))?
+                }
+                None => self.apply(power, term, None)?,
+            };
+        }
+        let term = Term { span: self.since(start), ..term };
+        if is_negative { self.apply(Operation::Negate, term, None) } else { Ok(term) }
+    }
+
+    fn exponent(&mut self) -> Result<Option<Operation>, Fault> {
+        let start = self.peek().span.end;
+        let halves = if self.take(&Word::Sign('²')) {
+            Some(4.0)
+        } else if self.take(&Word::Sign('^')) {
+            let twice = if self.signs() { -2.0 } else { 2.0 };
+            let exponent = self.factor()?;
+            exponent.constant().filter(|_| exponent.unit == Unit::BARE).map(|exponent| twice * exponent)
+        } else {
+            return Ok(None);
+        };
+        if matches!(self.peek().word, Word::Sign('^' | '²')) {
+            return Err((self.peek().span.start, "a power of a power needs brackets, as in (a^2)^3".into()));
+        }
+        match halves.filter(|halves| halves.fract() == 0.0 && (1.0..=2.0 * MAX_EXPONENT).contains(&halves.abs())) {
+            Some(halves) => Ok(Some(Operation::Power(halves as i32))),
+            None => Err((
+                start,
+                format!(
+                    "an exponent is a whole or half-whole number, from 0.5 to {MAX_EXPONENT} in size, such as 2 or -1.5"
+                ),
+            )),
+        }
+    }
+
+    fn factor(&mut self) -> Result<Term, Fault> {
         let Token { word, span } = self.peek().clone();
+        let start = span.start;
         let term = match word {
             Word::Number(number, dimension) => {
                 self.next += 1;
@@ -176,27 +229,40 @@ impl<'a> Parser<'a> {
                 term
             }
         };
-        let term = Term { span: self.since(start), ..term };
-        if is_negative { self.apply(Operation::Negate, term, None) } else { Ok(term) }
+        Ok(Term { span: self.since(start), ..term })
     }
 
     /// What follows a name, which has been taken.
     fn named(&mut self, name: &str, span: Range<usize>) -> Result<Term, Fault> {
-        let (formula, dimension) = if let Some(&(_, operation)) = FUNCTIONS.iter().find(|function| function.0 == name) {
+        if let Some(&(_, operation)) = FUNCTIONS.iter().find(|function| function.0 == name) {
             return self.call(name, operation);
-        } else if name == "angle" {
-            (Formula::PairAngle(self.pair(name)?), Dimension::Angle)
+        }
+        let [first_radiator, second_radiator] = self.table.radiators();
+        let after_name = self.next;
+        let mut read_for = |radiator| {
+            self.next = after_name;
+            self.observable(&self.table.cast(name, radiator), span.start, radiator)
+        };
+        let (first, dimension) = read_for(first_radiator)?;
+        let (second, _) = read_for(second_radiator)?;
+        let step = if first == second { Step::Observable(first) } else { Step::ByRadiator([first, second]) };
+        Ok(Term { steps: vec![step], unit: Unit::of(dimension), span })
+    }
+
+    /// In the events in which the beam on this side radiates. The name stands `at` this byte.
+    fn observable(&mut self, name: &str, at: usize, radiator: usize) -> Result<(Formula, Dimension), Fault> {
+        Ok(if name == "angle" {
+            (Formula::PairAngle(self.pair(name, radiator)?), Dimension::Angle)
         } else if name == "mass" {
-            (Formula::PairMass(self.pair(name)?), Dimension::Energy)
+            (Formula::PairMass(self.pair(name, radiator)?), Dimension::Energy)
         } else if let Some((particle, axis)) = self.table.plane(name) {
             (Formula::AtPlane { particle, axis, distance: self.distance(name)? }, Dimension::Length)
         } else {
             let functions = FUNCTIONS.iter().map(|function| function.0).chain(["angle", "mass"]);
             let is_call = self.peek().word == Word::Sign('(');
-            let observable = self.table.named(name, functions, is_call).map_err(|problem| (span.start, problem))?;
+            let observable = self.table.named(name, functions, is_call).map_err(|problem| (at, problem))?;
             (observable.formula, observable.dimension)
-        };
-        Ok(Term { steps: vec![Step::Observable(formula)], unit: Unit::of(dimension), span })
+        })
     }
 
     fn call(&mut self, name: &str, operation: Operation) -> Result<Term, Fault> {
@@ -216,13 +282,17 @@ impl<'a> Parser<'a> {
     }
 
     /// Two outgoing particles in brackets, in the order of their columns.
-    fn pair(&mut self, name: &str) -> Result<[usize; 2], Fault> {
+    fn pair(&mut self, name: &str, radiator: usize) -> Result<[usize; 2], Fault> {
         let [photon, first, second] = self.table.particles().map(|particle| particle.0);
         let usage = format!("two of {photon}, {first} and {second}, as in {name}({first}, {photon})");
         let mut pair = [usize::MAX; 2];
         for (place, sign) in ['(', ','].into_iter().enumerate() {
             self.expect(&Word::Sign(sign), &usage)?;
-            let is_next = |particle: &(&str, usize)| self.peek().word == Word::Name(particle.0.into());
+            let typed = match &self.peek().word {
+                Word::Name(typed) => self.table.cast_particle(typed, radiator),
+                _ => "",
+            };
+            let is_next = |particle: &(&str, usize)| particle.0 == typed;
             let found = self.table.particles().into_iter().find(is_next).filter(|particle| particle.1 != pair[0]);
             pair[place] = found.ok_or_else(|| self.unexpected(&usage))?.1;
             self.next += 1;
@@ -255,6 +325,13 @@ impl<'a> Parser<'a> {
             _ => Err(self.unexpected("an operator here")),
         }
     }
+}
+
+/// For a number with a unit: that as it is printed, and its size in the dimension's own.
+fn typed_unit(text: &str, Token { word, span }: &Token) -> Option<(String, f64)> {
+    let Word::Number(_, Some(dimension)) = *word else { return None };
+    let unit = quantity::split_number(&text[span.clone()])?.1.trim();
+    Some((unit.replace('u', "µ"), quantity::parse(&format!("1{unit}"), dimension).ok()?))
 }
 
 /// An expression, with its name: the text without spaces, and with names in lower case.
@@ -296,13 +373,8 @@ pub(crate) fn read_limit(
     let term = parser.all()?;
     let value = term.constant().ok_or((term.span.start, "expected a number here".into()))?;
     parser.shared_unit(&Term { steps: expression.steps.to_vec(), unit: expression.unit, span }, &term)?;
-    let typed_unit = parser.tokens.iter().find_map(|Token { word, span }| match *word {
-        Word::Number(_, Some(dimension)) if Unit::of(dimension) == term.unit => {
-            let unit = quantity::split_number(&parser.text[span.clone()])?.1.trim();
-            Some((unit.replace('u', "µ"), quantity::parse(&format!("1{unit}"), dimension).ok()?))
-        }
-        _ => None,
-    });
+    let has_its_unit = |token: &&Token| matches!(token.word, Word::Number(_, Some(own)) if Unit::of(own) == term.unit);
+    let typed_unit = parser.tokens.iter().find(has_its_unit).and_then(|token| typed_unit(parser.text, token));
     Ok(Limit { value, typed_unit })
 }
 

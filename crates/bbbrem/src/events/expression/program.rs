@@ -21,7 +21,19 @@ pub(crate) trait Probe: Sync {
 pub(super) enum Step {
     Number(f64),
     Observable(Formula),
+    /// One for each side, of which an event takes that of its radiator.
+    ByRadiator([Formula; 2]),
     Apply(Operation),
+}
+
+impl Step {
+    fn formulas(&self) -> &[Formula] {
+        match self {
+            Self::Observable(formula) => std::slice::from_ref(formula),
+            Self::ByRadiator(formulas) => formulas,
+            _ => &[],
+        }
+    }
 }
 
 /// Two are equal if they compute the same, however they were spelt.
@@ -44,15 +56,13 @@ pub(super) enum Outermost {
     Min([Expression; 2]),
     Max([Expression; 2]),
     Hypot([Expression; 2]),
+    /// With its exponent.
+    EvenPower(Expression, f64),
+    Sum([Expression; 2]),
     Other,
 }
 
 impl Expression {
-    pub fn photon_energy() -> Self {
-        let steps = [Step::Observable(Formula::Column(column::PHOTON_ENERGY))];
-        Self { steps: steps.into(), unit: Unit::of(Dimension::Energy) }
-    }
-
     /// Without its unit, for the sampler's own use.
     pub fn bare(formula: Formula) -> Self {
         Self { steps: [Step::Observable(formula)].into(), unit: Unit::of(Dimension::Ratio) }
@@ -68,6 +78,10 @@ impl Expression {
         self.evaluate(events.layout.simd, events, 0..events.len, &mut values);
         values.truncate(events.len);
         values
+    }
+
+    pub fn times_weights(&self, events: &EventColumns) -> Vec<f64> {
+        self.values(events).into_iter().zip(events.weights()).map(|(value, weight)| value * weight).collect()
     }
 
     /// The observable, if it is nothing more.
@@ -88,7 +102,24 @@ impl Expression {
 
     /// The observables that it depends on.
     pub fn formulas(&self) -> impl Iterator<Item = Formula> {
-        self.steps.iter().filter_map(|step| if let Step::Observable(formula) = step { Some(*formula) } else { None })
+        self.steps.iter().flat_map(Step::formulas).copied()
+    }
+
+    /// Its value if all its observables are among these, and have that one.
+    pub fn value_if(&self, formulas: &[Formula], value: f64) -> Option<f64> {
+        let mut stack = Vec::new();
+        for step in self.steps.iter() {
+            let next = match *step {
+                Step::Number(number) => number,
+                Step::Apply(operation) => {
+                    let operands = stack.split_off(stack.len() - operation.operands());
+                    operation.of_numbers(operands[0], operands[operands.len() - 1])
+                }
+                _ => step.formulas().iter().all(|own| formulas.contains(own)).then_some(value)?,
+            };
+            stack.push(next);
+        }
+        stack.pop()
     }
 
     pub fn has_weight(&self) -> bool {
@@ -125,6 +156,10 @@ impl Expression {
             Operation::Min => Outermost::Min(both()),
             Operation::Max => Outermost::Max(both()),
             Operation::Hypot => Outermost::Hypot(both()),
+            Operation::Add => Outermost::Sum(both()),
+            &Operation::Power(halves) if halves > 0 && halves % 4 == 0 => {
+                Outermost::EvenPower(part(operands), 0.5 * f64::from(halves))
+            }
             _ => Outermost::Other,
         }
     }
@@ -146,6 +181,14 @@ impl Probe for Expression {
                 match *step {
                     Step::Number(number) => stack[height].fill(number),
                     Step::Observable(formula) => evaluate(simd, formula, events, rows.clone(), &mut stack[height]),
+                    Step::ByRadiator([first, second]) => {
+                        let mut others = Column::default();
+                        evaluate(simd, first, events, rows.clone(), &mut stack[height]);
+                        evaluate(simd, second, events, rows.clone(), &mut others);
+                        for (row, &radiator) in events.columns[column::RADIATOR][rows.clone()].iter().enumerate() {
+                            stack[height][row] = if radiator > 0.0 { stack[height][row] } else { others[row] };
+                        }
+                    }
                     Step::Apply(operation) => {
                         height -= operation.operands();
                         let (first, second) = stack.split_at_mut(height + 1);

@@ -30,6 +30,15 @@ impl Source {
         0..self.plain.len()
     }
 
+    /// A part of the plain text.
+    pub fn as_typed(&self, part: Range<usize>) -> String {
+        self.typed
+            .chars()
+            .take(self.plain[..part.end].chars().count())
+            .skip(self.plain[..part.start].chars().count())
+            .collect()
+    }
+
     pub fn point_at(&self, (at, problem): Fault) -> String {
         format!("{problem}\n    {}\n    {}^", self.typed, " ".repeat(self.plain[..at].chars().count()))
     }
@@ -41,7 +50,7 @@ pub(super) enum Word {
     Number(f64, Option<Dimension>),
     /// In lower case.
     Name(String),
-    /// One of `+ - * / ( ) ,`.
+    /// One of `+ - * / ^ ² ( ) ,`.
     Sign(char),
     Comparison {
         less: bool,
@@ -57,7 +66,7 @@ pub(super) struct Token {
 }
 
 fn is_in_a_name(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
+    character.is_alphanumeric() && character != '²' || character == '_'
 }
 
 fn leading_name(text: &str) -> &str {
@@ -68,7 +77,8 @@ fn leading_name(text: &str) -> &str {
 fn leading_unit(text: &str) -> Option<(usize, Dimension)> {
     const LONGEST: usize = 8;
     let ends = text.char_indices().filter(|letter| !letter.1.is_whitespace()).map(|(at, c)| at + c.len_utf8());
-    let is_whole = |&end: &usize| text[..end].ends_with(['%', '°']) || !text[end..].starts_with(is_in_a_name);
+    let goes_on = |next: char| is_in_a_name(next) || next == '.';
+    let is_whole = |&end: &usize| text[..end].ends_with(['%', '°']) || !text[end..].starts_with(goes_on);
     let unit = |end: usize| Some((end, Dimension::of_unit(&text[..end]).filter(|found| DIMENSIONS.contains(found))?));
     // Signs of a power with no exponent after them are not a part of it.
     ends.take(LONGEST).filter(is_whole).filter(|&end| !text[..end].ends_with(['^', '*'])).filter_map(unit).last()
@@ -101,10 +111,8 @@ fn word(text: &str, first: char) -> Result<(Word, usize), String> {
             let or_equal = with_sign || matches!(first, '≤' | '≥');
             return Ok((Word::Comparison { less, or_equal }, first.len_utf8() + usize::from(with_sign)));
         }
-        _ if text.starts_with("**") || matches!(first, '^' | '²') => {
-            "there are no powers; multiply, or write hypot(x, y) for a radius".into()
-        }
-        '+' | '-' | '*' | '/' | '(' | ')' | ',' => return Ok((Word::Sign(first), 1)),
+        _ if text.starts_with("**") => return Ok((Word::Sign('^'), 2)),
+        '+' | '-' | '*' | '/' | '^' | '²' | '(' | ')' | ',' => return Ok((Word::Sign(first), first.len_utf8())),
         _ if is_in_a_name(first) => {
             return Ok((Word::Name(leading_name(text).to_lowercase()), leading_name(text).len()));
         }
@@ -114,7 +122,7 @@ fn word(text: &str, first: char) -> Result<(Word, usize), String> {
         '!' | '~' => "write 'not' before a condition".into(),
         '[' | ']' | '{' | '}' => "group with round brackets".into(),
         '\'' | '"' | '‘' | '’' | '“' | '”' => "leave out these quotation marks".into(),
-        _ => format!("{first:?} has no meaning here; the operators are + - * / and < >"),
+        _ => format!("{first:?} has no meaning here; the operators are + - * / ^ and < >"),
     };
     Err(problem)
 }

@@ -18,6 +18,7 @@ const PRESETS: &[(&str, &str)] = &presets![
     "lep1",
     "superkekb",
     "eic-18x275",
+    "eic-10x275",
     "eic-10x100",
     "eic-5x41",
     "eic-au-18x110"
