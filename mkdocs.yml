@@ -58,6 +58,7 @@ nav:
       - The gas in the pipe: guides/gas.md
       - Protons, nuclei and pile-up: guides/ions-and-pile-up.md
       - Loss maps with Xsuite: guides/loss-maps.md
+      - Through the magnets: guides/through-magnets.md
       - Detector programs: guides/detectors.md
       - Many jobs: guides/many-jobs.md
       - Python: guides/python.md

@@ -86,7 +86,7 @@ def listed_in(*pages):
 
 def test_the_reference_has_every_note():
     codes = names_in(r'^    \w+ = "(\w+)",', "bbbrem/src/summary/notes.rs")
-    codes |= names_in(r'(?:found\[|ResultWarning\()"(\w+)"', "bbbrem-py/python/**/*.py")
+    codes |= names_in(r'(?:found\[|ResultWarning\(|"code": )"(\w+)"', "bbbrem-py/python/**/*.py")
     assert codes == listed_in("notes.md")
 
 

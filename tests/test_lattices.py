@@ -132,7 +132,8 @@ def test_repeated_elements_have_the_names_of_the_table():
     assert len(set(result.losses["element"])) == len(set(expected.losses["element"])) > 5
     on_pipes = np.char.startswith(result.losses["element"], "pipe")
     places = dict(zip(table.name, table.s, strict=True))
-    assert [places[name] for name in result.losses["element"][on_pipes]] == close_to(result.losses["s"][on_pipes])
+    way = [places[name] for name in result.losses["element"][on_pipes]] - result.losses["s"][on_pipes]
+    assert np.all((way + 1e-9) % line.get_length() < 7) and 0.1 < np.median(way) < 1.5
     with pytest.raises(ValueError, match="'ip::0', 'ip::1'"):
         study(line, "ip")
 

@@ -93,9 +93,7 @@ def test_runs_on_different_targets_are_compared_as_rates():
 
 
 def test_a_figure_has_its_notes_its_kappa_and_no_name_from_the_code():
-    line = (
-        "xsec --machine superkekb --set beam_beam=true --set hourglass=true --kappa 100MeV --precision 1e-2 --plot a.svg"
-    )
+    line = "xsec --machine superkekb --set beam_beam=true --kappa 100MeV --precision 1e-2 --plot a.svg"
     result = summary(f"{line} --cut abs(photon_xp)<1mrad --hist log10(photon_energy/1MeV):6:0:3")
     ax = bbbrem.histograms(result)["log10(photon_energy/1MeV)"].plot()
     for text in " ".join(texts("a.svg")), " ".join(own.get_text() for own in ax.texts).replace("\n", " "):

@@ -44,7 +44,7 @@ def test_machines_and_summaries_keep_every_key(machine, job):
 
 def test_a_map_can_be_drawn():
     run("plot -o map.svg", STORED / "summary-v1-maps.json")
-    assert "photon_yp" in pathlib.Path("map.svg").read_text()
+    assert "photon y′" in pathlib.Path("map.svg").read_text()
 
 
 def test_crossings_keep_their_layouts():

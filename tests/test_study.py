@@ -88,7 +88,19 @@ def test_a_real_ring_with_both_beams():
         )
         results.append(result := study.run(1000, 20))
         frame = result.to_pandas()
-        assert list(frame) == ["s", "element", "turn", "source", "rate_per_s", "power_w"]
+        assert list(frame) == [
+            "s",
+            "element",
+            "turn",
+            "source",
+            "rate_per_s",
+            "power_w",
+            "x",
+            "y",
+            "px",
+            "py",
+            "energy",
+        ]
         assert frame.groupby("element")["rate_per_s"].sum().sum() == close_to(result.loss_rate_per_s)
         assert result.loss_rate_per_s == close_to(2 * 5e31 * 1e-27 * result.cross_section.value_mb)
         assert result.lifetime_s == close_to(120 * 1e11 / result.loss_rate_per_s)

@@ -204,8 +204,10 @@ class Map:
         label_axis(ax, 0, labels[0], self.x_unit)
         label_axis(ax, 1, labels[1], self.y_unit)
         if self.x_unit == self.y_unit == "m" and not (self.x_log or self.y_log):
-            if 1 / MOST_ASPECT <= np.ptp(self.y_edges) / np.ptp(self.x_edges) <= MOST_ASPECT:
+            aspect = np.ptp(self.y_edges) / np.ptp(self.x_edges)
+            if 1 / MOST_ASPECT <= aspect <= MOST_ASPECT:
                 ax.set_aspect("equal")
+                ax.locator_params("x", nbins=max(round(6 / max(aspect, 1)), 1), min_n_ticks=1)
             else:
                 write_below(ax, ["The two scales differ, as the map would otherwise be a line."])
         write_below(ax, caption if is_new else [])

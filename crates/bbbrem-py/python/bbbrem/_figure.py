@@ -84,7 +84,9 @@ def write_below(ax: Any, paragraphs: Iterable[str], colour: str = "0.3") -> None
         lines = _wrapped(paragraph, ax, 0, TEXT_SIZE)
         above = next((text for text in reversed(ax.texts) if text.get_gid() == "below"), ax.xaxis.label)
         style = {"va": "top", "size": TEXT_SIZE, "color": colour, "parse_math": False, "gid": "below"}
-        ax.annotate("\n".join(lines), (0, 0), (0, -5), xycoords=(ax.transAxes, above), textcoords="offset points", **style)
+        ax.annotate(
+            "\n".join(lines), (0, 0), (0, -5), xycoords=(ax.transAxes, above), textcoords="offset points", **style
+        )
         if ax.figure.get_gid() == "bbbrem":
             ax.figure.set_figheight(ax.figure.get_figheight() + (5 + 1.2 * TEXT_SIZE * len(lines)) / 72)
 

@@ -1,16 +1,19 @@
 """What is asked of a user's xtrack.Line, which is never changed."""
 
+import contextlib
 import copy
 import difflib
 import hashlib
+import io
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import private, xcoll
+from .shapes import is_aperture
 
 # Of a line's `twiss_default`, those that only help to find the optics. The others ask for something else than a ring's.
 KEPT_DEFAULTS = ("co_", "continue_on_", "matrix_", "nemitt_", "radiation_method", "search_for_t_rev", "steps_")
@@ -36,21 +39,23 @@ def unique_names(line: Any) -> list[str]:
     return [f"{name}::{next(seen[name])}" if counts[name] > 1 else name for name in line.element_names]
 
 
-def place_of(line: Any, at: str | int | None) -> int:
-    """The index of an element; by default that of the first."""
+def place_of(line: Any, at: str | int | None, keyword: str = "at") -> int:
+    """The index of an element; by default that of the first. Errors name the `keyword`."""
     names = unique_names(line)
     if at is None or isinstance(at, int | np.integer) and 0 <= at < len(names):
         return int(at or 0)
     if not isinstance(at, str):
-        raise ValueError(f"`at`: the line has no element {at!r}; give an element's name or index")
+        raise ValueError(f"`{keyword}`: the line has no element {at!r}; give an element's name or index")
     if at in names:
         return names.index(at)
     if repeats := [name for name, own in zip(names, line.element_names, strict=True) if own == at]:
-        raise ValueError(f"`at`: the line has more than one element {at!r}; give an index, or one of {repeats[:8]}")
+        raise ValueError(
+            f"`{keyword}`: the line has more than one element {at!r}; give an index, or one of {repeats[:8]}"
+        )
     by_lower_case = {name.lower(): name for name in names}
     nearest = difflib.get_close_matches(at.lower(), by_lower_case, 1, 0.6)
     remedy = f"did you mean {by_lower_case[nearest[0]]!r}?" if nearest else "line.get_table() lists the names"
-    raise ValueError(f"`at`: the line has no element {at!r}; {remedy}")
+    raise ValueError(f"`{keyword}`: the line has no element {at!r}; {remedy}")
 
 
 def trackable_copy(line: Any) -> Any:
@@ -69,6 +74,44 @@ def trackable_copy(line: Any) -> Any:
         ring.tracker.track_flags = copy.deepcopy(line.tracker.track_flags)
         private.share_kernel(line, ring)
     return ring
+
+
+def separator(number: int) -> str:
+    return f"bbbrem separator {number}"
+
+
+def excerpt(line: Any, places: Sequence[int], is_separated: bool = True) -> Any:
+    """A line of copies of the elements at these places, by default each between two markers."""
+    import xtrack
+
+    known = private.elements_by_name(line)
+    names = [line.element_names[place] for place in places]
+    elements = {}
+    for name in names:
+        # A slice or a replica needs what it stands for.
+        while name is not None and name not in elements:
+            elements[name] = known[name].copy()
+            name = getattr(known[name], "parent_name", None)
+    if is_separated:
+        markers = [separator(number) for number in range(len(names) + 1)]
+        elements |= {name: xtrack.Marker() for name in markers}
+        names = [markers[0], *itertools.chain.from_iterable(zip(names, markers[1:], strict=True))]
+    part = xtrack.Line(elements=elements, element_names=names, particle_ref=line.particle_ref.copy())
+    part.config.update(line.config)
+    return part
+
+
+def can_be_cut(line: Any, place: int) -> bool:
+    element = line.get(line.element_names[place])
+    element = element.resolve(line) if hasattr(element, "resolve") else element
+    return private.has_thick_slices(element)
+
+
+@contextlib.contextmanager
+def quiet() -> Iterator[None]:
+    """xtrack shows its progress in slicing."""
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        yield
 
 
 def _kinds(ring: Any) -> list[Any]:
@@ -98,11 +141,8 @@ def is_map(element: Any) -> bool:
 
 def has_apertures(ring: Any) -> bool:
     """Whether anything stops a particle for its place across the beam: an aperture, or one of Xcoll's collimators."""
-    import xtrack
-
-    limits = xtrack.LimitEllipse, xtrack.LimitPolygon, xtrack.LimitRacetrack, xtrack.LimitRect, xtrack.LimitRectEllipse
     heeds_limits = not ring.tracker.track_flags.XS_FLAG_IGNORE_LOCAL_APERTURE
-    return any(heeds_limits and isinstance(own, limits) or xcoll.stops_particles(own) for own in _kinds(ring))
+    return any(heeds_limits and is_aperture(own) or xcoll.stops_particles(own) for own in _kinds(ring))
 
 
 def _rounded(value: Any) -> Any:

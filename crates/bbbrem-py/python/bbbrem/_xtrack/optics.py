@@ -58,13 +58,27 @@ def _instability(ring: Any, one_turn: NDArray[np.float64]) -> str | None:
     )
 
 
-def optics_of(ring: Any, remedy: str) -> Optics:
-    """Of a `trackable_copy`. The `remedy` is for a line with no closed orbit."""
+def _for_twiss(ring: Any) -> tuple[Any, str]:
+    """With no random radiation, and the method that suits it."""
     radiation, beamstrahlung, _ = models = private.radiation_models(ring)
     if "quantum" in models:
         ring = trackable_copy(ring)
         ring.configure_radiation(radiation and "mean", beamstrahlung and "mean")
-    method = "6d" if cavities_of(ring) else "4d"
+    return ring, "6d" if cavities_of(ring) else "4d"
+
+
+def closed_orbit(ring: Any, remedy: str = CHECK_THE_RING) -> Any:
+    """Of a `trackable_copy`, as a twiss that has nothing else."""
+    ring, method = _for_twiss(ring)
+    try:
+        return ring.twiss(method=method, only_orbit=True)
+    except Exception as error:
+        raise ValueError(f"`line` has no closed orbit that Xsuite can find ({error}). {remedy}") from error
+
+
+def optics_of(ring: Any, remedy: str) -> Optics:
+    """Of a `trackable_copy`. The `remedy` is for a line with no closed orbit."""
+    ring, method = _for_twiss(ring)
     failure = None
     steps = SMALL_STEPS
     for first_steps in {}, {"steps_R_matrix": dict(SMALL_STEPS)}:
@@ -76,9 +90,6 @@ def optics_of(ring: Any, remedy: str) -> Optics:
         except Exception as error:
             failure = error
     if failure:
-        try:
-            twiss = ring.twiss(method=method, only_orbit=True)
-        except Exception as error:
-            raise ValueError(f"`line` has no closed orbit that Xsuite can find ({error}). {remedy}") from error
+        twiss = closed_orbit(ring, remedy)
     one_turn = ring.get_R_matrix(twiss.particle_on_co, dict(steps))["R_matrix"]
     return Optics(twiss, failure, one_turn, _instability(ring, one_turn))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +19,7 @@ from .optics import Orbit, optics_of
 
 EV_PER_GEV = 1e9
 CM2_PER_MB = 1e-27
+JOULES_PER_GEV = 1.602176634e-10
 LIGHT_M_PER_S = 299_792_458.0
 # A line's energy and mass may differ from the beam's by this share, which is far below any acceptance.
 TOLERANCE = 1e-4
@@ -70,7 +72,7 @@ def check_reference(line: Any, beam: Beam, has_energy: bool) -> None:
         )
 
 
-def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[str, Any]:
+def on_orbit(coordinates: dict[str, Any], orbit: Orbit) -> dict[str, Any]:
     """The orbit's angle turns each particle, whatever momentum it has left."""
     momentum = 1 + coordinates["delta"]
     shifted = {name: coordinates[name] + orbit[name] for name in ("x", "y", "zeta")}
@@ -78,17 +80,20 @@ def _on_orbit(coordinates: dict[str, Any], orbit: Mapping[str, float]) -> dict[s
     return shifted | turned | {"delta": coordinates["delta"] + momentum * orbit["delta"], "s": orbit["s"]}
 
 
-def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool) -> dict[str, Any]:
+def across_and_along(beam: Beam, x: NDArray[Any], z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """From the lab's x and z."""
+    direction = 1 if beam.is_forward else -1
+    sin, cos = math.sin(beam.tilt), math.cos(beam.tilt)
+    return direction * cos * x - sin * z, sin * x + direction * cos * z
+
+
+def coordinates_of(
+    columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: bool, tracks_all: bool = True
+) -> dict[str, Any]:
     """The beam's frame is right-handed, with s along the beam and y up. Its origin is on the beam's centre."""
     particle = beam.name
     energy = beam.energy
     p0 = beam.momentum
-    direction = 1 if beam.is_forward else -1
-    sin, cos = math.sin(beam.tilt), math.cos(beam.tilt)
-
-    def across_and_along(x: NDArray[Any], z: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        return direction * cos * x - sin * z, sin * x + direction * cos * z
-
     px, py, pz = (columns[f"{particle}_p{axis}"] for axis in "xyz")
     x, y, z, ct = (columns.get(f"vertex_{axis}", np.zeros_like(px)) for axis in ("x", "y", "z", "ct"))
     x, y = x - beam.centre[0], y - beam.centre[1]
@@ -98,8 +103,8 @@ def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: b
     elif any(beam.centre) and has_reach and is_spectator.any():
         problem = f"the {particle}s that are spectators start in the other beam; pass impact_parameter=True"
         warn_caller(UserWarning(problem))
-    p_across, p_along = across_and_along(px, pz)
-    across, along = across_and_along(x, z)
+    p_across, p_along = across_and_along(beam, px, pz)
+    across, along = across_and_along(beam, x, z)
     if beam.has_hourglass:
         # Back to s = 0, where the beam has its nominal sizes.
         way = np.divide(along, p_along, out=np.zeros_like(along), where=p_along > 0)
@@ -107,7 +112,7 @@ def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: b
         y = y - way * py
     delta = np.sqrt(px**2 + py**2 + pz**2) / p0 - 1
     # One that has all but stopped is lost at the first magnet, whichever way it goes.
-    if backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99)):
+    if tracks_all and (backwards := np.count_nonzero((p_along <= 0) & (delta > -0.99))):
         warn_caller(UserWarning(f"{backwards} {particle}s go backwards, but Xsuite will track them forwards"))
     return {"x": across, "y": y, "zeta": along - p0 / energy * ct, "px": p_across / p0, "py": py / p0, "delta": delta}
 
@@ -115,7 +120,7 @@ def coordinates_of(columns: Mapping[str, NDArray[Any]], beam: Beam, has_reach: b
 def on_line(coordinates: dict[str, Any], beam: Beam, line: Any, place: int, orbit: Orbit) -> dict[str, Any]:
     """The keywords of `xtrack.Particles` that start at an element, about the closed orbit there."""
     reference = line.particle_ref
-    return _on_orbit(coordinates, orbit) | {
+    return on_orbit(coordinates, orbit) | {
         "mass0": reference.mass0,
         "q0": beam.charge,
         "pdg_id": beam.pdg,
@@ -126,6 +131,14 @@ def on_line(coordinates: dict[str, Any], beam: Beam, line: Any, place: int, orbi
         # The time of a turn, in which particles must agree to be merged.
         "t_sim": reference.t_sim or line.get_length() / (float(reference.beta0[0]) * LIGHT_M_PER_S),
     }
+
+
+def checked_luminosity(settings: Mapping[str, Any], luminosity: float | None) -> float:
+    if luminosity is None:
+        raise ValueError(f"loss rates {wording_of(settings)['rates_need']}")
+    if not isinstance(luminosity, numbers.Real) or not 0 < luminosity < math.inf:
+        raise ValueError(f"`luminosity` must be above zero, in cm^-2 s^-1, not {luminosity!r}")
+    return luminosity
 
 
 def to_particles(
@@ -147,11 +160,7 @@ def to_particles(
     has_energy = "machine" in settings or "sqrt_s" in settings
     if not has_energy and (line is None or not settings):
         raise ValueError("these events have no nominal beams; make them with `machine`, or pass line= here")
-    luminosity = own_luminosity if luminosity is None else luminosity
-    if luminosity is None:
-        raise ValueError(f"loss rates {wording_of(settings)['rates_need']}")
-    if not 0 < luminosity < math.inf:
-        raise ValueError(f"`luminosity` must be above zero, in cm^-2 s^-1, not {luminosity}")
+    luminosity = checked_luminosity(settings, own_luminosity if luminosity is None else luminosity)
     import xtrack
 
     if line is not None:

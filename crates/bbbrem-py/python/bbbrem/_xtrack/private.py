@@ -30,9 +30,23 @@ def all_elements(line: Any) -> dict[str, Any]:
     return dict(line._element_dict)
 
 
+def elements_by_name(line: Any) -> Any:
+    """The same, without a copy."""
+    return line._element_dict
+
+
+def has_thick_slices(element: Any) -> bool:
+    return getattr(parent_of(element), "_thick_slice_class", None) is not None
+
+
 def parent_of(element: Any) -> Any:
     """What a slice is cut from, or else the element itself."""
     return element if getattr(element, "_parent", None) is None else element._parent
+
+
+def frames_of(survey: Any) -> Any:
+    """The directions of x, y and s at each element, as columns. Their name has changed."""
+    return survey["E_matrix" if "E_matrix" in survey._col_names else "W"]
 
 
 def share_kernel(source: Any, copy: Any) -> None:

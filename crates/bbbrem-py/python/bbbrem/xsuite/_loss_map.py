@@ -1,4 +1,4 @@
-"""The two pictures of a study."""
+"""The pictures of losses along a line."""
 
 from typing import Any
 
@@ -45,6 +45,17 @@ def _draw_map(record: dict[str, Any], ax: Any) -> None:
         text.set_parse_math(False)
 
 
+def draw_power(losses: dict[str, Any], bins: Any, label: str, ax: Any) -> None:
+    ax.set(xlabel="s [m]", ylabel="lost power [W/m]")
+    powers, edges = np.histogram(losses["s"], bins, weights=losses["power_w"])
+    if not powers.any():
+        ax.text(0.5, 0.5, "nothing was lost", ha="center", transform=ax.transAxes)
+        return
+    ax.stairs(powers / np.diff(edges), edges, linewidth=1.5, label=f"{label}, in bins of {np.diff(edges).mean():.3g} m")
+    ax.set_yscale("log")
+    ax.legend()
+
+
 def _draw_shares(record: dict[str, Any], acceptance: float | None, ax: Any) -> None:
     tracked = record["tracked_mb"]
     shares = np.divide(record["lost_mb"], tracked, out=np.full(len(tracked), np.nan), where=tracked > 0)
@@ -57,11 +68,16 @@ def _draw_shares(record: dict[str, Any], acceptance: float | None, ax: Any) -> N
     ax.set(xscale="log", xlabel="−δ after the scattering [%]", ylabel="share that is lost", ylim=(-0.05, 1.05))
 
 
-def plot(record: dict[str, Any], acceptance: float | None, axes: Any) -> Any:
+def plot(record: dict[str, Any], acceptance: float | None, axes: Any, bins: Any) -> Any:
+    """With `bins`, the first picture is of the power."""
     if axes is None:
         axes = pyplot().subplots(2, figsize=(8, 6.5), height_ratios=[3, 2], layout="constrained", gid="bbbrem")[1]
     if np.shape(axes) != (2,):
         raise ValueError("`axes` must be two of matplotlib's axes, as from plt.subplots(2)")
-    _draw_map(record, axes[0])
+    if bins is None:
+        _draw_map(record, axes[0])
+    else:
+        edges = np.histogram_bin_edges([], bins, (0, record["settings"]["line"]["length"]))
+        draw_power(record["losses"], edges, f"{record['settings']['beam']}s", axes[0])
     _draw_shares(record, acceptance, axes[1])
     return axes

@@ -25,6 +25,8 @@ DELTA_BINS = 64
 LOSS_COLUMNS = {"s": float, "element": str, "turn": int, "source": str, "rate_per_s": float, "power_w": float}
 # Each is there if the settings have that key.
 MORE_COLUMNS = (("target", "source_s", float), ("process", "process", str))
+# Version 0.3 did not store these.
+COORDINATES = ("x", "y", "px", "py", "energy")
 NUMBERS = ("luminosity", "stored_particles", "normalisation_error", "variance_mb2", "heaviest_mb", "lost_near_kappa")
 MEANS = ("lost_near_kappa", "recoil_mb")
 ARRAYS = {"spectrum_mb": SPECTRUM_BINS, "tracked_mb": DELTA_BINS, "lost_mb": DELTA_BINS}
@@ -46,7 +48,8 @@ def joined(records: Sequence[Record], shares: Sequence[float], rate_factors: Seq
     whole["variance_mb2"] = sum(share**2 * own["variance_mb2"] for share, own in pairs)
     whole["heaviest_mb"] = max(share * own["heaviest_mb"] for share, own in pairs)
     whole["runs"] = [run for own in records for run in own["runs"]]
-    losses = {name: np.concatenate([own["losses"][name] for own in records]) for name in records[0]["losses"]}
+    names = [name for name in records[0]["losses"] if all(name in own["losses"] for own in records)]
+    losses = {name: np.concatenate([own["losses"][name] for own in records]) for name in names}
     factors = np.repeat(rate_factors, [len(own["losses"]["s"]) for own in records])
     return whole | {"losses": losses | {name: factors * losses[name] for name in ("rate_per_s", "power_w")}}
 
@@ -61,6 +64,7 @@ class StudyResult:
         cross_section: That of a loss, as a mean over the points.
         acceptance: The kappa with the cross section of the losses by radiation, or None if there are none.
         losses: The columns s (m), element, turn, source, rate_per_s and power_w, with a row for each lost particle.
+            s is where it meets the wall, and x, y, px, py and energy are its coordinates there, as for `Passage`.
             `turn` counts the whole turns since the source. On gas the source is "gas", the column source_s (m)
             has the place at which the particle scattered, and the column process is "radiative" or "elastic".
         settings: What was studied.
@@ -142,12 +146,12 @@ class StudyResult:
 
         return pandas.DataFrame(self.losses)
 
-    def plot(self, axes: Any = None) -> Any:
+    def plot(self, axes: Any = None, *, power: bool = False, bins: Any = 200) -> Any:
         """Draws the loss map and the lost share against δ onto two of matplotlib's axes, by default new ones.
 
-        It returns them.
+        It returns them. With `power` the map is in W/m, and `bins` is their number, or their edges in m.
         """
-        axes = _loss_map.plot(self._record, self.acceptance, axes)
+        axes = _loss_map.plot(self._record, self.acceptance, axes, bins if power else None)
         write_notes(axes[1], self.notes)
         return axes
 
@@ -194,6 +198,7 @@ def _checked(stored: dict[str, Any]) -> Record:
     rows = len(stored["losses"]["s"])
     record["recoil_mb"] = float(stored.get("recoil_mb", 0))
     kinds = LOSS_COLUMNS | {name: kind for key, name, kind in MORE_COLUMNS if key in record["settings"]}
+    kinds |= {name: float for name in COORDINATES if name in stored["losses"]}
     losses: Columns = {name: np.array(stored["losses"][name], kind).reshape(rows) for name, kind in kinds.items()}
     amounts = [*(record[key] for key in (*NUMBERS, *MEANS, *ARRAYS)), losses["rate_per_s"], losses["power_w"]]
     if not all(np.all(np.isfinite(amount) & (amount >= 0)) for amount in amounts):

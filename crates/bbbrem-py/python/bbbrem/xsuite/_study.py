@@ -18,15 +18,26 @@ from .._notes import Note, warn_of
 from .._settings import Machine, Overrides, Quantity, one_or_more, request
 from .._xtrack import line as lines
 from .._xtrack import private, xcoll
-from .._xtrack.optics import CHECK_THE_RING, Orbit, optics_of
-from .._xtrack.particles import CM2_PER_MB, beams_of, check_reference, coordinates_of, on_line
+from .._xtrack.optics import CHECK_THE_RING, optics_of
+from .._xtrack.particles import (
+    CM2_PER_MB,
+    EV_PER_GEV,
+    JOULES_PER_GEV,
+    beams_of,
+    check_reference,
+    checked_luminosity,
+    coordinates_of,
+    on_line,
+)
+from .._xtrack.wall import Wall
 from . import _checks, _strata, _tracking
 from ._findings import lost_near_kappa, notes_of, on_gas
 from ._gas import RingGas
+from ._landing import landings
+from ._leptons import Maker
 from ._nearness import FLOORS, Nearness, find_edges
 from ._result import DELTA_BINS, Record, StudyResult, joined
 
-JOULES_PER_EV = 1.602176634e-19
 # In m.
 SAME_PLACE = 0.1
 FEWEST_PARTICLES = 10
@@ -163,9 +174,10 @@ class Study:
             self._generator = generator(machine=self._gas.machine, seed=self.seed)
 
         settings = self._generator.settings
-        beams, self._luminosity = beams_of(settings)
+        beams, luminosity = beams_of(settings)
         self._beam = beams[radiator]
         self._stored = _stored_particles(settings)
+        self._luminosity = checked_luminosity(settings, luminosity)
         check_reference(line, self._beam, has_energy=True)
         self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
         self._ring = lines.trackable_copy(line)
@@ -228,7 +240,7 @@ class Study:
         dice = np.random.default_rng(seed)
 
         def are_lost(events: _strata.Columns) -> NDArray[np.bool_]:
-            return self._track(events, point, turns, dice, advance)["is_lost"]
+            return self._track(*self._departure(events, point, dice), turns, advance)["is_lost"]
 
         def try_out(pool: _strata.Pool) -> tuple[NDArray[np.float64], _strata.Columns | None]:
             """How much tracking each stratum needs, and the events of the pilot run that were lost."""
@@ -255,61 +267,69 @@ class Study:
             doubts, _ = try_out(pool)
         wanted = _strata.allocate(count - int(pool.pilot_sizes(count).sum()), doubts)
         sample = _strata.draw(pool, wanted, _strata.POOL_PER_PARTICLE * count, dice)
-        ends = self._track(sample.columns, point, turns, dice, advance)
-        record = self._record(sample, ends, point, turns)
+        places, make = self._departure(sample.columns, point, dice)
+        ends = self._track(places, make, turns, advance)
+        gone = np.flatnonzero(ends["is_lost"])
+        of_lost = {name: column[gone] for name, column in ends.items()}
+        landed = landings(Wall(self._ring, is_ring=True), of_lost, places[gone], lambda rows: make(gone[rows]))
+        record = self._record(sample, ends, landed, point, turns)
         return record if nearness is None else on_gas(record, nearness, sample, ends["is_lost"])
 
-    def _track(
-        self,
-        events: _strata.Columns,
-        point: int,
-        turns: int,
-        dice: np.random.Generator,
-        advance: Callable[[int], object],
-    ) -> dict[str, NDArray[Any]]:
+    def _departure(
+        self, events: _strata.Columns, point: int, dice: np.random.Generator
+    ) -> tuple[NDArray[np.intp], Maker]:
+        """The element at which each starts, and what makes them. On gas each particle has its own orbit too."""
         import xtrack
 
-        starts, places, orbit = self._starts(events, point, dice)
-        seeds = dice.integers(1, 2**32, len(starts["delta"]), np.uint32)
+        if self._gas:
+            starts, places, orbit = self._gas.starts(events, self._beam.name, dice)
+        else:
+            starts = coordinates_of(events, self._beam, has_reach=False)
+            places, orbit = np.full(len(starts["delta"]), self._places[point]), self._orbits[point]
+        seeds = dice.integers(1, 2**32, len(places), np.uint32)
+
+        def make(rows: NDArray[np.intp]) -> Any:
+            own, own_orbit = ({name: _pick(x, rows) for name, x in table.items()} for table in (starts, orbit))
+            particles = xtrack.Particles(**on_line(own, self._beam, self._ring, 0, own_orbit))
+            private.seed_if_random(self._ring, particles, seeds[rows])
+            return particles
+
+        return places, make
+
+    def _track(
+        self, places: NDArray[np.intp], make: Maker, turns: int, advance: Callable[[int], object]
+    ) -> _strata.Columns:
         size = _tracking.block_size(self._ring)
         # Particles that start near each other share a block.
-        order = np.argsort(np.broadcast_to(places, len(seeds)), kind="stable")
+        order = np.argsort(places, kind="stable")
         blocks = []
         for rows in np.split(order, range(size, len(order), size)):
-            block, own_orbit = ({name: _pick(x, rows) for name, x in table.items()} for table in (starts, orbit))
-            particles = xtrack.Particles(**on_line(block, self._beam, self._ring, self._places[point], own_orbit))
-            private.seed_if_random(self._ring, particles, seeds[rows])
 
             def advance_block(passed: int, count: int = len(rows)) -> None:
                 advance(passed * count)
 
-            blocks.append(_tracking.track(self._ring, particles, _pick(places, rows), turns, advance_block))
-        ends = {name: np.concatenate([block[name] for block in blocks])[np.argsort(order)] for name in blocks[0]}
-        return ends | {"delta": starts["delta"]}
+            own = places[rows] if self._gas else int(places[0])
+            blocks.append(_tracking.track(self._ring, make(rows), own, turns, advance_block))
+        return {name: np.concatenate([block[name] for block in blocks])[np.argsort(order)] for name in blocks[0]}
 
-    def _starts(
-        self, events: _strata.Columns, point: int, dice: np.random.Generator
-    ) -> tuple[dict[str, Any], Any, Orbit]:
-        """The coordinates about the orbit, the element, and the orbit. On gas each particle has its own of all."""
-        if self._gas:
-            return self._gas.starts(events, self._beam.name, dice)
-        return coordinates_of(events, self._beam, has_reach=False), self._places[point], self._orbits[point]
-
-    def _record(self, sample: _strata.Sample, ends: dict[str, NDArray[Any]], point: int, turns: int) -> Record:
+    def _record(
+        self, sample: _strata.Sample, ends: _strata.Columns, landed: _strata.Columns, point: int, turns: int
+    ) -> Record:
         is_lost = ends["is_lost"]
         kappa = self._settings["kappa"]
         shares = sample.columns["share_mb"]
         sigmas = [summary["cross_section"] for summary in sample.summaries]
         rates = shares[is_lost] * CM2_PER_MB * self._luminosity
-        length = self._settings["line"]["length"]
-        s = ends["s"][is_lost]
+        energy = ends["energy_ev"][is_lost] / EV_PER_GEV
         losses = {
-            "s": s if self._ring.reset_s_at_end_turn else s % length,
-            "element": self._names[ends["index"][is_lost]],
+            "s": landed["s"],
+            "element": self._names[landed["index"]],
             "turn": ends["turn"][is_lost],
             "source": np.full(len(rates), self._sources[point]),
             "rate_per_s": rates,
-            "power_w": rates * ends["energy_ev"][is_lost] * JOULES_PER_EV,
+            "power_w": rates * energy * JOULES_PER_GEV,
+            **{name: landed[name] for name in ("x", "y", "px", "py")},
+            "energy": energy,
         }
         notes = [*notes_of(sample, is_lost), *self._machine_notes]
         notes += _checks.on_apertures(self._ring) + _checks.on_turns(turns, self._synchrotron_period)

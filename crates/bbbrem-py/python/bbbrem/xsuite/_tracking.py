@@ -9,17 +9,12 @@ from numpy.typing import NDArray
 
 from .._xtrack import line as lines
 from .._xtrack import private
+from .._xtrack.stretches import PASSES_IN_A_CALL, by_id, refuse_faults, track_stretches, wake
 
 CALL_SECONDS = 0.5
-# Particles times elements, which one thread tracks in about that time if they are thick magnets.
-PASSES_IN_A_CALL = 1_000_000
-# With these states xtrack and Xcoll report a fault in their set-up, not a loss.
-FAULTY_STATES = (*range(-50, -19), *range(-399, -389))
-# A state that neither of them uses.
-WAITING = -9999
 # Over the nominal one. No ring's RF holds a particle with more.
 MOST_ENERGY = 1.1
-RECORDED = ("state", "s", "at_element", "at_turn", "energy", "x", "y")
+RECORDED = ("state", "s", "at_element", "at_turn", "energy", "x", "y", "px", "py", "zeta", "delta")
 
 
 def block_size(ring: Any) -> int:
@@ -28,19 +23,6 @@ def block_size(ring: Any) -> int:
     if threads is None or ring.iscollective:
         return 2**31
     return max(PASSES_IN_A_CALL // len(ring.element_names), 100) * (8 if threads == "auto" else max(threads, 1))
-
-
-def _launch(ring: Any, particles: Any, places: NDArray[np.intp]) -> None:
-    """Tracks to the end of the line. Each particle joins the others at its own element."""
-    starts = np.unique(places).tolist()
-    private.write(particles, "at_element", places.astype(np.int64))
-    particles.state[:] = WAITING
-    for start, stop in zip(starts, [*starts[1:], None], strict=True):
-        state = private.read(particles, "state")
-        state[(state == WAITING) & (private.read(particles, "at_element") == start)] = 1
-        private.write(particles, "state", state)
-        particles.reorganize()
-        ring.track(particles, ele_start=start, ele_stop=stop)
 
 
 def _plausible(ring: Any, first: NDArray[Any], last: NDArray[Any], turns: NDArray[Any]) -> NDArray[np.float64]:
@@ -58,11 +40,14 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
 
     `advance` hears of the turns as they pass.
     """
-    first_energy = private.read(particles, "energy")
+    first_energy, first_delta = by_id(particles, "energy", "delta")
     done = 0
     step = 1
     if np.ndim(place):
-        _launch(ring, particles, place)
+        track_stretches(ring, particles, place, np.full(len(place), len(ring.element_names)))
+        wake(particles)
+    elif place:
+        particles.at_element[:] = particles.start_tracking_at_element = place
     while done < turns and (private.read(particles, "state") > 0).any():
         start = time.perf_counter()
         step = min(step, turns - done)
@@ -75,11 +60,13 @@ def track(ring: Any, particles: Any, place: Any, turns: int, advance: Callable[[
         ring.track(particles, num_elements=place)
     advance(turns - done)
 
-    order = np.argsort(private.read(particles, "particle_id"))
-    ends = {name: private.read(particles, name)[order] for name in RECORDED}
-    if faults := sorted(set(ends["state"].tolist()).intersection(FAULTY_STATES)):
-        raise RuntimeError(f"xtrack gave up on particles with the state {faults[0]}; track the line alone to see why")
+    ends = dict(zip(RECORDED, by_id(particles, *RECORDED), strict=True))
+    refuse_faults(ends["state"])
     return {
+        **{name: ends[name] for name in ("state", "x", "y", "px", "py", "zeta")},
+        "delta": first_delta,
+        "last_delta": ends["delta"],
+        "place": ends["at_turn"] * len(ring.element_names) + ends["at_element"],
         "is_lost": (ends["state"] <= 0) | ~np.isfinite(ends["x"] + ends["y"]),
         "s": ends["s"],
         "index": ends["at_element"] % len(ring.element_names),
