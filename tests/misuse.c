@@ -49,6 +49,19 @@ int main(void) {
     assert(bbbrem_events(generator, 1, &event) == BBBREM_OK);
     assert(strcmp(code, "below_kappa") == 0 && strstr(message, "456 MeV"));
     bbbrem_free(generator);
+
+    /* A rate is the cross section times the luminosity, 1.44e36 /cm2/s, and needs a machine for that. */
+    double rate;
+    generator = bbbrem_new();
+    assert(bbbrem_set(generator, "sqrt_s", "91.2") == BBBREM_OK && bbbrem_set(generator, "measure", "rate") == BBBREM_OK);
+    REFUSED(bbbrem_measure(generator, 1e-3, &rate, &error), "luminosity");
+    bbbrem_free(generator);
+    generator = bbbrem_new();
+    assert(bbbrem_set(generator, "machine", "fcc-ee-z") == BBBREM_OK && bbbrem_set(generator, "measure", "rate") == BBBREM_OK);
+    assert(bbbrem_measure(generator, 1e-4, &rate, &error) == BBBREM_OK);
+    assert(bbbrem_cross_section(generator, 1e-4, &value, &error) == BBBREM_OK);
+    assert(rate > 1.439e9 * value && rate < 1.441e9 * value);
+    bbbrem_free(generator);
     bbbrem_free(NULL);
     return 0;
 }

@@ -4,12 +4,13 @@ import json
 import os
 import pathlib
 import pty
+import re
 import subprocess
 import sys
 import xml.etree.ElementTree as xml
 
 import pytest
-from conftest import ROOT, TEST_RUN, command, files, run, summary
+from conftest import ROOT, TEST_RUN, close_to, command, files, run, summary
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 
@@ -152,6 +153,20 @@ def test_a_terminal_gets_a_progress_bar():
             seen += os.read(reader, 1000)
         process.kill()
     assert b"events/s" in seen
+
+
+def test_a_long_run_off_a_terminal_says_once_what_would_have_ended_it():
+    line = "xsec --sqrt-s 91.2 --seed 1 --cut photon_energy>10 --precision"
+    with subprocess.Popen(command(line, "3e-9"), stderr=subprocess.PIPE, text=True) as process:
+        word = process.stderr.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        process.kill()
+        assert process.stderr.read() == ""
+    pattern = r"still running: (\S+) ± (\S+) mb so far, and at most .* left; --precision (\S+) would have ended it"
+    value, error, precision = map(float, re.match(pattern, word).groups())
+    assert 0.5 * precision < 1.5 * error / value < 3 * precision
+    assert summary(line, "1e-5")["cross_section"]["value_mb"] == close_to(value, 1e-4)
 
 
 def test_the_job_array_example_merges():

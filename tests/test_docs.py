@@ -60,6 +60,8 @@ def test_the_tutorial_shows_what_its_commands_print():
     for code, shown in steps:
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "check": True}
         printed = subprocess.run(["bash", "-ec", code], env=ENVIRONMENT, **options).stdout
+        # That depends on the computer.
+        printed = re.sub(r"still running: .*\n", "", printed)
         assert re.fullmatch("".join(map(pattern, shown.splitlines())), printed), f"{code}\n{printed}"
 
 

@@ -145,6 +145,19 @@ def test_each_doubt_has_its_note():
     assert "over" in repr(result) and "nothing_lost" in result._repr_html_() and len(result.plot()) == 2
 
 
+def test_a_scan_finds_the_optics_once_until_the_line_changes(monkeypatch):
+    line, twiss, calls = linear_ring(), xtrack.Line.twiss, []
+    monkeypatch.setattr(xtrack.Line, "twiss", lambda *given, **more: calls.append(1) or twiss(*given, **more))
+    first, count = quiet(line), len(calls)
+    brighter = quiet(line, overrides=QUIET["overrides"] | {"luminosity": 2.88e36})
+    assert len(calls) == count > 0 and brighter.lifetime_s == close_to(first.lifetime_s / 2, 1e-9)
+    line["jaws"].min_x = -0.01
+    assert quiet(line).acceptance == close_to(0.02, 0.03) and len(calls) == 2 * count
+    line.config.XTRACK_GLOBAL_XY_LIMIT = 0.5
+    quiet(line)
+    assert len(calls) == 3 * count
+
+
 def test_results_are_saved_and_merged():
     first, second = quiet(), pickle.loads(pickle.dumps(quiet(particles=6000, seed=2)))
     first.save("a.json")

@@ -93,7 +93,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The version of the library, such as "0.3.0".
+ * The version of the library, such as "0.4.0".
  */
 const char *bbbrem_version(void);
 

@@ -158,7 +158,7 @@ unsafe fn hand_over<T: Copy>(
     Ok(())
 }
 
-/// The version of the library, such as "0.3.0".
+/// The version of the library, such as "0.4.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn bbbrem_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -1,10 +1,10 @@
-//! A progress bar on terminals, and an early word about very long runs anywhere.
+//! A progress bar on terminals, and one word about a run that goes on, anywhere.
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use bbbrem::{Progress, Settings, Stage};
+use bbbrem::{Estimate, Progress, Settings, Stage, with_error};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::tell;
@@ -13,15 +13,18 @@ use crate::report::duration;
 /// A shorter run shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
 const INTERVAL: Duration = Duration::from_millis(100);
-/// After this long the rate is known well enough to speak of the time left.
-const TIME_TO_JUDGE: Duration = Duration::from_secs(3);
+/// A longer run shows its result so far.
+const LONG_WAIT: Duration = Duration::from_secs(2);
+/// After this long in a stage, its rate is known well enough to speak of the time left.
+const TIME_TO_JUDGE: Duration = Duration::from_millis(200);
 const LONG_RUN_SECONDS: f64 = 600.0;
 
 struct State {
+    start: Instant,
     next_update: Instant,
     stage: Option<(Stage, Instant)>,
     bar: Option<ProgressBar>,
-    has_warned: bool,
+    has_spoken: bool,
 }
 
 /// Clears the bar when it is dropped.
@@ -38,12 +41,22 @@ fn new_bar(stage: Stage) -> ProgressBar {
         .with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
+fn shown(Estimate { value, error, unit }: Estimate) -> String {
+    with_error(value, error, unit)
+}
+
+/// The finest `--precision` of one digit that this has reached.
+fn reached(Estimate { value, error, .. }: Estimate) -> String {
+    let decade = 10_f64.powf((error / value).log10().floor());
+    format!("{:.0e}", (error / value / decade).ceil() * decade)
+}
+
 impl State {
     fn clear(&mut self) {
         self.bar.take().inspect(|bar| bar.finish_and_clear());
     }
 
-    fn update(&mut self, &Progress { stage, done, total, .. }: &Progress) {
+    fn update(&mut self, &Progress { stage, done, total, so_far, .. }: &Progress) {
         let now = Instant::now();
         let since = match self.stage {
             Some((earlier, since)) if earlier == stage => since,
@@ -64,19 +77,30 @@ impl State {
         let bar = self.bar.get_or_insert_with(|| new_bar(stage));
         let (unit, bound) = if stage == Stage::Events { ("events", "") } else { ("points", "at most ") };
         bar.set_length(total);
-        bar.set_message(format!("{rate:.1e} {unit}/s  {bound}{} left", duration(left)));
+        let is_long = now - self.start > LONG_WAIT;
+        let so_far = so_far.filter(|so_far| is_long && so_far.error > 0.0);
+        let to_go = format!("{bound}{} left", duration(left));
+        let state = so_far.map_or_else(|| format!("{rate:.1e} {unit}/s"), shown);
+        bar.set_message(format!("{state}  {to_go}"));
         bar.set_position(done);
 
-        if !self.has_warned && stage != Stage::SetUp && spent > TIME_TO_JUDGE && left > LONG_RUN_SECONDS {
-            self.has_warned = true;
-            let remedy = if stage == Stage::Events { "fewer `events`" } else { "a larger `precision`" };
-            bar.suspend(|| {
-                tell(&format!(
-                    "note: at this rate the run may take {}; ask for {remedy}, or share it among jobs",
-                    duration(left)
-                ))
-            });
+        // A terminal has the bar, and hears more only of a very long run.
+        let is_worth_a_word = is_long && (bar.is_hidden() || left > LONG_RUN_SECONDS);
+        if self.has_spoken || !is_worth_a_word || spent < TIME_TO_JUDGE {
+            return;
         }
+        let mut word = match (stage, so_far) {
+            (Stage::Events, _) => format!("{done} of {total} events, and {to_go}"),
+            (Stage::Integration, Some(so_far)) => {
+                format!("{} so far, and {to_go}; --precision {} would have ended it", shown(so_far), reached(so_far))
+            }
+            _ => return,
+        };
+        if left > LONG_RUN_SECONDS {
+            word += ". Jobs with different seeds can share such a run";
+        }
+        self.has_spoken = true;
+        bar.suspend(|| tell(&format!("still running: {word}")));
     }
 }
 
@@ -84,10 +108,11 @@ impl Display {
     /// The display, and settings whose runs report to it.
     pub fn watching(settings: Settings) -> (Self, Settings) {
         let state = Arc::new(Mutex::new(State {
+            start: Instant::now(),
             next_update: Instant::now() + PATIENCE,
             stage: None,
             bar: None,
-            has_warned: false,
+            has_spoken: false,
         }));
         let display = Self(Arc::clone(&state));
         let watcher = move |progress: &Progress| {

@@ -83,6 +83,8 @@ pub use api::Amount;
 pub use api::{
     BeamLifetime, BeamLosses, Comparison, Events, Generator, Lifetime, Loss, Losses, Scatterer, lifetime, losses,
 };
+#[doc(hidden)]
+pub use basics::Estimate;
 pub use basics::constants::ELECTRON_MASS;
 #[doc(hidden)]
 pub use basics::memory::check_room;

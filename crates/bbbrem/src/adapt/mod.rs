@@ -2,7 +2,7 @@
 //!
 //! | Step | Module | Method |
 //! |---|---|---|
-//! | Decide whether to adapt, and whether a thin window or an aperture needs a mapping | `strategy` | |
+//! | Decide whether to adapt or to count, and whether a thin window or an aperture needs a mapping | `strategy` | |
 //! | Spread channels over all of phase space | `initial_channels` | |
 //! | Find each region that passes | `region_search`, `cross_entropy` | the cross-entropy method |
 //! | Fit the channels to the `objective` | `population`, `em_fit` | population Monte Carlo, with an EM step |
@@ -41,4 +41,5 @@ pub(crate) use opening_check::checked_to;
 pub(crate) use pilot::{Pilot, WeightedSample};
 pub(crate) use region_search::{reached_cells, widened};
 pub(crate) use strata::{for_histograms, under_cuts};
+pub(crate) use strategy::for_counting;
 pub(crate) use vegas::{for_separated_beams, with_vegas_grid};

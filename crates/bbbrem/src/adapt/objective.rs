@@ -17,11 +17,13 @@ pub(super) struct Objective<'a> {
     histograms: Vec<Groups<'a>>,
     /// For a power: what each event counts with.
     energy: Option<Expression>,
+    /// Whether another stratum has the bulk of the total.
+    is_for_rare_bins: bool,
 }
 
 impl<'a> Objective<'a> {
     pub fn new(binnings: &'a [Binning]) -> Self {
-        Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), energy: None }
+        Self { histograms: binnings.iter().map(|binning| Groups::new(binning, 0)).collect(), ..Self::default() }
     }
 
     /// With what the kernel measures.
@@ -57,6 +59,7 @@ impl<'a> Objective<'a> {
     /// Targets only the groups in which the kernel's plain sampler leaves too few points.
     pub fn only_rare(mut self, kernel: &Kernel, executor: &Executor) -> Result<Self> {
         const TASK: u64 = 1 << 13;
+        self.is_for_rare_bins = true;
         let philox = Philox::new(1, Purpose::Pilot);
         let mut sums: Vec<Vec<f64>> =
             self.histograms.iter().map(|groups| vec![0.0; groups.binning.cell_count()]).collect();
@@ -85,12 +88,12 @@ impl<'a> Objective<'a> {
             // Events count by their weight: a tail can have many of next to none, and hang on a few others.
             let mean_weight = sums.iter().sum::<f64>() / events as f64;
             let no_gain = (events / (DILUTION * groups.is_targeted.len())).max(ENOUGH);
-            let mut by_group = vec![(0.0, 0); groups.is_targeted.len()];
-            for (&group, sum) in groups.of_cell.iter().zip(sums) {
-                by_group[group] = (by_group[group].0 + sum, by_group[group].1 + 1);
-            }
-            for (is_targeted, (sum, cells)) in groups.is_targeted.iter_mut().zip(by_group) {
-                *is_targeted &= sum < (ENOUGH * cells).min(no_gain) as f64 * mean_weight;
+            let mut by_group = vec![Vec::new(); groups.is_targeted.len()];
+            groups.of_cell.iter().zip(sums).for_each(|(&group, sum)| by_group[group].push(sum / mean_weight));
+            for (is_targeted, cells) in groups.is_targeted.iter_mut().zip(by_group) {
+                // One empty cell would call for more points everywhere.
+                let most = if cells.contains(&0.0) { UNEVEN * no_gain } else { no_gain };
+                *is_targeted &= cells.iter().sum::<f64>() < (ENOUGH * cells.len()).min(most) as f64;
             }
         }
         Ok(self)
@@ -124,8 +127,8 @@ impl<'a> Objective<'a> {
     }
 
     fn by_bins(&self, masses: &[f64], values: &[Vec<f64>]) -> Vec<f64> {
-        let mut importance = vec![1.0 / masses.iter().sum::<f64>(); masses.len()];
-        let mut whole = 1.0;
+        let mut whole = if self.is_for_rare_bins { BESIDE_RARE_BINS } else { 1.0 };
+        let mut importance = vec![whole / masses.iter().sum::<f64>(); masses.len()];
         for (groups, values) in self.histograms.iter().zip(values) {
             let places: Vec<usize> = values.iter().map(|&value| groups.of_value(value)).collect();
             let mut sums = vec![0.0; groups.is_targeted.len()];

@@ -24,6 +24,8 @@ pub(crate) struct PassingPoints {
     /// By probe, and then by event.
     pub values: Vec<Vec<f64>>,
     pub candidates: u64,
+    /// The work of their tracks.
+    pub tracking: u64,
 }
 
 impl PassingPoints {
@@ -59,6 +61,7 @@ impl PassingPoints {
             own.extend(events.iter().map(|&event| theirs[event]));
         }
         self.candidates += other.candidates;
+        self.tracking += other.tracking;
     }
 
     /// Only these events, which are in order.
@@ -114,7 +117,7 @@ impl<'a> Pilot<'a> {
         run: impl Fn(&mut Pilot, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let first = self.drawn;
-        let alone = Executor::new(1, None);
+        let alone = Executor { threads: 1, watcher: None, ..self.executor.clone() };
         let results = self.map(jobs, |job| {
             let executor = if jobs == 1 { self.executor } else { &alone };
             let drawn = first + job as u64 * most;
@@ -159,7 +162,7 @@ impl<'a> Pilot<'a> {
                 values.extend_from_slice(&column[..batch.events.len]);
             }
         }
-        passing
+        PassingPoints { tracking: work.take_tracking(), ..passing }
     }
 
     /// The events of `kernel` among points from these channels, with their values of the probes.
@@ -184,10 +187,20 @@ impl<'a> Pilot<'a> {
     ) -> Result<PassingPoints> {
         let kernel =
             kernel.with_proposal(Proposal::Multichannel(Multichannel::new(channels))).with_accuracy(Accuracy::Rough);
-        while passing.len() < effort.events && passing.candidates < effort.candidates {
-            let missing = (effort.events - passing.len()) as u64;
+        let may_be_dear = kernel.has_cuts() && kernel.tracks();
+        loop {
+            let Effort { events, candidates } = match passing.candidates {
+                0 if may_be_dear => Effort { candidates: effort.candidates.min(2 * TASK), ..effort },
+                tried if may_be_dear => effort.for_tracks_of(passing.tracking / tried),
+                _ => effort,
+            };
+            if passing.len() >= events || passing.candidates >= candidates {
+                break;
+            }
+            let missing = (events - passing.len()) as u64;
             let needed = missing.saturating_mul(passing.candidates + 1) / (passing.len() as u64 + 1);
-            let more = needed.min(8 * passing.candidates).max(missing).min(effort.candidates - passing.candidates);
+            let more = needed.min(8 * passing.candidates).max(missing).min(candidates - passing.candidates);
+            let tracked = passing.tracking;
             self.executor.map_in_order(
                 more.div_ceil(TASK),
                 || Borrowed(self.spares.lock().ok().and_then(|mut spares| spares.pop()), &self.spares),
@@ -198,6 +211,7 @@ impl<'a> Pilot<'a> {
                 |_| self.report(),
             )?;
             self.drawn += more.next_multiple_of(TASK);
+            self.executor.spend(kernel.work_of(more) + passing.tracking - tracked)?;
         }
         Ok(passing)
     }

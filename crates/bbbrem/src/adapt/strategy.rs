@@ -6,7 +6,7 @@ use super::opening_check::checked;
 use super::pilot::Pilot;
 use super::region_search::pairs_that_matter;
 use super::tuning::strategy::*;
-use crate::basics::Result;
+use crate::basics::{Executor, Result};
 use crate::events::{Branch, Cut, Formula, Interval};
 use crate::integrate::{Stratum, ValidationSample};
 use crate::kernel::{ApertureMapping, Cuts, Kernel, Opening, OpeningKind, Proposal, WindowMapping};
@@ -38,6 +38,34 @@ fn judge_plain(kernel: &Kernel, pilot: &mut Pilot) -> Result<(ValidationSample, 
 /// Whether the plain sampler does so well under the cuts that adapting does not pay.
 fn is_loose(kernel: &Kernel, pilot: &mut Pilot) -> Result<bool> {
     Ok(judge_plain(kernel, pilot)?.1 < MOST_EXCESS)
+}
+
+/// The plain sampler, if to count its points would reach a precision with less work than it takes to adapt.
+pub(crate) fn for_counting(kernel: &Kernel, precision: f64, executor: &Executor) -> Result<Option<Stratum>> {
+    // Not even an uncut run could.
+    if POINTS_TO_ADAPT as f64 * precision * precision < 0.25 {
+        return Ok(None);
+    }
+    let pilot = &mut Pilot::new(executor);
+    let plain = all_plain(kernel);
+    let objective = Objective::of(kernel, &[]);
+    let passing = pilot.passing_points(kernel, &plain, &objective.probes(), COUNT)?;
+    let tracking = passing.tracking / passing.candidates;
+    let (is_known, candidates) = (2 * passing.len() >= COUNT.events, passing.candidates as f64);
+    let sample = pilot.weigh(kernel, &plain, passing)?;
+    let shares =
+        objective.importance(&sample.weights, &sample.values).into_iter().zip(&sample.weights).map(|(a, b)| a * b);
+    // With shares that add up to 1, the square of the relative error is the sum of their squares.
+    let points = candidates * shares.map(|share| share * share).sum::<f64>() / (precision * precision);
+    let work = |points: u64| kernel.work_of(points) + tracking * points;
+    if !(is_known && points < 1e9 && work(points as u64) < FIXED_WORK_TO_ADAPT + work(POINTS_TO_ADAPT)) {
+        return Ok(None);
+    }
+    // Those points may have missed a part of the cross section where the plain sampler hardly goes.
+    let (validation, _) = judge_plain(kernel, pilot)?;
+    let whole: f64 = sample.weights.iter().sum();
+    let is_sound = validation.unseen(points as u64) < 0.3 * precision * whole;
+    Ok(is_sound.then(|| Stratum { validation, ..Stratum::new(kernel.clone()) }))
 }
 
 /// How far the plain sampler gets under a kernel's cuts.

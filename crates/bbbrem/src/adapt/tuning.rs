@@ -22,6 +22,11 @@ pub(super) mod strategy {
     pub const LOOSE: f64 = 16.0;
     /// and leaves no more of σ above that bound.
     pub const MOST_EXCESS: f64 = 1e-4;
+    /// An integration counts plain points if that is less work than this, and so many of those points. Adapting takes as much.
+    pub const FIXED_WORK_TO_ADAPT: u64 = 10_000_000;
+    pub const POINTS_TO_ADAPT: u64 = 1_000_000;
+    /// The look at how many of those pass goes on to so many, if it has any chance of that.
+    pub const COUNT: Effort = Effort { events: 100, candidates: 1 << 16 };
     pub const JUDGEMENT: Effort = Effort { events: 1 << 14, candidates: 1 << 14 };
     pub const PLAIN_SHARE: f64 = 0.6;
     pub const INITIAL_SHARE: f64 = 0.4;
@@ -144,6 +149,7 @@ pub(super) mod defensive {
 
     pub const FITTING: Fitting = Fitting { near: 10.0, steps: 4, most_peaks: 12 };
     pub const MOST_VALIDATIONS: usize = 5;
+    pub const ROUGH_VALIDATIONS: usize = 2;
     pub const VALIDATION_EVENTS: usize = 30_000;
     /// The a-priori weight of the first sample's components. It grows with the root of the number of samples.
     pub const DEFENSIVE_WEIGHT: f64 = 0.15;
@@ -205,10 +211,14 @@ pub(super) mod objective {
     pub const PILOT: u64 = 1 << 17;
     /// A run that measures a power gives the cross section too, so that counts for this much beside it.
     pub const BESIDE_A_POWER: f64 = 0.25;
+    /// Beside the bins, the total counts for this much in a stratum of rare bins, and otherwise for 1.
+    pub const BESIDE_RARE_BINS: f64 = 0.1;
     /// A bin with fewer of those is rare.
     pub const ENOUGH: usize = 16;
     /// Adapting gives a group no more than an even share of this many times fewer points.
     pub const DILUTION: usize = 16;
+    /// It pays for a group with this many times more, if they leave one of its cells empty.
+    pub const UNEVEN: usize = 3;
     /// A histogram has about this many groups, and a map this many along each axis.
     pub const GROUPS: [usize; 2] = [50, 12];
     /// A group with fewer events of this look is a gap. Of one histogram, at most so many gaps are searched.

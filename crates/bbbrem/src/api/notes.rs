@@ -27,6 +27,8 @@ use crate::summary::{Code, Note, name_cells, name_doubtful_bins};
 const WORTH_INTEGRATING: f64 = 0.05;
 /// Beyond this many photons in an event, their cross section is no longer that of the events.
 const NOT_SMALL: f64 = 0.2;
+/// The work that a note may take beside any answer, however quick that was.
+const LEAST_BUDGET: u64 = 24_000_000;
 /// Beyond this displacement, a bunch does not keep its shape in the other's field.
 const PINCH: f64 = 0.5;
 
@@ -37,29 +39,32 @@ fn round_down(kappa: f64) -> f64 {
 }
 
 /// What the photons down to `kappa` would do to σ.
-fn effect_on_total(plan: &Plan, kappa: f64, share: f64) -> Result<String> {
+fn effect_on_total(plan: &Plan, kappa: f64, share: f64, budget: u64) -> Result<String> {
     let total = name_of_total(plan);
     let estimate = format!("they would add about {} to {total}", percent(share));
     if share < WORTH_INTEGRATING {
         return Ok(estimate);
     }
-    let Some(whole) = rough_total(&plan.measuring.with_kappa(kappa), &plan.choices.executor)? else {
+    let Some(whole) = rough_total(&plan.measuring.with_kappa(kappa), &plan.choices.executor.with_budget(budget))?
+    else {
         return Ok(estimate);
     };
     let digits = if whole.relative_error() < 3e-3 { 3 } else { 2 };
     Ok(format!("with them {total} is about {}", in_its_unit(plan, whole.value_mb, digits)))
 }
 
-/// The notes that follow from the settings alone. The `strata` are the plan's, adapted.
-pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+/// The notes that follow from the settings alone. The `strata` are the plan's, adapted, and the answer took this `work`.
+pub(crate) fn of_settings(plan: &Plan, strata: &[Stratum], work: u64) -> Result<Vec<Note>> {
+    // Four notes together take at most half of it. The steps are wide, so that the jobs of a run say the same, whatever their seeds.
+    let budget = LEAST_BUDGET * 4_u64.pow((work / (8 * LEAST_BUDGET)).max(1).ilog(4));
     let mut notes = Vec::new();
     for diagnostic in plan.choices.record.diagnostics() {
         match diagnostic {
-            Diagnostic::BelowKappa => notes.extend(below_kappa(plan, &strata[0].kernel)?),
-            Diagnostic::MissingDiagrams => notes.extend(on_missing_diagrams(plan, strata)?),
+            Diagnostic::BelowKappa => notes.extend(below_kappa(plan, &strata[0].kernel, budget)?),
+            Diagnostic::MissingDiagrams => notes.extend(on_missing_diagrams(plan, strata, budget)?),
             Diagnostic::BeyondBorn => notes.extend(elastic_notes::of_a_run(plan, &strata[0].kernel)?),
-            Diagnostic::BeamBeam => notes.extend(on_beam_beam(plan, &strata[0].kernel)?),
-            Diagnostic::UnconvergedTracks => notes.extend(unconverged_tracks(plan, strata)?),
+            Diagnostic::BeamBeam => notes.extend(on_beam_beam(plan, &strata[0].kernel, budget)?),
+            Diagnostic::UnconvergedTracks => notes.extend(unconverged_tracks(plan, strata, budget)?),
             Diagnostic::NoStretch => notes.extend(no_stretch(plan)),
             // Only events have this one.
             Diagnostic::NoBunchLength => {}
@@ -80,7 +85,7 @@ fn effect_on(plan: &Plan, what: &str, Change { without, with, .. }: Change) -> S
 }
 
 /// The same for all the changes that matter, if any does.
-fn effects(plan: &Plan, Changes { total, bins }: Changes) -> Option<String> {
+fn effects(plan: &Plan, Changes { total, bins, .. }: Changes) -> Option<String> {
     let of_bin = |(change, binning): (Option<Change>, &Binning)| {
         Some(effect_on(plan, &format!("a bin of {}", binning.name()), change?))
     };
@@ -91,7 +96,7 @@ fn effects(plan: &Plan, Changes { total, bins }: Changes) -> Option<String> {
 }
 
 /// For a field of the opposing bunch that is left out and matters, or that is too strong for our model of it.
-fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
+fn on_beam_beam(plan: &Plan, adapted: &Kernel, budget: u64) -> Result<Option<Note>> {
     let Some(machine) = plan.choices.record.machine.as_ref() else {
         return Ok(None);
     };
@@ -106,19 +111,26 @@ fn on_beam_beam(plan: &Plan, adapted: &Kernel) -> Result<Option<Note>> {
     }
     let may_matter = plan.kernel.layout().vertex && plan.kernel.cuts().tell_direction(&plan.binnings);
     let Some(field) = may_matter.then(|| machine.beam_beam().ok()).flatten() else { return Ok(None) };
-    let changes = missing_field([&plan.measuring, adapted], &field, &plan.binnings, &plan.choices.executor)?;
-    let message = |effects| {
+    let changes = missing_field([&plan.measuring, adapted], &field, &plan.binnings, budget, &plan.choices.executor)?;
+    let open = || {
         format!(
-            "the field of the opposing bunch is left out, and would {effects}. Give the machine beam_beam=true, as with \
-             `set`"
+            "may change {} by more than a few per cent; to size that would take longer than this run",
+            name_of_total(plan)
         )
     };
-    Ok(effects(plan, changes).map(|effects| Note::new(Code::BeamBeam, message(effects))))
+    let open = changes.is_open.then(open);
+    let message = |effects| {
+        format!(
+            "the field of the opposing bunch is left out, and {effects}. Give the machine beam_beam=true, as with `set`"
+        )
+    };
+    let effects = effects(plan, changes).map(|effects| format!("would {effects}")).or(open);
+    Ok(effects.map(|effects| Note::new(Code::BeamBeam, message(effects))))
 }
 
 /// For cuts and bins that rest on tracks which finer steps would change, or which never leave the opposing bunch.
-fn unconverged_tracks(plan: &Plan, strata: &[Stratum]) -> Result<Option<Note>> {
-    let changes = halved_steps(strata, &plan.binnings, &plan.choices.executor)?;
+fn unconverged_tracks(plan: &Plan, strata: &[Stratum], budget: u64) -> Result<Option<Note>> {
+    let changes = halved_steps(strata, &plan.binnings, budget, &plan.choices.executor)?;
     let message = |effects| {
         format!(
             "some tracks through the field of the opposing bunch have not converged. To halve their steps, and drop \
@@ -153,12 +165,12 @@ fn higher_orders(plan: &Plan, share: f64, log_scale2: f64, softest: f64) -> Note
 }
 
 /// Only a cut, or a cut-off far above the usual ones, can give wide angles a share of σ.
-fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
+fn on_missing_diagrams(plan: &Plan, strata: &[Stratum], budget: u64) -> Result<Vec<Note>> {
     if !plan.kernel.has_cuts() && !plan.choices.cutoff_model.reaches_wide_angles() {
         return Ok(Vec::new());
     }
     let MissingDiagrams { hard, log_scale2, softest, annihilation, interference, atomic_electrons } =
-        missing_diagrams(strata, plan.choices.record.interference, &plan.choices.executor)?;
+        missing_diagrams(strata, plan.choices.record.interference, budget, &plan.choices.executor)?;
     let total = name_of_total(plan);
     let higher_orders = hard.matters().then(|| higher_orders(plan, hard.mean, log_scale2, softest));
     let annihilation = annihilation.matters().then(|| {
@@ -171,10 +183,11 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
     });
     let interference = interference.matters().then(|| {
         let message = format!(
-            "the interference of the two beams is left out, and would {} {total} by about {}. Set \
+            "the interference of the two beams is left out, and would {} {total} by about {}{}. Set \
              `interference`{}",
             if interference.mean > 0.0 { "raise" } else { "lower" },
             percent_to(2, interference.mean.abs()),
+            if interference.is_sized() { "" } else { ", though this run is too short to size that" },
             if plan.choices.record.radiator == Radiator::Both { "" } else { ", and `radiator` to both" },
         );
         Note::new(Code::Interference, message)
@@ -192,7 +205,7 @@ fn on_missing_diagrams(plan: &Plan, strata: &[Stratum]) -> Result<Vec<Note>> {
 }
 
 /// One note for all the cuts and bins that reach below κ.
-fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
+fn below_kappa(plan: &Plan, kernel: &Kernel, budget: u64) -> Result<Vec<Note>> {
     let projections: Vec<Binning> = plan.binnings.iter().flat_map(Binning::projections).collect();
     let found = softer_photons(kernel, &projections, &plan.choices.executor)?;
     let Some(enough) = found.iter().map(|softer| round_down(softer.kappa)).reduce(f64::min) else {
@@ -213,7 +226,7 @@ fn below_kappa(plan: &Plan, kernel: &Kernel) -> Result<Vec<Note>> {
         if effect.is_empty() {
             effect = match taker {
                 Taker::Bins { .. } => "those bins are too low".into(),
-                _ => effect_on_total(plan, enough, *share)?,
+                _ => effect_on_total(plan, enough, *share, budget)?,
             };
         }
     }
@@ -335,7 +348,7 @@ mod tests {
         let machine = Machine::preset("fcc-ee-z").unwrap().with(&["beam_beam=true"]).unwrap();
         let settings = Settings::new().machine(machine).kappa(0.999).hist("electron_yp:2:-1:1");
         let plan = Plan::new(&settings).unwrap();
-        let note_for = |kernel: Kernel| unconverged_tracks(&plan, &[Stratum::new(kernel)]).unwrap();
+        let note_for = |kernel: Kernel| unconverged_tracks(&plan, &[Stratum::new(kernel)], LEAST_BUDGET).unwrap();
         // Rough tracking allows too few steps for these leptons, as the usual one does in far stronger bunches.
         assert!(
             note_for(plan.kernel.with_accuracy(Accuracy::Rough))

@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Error, Progress, Result, Stage, Watcher};
 
@@ -19,6 +20,8 @@ pub(crate) struct Executor {
     /// Tasks that may be under way beyond one for each thread, so that a fast core need not wait for a slow one.
     pub slack: u64,
     pub watcher: Option<Watcher>,
+    /// The work that is left, if there is a limit.
+    pub budget: Option<Arc<AtomicI64>>,
 }
 
 /// What happens to each task. An event's number depends on all earlier tasks, and its text on that
@@ -71,11 +74,28 @@ impl<F: Fn()> Drop for Alarm<F> {
 
 impl Executor {
     pub fn new(threads: usize, watcher: Option<Watcher>) -> Self {
-        Self { threads, slack: 8, watcher }
+        Self { threads, slack: 8, watcher, budget: None }
+    }
+
+    /// For a side computation that is given up after so much work.
+    pub fn with_budget(&self, work: u64) -> Self {
+        Self { budget: Some(Arc::new(AtomicI64::new(work as i64))), ..self.clone() }
+    }
+
+    /// Whether the budget runs out depends only on the sum of all the work, and so not on the threads.
+    pub fn spend(&self, work: u64) -> Result<()> {
+        match self.budget.as_ref().map(|left| left.fetch_sub(work as i64, Ordering::Relaxed) - work as i64) {
+            Some(..0) => Err(Error::Input("this would take too long".into())),
+            _ => Ok(()),
+        }
     }
 
     pub fn report(&self, stage: Stage, done: u64, total: u64) -> Result<()> {
-        match self.watcher.as_ref().map(|watcher| watcher(&Progress { stage, done, total })) {
+        self.tell(&Progress { stage, done, total, so_far: None })
+    }
+
+    pub fn tell(&self, progress: &Progress) -> Result<()> {
+        match self.watcher.as_ref().map(|watcher| watcher(progress)) {
             Some(ControlFlow::Break(())) => Err(Error::Interrupted),
             _ => Ok(()),
         }

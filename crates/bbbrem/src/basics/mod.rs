@@ -14,7 +14,7 @@ pub(crate) mod sums;
 pub use error::{Error, Result};
 pub(crate) use executor::{Executor, Steps};
 pub(crate) use progress::Watcher;
-pub use progress::{Progress, Stage};
+pub use progress::{Estimate, Progress, Stage};
 pub(crate) use spelling::{did_you_mean, meant_or_listed};
 
 /// The version of this release.

@@ -27,4 +27,15 @@ pub struct Progress {
     pub done: u64,
     /// Their number at the end of the stage: exact for events, an estimate otherwise.
     pub total: u64,
+    #[doc(hidden)]
+    pub so_far: Option<Estimate>,
+}
+
+/// What is measured, as far as it is known.
+#[derive(Clone, Copy, Debug)]
+#[expect(missing_docs, reason = "it is hidden, and the names say what each is")]
+pub struct Estimate {
+    pub value: f64,
+    pub error: f64,
+    pub unit: &'static str,
 }

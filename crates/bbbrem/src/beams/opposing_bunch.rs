@@ -7,12 +7,15 @@ use super::soft_steps::Flight;
 use super::{Crossing, Momentum, NominalBeams};
 use crate::basics::constants::{ALPHA, HBAR_C};
 use crate::process::Transverse;
-use crate::simd::{Isa, MAX_LANES, Real, Scalar, Simd, gather, lanes, scalar, spill, vectorized, vectorized_narrow};
+use crate::simd::{Isa, MAX_LANES, Real, Scalar, Simd, gather, lanes, scalar, spill, vectorized};
 
 /// A particle is soft beyond this square of its phase in the bunch. At FCC-ee Z it then keeps under 2 % of its energy.
 const SOFT_PHASE2: f64 = 11.0;
 /// The stiff steps are right for a soft particle if they give its kick to this share.
 const TOLERANCE: f64 = 0.02;
+
+/// They are never right for a soft particle that would need more of them than this.
+const HOPELESS: f64 = 300.0;
 
 /// A particle in the lab at the vertex's time. Before its inbound leg, it is as it would be without the field.
 #[derive(Clone, Copy)]
@@ -148,28 +151,32 @@ impl OpposingBunch {
     }
 
     /// Takes each particle along one leg. Its position is then where its new straight line is at the vertex's lag.
-    pub fn track(&self, simd: Simd, leg: Leg, tracks: &mut [Track]) {
-        let (mut stiff, soft) = vectorized_narrow!(simd, |isa| self.sort_out(isa, leg, tracks));
+    ///
+    /// Returns how often the field was needed, which is the same for every instruction set.
+    pub fn track(&self, simd: Simd, leg: Leg, tracks: &mut [Track]) -> u64 {
+        let (stiff, soft) = vectorized!(simd, |isa| self.sort_out(isa, leg, tracks));
         let mut soft_tracks: Vec<Track> = soft.iter().map(|&row| tracks[row]).collect();
-        self.track_soft(simd, leg, &mut soft_tracks);
+        let work =
+            self.track_soft(simd, leg, &mut soft_tracks) + stiff.iter().map(|own| u64::from(own.steps)).sum::<u64>();
 
-        // Particles share their lanes with those that take about as many steps. That changes no bit of any.
-        stiff.sort_unstable_by_key(|entry| entry.steps);
-        vectorized!(simd, |isa| self.track_stiff(isa, leg, &stiff, tracks));
+        // Particles share their lanes with those that take the same way through the bunch. That changes no bit of any.
+        let sorted = by_class(&stiff);
+        vectorized!(simd, |isa| self.track_stiff(isa, leg, &sorted, tracks));
         for (row, soft_track) in soft.into_iter().zip(soft_tracks) {
             // A seed's events may change only where they are wrong, so the stiff steps stand wherever they are right.
+            // A track that has skipped them has not turned.
             if !tracks[row].agrees_with(&soft_track) {
                 tracks[row] = soft_track;
             }
         }
+        work
     }
 
-    /// The `entries` are in the order of their steps.
     #[inline(always)]
     fn track_stiff<I: Isa>(&self, isa: I, leg: Leg, entries: &[StiffEntry], tracks: &mut [Track]) {
         for group in entries.chunks(lanes(isa)) {
             let [position, momentum] = load_tracks(isa, group, |entry| &tracks[entry.row as usize]);
-            let most_steps = group[group.len() - 1].steps as usize;
+            let most_steps = group.iter().map(|entry| entry.steps).max().unwrap_or(0).into();
             let deflected = self.field.take_stiff_steps(&self.path(position, momentum), leg, most_steps);
             let ends = self.ends(position, momentum, deflected);
             for (lane, entry) in group.iter().enumerate() {
@@ -186,29 +193,34 @@ impl OpposingBunch {
         for (place, group) in tracks.chunks(lanes(isa)).enumerate() {
             let [position, momentum] = load_tracks(isa, group, |track| track);
             let path = self.path(position, momentum);
-            let counts = spill(self.field.count_stiff_steps(&path, leg));
+            let [counts, needs] = self.field.count_stiff_steps(&path, leg);
+            let [counts, needs] = [spill(counts), spill(needs)];
             let phases2 = spill(self.field.phase2(&path));
             for lane in 0..group.len() {
                 let row = place * lanes(isa) + lane;
-                stiff.push(StiffEntry { steps: counts[lane] as u32, row: row as u32 });
-                if phases2[lane] > SOFT_PHASE2 {
+                let is_soft = phases2[lane] > SOFT_PHASE2;
+                if is_soft {
                     soft.push(row);
+                }
+                if !is_soft || needs[lane] < HOPELESS {
+                    stiff.push(StiffEntry::new(counts[lane], needs[lane], row));
                 }
             }
         }
         (stiff, soft)
     }
 
-    fn track_soft(&self, simd: Simd, leg: Leg, tracks: &mut [Track]) {
+    fn track_soft(&self, simd: Simd, leg: Leg, tracks: &mut [Track]) -> u64 {
         // A flight starts and ends only once, so that needs no lanes.
         let in_one_lane = |vector: [f64; 4]| vector.map(|part| Real::splat(Scalar, part));
         let path = |track: &Track| self.path(in_one_lane(track.position), in_one_lane(track.momentum));
         let mut flights: Vec<Flight> = tracks.iter().map(|track| self.field.launch(&path(track), leg)).collect();
         self.field.fly(simd, &mut flights);
-        for (track, flight) in tracks.iter_mut().zip(flights) {
-            let deflected = self.field.land(&path(track), &flight);
+        for (track, flight) in tracks.iter_mut().zip(&flights) {
+            let deflected = self.field.land(&path(track), flight);
             *track = self.ends(in_one_lane(track.position), in_one_lane(track.momentum), deflected).track(0);
         }
+        flights.iter().map(Flight::work).sum()
     }
 
     /// The particles in the lab, after a leg.
@@ -229,9 +241,36 @@ impl OpposingBunch {
 }
 
 /// A particle that waits for the stiff steps.
+#[derive(Clone, Copy, Default)]
 struct StiffEntry {
-    steps: u32,
     row: u32,
+    steps: u16,
+    /// Those of one class take as many steps, and leave the bunch's core at the same one. The field is far cheaper beyond it.
+    class: u8,
+}
+
+impl StiffEntry {
+    /// It takes `steps`, and would `need` a number that is not rounded or limited.
+    #[inline(always)]
+    fn new(steps: f64, need: f64, row: usize) -> Self {
+        // Classes are half a step wide at first, and then ever wider.
+        let class = if need < 64.0 { 2.0 * need } else { 96.0 + 4.0 * need.sqrt() };
+        Self { row: row as u32, steps: steps as u16, class: class as u8 }
+    }
+}
+
+/// A counting sort.
+fn by_class(entries: &[StiffEntry]) -> Vec<StiffEntry> {
+    let mut places = [0; 1 << u8::BITS];
+    entries.iter().for_each(|entry| places[usize::from(entry.class)] += 1);
+    places.iter_mut().fold(0, |before, place| before + std::mem::replace(place, before));
+    let mut sorted = vec![StiffEntry::default(); entries.len()];
+    for &entry in entries {
+        let place = &mut places[usize::from(entry.class)];
+        sorted[*place] = entry;
+        *place += 1;
+    }
+    sorted
 }
 
 /// The parts of a [`Track`], each for all the lanes.

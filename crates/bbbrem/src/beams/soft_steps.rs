@@ -27,9 +27,16 @@ pub(super) struct Flight {
     state: [f64; 7],
     /// The lag at which it ends.
     end: f64,
+    /// Those in which it has taken part.
+    stints: u64,
 }
 
 impl Flight {
+    /// A step needs the field twice, and its length costs as much again.
+    pub fn work(&self) -> u64 {
+        4 * STEPS_IN_A_STINT as u64 * self.stints
+    }
+
     fn has_ended(&self) -> bool {
         Path::from_lanes(self.state.map(|part| Real::splat(Scalar, part))).lag.value() >= self.end
     }
@@ -89,7 +96,7 @@ impl BunchField {
             Leg::Inbound => (self.drifted(path, edge - path.lag), path.lag),
             Leg::Outbound => (*path, edge),
         };
-        Flight { state: start.lanes().map(Real::value), end: end.value() }
+        Flight { state: start.lanes().map(Real::value), end: end.value(), stints: 0 }
     }
 
     /// What the flight has done to the path from which it was launched.
@@ -113,6 +120,7 @@ impl BunchField {
             if flying.is_empty() {
                 break;
             }
+            flying.iter_mut().for_each(|flight| flight.stints += 1);
             vectorized_narrow!(simd, |isa| {
                 for group in flying.chunks_mut(lanes(isa)) {
                     self.fly_a_stint(isa, group);
@@ -217,7 +225,8 @@ mod tests {
         };
         // The slope at the mid-plane, from within the bunch's height to twenty times that.
         for slope in [1e-4, 1e-3, 6e-3] {
-            let mut flights = [Flight { state: [0.0, 0.0, 0.0, 0.0, 0.0, slope, 10.0], end: 0.05 + 70.0 * slope }];
+            let mut flights =
+                [Flight { state: [0.0, 0.0, 0.0, 0.0, 0.0, slope, 10.0], end: 0.05 + 70.0 * slope, stints: 0 }];
             bunch.fly(Simd::fastest(), &mut flights);
             let last = Path::from_lanes(flights[0].state.map(lane));
             let work = |part: u32| {

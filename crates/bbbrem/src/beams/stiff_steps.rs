@@ -26,6 +26,8 @@ struct Steps<I: Isa> {
     start: Real<I>,
     width: Real<I>,
     count: Real<I>,
+    /// The count before it is limited and rounded.
+    need: Real<I>,
 }
 
 /// exp(asinh(x)).
@@ -36,9 +38,11 @@ fn grown<I: Isa>(x: Real<I>) -> Real<I> {
 }
 
 impl BunchField {
+    /// And how many it would need.
     #[inline(always)]
-    pub(super) fn count_stiff_steps<I: Isa>(&self, path: &Path<I>, leg: Leg) -> Real<I> {
-        self.steps(path, leg.sign()).count
+    pub(super) fn count_stiff_steps<I: Isa>(&self, path: &Path<I>, leg: Leg) -> [Real<I>; 2] {
+        let Steps { count, need, .. } = self.steps(path, leg.sign());
+        [count, need]
     }
 
     /// No lane has more than `most_steps`.
@@ -74,14 +78,15 @@ impl BunchField {
         // It needs more steps if it stays within the bunch for all of that one's length, as it does head on.
         let softness = phase2 * scale2.mul_add(8.0 / (self.length * self.length), 4.0);
         let per_e_fold = STEPS_PER_E_FOLD * softness.mul_add(phase2.sqrt().mul_add(2.0, 1.0), 1.0).sqrt();
-        let count = (range * per_e_fold).max(FEWEST_STEPS).min(MOST_STEPS) * self.fineness();
-        Steps { middle, scale, start, width: range / count, count: count.rounded() }
+        let need = range * per_e_fold;
+        let count = need.max(FEWEST_STEPS).min(MOST_STEPS) * self.fineness();
+        Steps { middle, scale, start, width: range / count, count: count.rounded(), need }
     }
 
     /// Unless the bunch `GROWS` by the hourglass effect, all that follows from its sizes is computed only once.
     #[inline(always)]
     fn integrate<I: Isa, const GROWS: bool>(&self, path: &Path<I>, leg: Leg, most_steps: usize) -> Deflected<I> {
-        let Steps { middle, scale, start, width, count } = self.steps(path, leg.sign());
+        let Steps { middle, scale, start, width, count, .. } = self.steps(path, leg.sign());
         let zero = Real::splat(start.isa(), 0.0);
         let mut shift = Transverse { x: zero, y: zero };
         let mut turn = Transverse { x: zero, y: zero };

@@ -10,9 +10,9 @@ use crate::simd::{BLOCK, Column, Philox, Purpose, scalar};
 
 /// An event is hard if max(τ, 2Δ1) is above this, in GeV².
 pub(crate) const HARD_SCALE2: f64 = 0.03 * 0.03;
-/// Candidates: those of a task, of the first look, and of the last.
-const TASK: u64 = 1 << 11;
-const FIRST: u64 = 1 << 13;
+/// Candidates: those of a task, the fewest if the budget allows, and the most.
+const TASK: u64 = 1 << 9;
+const ENOUGH: u64 = 1 << 13;
 const MOST: u64 = 1 << 22;
 
 /// A mean over the cross section, and the size from which it is worth a note.
@@ -26,6 +26,11 @@ pub(crate) struct Effect {
 impl Effect {
     pub fn matters(self) -> bool {
         self.mean.abs() > self.threshold
+    }
+
+    /// Whether its size is known to better than a third.
+    pub fn is_sized(self) -> bool {
+        3.0 * self.error < self.mean.abs()
     }
 
     /// Clearly on one side of the threshold, and if above it, known well enough to be quoted.
@@ -171,19 +176,28 @@ fn measure(kernel: &Kernel, has_interference: bool, work: &mut Workspace, task: 
 pub(crate) fn missing_diagrams(
     strata: &[Stratum],
     has_interference: bool,
+    budget: u64,
     executor: &Executor,
 ) -> Result<MissingDiagrams> {
     let mut moments = Moments::default();
     let mut done = 0;
-    while done < MOST && !moments.are_enough() {
-        let more = done.max(FIRST);
+    let mut spent = 0;
+    // The next look takes as much work as all before it. The first has to find some events, whatever that takes.
+    while done < MOST
+        && (2 * spent <= budget || moments.hard.weights == 0.0)
+        && !(done >= ENOUGH && moments.are_enough())
+    {
+        let more = done.max(TASK);
         for Stratum { kernel, .. } in strata {
             let kernel = &kernel.in_its_measure();
             executor.map_in_order(
                 more / TASK,
                 || kernel.workspace(),
-                |state, task| measure(kernel, has_interference, state, done / TASK + task),
-                |_, part| moments.add(&part),
+                |state, task| (measure(kernel, has_interference, state, done / TASK + task), state.take_tracking()),
+                |_, (part, tracking)| {
+                    moments.add(&part);
+                    spent += kernel.work_of(TASK) + tracking;
+                },
                 |task| executor.report(Stage::SetUp, done + task * TASK, 0),
             )?;
         }

@@ -9,9 +9,13 @@ use crate::simd::{Philox, Purpose};
 
 /// A change of a few per cent is known well enough with this error, as a share of the result.
 const FINE: f64 = 0.005;
+/// A change that has not shown is an open question if it may be this many times the least one.
+const OPEN: f64 = 2.5;
 /// Candidates: those of a task, and of the first look.
 const TASK: u64 = 1 << 8;
-const FIRST: u64 = 1 << 13;
+const FIRST: u64 = 1 << 10;
+/// With fewer, a change that has not shown may still be there. Only the end of the budget stops the look so early.
+const ENOUGH: u64 = 1 << 13;
 
 /// How closely to look.
 #[derive(Clone, Copy)]
@@ -20,6 +24,7 @@ pub(super) struct Care {
     pub least_change: f64,
     pub least_share: f64,
     pub most_candidates: u64,
+    pub budget: u64,
 }
 
 /// Of the total or of a bin, in mb, or for a power in mb GeV.
@@ -46,6 +51,11 @@ impl Change {
         self.error > 0.15 * self.with * (times as f64).sqrt() || self.with == 0.0
     }
 
+    /// Whether it may be well worth a note, though that has not been shown.
+    pub(super) fn is_open(self) -> bool {
+        !self.matters() && self.size() + 2.0 * self.error > OPEN * self.least_change * self.without
+    }
+
     /// Clearly too small, or else known well enough to be quoted.
     fn is_settled(self) -> bool {
         self.size() + 3.0 * self.error < self.least_change * self.without
@@ -57,6 +67,8 @@ impl Change {
 /// The changes that matter.
 pub(crate) struct Changes {
     pub total: Option<Change>,
+    /// Whether the budget has ended before that of the total could be sized.
+    pub is_open: bool,
     /// The largest in each histogram or map.
     pub bins: Vec<Option<Change>>,
 }
@@ -88,13 +100,14 @@ impl Sums {
     }
 }
 
-/// Σw of each kernel, for one task.
+/// Σw of each kernel for one task, and the work of that.
 fn measure(
     kernels: &[Kernel; 2],
     work: &mut [Workspace; 2],
     binnings: &[Binning],
     task: u64,
-) -> BTreeMap<Place, [f64; 2]> {
+) -> (BTreeMap<Place, [f64; 2]>, u64) {
+    let mut spent = 0;
     let mut sums = BTreeMap::<Place, [f64; 2]>::new();
     for (which, (kernel, work)) in kernels.iter().zip(work).enumerate() {
         work.batch.events.len = 0;
@@ -104,6 +117,7 @@ fn measure(
             Selection::weighted(1.0),
             work,
         );
+        spent += kernel.work_of(TASK) + work.take_tracking();
         sums.entry(None).or_default()[which] = work.batch.events.weights().iter().sum();
         for (histogram, binning) in binnings.iter().enumerate() {
             let entries = binning.entries(kernel.layout().simd, &work.batch.events);
@@ -112,7 +126,7 @@ fn measure(
             }
         }
     }
-    sums
+    (sums, spent)
 }
 
 /// The changes of the total, and of each bin that counts.
@@ -124,16 +138,22 @@ fn paired(
 ) -> Result<(Change, Vec<(usize, Change)>)> {
     let mut sums = BTreeMap::<Place, Sums>::new();
     let mut done = 0;
+    let mut spent = 0;
+    let mut more = FIRST;
     loop {
-        let more = done.max(FIRST);
         executor.map_in_order(
             more / TASK,
             || kernels.each_ref().map(Kernel::workspace),
             |work, task| measure(kernels, work, binnings, done / TASK + task),
-            |_, part| part.into_iter().for_each(|(place, own)| sums.entry(place).or_default().add(own)),
+            |_, (part, work)| {
+                part.into_iter().for_each(|(place, own)| sums.entry(place).or_default().add(own));
+                spent += work;
+            },
             |task| executor.report(Stage::SetUp, done + task * TASK, 0),
         )?;
         done += more;
+        let affordable = care.budget.saturating_sub(spent) / (spent / done);
+        more = done.min(affordable / TASK * TASK);
         let change = |sums: &Sums| sums.change(done, care.least_change);
         let total = change(&sums[&None]);
         let counts =
@@ -145,8 +165,9 @@ fn paired(
             own().all(Change::is_settled) || own().any(|bin| bin.matters() && bin.is_settled())
         };
         let is_hopeless =
-            done >= 8 * FIRST && binnings.is_empty() && total.is_out_of_reach(care.most_candidates / done);
-        if done >= care.most_candidates || is_hopeless || total.is_settled() && (0..binnings.len()).all(is_settled) {
+            done >= 8 * ENOUGH && binnings.is_empty() && total.is_out_of_reach(care.most_candidates / done);
+        let is_known = done >= ENOUGH && total.is_settled() && (0..binnings.len()).all(is_settled);
+        if is_known || is_hopeless || more < FIRST || done >= care.most_candidates {
             return Ok((total, bins));
         }
     }

@@ -108,7 +108,16 @@ impl Axis {
     }
 
     pub fn cell(&self, value: f64) -> usize {
-        if value.is_nan() { self.edges.len() } else { self.edges.partition_point(|&edge| edge <= value) }
+        if value.is_nan() {
+            return self.edges.len();
+        }
+        // Linear bins need no search, but for rounding.
+        let [lo, hi] = [self.edges[0], self.edges[self.bins()]];
+        let guess = ((value - lo) * (self.bins() as f64 / (hi - lo))) as u32 as usize;
+        match self.edges.get(guess..=guess.saturating_add(1)) {
+            Some(&[below, above]) if below <= value && value < above => guess + 1,
+            _ => self.edges.partition_point(|&edge| edge <= value),
+        }
     }
 
     /// The lower and the upper edge of some neighbouring cells together.

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use super::sums::{Account, REPLICAS, Tally};
 use super::validation::{Doubt, Doubts, ValidationSample};
 use crate::basics::quantity::show;
-use crate::basics::{Error, Executor, Result, Stage};
+use crate::basics::{Error, Estimate, Executor, Progress, Result, Stage};
 use crate::events::{Binning, Contents};
 use crate::kernel::{Kernel, Selection, Workspace};
 use crate::sampling::sobol::SobolAxis;
@@ -24,6 +24,9 @@ const REPLICA_STRIDE: u64 = 1 << 44;
 const MOST_POINTS: f64 = 2e13;
 /// With this many points the error is known well enough to refuse a run.
 const POINTS_TO_JUDGE: u64 = 1 << 26;
+/// Small bins need more points than the total. Each replica gets so many, unless fewer take this much work.
+const FOR_BINS: u64 = 1 << 17;
+const WORK_FOR_BINS: u64 = 100_000_000;
 /// While errors are in doubt, the points double beyond what the precision needs: so often, and up to so many.
 const EXTRA_DOUBLINGS: u32 = 3;
 const MOST_FOR_DOUBTS: u64 = 1 << 25;
@@ -34,6 +37,7 @@ pub(crate) struct Integral {
     pub measured: CrossSection,
     pub bins: Contents,
     pub points: u64,
+    pub work: u64,
     pub doubts: Doubts,
 }
 
@@ -63,6 +67,10 @@ pub(super) struct Integrator<'a> {
     replicas: Vec<Vec<SobolAxis>>,
     /// In each replica, before any thinning.
     points: u64,
+    /// By stratum: the points that each replica has had, and how many times fewer than `points` it gets.
+    drawn: Vec<u64>,
+    thinnings: Vec<u64>,
+    pub work: u64,
     /// That of the cross section, and then that of any power.
     accounts: Vec<Account>,
     pub spectrum: Option<WeightSpectrum>,
@@ -79,6 +87,9 @@ impl<'a> Integrator<'a> {
             philox,
             replicas: (0..REPLICAS as u64).map(replica).collect(),
             points: 0,
+            drawn: vec![0; strata.len()],
+            thinnings: strata.iter().map(|stratum| stratum.thinning).collect(),
+            work: 0,
             accounts: (0..=usize::from(strata[0].kernel.energy().is_some())).map(|_| Account::new(binnings)).collect(),
             spectrum: None,
         }
@@ -101,8 +112,8 @@ impl<'a> Integrator<'a> {
     /// The largest share of its cross section that one of these strata has probably missed, because its opening has.
     fn missed_by_openings(&self, is_chosen: impl Fn(&Stratum) -> bool) -> f64 {
         let points = self.measured_account().total.effective_points() as u64;
-        let chosen = self.strata.iter().filter(|stratum| is_chosen(stratum));
-        chosen.map(|stratum| stratum.beside.unseen(points / stratum.thinning)).fold(0.0, f64::max)
+        let chosen = self.strata.iter().zip(&self.thinnings).filter(|(stratum, _)| is_chosen(stratum));
+        chosen.map(|(stratum, thinning)| stratum.beside.unseen(points / thinning)).fold(0.0, f64::max)
     }
 
     /// A stratum that is thinned has only rare bins, so what its opening misses is no share of the total.
@@ -135,7 +146,7 @@ impl<'a> Integrator<'a> {
 
     /// An error is in doubt if few points carry the sum, or if a validation sample has found more than it where no point went.
     fn doubts_of(&self, account: &Account, validations: &[Cow<ValidationSample>], precision: f64) -> Doubts {
-        let points = self.strata.iter().map(|stratum| self.total_points() / stratum.thinning);
+        let points = self.drawn.iter().map(|drawn| drawn * REPLICAS as u64);
         let with_points = || validations.iter().zip(points.clone());
         let (value, error) = account.total.mean_and_error(self.points);
         let unseen: f64 = with_points().map(|(validation, points)| validation.unseen(points)).sum();
@@ -161,17 +172,17 @@ impl<'a> Integrator<'a> {
         Doubts { total, cells: (0..self.binnings.len()).map(cells).collect() }
     }
 
-    /// For each account, and the weights if they are kept.
+    /// For each account, the weights if they are kept, and the work.
     fn tally(
         &self,
-        stratum: &Stratum,
+        stratum: usize,
         work: &mut Workspace,
         (task, size): (u64, u64),
         keep_weights: bool,
-    ) -> (Vec<Tally>, Vec<f64>) {
-        let kernel = &stratum.kernel;
+    ) -> (Vec<Tally>, Vec<f64>, u64) {
+        let kernel = &self.strata[stratum].kernel;
         let replica = task as usize % REPLICAS;
-        let first = self.points / stratum.thinning + task / REPLICAS as u64 * size;
+        let first = self.drawn[stratum] + task / REPLICAS as u64 * size;
         let needs_events = !kernel.weighs_without_events() || !self.binnings.is_empty();
         let mut tallies = vec![Tally::new(self.binnings); 1 + usize::from(kernel.energy().is_some())];
         let mut kept = Vec::new();
@@ -182,7 +193,7 @@ impl<'a> Integrator<'a> {
             kernel.sample_at(replica as u64 * REPLICA_STRIDE + first, fill, &self.philox, work);
             let weights = if needs_events {
                 work.batch.events.len = 0;
-                kernel.deliver(&self.philox, Selection::weighted(stratum.thinning as f64), work);
+                kernel.deliver(&self.philox, Selection::weighted(self.thinnings[stratum] as f64), work);
                 let events = &work.batch.events;
                 let cells = Vec::from_iter(self.binnings.iter().map(|binning| binning.cells(simd, events)));
                 tallies[0].add(events.weights(), &cells);
@@ -199,43 +210,92 @@ impl<'a> Integrator<'a> {
                 kept.extend_from_slice(weights);
             }
         }
-        (tallies, kept)
+        (tallies, kept, kernel.work_of(size) + work.take_tracking())
+    }
+
+    /// Brings each replica of one stratum up to `points`. `report` hears of those that are new.
+    fn extend(&mut self, stratum: usize, points: u64, report: impl Fn(u64) -> Result<()>) -> Result<()> {
+        let mut accounts = std::mem::take(&mut self.accounts);
+        let mut spectrum = self.spectrum.take();
+        let keep_weights = spectrum.is_some();
+        let more = points - self.drawn[stratum];
+        let size = more.clamp(1, TASK);
+        let mut work = 0;
+        self.executor.map_in_order(
+            more / size * REPLICAS as u64,
+            || self.strata[stratum].kernel.workspace(),
+            |state, task| self.tally(stratum, state, (task, size), keep_weights),
+            |task, (tallies, weights, own_work)| {
+                let replica = task as usize % REPLICAS;
+                accounts.iter_mut().zip(tallies).for_each(|(account, tally)| account.add(replica, tally));
+                spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&weights));
+                work += own_work;
+            },
+            |task| report(task * size),
+        )?;
+        self.drawn[stratum] = points;
+        self.accounts = accounts;
+        self.spectrum = spectrum;
+        self.work += work;
+        self.executor.spend(work)
     }
 
     /// Brings each replica up to `points`, a power of two: only those sets of Sobol points are balanced.
     pub fn extend_to(&mut self, points: u64, stage: Stage, expected_total: u64) -> Result<()> {
-        let mut accounts = std::mem::take(&mut self.accounts);
-        let mut spectrum = self.spectrum.take();
-        let keep_weights = spectrum.is_some();
-        let mut done = self.total_points();
-        let expected_total = expected_total.max(points * REPLICAS as u64);
-        for stratum in self.strata {
-            let more = (points - self.points) / stratum.thinning;
-            let size = more.min(TASK);
-            let tasks = more / size * REPLICAS as u64;
-            self.executor.map_in_order(
-                tasks,
-                || stratum.kernel.workspace(),
-                |state, task| self.tally(stratum, state, (task, size), keep_weights),
-                |task, (tallies, weights)| {
-                    let replica = task as usize % REPLICAS;
-                    accounts.iter_mut().zip(tallies).for_each(|(account, tally)| account.add(replica, tally));
-                    spectrum.iter_mut().for_each(|spectrum| spectrum.fill(&weights));
-                },
-                |task| self.executor.report(stage, (done + task * size).min(points * REPLICAS as u64), expected_total),
-            )?;
-            done += tasks * size;
+        let CrossSection { value_mb: value, error_mb: error } = self.estimate();
+        let so_far = (self.points > 0 && value > 0.0).then_some(Estimate { value, error, unit: "mb" });
+        let (executor, before, after) = (self.executor, self.total_points(), points * REPLICAS as u64);
+        for stratum in 0..self.strata.len() {
+            // The first has the bulk of the points.
+            let done = |new: u64| if stratum == 0 { before + new } else { after };
+            let report =
+                |new| executor.tell(&Progress { stage, done: done(new), total: expected_total.max(after), so_far });
+            self.extend(stratum, points / self.thinnings[stratum], report)?;
         }
         self.points = points;
-        self.accounts = accounts;
-        self.spectrum = spectrum;
         Ok(())
+    }
+
+    /// Before any other point: doubles those of a stratum of rare bins, while any of its bins has too few. Says how often.
+    fn fill_rare_bins(&mut self, points: u64) -> Result<u32> {
+        let (executor, rare) = (self.executor, self.strata.len() - 1);
+        let Some(bins) = self.strata[rare].kernel.cuts().bins.as_ref().filter(|bins| bins.inside) else { return Ok(0) };
+        loop {
+            let report = |new| executor.report(Stage::SetUp, new, 0);
+            self.extend(rare, points / self.thinnings[rare], report)?;
+            let has_thin_bins = |(binning, marks): &(Binning, Vec<bool>)| {
+                let histogram = self.binnings.iter().position(|own| own == binning).unwrap_or(0);
+                let cells = self.accounts.iter().flat_map(|account| account.cells[histogram].iter().zip(marks));
+                cells.into_iter().any(|(sums, &is_rare)| is_rare && sums.rests_on_fewer_than(LEAST_ENTRIES))
+            };
+            if self.thinnings[rare] == 1 || !bins.marked.iter().any(has_thin_bins) {
+                return Ok((self.strata[rare].thinning / self.thinnings[rare]).ilog2());
+            }
+            self.thinnings[rare] /= 2;
+            self.accounts.iter_mut().for_each(Account::halve);
+        }
     }
 
     /// The error for an integration that has found no event at all.
     pub fn nothing_found(&self) -> Error {
         let points = self.total_points();
         Error::Input(format!("none of {points} points gives an event; loosen `kappa`, the `cutoff` or the cuts"))
+    }
+}
+
+/// Those of each replica in the first round.
+fn first_points(strata: &[Stratum], binnings: &[Binning], precision: f64) -> u64 {
+    let is_multichannel = strata.iter().all(|stratum| stratum.kernel.multichannel().is_some());
+    let tracks = strata.iter().any(|stratum| stratum.kernel.tracks());
+    // Channels and tracks cost more, so a coarse run starts with fewer. It takes what counting would need: to stop at the
+    // first small error would favour errors that are too small by chance.
+    let for_counting = ((1.0 / (precision * precision * REPLICAS as f64)) as u64).min(TASK).next_power_of_two();
+    match binnings {
+        [] if tracks => for_counting.max(1 << 9),
+        [] if is_multichannel => for_counting.max(1 << 11),
+        [] => TASK,
+        _ if is_multichannel && tracks => 1 << 10,
+        _ => FOR_BINS,
     }
 }
 
@@ -249,24 +309,17 @@ pub(crate) fn integrate(
     precision: f64,
 ) -> Result<Integral> {
     let mut integrator = Integrator::new(strata, executor, Philox::new(seed, Purpose::Integration), binnings);
-    // Small bins need more points than the total. Multichannel points cost more, so a coarse run starts with fewer. It takes
-    // what counting would need: to stop at the first small error would favour errors that are too small by chance.
-    let for_counting = (1.0 / (precision * precision * REPLICAS as f64)) as u64;
-    let is_multichannel = strata.iter().all(|stratum| stratum.kernel.multichannel().is_some());
-    let mut points = match binnings {
-        [] if is_multichannel => for_counting.clamp(1 << 11, TASK).next_power_of_two(),
-        [] => TASK,
-        _ => 1 << 17,
-    };
+    let mut points = first_points(strata, binnings, precision);
     let mut expected_total = 0;
-    let mut extra_doublings = 0;
+    let mut extra_doublings = integrator.fill_rare_bins(points)?;
     let doubts = loop {
         integrator.extend_to(points, Stage::Integration, expected_total)?;
         let total = integrator.total_points();
         let CrossSection { value_mb, error_mb } = integrator.estimate();
-        if value_mb > 0.0 && error_mb <= precision * value_mb {
+        let has_had_enough = binnings.is_empty() || points >= FOR_BINS || integrator.work >= WORK_FOR_BINS;
+        if value_mb > 0.0 && error_mb <= precision * value_mb && has_had_enough {
             let doubts = integrator.doubts(precision);
-            if !doubts.call_for_more_points() || extra_doublings == EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
+            if !doubts.call_for_more_points() || extra_doublings >= EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
                 break doubts;
             }
             extra_doublings += 1;
@@ -296,6 +349,7 @@ pub(crate) fn integrate(
         measured: integrator.whole(integrator.measured_account()),
         bins: Contents { mb: contents(0), mb_gev: contents(1) },
         points: integrator.total_points(),
+        work: integrator.work,
         doubts,
     })
 }

@@ -91,6 +91,14 @@ impl Account {
         }
     }
 
+    /// As if each point had had half its weight.
+    pub fn halve(&mut self) {
+        for sums in self.cells.iter_mut().flatten().chain([&mut self.total]) {
+            sums.by_replica.iter_mut().for_each(|sum| *sum *= 0.5);
+            sums.squares *= 0.25;
+        }
+    }
+
     /// By histogram, if this share of each bin may be missing.
     pub fn contents(&self, points: u64, missed: f64) -> Vec<Cells> {
         self.cells.iter().map(|cells| cells.iter().map(|sums| sums.with_miss(points, missed)).collect()).collect()

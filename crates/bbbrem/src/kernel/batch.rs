@@ -1,5 +1,7 @@
 //! Where a thread gathers its events.
 
+use std::ops::Range;
+
 use super::arrivals::Arrivals;
 use crate::events::{EventColumns, Layout, column};
 use crate::simd::{BLOCK, Column, Isa, MAX_LANES, Real, steps, vectorized};
@@ -11,6 +13,8 @@ pub(crate) struct Batch {
     /// By beam. They are empty unless the field of the opposing bunch is tracked.
     pub(super) arrivals: [Arrivals; 2],
     pub(super) sieve: Box<Sieve>,
+    /// How often its tracks have needed that field.
+    pub(super) tracking: u64,
 }
 
 /// For the rows that one block has added.
@@ -29,6 +33,7 @@ impl Batch {
             indices: Vec::new(),
             arrivals: Default::default(),
             sieve: Box::default(),
+            tracking: 0,
         }
     }
 
@@ -36,6 +41,15 @@ impl Batch {
     pub(super) fn reserve(&mut self) {
         self.events.reserve(BLOCK);
         self.indices.resize(self.events.columns[column::WEIGHT].len(), 0.0);
+    }
+
+    /// Moves these rows to just after the last event, and says where that is.
+    pub(super) fn move_up(&mut self, rows: Range<usize>) -> Range<usize> {
+        let first = self.events.len;
+        let others = self.arrivals.iter_mut().flat_map(Arrivals::columns_mut).chain([&mut self.indices]);
+        let columns = self.events.columns.iter_mut().chain(others).filter(|column| !column.is_empty());
+        columns.for_each(|column| column.copy_within(rows.clone(), first));
+        first..first + rows.len()
     }
 
     /// Of the `len` rows after the last event, adds those that the sieve has kept.

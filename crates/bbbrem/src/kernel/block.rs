@@ -61,6 +61,8 @@ pub(crate) struct Block {
     // Filled by `aim`.
     /// Each candidate's lepton at the vertex, if the sampler has tracked those through the opposing bunch.
     pub radiating: Vec<Track>,
+    /// How often those tracks have needed the field.
+    pub tracking: u64,
 
     // Filled by `weigh`.
     /// In mb.

@@ -91,7 +91,7 @@ impl Deflection {
                 )
             };
             let mut tracks: Vec<Track> = rows.iter().map(track).collect();
-            self.field.opposing[side].track(self.simd, Leg::Inbound, &mut tracks);
+            block.tracking += self.field.opposing[side].track(self.simd, Leg::Inbound, &mut tracks);
             for (row, track) in rows.into_iter().zip(tracks) {
                 // A beam's own frame is that of the bunch which the other beam feels.
                 let [x, y] = self.field.opposing[1 - side].across(track.momentum);
@@ -130,7 +130,7 @@ impl Deflection {
     }
 
     /// Gives these momenta of some rows the field. Whatever follows the rows may be overwritten. Expects their starting points.
-    pub fn bend(&self, bent: Bent, Batch { events, arrivals, .. }: &mut Batch, rows: Range<usize>) {
+    pub fn bend(&self, bent: Bent, Batch { events, arrivals, tracking, .. }: &mut Batch, rows: Range<usize>) {
         debug_assert!(rows.is_empty() || arrivals.iter().all(|own| own.turn[0].len() >= rows.end));
         let columns = &mut events.columns;
         for (side, (arrivals, bunch)) in arrivals.iter_mut().zip(&self.field.opposing).enumerate() {
@@ -143,7 +143,7 @@ impl Deflection {
                 rows.clone().filter(|&row| is_needed(row) && arrivals.turn[0][row].is_nan()).collect();
             let mut tracks: Vec<Track> =
                 waiting.iter().map(|&row| arrivals.track(columns, column::INCOMING[side], row)).collect();
-            bunch.track(self.simd, Leg::Inbound, &mut tracks);
+            *tracking += bunch.track(self.simd, Leg::Inbound, &mut tracks);
             waiting.into_iter().zip(&tracks).for_each(|(row, track)| arrivals.set(row, track));
 
             let firsts = [(bent.incoming[side], column::INCOMING[side]), (bent.outgoing[side], column::OUTGOING[side])];
@@ -157,7 +157,7 @@ impl Deflection {
             if bent.outgoing[side] {
                 let first = column::OUTGOING[side];
                 let mut tracks: Vec<Track> = rows.clone().map(|row| arrivals.track(columns, first, row)).collect();
-                bunch.track(self.simd, Leg::Outbound, &mut tracks);
+                *tracking += bunch.track(self.simd, Leg::Outbound, &mut tracks);
                 for (part, column) in columns[first..][..4].iter_mut().enumerate() {
                     column[rows.clone()].iter_mut().zip(&tracks).for_each(|(own, track)| *own = track.momentum[part]);
                 }

@@ -122,6 +122,16 @@ impl Model {
         }
     }
 
+    /// Whether the field changes any of these columns.
+    pub fn bends(&self, columns: ColumnSet) -> bool {
+        self.deflection.is_some() && !Bent::among(columns, &self.layout).is_empty()
+    }
+
+    /// Gives these columns the field, for rows that have their starting points.
+    pub fn bend(&self, columns: ColumnSet, batch: &mut Batch, rows: Range<usize>) {
+        self.deflection.iter().for_each(|own| own.bend(Bent::among(columns, &self.layout), batch, rows.clone()));
+    }
+
     /// Gives the other columns the field, for the events from the row `first` on.
     pub fn finish_bending(&self, done: impl FnOnce() -> ColumnSet, batch: &mut Batch, first: usize) {
         if let Some(deflection) = self.deflection.as_ref().filter(|deflection| !deflection.bent.is_empty()) {

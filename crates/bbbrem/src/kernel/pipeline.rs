@@ -21,6 +21,9 @@ use crate::scattering::AnyScattering;
 use crate::settings::Radiator;
 use crate::simd::{BLOCK, Column, Philox};
 
+/// Rows that wait for their tracks and cuts.
+const MOST_WAITING: usize = 8 * BLOCK;
+
 /// The density from which candidates are drawn.
 #[derive(Clone)]
 pub(crate) enum Proposal {
@@ -53,6 +56,11 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// The work of its tracks since the last call. See [`Kernel::work_of`].
+    pub fn take_tracking(&mut self) -> u64 {
+        std::mem::take(&mut self.block.tracking) + std::mem::take(&mut self.batch.tracking)
+    }
+
     /// The scale t_c of the atom that the candidate at this place in the latest block has met.
     pub fn screening(&self, place: usize) -> f64 {
         self.block.pairs.collision.spectators.screening[place]
@@ -157,6 +165,19 @@ impl Kernel {
             (None, Radiator::Both) => Choice::Radiator,
             (None, _) => Choice::Nothing,
         }
+    }
+
+    /// That of so many candidates, without their tracks.
+    ///
+    /// *Work* stands for time in every choice, since the clock would give other events on another computer. Its unit is one
+    /// value of the opposing bunch's field, which takes about 8 ns.
+    pub fn work_of(&self, candidates: u64) -> u64 {
+        let each = match (self.multichannel(), self.opening()) {
+            (None, _) => 12,
+            (Some(_), None) => 40,
+            (Some(_), Some(_)) => 120,
+        };
+        each * candidates
     }
 
     /// How many axes of the cube it reads.
@@ -279,13 +300,17 @@ impl Kernel {
 
     /// Adds the events among these candidates of a random stream to the batch. They are whole blocks.
     pub fn add_events(&self, candidates: Range<u64>, philox: &Philox, selection: Selection, work: &mut Workspace) {
-        let first_row = work.batch.events.len;
+        let mut first_row = work.batch.events.len;
         for first in candidates.step_by(BLOCK) {
             work.block.start_at(first);
             self.draw_and_sample(philox, work);
             self.select(philox, selection, work);
+            if work.batch.events.len >= first_row + MOST_WAITING && self.cuts_late(selection) {
+                self.finish(selection, &mut work.batch, first_row);
+                first_row = work.batch.events.len;
+            }
         }
-        self.finish(&mut work.batch, first_row);
+        self.finish(selection, &mut work.batch, first_row);
     }
 
     /// The same for up to a block of given pairs, each with its place in the random stream.
@@ -333,11 +358,26 @@ impl Kernel {
     pub fn deliver(&self, philox: &Philox, selection: Selection, work: &mut Workspace) {
         let first_row = work.batch.events.len;
         self.select(philox, selection, work);
-        self.finish(&mut work.batch, first_row);
+        self.finish(selection, &mut work.batch, first_row);
+    }
+
+    /// Whether the cuts wait for [`Self::finish`]. No weight depends on a track, so unweighting can spare most of those, and the
+    /// rest of several blocks fill the lanes. An opening has tracked them all already.
+    fn cuts_late(&self, selection: Selection) -> bool {
+        let may_wait = selection.bound > 0.0 && self.multichannel().is_some() && self.opening.is_none();
+        may_wait && self.model.bends(self.cuts.columns_read())
     }
 
     /// What only the events that are kept need, from the row `first` on.
-    fn finish(&self, batch: &mut Batch, first: usize) {
+    fn finish(&self, selection: Selection, batch: &mut Batch, first: usize) {
+        if self.cuts_late(selection) {
+            let end = std::mem::replace(&mut batch.events.len, first);
+            self.model.bend(self.cuts.columns_read(), batch, first..end);
+            for start in (first..end).step_by(BLOCK) {
+                let rows = batch.move_up(start..end.min(start + BLOCK));
+                self.cuts.apply(batch, rows);
+            }
+        }
         self.model.finish_bending(|| self.cuts.columns_read(), batch, first);
         if let Some(energy) = self.energy().filter(|_| self.weighs_energy) {
             let weights = energy.times_weights(&batch.events);
@@ -349,7 +389,8 @@ impl Kernel {
         let Self { model, cuts, opening, .. } = self;
         if let Some(multichannel) = self.multichannel() {
             let channels = channels.get_or_insert_default();
-            channels.sift(model, opening.as_ref(), cuts, block, batch);
+            let none = Cuts::default();
+            channels.sift(model, opening.as_ref(), if self.cuts_late(selection) { &none } else { cuts }, block, batch);
             return channels.weigh(model, multichannel, selection, block, batch);
         }
         // Cuts only remove events, so unweighting may come first, and spares them the work.
@@ -412,7 +453,7 @@ impl Kernel {
         let channels = channels.get_or_insert_default();
         batch.events.len = 0;
         channels.sift(&self.model, self.opening.as_ref(), &self.cuts, block, batch);
-        self.finish(batch, 0);
+        self.finish(Selection::weighted(1.0), batch, 0);
         let moved = if self.opening.is_some() { &channels.moved } else { &channels.sites };
         Sifted { drawn: &channels.sites, moved, passed: &channels.passed, batch }
     }

@@ -137,6 +137,25 @@ fn a_run_that_leaves_the_field_out_is_told_its_size() {
 }
 
 #[test]
+fn a_note_that_has_no_time_to_size_the_field_says_so() {
+    let found = summary(&preset("fcc-ee-z").cut("62mrad<electron_angle<88mrad"), 2e-2);
+    assert!(note(&found, "beam_beam").unwrap().contains("to size that would take longer"));
+}
+
+/// Unweighted events are cut after the tracks of several blocks, and weighted ones block by block.
+#[test]
+fn unweighted_events_under_a_cut_on_tracks_agree_with_weighted_ones() {
+    let settings = with_field("fcc-ee-z", "").cut("electron_angle>700urad and electron_energy>5GeV");
+    let mean_energy = |settings: &Settings| {
+        let found = events(settings, 30_000);
+        assert!(found.iter().all(|event| event.electron.e > 5.0));
+        found.iter().map(|event| event.weight * event.electron.e).sum::<f64>()
+            / found.iter().map(|event| event.weight).sum::<f64>()
+    };
+    assert_close(mean_energy(&settings), mean_energy(&settings.clone().weighted(true)), 0.02);
+}
+
+#[test]
 fn a_field_that_pinches_has_its_note() {
     let ilc = "energy=125 sigma_x=516nm sigma_y=7.7nm bunch_length=0.3mm beta_x=13mm beta_y=0.41mm bunch_population=2e10 \
                hourglass=true";

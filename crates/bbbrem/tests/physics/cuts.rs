@@ -171,3 +171,13 @@ fn cuts_that_nothing_passes_are_named_with_a_limit() {
         assert!(cut.contains(culprit) && upper_limit_mb > 0.0 && upper_limit_mb < 1e-3, "{cut}: {upper_limit_mb}");
     }
 }
+
+#[test]
+fn a_coarse_cross_section_is_counted_and_a_fine_one_adapts() {
+    let slit = preset("fcc-ee-z").cut("abs(photon_x(100m))<0.5mm");
+    let (coarse, fine) = (sigma(&slit, 1e-2), sigma(&slit, 1e-3));
+    assert_eq!(coarse, sigma(&slit.clone().adapt(false), 1e-2));
+    assert!((coarse.value_mb - fine.value_mb).abs() < 3.5 * coarse.error_mb, "{coarse}, {fine}");
+    let points = |settings: &Settings| summary(settings, 1e-3).integration.points;
+    assert!(10 * points(&slit) < points(&slit.adapt(false)));
+}

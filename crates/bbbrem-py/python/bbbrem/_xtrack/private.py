@@ -35,6 +35,22 @@ def elements_by_name(line: Any) -> Any:
     return line._element_dict
 
 
+def options_of(line: Any) -> dict[str, Any]:
+    """Such as its models of radiation, and the defaults of its twiss."""
+    return dict(line._extra_config)
+
+
+def memory_of(element: Any) -> bytes | None:
+    """All that xtrack's kernel reads of it, but for the element that it stands for. None if it is tracked with more."""
+    parent = getattr(element, "parent_name", None)
+    own = getattr(element, "_xobject", None)
+    if own is None:
+        return str(parent).encode() if type(element).__name__ == "Replica" else None
+    if getattr(element, "iscollective", False) or own._has_refs and parent is None:
+        return None
+    return bytes(own._buffer.to_bytearray(own._offset, own._size)) + str(parent).encode()
+
+
 def has_thick_slices(element: Any) -> bool:
     return getattr(parent_of(element), "_thick_slice_class", None) is not None
 

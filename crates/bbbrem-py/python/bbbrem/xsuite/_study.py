@@ -29,6 +29,7 @@ from .._xtrack.particles import (
     coordinates_of,
     on_line,
 )
+from .._xtrack.ring import lock_of, ring_of
 from .._xtrack.wall import Wall
 from . import _checks, _strata, _tracking
 from ._findings import lost_near_kappa, notes_of, on_gas
@@ -111,7 +112,8 @@ class Study:
     """The losses of one beam in an Xsuite line, by radiation in collisions, or by scattering on the gas.
 
     It works on a copy of the line as it is now, with that line's apertures, radiation and context. Xcoll's
-    collimators stop particles whether or not their scattering is on in that line.
+    collimators stop particles whether or not their scattering is on in that line. Further studies of the same line
+    share that copy and its optics, unless the line has changed.
 
     Args:
         line: An `xtrack.Line` of a ring, with a reference particle of the beam.
@@ -180,10 +182,8 @@ class Study:
         self._luminosity = checked_luminosity(settings, luminosity)
         check_reference(line, self._beam, has_energy=True)
         self._places, self._sources = ([0], ["gas"]) if self._gas else _points(line, at)
-        self._ring = lines.trackable_copy(line)
-        optics = optics_of(self._ring, CHECK_THE_RING)
-        if optics.instability:
-            raise ValueError(f"`line` is unstable: {optics.instability}")
+        ring = ring_of(line)
+        self._ring, optics = ring.line, ring.optics
         self._orbits = [optics.orbit_at(place) for place in self._places]
         self._synchrotron_period = optics.synchrotron_period()
         if self._gas:
@@ -191,10 +191,9 @@ class Study:
         points = {} if self._gas else dict(zip(self._sources, self._places, strict=True))
         betas = _core.emittances_and_betas(request(given["machine"]))[radiator == "positron"][1]
         self._machine_notes = _checks.on_the_machine(self._ring, optics, given["machine"], betas, points)
-        xcoll.switch_on(lines.elements_of(self._ring))
         self._names = np.array(lines.unique_names(self._ring))
         self._settings |= {"beam": self._beam.name, "at": self._sources}
-        self._settings["line"] = {"length": float(line.get_length()), "fingerprint": lines.fingerprint(self._ring)}
+        self._settings["line"] = {"length": float(line.get_length()), "fingerprint": ring.fingerprint}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -225,7 +224,8 @@ class Study:
                 # Probes and further pilot runs are not in the total.
                 bar.update(min(done, total - bar.n))
 
-            points = [self._run_at(point, count, turns, advance) for point in range(len(self._places))]
+            with lock_of(self._ring):
+                points = [self._run_at(point, count, turns, advance) for point in range(len(self._places))]
         # Cross sections are means over the points, and rates are sums.
         record = joined(points, [1 / len(points)] * len(points), [1.0] * len(points))
         record["runs"] = [{"seed": self.seed, "run": self._runs, "particles": count}]

@@ -1,11 +1,12 @@
 //! A generator, its set-up, and its cross sections.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::Instant;
 
 use crate::adapt;
 use crate::api::{elastic_notes, notes};
-use crate::basics::{Result, limits};
+use crate::basics::{Estimate, Executor, Progress, Result, Watcher, limits};
 use crate::events::{Binning, Contents};
 use crate::integrate::{Doubts, Integral, Normalisation, Stratum, integrate};
 use crate::kernel::Kernel;
@@ -24,7 +25,7 @@ pub struct Generator {
     pub(super) sampler: Option<Stratum>,
     /// For `integrate`, where histograms or separated beams need other samplers than events do.
     for_integrals: Option<Vec<Stratum>>,
-    /// The notes that follow from the settings alone, whatever the seed.
+    /// Those of its events that follow from the settings alone, whatever the seed.
     pub(super) fixed_notes: Option<Vec<Note>>,
     pub(super) normalisation: Option<Normalisation>,
     /// For the summaries of events: the integral of any power.
@@ -121,7 +122,11 @@ impl Generator {
         }
         let executor = &plan.choices.executor;
         let bare = plan.without_bunches();
+        let may_count =
+            plan.adaptation == Adaptation::Multichannel && plan.kernel.has_cuts() && plan.binnings.is_empty();
+        let counting = if may_count { adapt::for_counting(&plan.measuring, precision, executor)? } else { None };
         let strata = match &bare {
+            _ if counting.is_some() => counting.as_slice(),
             Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![adapt::under_cuts(kernel, executor)?]))?,
             None if plan.adapt && !plan.binnings.is_empty() => {
                 let strata = set_up(&mut self.for_integrals, || {
@@ -135,15 +140,15 @@ impl Generator {
             },
         };
         let strata = &adapt::checked_to(precision, strata, executor)?;
-        let mut integral = integrate(strata, executor, plan.choices.seed, &plan.binnings, precision)?;
-        if let Some((_, overlap)) = bare {
-            for total in [&mut integral.cross_section, &mut integral.measured] {
-                *total = CrossSection { value_mb: overlap * total.value_mb, error_mb: overlap * total.error_mb };
-            }
+        let overlap = bare.as_ref().map_or(1.0, |bare| bare.1);
+        let mut integral =
+            integrate(strata, &in_its_unit(plan, overlap), plan.choices.seed, &plan.binnings, precision)?;
+        for total in [&mut integral.cross_section, &mut integral.measured] {
+            *total = CrossSection { value_mb: overlap * total.value_mb, error_mb: overlap * total.error_mb };
         }
-        let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata))?;
+        let fixed_notes = notes::of_settings(plan, strata, integral.work)?;
         let more = [notes::unreliable_error(plan, &integral.doubts), notes::suspect_machine(plan)];
-        self.notes = fixed_notes.iter().cloned().chain(more.into_iter().flatten()).collect();
+        self.notes = fixed_notes.into_iter().chain(more.into_iter().flatten()).collect();
         Ok(integral)
     }
 
@@ -158,6 +163,22 @@ impl Generator {
         self.unreported_seconds = 0.0;
         summary.holding(&self.plan.binnings, bins)
     }
+}
+
+/// The plan's executor, whose watcher hears of an integral in the run's measure, and times a `factor`.
+fn in_its_unit(plan: &Plan, factor: f64) -> Executor {
+    let Plan { choices, .. } = plan;
+    let measure = choices.record.measure;
+    let factor = factor * choices.record.scale(measure.unit()).unwrap_or(f64::NAN);
+    let scaled = move |own: Estimate| Estimate {
+        value: factor * own.value,
+        error: factor * own.error,
+        unit: measure.words()[1],
+    };
+    let watcher = choices.executor.watcher.clone().map(|watcher| -> Watcher {
+        Arc::new(move |progress| watcher(&Progress { so_far: progress.so_far.map(scaled), ..*progress }))
+    });
+    Executor { watcher, ..choices.executor.clone() }
 }
 
 /// What is in `place`, which is made the first time.
@@ -201,6 +222,7 @@ fn no_integral(plan: &Plan) -> Integral {
         measured: nothing,
         bins: Contents { mb, mb_gev },
         points: 0,
+        work: 0,
         doubts: Doubts::default(),
     }
 }

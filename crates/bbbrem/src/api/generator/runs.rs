@@ -212,10 +212,11 @@ impl Generator {
         if plan.measuring.energy().is_some() && self.power.is_none() {
             let strata = &[adapted(plan, &plan.measuring)?];
             let precision = known.cross_section.relative_error().max(POWER_PRECISION);
-            set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata))?;
+            set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata, known.work))?;
             self.power = Some(integrate(strata, &plan.choices.executor, 0, &[], precision)?);
         }
-        let fixed_notes = set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler)))?;
+        let fixed_notes =
+            set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler), known.work))?;
         let doubt = self.power.as_ref().and_then(|power| power.doubts.total).or(known.doubt);
         let more = [
             doubt.map(|doubt| notes::unreliable_set_up(plan, doubt)),
