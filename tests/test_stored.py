@@ -42,15 +42,36 @@ def test_machines_and_summaries_keep_every_key(machine, job):
     assert holds(summary("merge", STORED / f"summary-v1{job}.json"), stored)
 
 
+@pytest.mark.parametrize(("job", "measure"), [("elastic", "rate"), ("power", "photon-power")])
+def test_measures_and_processes_keep_every_key(job, measure):
+    stored = json.loads((STORED / f"summary-v1-{job}.json").read_text())
+    assert stored["settings"]["measure"] == measure
+    stored["seeds"] = [stored["settings"].pop("seed")]
+    del stored["run"], stored["version"]
+    assert holds(summary("merge", STORED / f"summary-v1-{job}.json"), stored)
+
+
+def test_a_power_is_drawn_with_its_label():
+    run("plot -o power.svg", STORED / "summary-v1-power.json")
+    drawn = pathlib.Path("power.svg").read_text()
+    assert "in the monitor" in drawn and "W/GeV" in drawn
+
+
 def test_a_map_can_be_drawn():
     run("plot -o map.svg", STORED / "summary-v1-maps.json")
     assert "photon y′" in pathlib.Path("map.svg").read_text()
 
 
-def test_crossings_keep_their_layouts():
-    names = [f"events-v1-crossings.{kind}" for kind in ("csv", "parquet", "hepmc3")]
-    line = "generate --crossings 10 --seed 1 --kappa 0.98 --impact-parameter -o " + " -o ".join(names)
-    run(line, "--machine", STORED / "machine-v1-ion.toml")
+@pytest.mark.parametrize(
+    ("job", "machine", "flags"),
+    [
+        ("crossings", "ion", "--crossings 10 --kappa 0.98 --impact-parameter"),
+        ("elastic", "vacuum", "-n 5 --target gas --process elastic"),
+    ],
+)
+def test_events_keep_their_layouts(job, machine, flags):
+    names = [f"events-v1-{job}.{kind}" for kind in ("csv", "parquet", "hepmc3")]
+    run(f"generate {flags} --seed 1 -o {' -o '.join(names)} --machine", STORED / f"machine-v1-{machine}.toml")
     table = pandas.read_parquet(STORED / names[1])
     assert len(table) > 2 and pandas.read_parquet(names[1]).equals(table)
     for name in names[::2]:
@@ -84,11 +105,23 @@ def test_a_root_file_keeps_its_layout():
         assert holds(json.loads(str(today["bbbrem"]))["settings"], json.loads(str(stored["bbbrem"]))["settings"])
 
 
-def test_a_study_opens():
-    stored = json.loads((STORED / "study-v1.json").read_text())
-    result = bbbrem.xsuite.load(STORED / "study-v1.json")
+@pytest.mark.parametrize("name", ["study-v1.json", "study-v1-gas.json", "study-v1-elastic.json"])
+def test_a_study_opens(name):
+    stored = json.loads((STORED / name).read_text())
+    result = bbbrem.xsuite.load(STORED / name)
     assert result.lifetime_s == close_to(stored["lifetime_s"], rel=1e-12)
     assert result.to_pandas()["rate_per_s"].sum() == close_to(stored["loss_rate_per_s"])
+
+
+def test_a_study_on_gas_from_before_elastic_scattering_stays_radiative():
+    old, new = (bbbrem.xsuite.load(STORED / f"study-v1-{job}.json") for job in ("gas", "elastic"))
+    assert "x" in new.losses and "x" not in old.losses
+    with pytest.raises(ValueError, match="process"):
+        bbbrem.xsuite.merge([old, new])
+    # It had made that run. The release that wrote it found 3585 ± 7 min in the next.
+    study = pickle.loads(gzip.decompress((STORED / "study-gas-0.3.pickle.gz").read_bytes()))
+    with pytest.warns(bbbrem.ResultWarning, match="elastic_scattering"):
+        assert bbbrem.xsuite.merge([old, study.run(2000, 5)]).lifetime_s == close_to(3585 * 60, 0.02)
 
 
 def unpickled(name):
@@ -117,6 +150,13 @@ def test_pickled_engines_and_results_open_whole():
     assert sigma.histograms["t"].values_mb[1] == close_to(again.histograms["t"].values_mb[1], 1e-4)
     assert stored["lifetime"].electron.lifetime_s == bbbrem.lifetime("lep1", precision=1e-2, seed=1).electron.lifetime_s
     assert repr(stored["study_result"]) == repr(bbbrem.xsuite.load(STORED / "study-v1.json"))
+
+
+def test_a_pickled_power_and_a_passage_open_whole():
+    stored = unpickled("objects-0.4.pickle")
+    assert stored["generator"].cross_section(1e-2).power_w == close_to(stored["power"].power_w, 1e-3)
+    assert stored["power"].histograms["photon_energy"].values_w.sum() == close_to(stored["power"].power_w, 1e-3)
+    assert len(stored["passage"].at("b")["x"]) + len(stored["passage"].losses["x"]) == 20
 
 
 def test_a_pickled_study_goes_on():

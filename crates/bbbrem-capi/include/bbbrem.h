@@ -144,7 +144,10 @@ enum BbbremStatus bbbrem_cross_section(struct BbbremGenerator *generator,
 /**
  * The same for the setting "measure": the cross section in mb, the rate in 1/s, or the power in W.
  */
-BbbremStatus bbbrem_measure(BbbremGenerator *generator, double precision, double *value, double *error);
+enum BbbremStatus bbbrem_measure(struct BbbremGenerator *generator,
+                                 double precision,
+                                 double *value,
+                                 double *error);
 
 /**
  * The next `count` events: those that the command gives for the same seed. A count of 1 is cheap too.

@@ -87,9 +87,9 @@ impl Learner for Defence<'_> {
         let verdict = population.judge(pilot, &sample, &channels)?;
 
         let (worst, wanted) = worst_points(&verdict);
-        // Histograms need no bound on the weights.
-        let most_validations =
-            if population.objective.has_targeted_bins() { ROUGH_VALIDATIONS } else { MOST_VALIDATIONS };
+        // Histograms need no bound on the weights, so they spare some tracks.
+        let is_rough = population.objective.has_targeted_bins() && population.kernel.tracks();
+        let most_validations = if is_rough { ROUGH_VALIDATIONS } else { MOST_VALIDATIONS };
         self.is_done = round > 0 && is_sound(&verdict) || round + 1 >= most_validations || worst.is_empty();
         let picked = (!self.is_done).then(|| pilot.pick(population.kernel, &sample, &worst)).transpose()?;
         let validation = ValidationSample {

@@ -14,9 +14,6 @@ const SOFT_PHASE2: f64 = 11.0;
 /// The stiff steps are right for a soft particle if they give its kick to this share.
 const TOLERANCE: f64 = 0.02;
 
-/// They are never right for a soft particle that would need more of them than this.
-const HOPELESS: f64 = 300.0;
-
 /// A particle in the lab at the vertex's time. Before its inbound leg, it is as it would be without the field.
 #[derive(Clone, Copy)]
 pub(crate) struct Track {
@@ -164,7 +161,6 @@ impl OpposingBunch {
         vectorized!(simd, |isa| self.track_stiff(isa, leg, &sorted, tracks));
         for (row, soft_track) in soft.into_iter().zip(soft_tracks) {
             // A seed's events may change only where they are wrong, so the stiff steps stand wherever they are right.
-            // A track that has skipped them has not turned.
             if !tracks[row].agrees_with(&soft_track) {
                 tracks[row] = soft_track;
             }
@@ -198,12 +194,9 @@ impl OpposingBunch {
             let phases2 = spill(self.field.phase2(&path));
             for lane in 0..group.len() {
                 let row = place * lanes(isa) + lane;
-                let is_soft = phases2[lane] > SOFT_PHASE2;
-                if is_soft {
+                stiff.push(StiffEntry::new(counts[lane], needs[lane], row));
+                if phases2[lane] > SOFT_PHASE2 {
                     soft.push(row);
-                }
-                if !is_soft || needs[lane] < HOPELESS {
-                    stiff.push(StiffEntry::new(counts[lane], needs[lane], row));
                 }
             }
         }

@@ -148,8 +148,8 @@ fn unweighted_events_under_a_cut_on_tracks_agree_with_weighted_ones() {
     let settings = with_field("fcc-ee-z", "").cut("electron_angle>700urad and electron_energy>5GeV");
     let mean_energy = |settings: &Settings| {
         let found = events(settings, 30_000);
-        assert!(found.iter().all(|event| event.electron.e > 5.0));
-        found.iter().map(|event| event.weight * event.electron.e).sum::<f64>()
+        assert!(found.iter().all(|event| event.electron[3] > 5.0));
+        found.iter().map(|event| event.weight * event.electron[3]).sum::<f64>()
             / found.iter().map(|event| event.weight).sum::<f64>()
     };
     assert_close(mean_energy(&settings), mean_energy(&settings.clone().weighted(true)), 0.02);

@@ -73,11 +73,11 @@ fn the_events_of_a_seed_are_pinned() {
         ["c8ca8cfbcd42b170", "aef110d2db7b783a", "e948460db3919938", "c56bd94bb9c91e21", "8f59bcd7c01f4133"]
     );
     // These follow the adaptation, and may change with it.
-    assert_eq!(with_cuts, ["36bedbbe07875077", "ff1d9a0eda9b9b24"]);
+    assert_eq!(with_cuts, ["6fa95f24cef9f71c", "e4ce1c29a2f8b16e"]);
     assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
     assert_eq!(
         field_and_gas().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000)))),
-        ["197e25744e55e909", "94fb70057c1fa0a1", "d60278c241eb1a19", "", ""]
+        ["a65b60e413e7ba7f", "94fb70057c1fa0a1", "1f637ab8ff92aaae", "0333b796cf9ddf02", "b7015b58d1393dfb"]
     );
 }
 
