@@ -135,7 +135,8 @@ def test_histograms_are_charted_and_plotted():
     ).stdout
     labels = ["dσ/d(photon_energy) [mb/GeV]", "dσ/d(photon_angle) [mb/rad]"]
     assert all(label in text for label in labels) and "█" in text and text.count("\n") < 50
-    assert {*labels, "photon_angle [rad]"} <= set(xml.parse("a.svg").getroot().itertext())
+    in_words = {label.replace("_", " ") for label in labels}
+    assert {*in_words, "photon angle [rad]"} <= set(xml.parse("a.svg").getroot().itertext())
 
 
 @pytest.mark.parametrize("spec", ["photon_energy:5:100:200", "t:1:-1e-30:0", "photon_energy:3:1e-100:1e100:log"])

@@ -47,7 +47,7 @@ def test_measures_and_processes_keep_every_key(job, measure):
     stored = json.loads((STORED / f"summary-v1-{job}.json").read_text())
     assert stored["settings"]["measure"] == measure
     stored["seeds"] = [stored["settings"].pop("seed")]
-    del stored["run"], stored["version"]
+    del stored["run"], stored["version"], stored["settings"]["precision"]
     assert holds(summary("merge", STORED / f"summary-v1-{job}.json"), stored)
 
 

@@ -153,7 +153,7 @@ def test_a_scan_finds_the_optics_once_until_the_line_changes(monkeypatch):
     assert len(calls) == count > 0 and brighter.lifetime_s == close_to(first.lifetime_s / 2, 1e-9)
     line["jaws"].min_x = -0.01
     assert quiet(line).acceptance == close_to(0.02, 0.03) and len(calls) == 2 * count
-    line.config.XTRACK_GLOBAL_XY_LIMIT = 0.5
+    line.twiss_default["nemitt_x"] = 1e-6
     quiet(line)
     assert len(calls) == 3 * count
 

@@ -31,7 +31,8 @@ def landings(wall: Wall, ends: Columns, starts: NDArray[np.intp], make: Maker) -
     The others are tracked backwards. Where neither finds the wall, a particle stays where xtrack has stopped it.
     """
     across, momentum = ends["x"] + 1j * ends["y"], ends["px"] + 1j * ends["py"]
-    crossing = Crossing(ends["s"] % wall.length, across, momentum, 1 + ends["last_delta"])
+    with np.errstate(invalid="ignore"):
+        crossing = Crossing(ends["s"] % wall.length, across, momentum, 1 + ends["last_delta"])
     index = ends["index"].copy()
     is_beyond = ends["state"] == BEYOND_THE_GLOBAL_LIMIT
     lasts = ends["place"] + is_beyond

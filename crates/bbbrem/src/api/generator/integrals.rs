@@ -121,12 +121,12 @@ impl Generator {
             return Ok(no_integral(plan));
         }
         let executor = &plan.choices.executor;
+        if let Some((plain, integral)) = counted(plan, precision)? {
+            self.notes = notes_of(plan, &[plain], &integral)?;
+            return Ok(integral);
+        }
         let bare = plan.without_bunches();
-        let may_count =
-            plan.adaptation == Adaptation::Multichannel && plan.kernel.has_cuts() && plan.binnings.is_empty();
-        let counting = if may_count { adapt::for_counting(&plan.measuring, precision, executor)? } else { None };
         let strata = match &bare {
-            _ if counting.is_some() => counting.as_slice(),
             Some((kernel, _)) => set_up(&mut self.for_integrals, || Ok(vec![adapt::under_cuts(kernel, executor)?]))?,
             None if plan.adapt && !plan.binnings.is_empty() => {
                 let strata = set_up(&mut self.for_integrals, || {
@@ -146,9 +146,7 @@ impl Generator {
         for total in [&mut integral.cross_section, &mut integral.measured] {
             *total = CrossSection { value_mb: overlap * total.value_mb, error_mb: overlap * total.error_mb };
         }
-        let fixed_notes = notes::of_settings(plan, strata, integral.work)?;
-        let more = [notes::unreliable_error(plan, &integral.doubts), notes::suspect_machine(plan)];
-        self.notes = fixed_notes.into_iter().chain(more.into_iter().flatten()).collect();
+        self.notes = notes_of(plan, strata, &integral)?;
         Ok(integral)
     }
 
@@ -163,6 +161,21 @@ impl Generator {
         self.unreported_seconds = 0.0;
         summary.holding(&self.plan.binnings, bins)
     }
+}
+
+/// By the plain sampler, if that is less work than to adapt to the cuts, and leaves no doubt.
+fn counted(plan: &Plan, precision: f64) -> Result<Option<(Stratum, Integral)>> {
+    if plan.adaptation != Adaptation::Multichannel || !plan.kernel.has_cuts() || !plan.binnings.is_empty() {
+        return Ok(None);
+    }
+    let Some(plain) = adapt::for_counting(&plan.measuring, precision, &plan.choices.executor)? else { return Ok(None) };
+    let integral = integrate(std::slice::from_ref(&plain), &in_its_unit(plan, 1.0), plan.choices.seed, &[], precision)?;
+    Ok(integral.doubts.total.is_none().then_some((plain, integral)))
+}
+
+fn notes_of(plan: &Plan, strata: &[Stratum], integral: &Integral) -> Result<Vec<Note>> {
+    let more = [notes::unreliable_error(plan, &integral.doubts), notes::suspect_machine(plan)];
+    Ok(notes::of_settings(plan, strata, integral.work)?.into_iter().chain(more.into_iter().flatten()).collect())
 }
 
 /// The plan's executor, whose watcher hears of an integral in the run's measure, and times a `factor`.
