@@ -30,6 +30,8 @@ const WORK_FOR_BINS: u64 = 100_000_000;
 /// While errors are in doubt, the points double beyond what the precision needs: so often, and up to so many.
 const EXTRA_DOUBLINGS: u32 = 3;
 const MOST_FOR_DOUBTS: u64 = 1 << 25;
+/// With tracks, no more work goes into that than so many plain points would take.
+const MOST_WORK_FOR_DOUBTS: u64 = 400_000_000;
 
 pub(crate) struct Integral {
     pub cross_section: CrossSection,
@@ -319,7 +321,9 @@ pub(crate) fn integrate(
         let has_had_enough = binnings.is_empty() || points >= FOR_BINS || integrator.work >= WORK_FOR_BINS;
         if value_mb > 0.0 && error_mb <= precision * value_mb && has_had_enough {
             let doubts = integrator.doubts(precision);
-            if !doubts.call_for_more_points() || extra_doublings >= EXTRA_DOUBLINGS || total >= MOST_FOR_DOUBTS {
+            let is_dear =
+                total >= MOST_FOR_DOUBTS || strata[0].kernel.tracks() && integrator.work >= MOST_WORK_FOR_DOUBTS;
+            if !doubts.call_for_more_points() || extra_doublings >= EXTRA_DOUBLINGS || is_dear {
                 break doubts;
             }
             extra_doublings += 1;
