@@ -90,7 +90,7 @@ impl State {
             return;
         }
         let mut word = match (stage, so_far) {
-            (Stage::Events, _) => format!("{done} of {total} events, and {to_go}"),
+            (Stage::Events, _) if done < total => format!("{done} of {total} events, and {to_go}"),
             (Stage::Integration, Some(so_far)) => {
                 format!("{} so far, and {to_go}; --precision {} would have ended it", shown(so_far), reached(so_far))
             }

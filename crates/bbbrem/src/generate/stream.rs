@@ -14,6 +14,8 @@ use crate::summary::Sample;
 pub(super) const BATCH: f64 = 2048.0;
 /// Under tight cuts a batch ends here, so that the run stays responsive.
 pub(super) const MOST_CANDIDATES: f64 = (1 << 20) as f64;
+/// The same if their particles are tracked, which can take a thousand times as long.
+const MOST_TRACKED_CANDIDATES: f64 = (1 << 16) as f64;
 /// Candidates are numbered in doubles.
 pub(super) const LAST_CANDIDATE: f64 = (1u64 << 51) as f64;
 
@@ -65,7 +67,8 @@ impl<'a> Stream<'a> {
             );
             return Err(Error::setting("events", problem));
         }
-        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, MOST_CANDIDATES);
+        let most = if kernel.has_cuts() && kernel.tracks() { MOST_TRACKED_CANDIDATES } else { MOST_CANDIDATES };
+        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, most);
         let candidates_per_batch = (per_batch as u64).next_multiple_of(BLOCK as u64);
         let expected_batches = (candidates as u64).div_ceil(candidates_per_batch);
         Ok(Self { kernel, bins, normalisation, request, selection, candidates_per_batch, expected_batches })
