@@ -138,7 +138,15 @@ fn unconverged_tracks(plan: &Plan, strata: &[Stratum], budget: u64) -> Result<Op
              that are turned round"
         )
     };
-    Ok(effects(plan, changes).map(|effects| Note::new(Code::UnconvergedTracks, message(effects))))
+    let open = changes.is_open.then(|| {
+        format!(
+            "{} rests on soft leptons, whose tracks through the field of the opposing bunch are slow to check. This run \
+             is too short to rule out that finer steps would change it by a tenth; a cross section to a finer `precision` \
+             checks them further",
+            name_of_total(plan)
+        )
+    });
+    Ok(effects(plan, changes).map(message).or(open).map(|message| Note::new(Code::UnconvergedTracks, message)))
 }
 
 /// For a `share` of σ at a hard scale, whose photons have at least the share `softest` of the beam energy.
@@ -357,5 +365,17 @@ mod tests {
                 .contains("lower a bin of electron_yp")
         );
         assert_eq!(note_for(plan.kernel.clone()), None);
+    }
+
+    #[test]
+    fn a_cut_on_soft_tracks_that_the_budget_cannot_check_says_so() {
+        let machine = Machine::preset("fcc-ee-z").unwrap().with(&["beam_beam=true"]).unwrap();
+        let note_for = |kappa: f64, cut: &str| {
+            let plan = Plan::new(&Settings::new().machine(machine.clone()).kappa(kappa).cut(cut)).unwrap();
+            unconverged_tracks(&plan, &[Stratum::new(plan.kernel.clone())], LEAST_BUDGET).unwrap()
+        };
+        assert!(note_for(0.999, "0<electron_yp<20urad").unwrap().message.contains("too short to rule out"));
+        assert_eq!(note_for(0.999, "electron_angle>1mrad"), None);
+        assert_eq!(note_for(0.01, "0<electron_yp<0.1urad"), None);
     }
 }

@@ -11,6 +11,8 @@ use crate::kernel::Kernel;
 
 const FOR_THE_FIELD: Care = Care { least_change: 0.02, least_share: 0.01, most_candidates: 1 << 20, budget: 0 };
 const FOR_THE_STEPS: Care = Care { least_change: 0.01, least_share: 0.0, most_candidates: 1 << 16, budget: 0 };
+/// Soft tracks count as unchecked if the noise of their comparison could hide a change by this share.
+const UNCHECKED: f64 = 0.1;
 
 /// `adapted` is the `plain` kernel after any adaptation.
 pub(crate) fn missing_field(
@@ -48,6 +50,9 @@ pub(crate) fn halved_steps(
         let kernel = kernel.in_its_measure();
         let (total, bins) =
             compare(&[kernel.clone(), kernel.with_accuracy(Accuracy::Halved)], binnings, care, executor)?;
+        // Only soft leptons end the look early. The noise of a very thin cut on stiff ones is no doubt about their tracks.
+        let is_cut_short = 2 * total.candidates < care.most_candidates;
+        changes.is_open |= place == 0 && is_cut_short && total.may_hide(UNCHECKED);
         changes.total = changes.total.or((place == 0 && total.matters()).then_some(total));
         changes.bins.iter_mut().zip(bins).for_each(|(earlier, own)| *earlier = earlier.or(own));
     }

@@ -34,6 +34,7 @@ pub(crate) struct Change {
     pub with: f64,
     /// Of their difference.
     pub(super) error: f64,
+    pub(super) candidates: u64,
     least_change: f64,
 }
 
@@ -53,7 +54,12 @@ impl Change {
 
     /// Whether it may be well worth a note, though that has not been shown.
     pub(super) fn is_open(self) -> bool {
-        !self.matters() && self.size() + 2.0 * self.error > OPEN * self.least_change * self.without
+        self.may_hide(OPEN * self.least_change)
+    }
+
+    /// Whether a change by this share could have gone unseen.
+    pub(super) fn may_hide(self, share: f64) -> bool {
+        !self.matters() && self.size() + 2.0 * self.error > share * self.without
     }
 
     /// Clearly too small, or else known well enough to be quoted.
@@ -96,7 +102,7 @@ impl Sums {
         let variance = self.squared_differences - difference * difference / (candidates / TASK) as f64;
         let [without, with, error] =
             [self.without, self.with, variance.max(0.0).sqrt()].map(|sum| sum / candidates as f64);
-        Change { without, with, error, least_change }
+        Change { without, with, error, candidates, least_change }
     }
 }
 
