@@ -170,6 +170,15 @@ def test_a_long_run_off_a_terminal_says_once_what_would_have_ended_it():
     assert summary(line, "1e-5")["cross_section"]["value_mb"] == close_to(value, 1e-4)
 
 
+def test_a_long_run_of_events_says_what_they_stand_for():
+    line = "generate --machine dafne --measure rate --seed 1 -n"
+    with subprocess.Popen(command(line, "1e11"), stderr=subprocess.PIPE, text=True) as process:
+        word = process.stderr.readline()
+        process.kill()
+    [shown] = re.match(r"still running: \d+ of 100000000000 events for (.* Hz), and .* left", word).groups()
+    assert shown in run(line, "1").stdout
+
+
 def test_the_job_array_example_merges():
     for task in (1, 2, 3):
         environment = os.environ | {"SLURM_ARRAY_TASK_ID": str(task), "EVENTS": "1000"}

@@ -80,7 +80,10 @@ impl State {
         let is_long = now - self.start > LONG_WAIT;
         let so_far = so_far.filter(|so_far| is_long && so_far.error > 0.0);
         let to_go = format!("{bound}{} left", duration(left));
-        let state = so_far.map_or_else(|| format!("{rate:.1e} {unit}/s"), shown);
+        let state = match (stage, so_far) {
+            (Stage::Integration, Some(so_far)) => shown(so_far),
+            _ => format!("{rate:.1e} {unit}/s"),
+        };
         bar.set_message(format!("{state}  {to_go}"));
         bar.set_position(done);
 
@@ -90,7 +93,9 @@ impl State {
             return;
         }
         let mut word = match (stage, so_far) {
-            (Stage::Events, _) if done < total => format!("{done} of {total} events, and {to_go}"),
+            (Stage::Events, Some(whole)) if done < total => {
+                format!("{done} of {total} events for {}, and {to_go}", shown(whole))
+            }
             (Stage::Integration, Some(so_far)) => {
                 format!("{} so far, and {to_go}; --precision {} would have ended it", shown(so_far), reached(so_far))
             }

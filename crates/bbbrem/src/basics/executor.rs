@@ -82,6 +82,18 @@ impl Executor {
         Self { budget: Some(Arc::new(AtomicI64::new(work as i64))), ..self.clone() }
     }
 
+    /// With a watcher that hears of all progress as it is `retold`.
+    pub fn retelling(&self, retold: impl Fn(&Progress) -> Progress + Send + Sync + 'static) -> Self {
+        let watcher = self.watcher.clone();
+        let watcher = watcher.map(|watcher| -> Watcher { Arc::new(move |progress| watcher(&retold(progress))) });
+        Self { watcher, ..self.clone() }
+    }
+
+    /// For an integral that is not the answer, which a watcher must not take for it.
+    pub fn for_set_up(&self) -> Self {
+        self.retelling(|progress| Progress { stage: Stage::SetUp, so_far: None, ..*progress })
+    }
+
     /// Whether the budget runs out depends only on the sum of all the work, and so not on the threads.
     pub fn spend(&self, work: u64) -> Result<()> {
         match self.budget.as_ref().map(|left| left.fetch_sub(work as i64, Ordering::Relaxed) - work as i64) {

@@ -9,7 +9,7 @@ pub(crate) type Watcher = Arc<dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Adapting to the cuts, and finding the cross section and the bound that events need.
+    /// Adapting to the cuts, finding the cross section and the bound that events need, or sizing a note.
     SetUp,
     /// Integrating towards a precision.
     Integration,

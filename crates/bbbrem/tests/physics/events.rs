@@ -1,4 +1,4 @@
-use bbbrem::{Cutoff, Generator, Radiator};
+use bbbrem::{Cutoff, Generator, Radiator, Settings};
 
 use crate::support::*;
 
@@ -99,6 +99,29 @@ fn a_watcher_can_stop_a_run() {
     });
     let stopped = Generator::new(&settings).unwrap().stream(1_000_000_000_000, |_, _| Ok(()), Ok);
     assert!(matches!(stopped, Err(bbbrem::Error::Interrupted)));
+}
+
+/// The command shows what it hears of an integration as the result so far.
+#[test]
+fn a_watcher_hears_of_no_integration_but_that_of_the_answer() {
+    let integrations = |settings: Settings, run: fn(&mut Generator)| {
+        let (sender, stages) = std::sync::mpsc::channel();
+        let watched = settings.on_progress(move |progress| {
+            sender.send(progress.stage).unwrap();
+            std::ops::ControlFlow::Continue(())
+        });
+        run(&mut Generator::new(&watched).unwrap());
+        let mut stages = Vec::from_iter(stages.try_iter());
+        stages.dedup();
+        stages.iter().filter(|&&stage| stage == bbbrem::Stage::Integration).count()
+    };
+    let with_a_sized_note = |generator: &mut Generator| {
+        assert!(generator.integrate(1e-3).unwrap().notes[0].message.contains("with them the cross section is about"));
+    };
+    assert_eq!(integrations(ideal(91.2).cut("photon_energy>10MeV"), with_a_sized_note), 1);
+    let with_a_power =
+        |generator: &mut Generator| assert!(generator.events(10).unwrap().summary().unwrap().power_w.is_some());
+    assert_eq!(integrations(preset("dafne").measure(bbbrem::Measure::PhotonPower), with_a_power), 0);
 }
 
 #[test]

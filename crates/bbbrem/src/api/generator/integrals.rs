@@ -1,12 +1,11 @@
 //! A generator, its set-up, and its cross sections.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::time::Instant;
 
 use crate::adapt;
 use crate::api::{elastic_notes, notes};
-use crate::basics::{Estimate, Executor, Progress, Result, Watcher, limits};
+use crate::basics::{Estimate, Executor, Progress, Result, limits};
 use crate::events::{Binning, Contents};
 use crate::integrate::{Doubts, Integral, Normalisation, Stratum, integrate};
 use crate::kernel::Kernel;
@@ -188,10 +187,7 @@ fn in_its_unit(plan: &Plan, factor: f64) -> Executor {
         error: factor * own.error,
         unit: measure.words()[1],
     };
-    let watcher = choices.executor.watcher.clone().map(|watcher| -> Watcher {
-        Arc::new(move |progress| watcher(&Progress { so_far: progress.so_far.map(scaled), ..*progress }))
-    });
-    Executor { watcher, ..choices.executor.clone() }
+    choices.executor.retelling(move |progress| Progress { so_far: progress.so_far.map(scaled), ..*progress })
 }
 
 /// What is in `place`, which is made the first time.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::integrals::{Generator, adapted, set_up};
 use crate::adapt::reached_cells;
 use crate::api::{Events, notes};
-use crate::basics::{Error, Result, parse};
+use crate::basics::{Error, Estimate, Progress, Result, parse};
 use crate::events::{Binning, ColumnChoice, ColumnSet, EventColumns, Expression, Layout};
 use crate::generate::{Bins, Handlers, PileUp, Request, Stream, most_events};
 use crate::integrate::{Normalisation, integrate, normalise};
@@ -213,7 +213,7 @@ impl Generator {
             let strata = &[adapted(plan, &plan.measuring)?];
             let precision = known.cross_section.relative_error().max(POWER_PRECISION);
             set_up(&mut self.fixed_notes, || notes::of_settings(plan, strata, known.work))?;
-            self.power = Some(integrate(strata, &plan.choices.executor, 0, &[], precision)?);
+            self.power = Some(integrate(strata, &plan.choices.executor.for_set_up(), 0, &[], precision)?);
         }
         let fixed_notes =
             set_up(&mut self.fixed_notes, || notes::of_settings(plan, std::slice::from_ref(sampler), known.work))?;
@@ -257,7 +257,9 @@ impl Generator {
         summary.notes.extend(held_back.cloned());
         summary.notes.extend(only.filter(|_| self.weighted).and_then(notes::no_weights));
         let seed = self.plan.choices.seed;
-        let executor = &self.plan.choices.executor;
+        let (value, error) = summary.measured();
+        let so_far = Some(Estimate { value, error, unit: summary.settings.measure.words()[1] });
+        let executor = &self.plan.choices.executor.retelling(move |progress| Progress { so_far, ..*progress });
         let binnings = &self.plan.binnings;
         let kernel = &set_up(&mut self.sampler, || adapted(&self.plan, &self.plan.kernel))?.kernel;
         let bins = Bins { binnings, energy: self.plan.measuring.energy() };
