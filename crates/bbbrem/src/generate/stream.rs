@@ -12,10 +12,6 @@ use crate::summary::Sample;
 
 /// Events that a thread makes at a time: few enough to stay in the second-level cache.
 pub(super) const BATCH: f64 = 2048.0;
-/// Under tight cuts a batch ends here, so that the run stays responsive.
-pub(super) const MOST_CANDIDATES: f64 = (1 << 20) as f64;
-/// The same if their particles are tracked, which can take a thousand times as long.
-const MOST_TRACKED_CANDIDATES: f64 = (1 << 16) as f64;
 /// Candidates are numbered in doubles.
 pub(super) const LAST_CANDIDATE: f64 = (1u64 << 51) as f64;
 
@@ -67,8 +63,7 @@ impl<'a> Stream<'a> {
             );
             return Err(Error::setting("events", problem));
         }
-        let most = if kernel.has_cuts() && kernel.tracks() { MOST_TRACKED_CANDIDATES } else { MOST_CANDIDATES };
-        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, most);
+        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, normalisation.most_in_a_task);
         let candidates_per_batch = (per_batch as u64).next_multiple_of(BLOCK as u64);
         let expected_batches = (candidates as u64).div_ceil(candidates_per_batch);
         Ok(Self { kernel, bins, normalisation, request, selection, candidates_per_batch, expected_batches })

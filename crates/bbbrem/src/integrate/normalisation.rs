@@ -3,6 +3,7 @@
 use super::integrator::Integrator;
 use super::{Doubt, Stratum};
 use crate::basics::{Executor, Result, Stage};
+use crate::kernel::Kernel;
 use crate::sampling::unweighting::WeightSpectrum;
 use crate::simd::{Philox, Purpose};
 use crate::summary::CrossSection;
@@ -14,6 +15,10 @@ const EVENTS: f64 = 3e4;
 const USUAL_WORK: f64 = 1e7;
 /// After so many of those, the bound is good enough. An event above it keeps its excess as a weight.
 const MOST_FOR_THE_BOUND: f64 = 30.0;
+/// Under tight cuts a thread takes no more candidates at a time, nor more work, so that all threads have some and the run
+/// stays responsive.
+const MOST_IN_A_TASK: f64 = (1 << 20) as f64;
+const MOST_WORK_IN_A_TASK: f64 = 2e7;
 
 /// What events need to know before the first is made. It does not depend on the seed.
 #[derive(Clone, Copy)]
@@ -28,6 +33,13 @@ pub(crate) struct Normalisation {
     pub unit: f64,
     pub doubt: Option<Doubt>,
     pub work: u64,
+    /// The most candidates that a thread should take at a time.
+    pub most_in_a_task: f64,
+}
+
+/// The events of crossings depend on it, and those of a run without cuts must not change.
+fn most_in_a_task(kernel: &Kernel, work_of_a_point: f64) -> f64 {
+    if kernel.has_cuts() { (MOST_WORK_IN_A_TASK / work_of_a_point).clamp(1.0, MOST_IN_A_TASK) } else { MOST_IN_A_TASK }
 }
 
 /// `overweight_share` of σ will lie above the bound, or more if points are dear.
@@ -61,6 +73,7 @@ pub(crate) fn normalise(stratum: &Stratum, executor: &Executor, overweight_share
                     unit: bound.clipped_sum / total as f64,
                     doubt: doubts.total,
                     work: integrator.work,
+                    most_in_a_task: most_in_a_task(kernel, integrator.work as f64 / total as f64),
                 });
             }
         } else if total >= most {
