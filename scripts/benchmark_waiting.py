@@ -20,7 +20,7 @@ CALORIMETER = "--cut '62mrad<electron_angle<88mrad'"
 MONITOR = "-n 1000 --cut 'abs(photon_x(30m))<2.5mm and abs(photon_y(30m))<1.25mm'"
 
 QUESTIONS = {
-    "FCC-ee Z with the field: a map of the photons at 100 m": (f"xsec {FCC} --hist '{X}:60:-6cm:6cm,{Y}:40:-4cm:4cm'"),
+    "FCC-ee Z with the field: a map of the photons at 100 m": f"xsec {FCC} --hist '{X}:60:-6cm:6cm,{Y}:40:-4cm:4cm'",
     "FCC-ee Z: σ of electrons at 62 to 88 mrad, to 2 %": f"xsec --machine fcc-ee-z {CALORIMETER} --precision 2e-2",
     "the same with the field, 5000 events": f"generate {FCC} -n 5000 {CALORIMETER}",
     "SuperKEKB with the field: 1000 photons in a monitor": f"generate {SUPERKEKB} {MONITOR}",

@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 Note: TypeAlias = dict[str, str]
@@ -19,6 +19,10 @@ class ResultWarning(UserWarning):
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"
+
+
+def as_notes(messages_by_code: Mapping[str, str]) -> list[Note]:
+    return [{"code": code, "message": message} for code, message in messages_by_code.items()]
 
 
 def warn_caller(warning: Warning) -> None:

@@ -85,11 +85,11 @@ fn effect_on(plan: &Plan, what: &str, Change { without, with, .. }: Change) -> S
 }
 
 /// The same for all the changes that matter, if any does.
-fn effects(plan: &Plan, Changes { total, bins, .. }: Changes) -> Option<String> {
+fn effects(plan: &Plan, Changes { total, bins, .. }: &Changes) -> Option<String> {
     let of_bin = |(change, binning): (Option<Change>, &Binning)| {
         Some(effect_on(plan, &format!("a bin of {}", binning.name()), change?))
     };
-    let of_bins = bins.into_iter().zip(&plan.binnings).filter_map(of_bin);
+    let of_bins = bins.iter().copied().zip(&plan.binnings).filter_map(of_bin);
     let effects: Vec<String> =
         total.map(|change| effect_on(plan, &name_of_total(plan), change)).into_iter().chain(of_bins).collect();
     (!effects.is_empty()).then(|| effects.join(", and "))
@@ -112,41 +112,38 @@ fn on_beam_beam(plan: &Plan, adapted: &Kernel, budget: u64) -> Result<Option<Not
     let may_matter = plan.kernel.layout().vertex && plan.kernel.cuts().tell_direction(&plan.binnings);
     let Some(field) = may_matter.then(|| machine.beam_beam().ok()).flatten() else { return Ok(None) };
     let changes = missing_field([&plan.measuring, adapted], &field, &plan.binnings, budget, &plan.choices.executor)?;
-    let open = || {
-        format!(
+    let effects = match effects(plan, &changes) {
+        Some(effects) => format!("would {effects}"),
+        None if changes.is_open => format!(
             "may change {} by more than a few per cent; to size that would take longer than this run",
             name_of_total(plan)
-        )
+        ),
+        None => return Ok(None),
     };
-    let open = changes.is_open.then(open);
-    let message = |effects| {
-        format!(
-            "the field of the opposing bunch is left out, and {effects}. Give the machine beam_beam=true, as with `set`"
-        )
-    };
-    let effects = effects(plan, changes).map(|effects| format!("would {effects}")).or(open);
-    Ok(effects.map(|effects| Note::new(Code::BeamBeam, message(effects))))
+    let message = format!(
+        "the field of the opposing bunch is left out, and {effects}. Give the machine beam_beam=true, as with `set`"
+    );
+    Ok(Some(Note::new(Code::BeamBeam, message)))
 }
 
 /// For cuts and bins that rest on tracks which finer steps would change, or which never leave the opposing bunch.
 fn unconverged_tracks(plan: &Plan, strata: &[Stratum], budget: u64) -> Result<Option<Note>> {
     let changes = halved_steps(strata, &plan.binnings, budget, &plan.choices.executor)?;
-    let message = |effects| {
-        format!(
+    let message = match effects(plan, &changes) {
+        Some(effects) => format!(
             "some tracks through the field of the opposing bunch have not converged. To halve their steps, and drop \
              those that do not end, would {effects}; count that as an error, or cut away the softest leptons and those \
              that are turned round"
-        )
-    };
-    let open = changes.is_open.then(|| {
-        format!(
+        ),
+        None if changes.is_open => format!(
             "{} rests on soft leptons, whose tracks through the field of the opposing bunch are slow to check. This run \
              is too short to rule out that finer steps would change it by a tenth; a cross section to a finer `precision` \
              checks them further",
             name_of_total(plan)
-        )
-    });
-    Ok(effects(plan, changes).map(message).or(open).map(|message| Note::new(Code::UnconvergedTracks, message)))
+        ),
+        None => return Ok(None),
+    };
+    Ok(Some(Note::new(Code::UnconvergedTracks, message)))
 }
 
 /// For a `share` of σ at a hard scale, whose photons have at least the share `softest` of the beam energy.

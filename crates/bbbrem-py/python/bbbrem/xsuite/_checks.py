@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._notes import Note
+from .._notes import Note, as_notes
 from .._xtrack import line as lines
 from .._xtrack import xcoll
 from .._xtrack.optics import Optics
@@ -12,10 +12,6 @@ from .._xtrack.optics import Optics
 # The beams' own field changes β* by less, as a rule. Lengths are rounded.
 BETA_TOLERANCE = 0.1
 LENGTH_TOLERANCE = 5e-3
-
-
-def _notes(found: Mapping[str, str]) -> list[Note]:
-    return [{"code": code, "message": message} for code, message in found.items()]
 
 
 def on_apertures(ring: Any) -> list[Note]:
@@ -34,7 +30,7 @@ def on_apertures(ring: Any) -> list[Note]:
             "many through that would start a shower. So losses are booked too far downstream; use "
             "xcoll.BlackAbsorber"
         )
-    return _notes(found)
+    return as_notes(found)
 
 
 def on_the_machine(
@@ -57,7 +53,7 @@ def on_the_machine(
     ):
         causes.append(f"its circumference is {circumference:.6g} m, and the line's {length:.6g} m")
     message = f"the machine may not be this ring: {'; '.join(causes)}. Give it the line's values, as with `overrides`"
-    return _notes({"suspect_machine": message} if causes else {})
+    return as_notes({"suspect_machine": message} if causes else {})
 
 
 def on_turns(turns: int, synchrotron_period: float) -> list[Note]:
@@ -67,4 +63,4 @@ def on_turns(turns: int, synchrotron_period: float) -> list[Note]:
         f"the synchrotron period is {synchrotron_period:.3g} turns, and many particles are lost only once their energy "
         f"has swung to the other side. So after {turns} turns the lifetime may be too long. Track {enough} or more"
     )
-    return _notes({"losses_not_ended": message} if turns < enough else {})
+    return as_notes({"losses_not_ended": message} if turns < enough else {})

@@ -73,7 +73,9 @@ def _way(
     starts, earliest = _starts(wall, departure, at)
     # xtrack's turns are not negative.
     turns = -(int(starts.min(initial=at)) // wall.count)
-    at, starts, earliest = at + turns * wall.count, starts + turns * wall.count, earliest + turns * wall.length
+    at += turns * wall.count
+    starts = starts + turns * wall.count
+    earliest = earliest + turns * wall.length
     first = int(starts.min(initial=at))
     last = wall.count + at * wall.is_ring if end is None else _place(wall, end, "end", at + wall.is_ring)
     if np.any(earliest > wall.s_at(last)):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._notes import Note
+from .._notes import Note, as_notes
 from .._settings import request
 from .._xtrack import line as lines
 from .._xtrack.optics import CHECK_THE_RING, ORBIT, Optics, Orbit
@@ -139,7 +139,7 @@ class RingGas:
 
     def notes(self, events: Columns) -> list[Note]:
         found = {}
-        (first, last) = self._stretch
+        first, last = self._stretch
         if last - first < (1 - LENGTH_TOLERANCE) * self._length:
             found["partial_profile"] = (
                 f"gas.profile covers only {first:.7g} to {last:.7g} m of the line's {self._length:.7g} m, so the rest "
@@ -152,4 +152,4 @@ class RingGas:
                 f"{100 * share:.2g} % of the events lie within maps along which the dispersion changes, and take the "
                 "optics of the nearer end. Divide those maps, or use the lattice that they stand for"
             )
-        return [{"code": code, "message": message} for code, message in found.items()]
+        return as_notes(found)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._events import Events
-from .._notes import Note
+from .._notes import Note, as_notes
 from .._xtrack import line as lines
 from .._xtrack import models, xcoll
 from .._xtrack.wall import FEW_MAGNETS, Wall
@@ -130,4 +130,4 @@ def notes_of(
             "xtrack.LimitRect at its jaws"
         )
     own = [] if is_photon else _checks.on_apertures(wall.line)
-    return own + [{"code": code, "message": message} for code, message in found.items()]
+    return own + as_notes(found)

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from .._display import table, time_of, time_with_error, with_error
 from .._figure import write_notes
-from .._notes import Note, warn_of
+from .._notes import Note, as_notes, warn_of
 from .._results import CrossSection
 from .._settings import Path, one_or_more, path
 from .._xtrack.particles import CM2_PER_MB
@@ -107,7 +107,7 @@ class StudyResult:
                 f"no particle was lost in {turns} turns, so the lifetime of {time_of(self.lifetime_s, 3)} is only a "
                 "lower limit, at 95 %. Check the line's apertures and bends, or track more particles and turns"
             )
-            return [{"code": code, "message": message} for code, message in found.items()]
+            return as_notes(found)
         if near_kappa > 0.01:
             found["below_kappa"] = (
                 f"{100 * near_kappa:.3g} % of the particles near kappa = {kappa:g} are lost, and softer photons are "
@@ -138,7 +138,7 @@ class StudyResult:
                 f"they are alike, that from all {whole:g} is {time_of(self.lifetime_s * own / whole, 3)}. Name each in "
                 "`at`, or change the machine's interaction_points"
             )
-        return [{"code": code, "message": message} for code, message in found.items()]
+        return as_notes(found)
 
     def to_pandas(self) -> Any:
         """The losses as a `pandas.DataFrame`, to group by element, turn or source."""
