@@ -55,7 +55,7 @@ class Generator(Engine[_core.Generator]):
             plots are in, and what a precision applies to. The cross section is there in any case.
         weighted: Whether events are weighted. Either way their mean weight is the cross section in mb.
         seed: The seed of the random numbers. By default one is drawn.
-        threads: The number of threads, by default one for each core. No result depends on it.
+        threads: The number of threads, by default OMP_NUM_THREADS, or else one for each core. No result depends on it.
     """
 
     _native_type = _core.Generator

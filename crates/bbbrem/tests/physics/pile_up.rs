@@ -16,7 +16,7 @@ fn counts(events: &Events, crossings: usize) -> Vec<f64> {
 
 #[test]
 fn counts_are_poisson_and_independent() {
-    for (name, number) in [("eic-5x41", 400_000), ("eic-18x275", 30_000), ("lep1", 2_000_000), ("fcc-ee-z", 200)] {
+    for (name, number) in [("eic-5x41", 400_000), ("eic-18x275", 30_000), ("dafne", 2_000_000), ("fcc-ee-z", 200)] {
         let made = crossings(&preset(name), number as u64);
         let summary = made.summary().unwrap();
         let (expected, counts) = (summary.collision.unwrap().events_per_crossing.unwrap(), counts(&made, number));
