@@ -90,6 +90,15 @@ pub(crate) fn steps<I: Isa>(_: I, count: usize) -> impl Iterator<Item = usize> {
     (0..count.div_ceil(I::LANES)).map(|step| step * I::LANES)
 }
 
+/// LLVM aligns a function's stack only for a variable that asks for it, and not for the registers that it spills there.
+/// Those would then straddle cache lines.
+#[inline(always)]
+pub(crate) fn align_the_stack() {
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code)] u8);
+    std::hint::black_box(&CacheLine(std::hint::black_box(0)));
+}
+
 /// Compiles `$body` once for each instruction set, bound to `$isa`, and runs the one of `$simd`.
 ///
 /// It takes the form of a closure, so that rustfmt formats it. A body of more than a line or two is a function.
@@ -123,6 +132,7 @@ macro_rules! vectorized {
             #[inline(always)]
             || {
                 use $crate::simd::{Register, Twice};
+                $crate::simd::align_the_stack();
                 let $isa = $lanes;
                 $body
             },
