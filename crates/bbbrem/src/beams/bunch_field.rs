@@ -3,6 +3,7 @@
 //! The bunch moves at c along n, so its field depends on the time only through the lag ℓ = ct − n·r. A particle then
 //! keeps h = E − n·p, and its momentum across n changes as dp/dℓ = 2 N Z z α ħc λ(ℓ) F.
 
+use super::gaussian_field::{LineCharge, bell};
 use crate::process::Transverse;
 use crate::simd::{Isa, Real};
 
@@ -82,12 +83,21 @@ impl BunchField {
         }
     }
 
+    /// Whether it has the hourglass effect.
+    #[inline(always)]
+    pub fn grows(&self) -> bool {
+        self.inverse_beta != [0.0; 2]
+    }
+
+    /// Its charge at the waist, and everywhere unless it grows. To make one takes roots, which a loop can then spare.
+    #[inline(always)]
+    pub fn waist<I: Isa>(&self, isa: I) -> LineCharge<I> {
+        LineCharge::new(Transverse { x: Real::splat(isa, self.sizes2[0]), y: Real::splat(isa, self.sizes2[1]) })
+    }
+
     /// λ(ℓ)/λ(0).
     #[inline(always)]
     pub fn density<I: Isa>(&self, lag: Real<I>) -> Real<I> {
-        // exp(x/32) to the 32nd power is within 1e-6 of the peak's density, at half the cost.
-        let root = (lag.squared() * (-1.0 / 64.0 / (self.length * self.length))).max(-1.0);
-        let root = root.polynomial(&[1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
-        root.squared().squared().squared().squared().squared()
+        bell(lag.squared(), self.length * self.length)
     }
 }

@@ -5,38 +5,11 @@
 //! ```text
 //! Fy + i Fx = W(x + iy) − exp(−x²/2σx² − y²/2σy²) W(x σy/σx + iy σx/σy)
 //! ```
-//!
-//! We take w as a polynomial in (L + iz)/(L − iz), as J. A. C. Weideman does. Multiplied through by S, that has no
-//! division by S, so round beams need no branch, and no digit is lost as the two sizes meet.
 
+use super::faddeeva::{LONG_SERIES, SHORT_SERIES, polynomial};
 use crate::process::Transverse;
 use crate::simd::{Isa, Real};
 
-const L: f64 = 3.760_603_093_086_393_4;
-/// 2√π times the Fourier coefficients of (L² + t²) exp(−t²) in θ, for t = L tan(θ/2), from the 20th down to the first.
-/// They give w to 2e-8.
-const COEFFICIENTS: [f64; 20] = [
-    -5.226162133712025e-8,
-    -5.271955950732007e-7,
-    2.631532453744252e-7,
-    3.375076532924863e-6,
-    -2.308597799852973e-7,
-    -2.286861650686608e-5,
-    -1.811862392995268e-5,
-    1.469630720639872e-4,
-    3.479178665147728e-4,
-    -5.711913215803915e-4,
-    -4.228440402117638e-3,
-    -6.135257180235969e-3,
-    2.136200444231079e-2,
-    0.1523753189795595,
-    0.5166758840742324,
-    1.265678298230827,
-    2.484276035837055,
-    4.08395846062786,
-    5.754123010583965,
-    7.037708725542677,
-];
 /// In squared sizes from the axis. Within the first the two terms cancel, and beyond the other the second is nothing.
 const CENTRE: f64 = 0.05 * 0.05;
 const OUTSIDE: f64 = 40.0;
@@ -44,80 +17,111 @@ const OUTSIDE: f64 = 40.0;
 /// (2k − 1)!! from k = 8 down. Outside the bunch, the next term is below 2e-7.
 const MULTIPOLES: [f64; 9] = [2_027_025.0, 135_135.0, 10_395.0, 945.0, 105.0, 15.0, 3.0, 1.0, 1.0];
 
-/// At a complex z. Real coefficients take half the work: divide by the real quadratic that has z as a root.
+/// exp(−x²/2σ²) to 1e-6 of its peak, at half the cost of the exponential.
 #[inline(always)]
-fn polynomial<I: Isa, const N: usize>(z: Transverse<I>, coefficients: &[f64; N]) -> Transverse<I> {
-    let sum = z.x + z.x;
-    let product = -z.norm2();
-    let (mut a, mut b) = (Real::splat(sum.isa(), coefficients[0]), Real::splat(sum.isa(), coefficients[1]));
-    for &coefficient in &coefficients[2..] {
-        (a, b) = (sum.mul_add(a, b), product.mul_add(a, coefficient));
-    }
-    Transverse { x: z.x.mul_add(a, b), y: z.y * a }
+pub(super) fn bell<I: Isa>(x2: Real<I>, sigma2: f64) -> Real<I> {
+    // This is exp(−x²/64σ²), to the 32nd power.
+    let root = (x2 * (-1.0 / 64.0 / sigma2)).max(-1.0).polynomial(&[1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
+    root.squared().squared().squared().squared().squared()
 }
 
-/// W(x + iy) for y ≥ 0, as the real and the imaginary part.
-#[inline(always)]
-fn faddeeva<I: Isa>(x: Real<I>, y: Real<I>, scale: Real<I>) -> Transverse<I> {
-    // With R = 1/(LS − iζ), W = R (1 + S R p(2LSR − 1)).
-    let real = scale.mul_add(L, y);
-    let inverse = Transverse { x: real, y: x } * (1.0 / real.mul_add(real, x.squared()));
-    let scaled = inverse * scale;
-    let z = Transverse { x: scaled.x.mul_add(2.0 * L, -1.0), y: scaled.y * (2.0 * L) };
-    inverse.turned(scaled.turned(polynomial(z, &COEFFICIENTS)) + Real::splat(x.isa(), 1.0))
+/// A line charge, with all that follows from its sizes alone.
+#[derive(Clone, Copy)]
+pub(super) struct LineCharge<I: Isa> {
+    /// The squares of its rms sizes.
+    pub sizes2: Transverse<I>,
+    wide: Real<I>,
+    thin: Real<I>,
+    /// S.
+    scale: Real<I>,
+    inverse_area: Real<I>,
 }
 
-/// F at `place`, for a charge whose rms sizes have these squares. Far away it tends to 1/r.
-#[inline(always)]
-pub(crate) fn gaussian_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>) -> Transverse<I> {
-    let radius2 = place.norm2();
-    let limit = OUTSIDE * sizes2.x.max(sizes2.y);
-    let is_near = radius2.lt(limit);
-    let mut field = place;
-    if radius2.ge(limit).any() {
-        // Fx + i Fy = v Σ (2k − 1)!! ((σx² − σy²) v²)ᵏ, with v = (x + iy)/r².
-        let inverse = place * (1.0 / radius2);
-        field = inverse.turned(polynomial(inverse.turned(inverse) * (sizes2.x - sizes2.y), &MULTIPOLES));
+impl<I: Isa> LineCharge<I> {
+    #[inline(always)]
+    pub fn new(sizes2: Transverse<I>) -> Self {
+        let wide2 = sizes2.x.max(sizes2.y);
+        let thin2 = sizes2.x.min(sizes2.y);
+        let wide = wide2.sqrt();
+        let thin = thin2.sqrt();
+        Self { sizes2, wide, thin, scale: (2.0 * (wide2 - thin2)).sqrt(), inverse_area: 1.0 / (wide * thin) }
     }
-    if is_near.any() {
-        let near = near_field(place, sizes2);
-        field = Transverse { x: is_near.select(near.x, field.x), y: is_near.select(near.y, field.y) };
-    }
-    field
-}
 
-#[inline(always)]
-fn near_field<I: Isa>(place: Transverse<I>, sizes2: Transverse<I>) -> Transverse<I> {
-    let is_tall = sizes2.y.gt(sizes2.x);
-    let (x, y) = (is_tall.select(place.y, place.x).abs(), is_tall.select(place.x, place.y).abs());
-    let wide2 = sizes2.x.max(sizes2.y);
-    let thin2 = sizes2.x.min(sizes2.y);
-    let wide = wide2.sqrt();
-    let thin = thin2.sqrt();
-    let scale = (2.0 * (wide2 - thin2)).sqrt();
-    let inverse_area = 1.0 / (wide * thin);
-    let u = x * thin * inverse_area;
-    let v = y * wide * inverse_area;
-    let distance2 = u.mul_add(u, v.squared());
+    /// F at `place`. Far away it tends to 1/r.
+    #[inline(always)]
+    pub fn field(&self, place: Transverse<I>) -> Transverse<I> {
+        let sizes2 = self.sizes2;
+        let radius2 = place.norm2();
+        let limit = OUTSIDE * sizes2.x.max(sizes2.y);
+        let is_near = radius2.lt(limit);
+        let mut field = place;
+        if radius2.ge(limit).any() {
+            // Fx + i Fy = v Σ (2k − 1)!! ((σx² − σy²) v²)ᵏ, with v = (x + iy)/r².
+            let inverse = place * (1.0 / radius2);
+            field = inverse.turned(polynomial(inverse.turned(inverse) * (sizes2.x - sizes2.y), &MULTIPOLES));
+        }
+        if is_near.any() {
+            let near = self.near_field(place);
+            field = Transverse { x: is_near.select(near.x, field.x), y: is_near.select(near.y, field.y) };
+        }
+        field
+    }
 
-    let Transverse { x: mut across_thin, y: mut across_wide } = faddeeva(x, y, scale);
-    let is_inside = distance2.lt(OUTSIDE);
-    if is_inside.any() {
-        let second = faddeeva(u * thin, v * wide, scale) * (-0.5 * distance2.min(OUTSIDE)).exp();
-        across_thin = across_thin - is_inside.select(second.x, 0.0);
-        across_wide = across_wide - is_inside.select(second.y, 0.0);
+    /// The same to 3e-5 of 1/r, or of 1/σx within the bunch. It has no branches, which suits lanes that are all over the bunch.
+    #[inline(always)]
+    pub fn quick_field(&self, place: Transverse<I>) -> Transverse<I> {
+        let Self { wide, thin, scale, inverse_area, .. } = *self;
+        let Transverse { x, y } = self.swapped(place);
+        // On the very axis of a round bunch both terms would be infinite.
+        let (x, y) = (x.abs(), thin.mul_add(1e-8, y.abs()));
+        let u = x * (thin * inverse_area);
+        let v = y * (wide * inverse_area);
+        let first = SHORT_SERIES.faddeeva(x, y, scale);
+        let second = SHORT_SERIES.faddeeva(u * thin, v * wide, scale) * bell(u.mul_add(u, v.squared()), 1.0);
+        self.unfolded(first.y - second.y, first.x - second.x, place)
     }
-    let is_central = distance2.lt(CENTRE);
-    if is_central.any() {
-        let inverse = 1.0 / (wide + thin);
-        let u2 = u.squared() * inverse * (1.0 / 6.0);
-        let v2 = v.squared() * inverse * (1.0 / 6.0);
-        across_wide = is_central.select(u * inverse * (1.0 - u2 * (2.0 * wide + thin) - 3.0 * v2 * thin), across_wide);
-        across_thin = is_central.select(v * inverse * (1.0 - v2 * (2.0 * thin + wide) - 3.0 * u2 * wide), across_thin);
+
+    /// With x across the wide side, or back again.
+    #[inline(always)]
+    fn swapped(&self, Transverse { x, y }: Transverse<I>) -> Transverse<I> {
+        let is_tall = self.sizes2.y.gt(self.sizes2.x);
+        Transverse { x: is_tall.select(y, x), y: is_tall.select(x, y) }
     }
-    Transverse {
-        x: is_tall.select(across_thin, across_wide).flip_sign(place.x.bits()),
-        y: is_tall.select(across_wide, across_thin).flip_sign(place.y.bits()),
+
+    /// F at `place`, from its parts in the first quadrant.
+    #[inline(always)]
+    fn unfolded(&self, across_wide: Real<I>, across_thin: Real<I>, place: Transverse<I>) -> Transverse<I> {
+        let Transverse { x, y } = self.swapped(Transverse { x: across_wide, y: across_thin });
+        Transverse { x: x.flip_sign(place.x.bits()), y: y.flip_sign(place.y.bits()) }
+    }
+
+    #[inline(always)]
+    fn near_field(&self, place: Transverse<I>) -> Transverse<I> {
+        let Self { wide, thin, scale, inverse_area, .. } = *self;
+        let Transverse { x, y } = self.swapped(place);
+        let (x, y) = (x.abs(), y.abs());
+        let u = x * thin * inverse_area;
+        let v = y * wide * inverse_area;
+        let distance2 = u.mul_add(u, v.squared());
+
+        let Transverse { x: mut across_thin, y: mut across_wide } = LONG_SERIES.faddeeva(x, y, scale);
+        let is_inside = distance2.lt(OUTSIDE);
+        if is_inside.any() {
+            let second = LONG_SERIES.faddeeva(u * thin, v * wide, scale) * (-0.5 * distance2.min(OUTSIDE)).exp();
+            across_thin = across_thin - is_inside.select(second.x, 0.0);
+            across_wide = across_wide - is_inside.select(second.y, 0.0);
+        }
+        let is_central = distance2.lt(CENTRE);
+        if is_central.any() {
+            let inverse = 1.0 / (wide + thin);
+            let u2 = u.squared() * inverse * (1.0 / 6.0);
+            let v2 = v.squared() * inverse * (1.0 / 6.0);
+            across_wide =
+                is_central.select(u * inverse * (1.0 - u2 * (2.0 * wide + thin) - 3.0 * v2 * thin), across_wide);
+            across_thin =
+                is_central.select(v * inverse * (1.0 - v2 * (2.0 * thin + wide) - 3.0 * u2 * wide), across_thin);
+        }
+        self.unfolded(across_wide, across_thin, place)
     }
 }
 
@@ -133,9 +137,13 @@ mod tests {
         assert!(rows.len() > 300);
         let vector = |x, y| Transverse { x: Real::splat(Scalar, x), y: Real::splat(Scalar, y) };
         for row @ [wide, high, x, y, along_x, along_y] in rows {
-            let found = gaussian_field(vector(x, y), vector(wide * wide, high * high));
-            let miss = (found.x.value() - along_x).hypot(found.y.value() - along_y);
-            assert!(miss <= 1e-6 * along_x.hypot(along_y), "{row:?}: {miss:e}");
+            let charge = LineCharge::new(vector(wide * wide, high * high));
+            let misses = [charge.field(vector(x, y)), charge.quick_field(vector(x, y))]
+                .map(|found| (found.x.value() - along_x).hypot(found.y.value() - along_y));
+            assert!(misses[0] <= 1e-6 * along_x.hypot(along_y), "{row:?}: {misses:?}");
+            assert!(misses[1] <= 3e-5 / wide.max(high).max(x.hypot(y)), "{row:?}: {misses:?}");
         }
+        let on_the_axis = LineCharge::new(vector(1.0, 1.0)).quick_field(vector(0.0, 0.0));
+        assert!(on_the_axis.norm2().value() < 1e-12);
     }
 }

@@ -7,6 +7,7 @@ mod bunch_field;
 mod bunches;
 mod crossing;
 mod encounter;
+mod faddeeva;
 mod frame;
 mod gaussian_field;
 mod luminosity;

@@ -5,7 +5,7 @@
 //! its middle, so nearly the same step would lead back again. The errors in the energy then all but cancel.
 
 use super::bunch_field::{BunchField, Deflected, Leg, Path};
-use super::gaussian_field::gaussian_field;
+use super::gaussian_field::LineCharge;
 use crate::process::Transverse;
 use crate::simd::{Isa, Real, Scalar, Simd, gather, lanes, spill, vectorized_narrow};
 
@@ -133,7 +133,8 @@ impl BunchField {
     fn fly_a_stint<I: Isa>(&self, isa: I, group: &mut [&mut Flight]) {
         let mut path = Path::from_lanes(gather(isa, group, |flight| flight.state));
         let [end] = gather(isa, group, |flight| [flight.end]);
-        let mut local = self.local(&path);
+        let waist = self.waist(isa);
+        let mut local = self.local(&path, &waist);
         for _ in 0..STEPS_IN_A_STINT {
             let step = self.step_length(&path, &local);
             let left = end - path.lag;
@@ -141,10 +142,10 @@ impl BunchField {
             let step = step.min(left);
             path.slope = advanced(path.slope, local.force, step * (1.0 / 6.0));
             path = self.drifted(&path, 0.5 * step);
-            path.slope = advanced(path.slope, self.local(&path).force, step * (2.0 / 3.0));
+            path.slope = advanced(path.slope, self.local(&path, &waist).force, step * (2.0 / 3.0));
             path = self.drifted(&path, 0.5 * step);
             path.lag = is_last.select(end, path.lag);
-            local = self.local(&path);
+            local = self.local(&path, &waist);
             path.slope = advanced(path.slope, local.force, step * (1.0 / 6.0));
             if !path.lag.lt(end).any() {
                 break;
@@ -168,39 +169,55 @@ impl BunchField {
     }
 
     #[inline(always)]
-    fn local<I: Isa>(&self, path: &Path<I>) -> Local<I> {
-        let sizes2 = self.sizes2_at(path.along, path.place.x);
+    fn local<I: Isa>(&self, path: &Path<I>, waist: &LineCharge<I>) -> Local<I> {
+        let charge = if self.grows() { LineCharge::new(self.sizes2_at(path.along, path.place.x)) } else { *waist };
         let pull = self.strength * path.inverse_h * self.density(path.lag);
-        Local { force: gaussian_field(path.place + path.lag * -self.shear, sizes2) * pull, pull, sizes2 }
+        Local { force: charge.quick_field(path.place + path.lag * -self.shear) * pull, pull, sizes2: charge.sizes2 }
     }
 
     /// That in which the field changes by about the same share, wherever the particle is.
     #[inline(always)]
     fn step_length<I: Isa>(&self, path: &Path<I>, local: &Local<I>) -> Real<I> {
-        let Local { force, pull, sizes2 } = *local;
-        // The bunch's sizes change as the particle leaves the waists, and its density as it ends.
-        let along = self.speed_along(path.slope, path.inverse_h);
-        let phase_rates =
-            [along * self.inverse_beta[0], path.slope.x.mul_add(self.waist_slope, along) * self.inverse_beta[1]];
-        let growth2 =
-            phase_rates[0].squared() * self.sizes2[0] / sizes2.x + phase_rates[1].squared() * self.sizes2[1] / sizes2.y;
-        let slow_rates2 = growth2 + 2.0 / (self.length * self.length);
-
         let place = path.place + path.lag * -self.shear;
-        let slope = path.slope + Real::splat(pull.isa(), -self.shear);
-        let mut step = Real::splat(pull.isa(), 0.0);
-        for _ in 0..ROUNDS {
-            let middle = advanced(place, advanced(slope, force, step * (1.0 / 6.0)), 0.5 * step);
-            let speed = advanced(slope, force, 0.5 * step);
-            let x2 = middle.x.mul_add(middle.x, sizes2.x);
-            let y2 = middle.y.mul_add(middle.y, sizes2.y);
-            // These are the squares of three rates, all times x² y²: of crossing either distance, and of swinging.
-            let area2 = x2 * y2;
-            let crossing = speed.x.squared().mul_add(y2, speed.y.squared() * x2);
-            let swinging = pull.abs() * area2.sqrt();
-            step = (STEP / self.fineness()) * (area2 / slow_rates2.mul_add(area2, crossing + swinging)).sqrt();
+        let slope = path.slope + Real::splat(path.lag.isa(), -self.shear);
+        let slow_rates2 = self.slow_rates2(path, local.sizes2);
+        let mut step = self.step_about(place, slope, local, slow_rates2);
+        for _ in 1..ROUNDS {
+            let middle = advanced(place, advanced(slope, local.force, step * (1.0 / 6.0)), 0.5 * step);
+            step = self.step_about(middle, advanced(slope, local.force, 0.5 * step), local, slow_rates2);
         }
         step
+    }
+
+    /// The squares of the rates at which the bunch's density changes as it ends, and its sizes beyond the waists.
+    #[inline(always)]
+    fn slow_rates2<I: Isa>(&self, path: &Path<I>, sizes2: Transverse<I>) -> Real<I> {
+        let ending2 = Real::splat(path.lag.isa(), 2.0 / (self.length * self.length));
+        if !self.grows() {
+            return ending2;
+        }
+        let along = self.speed_along(path.slope, path.inverse_h);
+        let rates =
+            [along * self.inverse_beta[0], path.slope.x.mul_add(self.waist_slope, along) * self.inverse_beta[1]];
+        rates[0].squared() * self.sizes2[0] / sizes2.x + rates[1].squared() * self.sizes2[1] / sizes2.y + ending2
+    }
+
+    /// The length of a step that has this place and slope at its middle.
+    #[inline(always)]
+    fn step_about<I: Isa>(
+        &self,
+        place: Transverse<I>,
+        slope: Transverse<I>,
+        local: &Local<I>,
+        slow_rates2: Real<I>,
+    ) -> Real<I> {
+        let x2 = place.x.mul_add(place.x, local.sizes2.x);
+        let y2 = place.y.mul_add(place.y, local.sizes2.y);
+        // These are the squares of three rates, all times x² y²: of crossing either distance, and of swinging.
+        let area2 = x2 * y2;
+        let crossing = slope.x.squared().mul_add(y2, slope.y.squared() * x2);
+        let swinging = local.pull.abs() * area2.sqrt();
+        (STEP / self.fineness()) * (area2 / slow_rates2.mul_add(area2, crossing + swinging)).sqrt()
     }
 }
 
@@ -231,7 +248,7 @@ mod tests {
             let last = Path::from_lanes(flights[0].state.map(lane));
             let work = |part: u32| {
                 let place = Transverse { x: lane(0.0), y: last.place.y * ((f64::from(part) + 0.5) / 1000.0) };
-                (bunch.local(&Path { place, ..last }).force.y * last.place.y).value() / 1000.0
+                (bunch.local(&Path { place, ..last }, &bunch.waist(Scalar)).force.y * last.place.y).value() / 1000.0
             };
             let energy = 0.5 * last.slope.y.squared().value() - (0..1000).map(work).sum::<f64>();
             assert!(

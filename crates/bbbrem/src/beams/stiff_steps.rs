@@ -4,7 +4,7 @@
 //! always held as a straight line, so only the kicks take any work.
 
 use super::bunch_field::{BunchField, Deflected, Leg, Path};
-use super::gaussian_field::gaussian_field;
+use super::gaussian_field::LineCharge;
 use crate::process::Transverse;
 use crate::simd::{Isa, Real};
 
@@ -48,9 +48,9 @@ impl BunchField {
     /// No lane has more than `most_steps`.
     #[inline(always)]
     pub(super) fn take_stiff_steps<I: Isa>(&self, path: &Path<I>, leg: Leg, most_steps: usize) -> Deflected<I> {
-        match self.inverse_beta {
-            [0.0, 0.0] => self.integrate::<_, false>(path, leg, most_steps),
-            _ => self.integrate::<_, true>(path, leg, most_steps),
+        match self.grows() {
+            false => self.integrate::<_, false>(path, leg, most_steps),
+            true => self.integrate::<_, true>(path, leg, most_steps),
         }
     }
 
@@ -83,7 +83,6 @@ impl BunchField {
         Steps { middle, scale, start, width: range / count, count: count.rounded(), need }
     }
 
-    /// Unless the bunch `GROWS` by the hourglass effect, all that follows from its sizes is computed only once.
     #[inline(always)]
     fn integrate<I: Isa, const GROWS: bool>(&self, path: &Path<I>, leg: Leg, most_steps: usize) -> Deflected<I> {
         let Steps { middle, scale, start, width, count, .. } = self.steps(path, leg.sign());
@@ -101,7 +100,7 @@ impl BunchField {
         let drift = 0.5 * self.mass2 * path.inverse_h.squared() - 0.5;
         // A particle that rides with the bunch outruns any step, but can gain no more than the potential's depth.
         let most_kick2 = 2.0 * DEPTH * self.strength.abs() * path.inverse_h;
-        let waist = self.sizes2_at(zero, zero);
+        let waist = self.waist(start.isa());
         for step in 0..most_steps {
             let step = if leg == Leg::Inbound { most_steps - 1 - step } else { step };
             let is_on = count.gt(step as f64);
@@ -110,8 +109,8 @@ impl BunchField {
             let slope = Transverse { x: path.slope.x + turn.x, y: path.slope.y + turn.y };
             let (x, y) = (slope.x.mul_add(way, path.place.x + shift.x), slope.y.mul_add(way, path.place.y + shift.y));
             let along = slope.norm2().mul_add(0.5, drift).mul_add(way, path.along);
-            let sizes2 = if GROWS { self.sizes2_at(along, x) } else { waist };
-            let field = gaussian_field(Transverse { x: lag.mul_add(-self.shear, x), y }, sizes2);
+            let charge = if GROWS { LineCharge::new(self.sizes2_at(along, x)) } else { waist };
+            let field = charge.field(Transverse { x: lag.mul_add(-self.shear, x), y });
             let weight = END_WEIGHTS.get(step).copied().unwrap_or(1.0);
             let mut kick = field * (pull * weight * (rising + falling) * self.density(lag));
             let is_too_hard = kick.norm2().gt(most_kick2);

@@ -18,11 +18,14 @@ impl Arrivals {
         self.position.iter_mut().chain(&mut self.turn)
     }
 
+    #[inline]
     pub fn set(&mut self, row: usize, track: &Track) {
-        self.columns_mut().zip(track.position[..3].iter().chain(&track.turn)).for_each(|(own, new)| own[row] = *new);
+        self.position.iter_mut().zip(track.position).for_each(|(own, new)| own[row] = new);
+        self.turn.iter_mut().zip(track.turn).for_each(|(own, new)| own[row] = new);
     }
 
     /// The particle whose momentum starts at the column `first`.
+    #[inline(always)]
     pub fn track(&self, columns: &[Vec<f64>], first: usize, row: usize) -> Track {
         let [x, y, z] = &self.position;
         let momentum = std::array::from_fn(|part| columns[first + part][row]);

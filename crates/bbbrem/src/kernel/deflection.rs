@@ -134,13 +134,10 @@ impl Deflection {
         debug_assert!(rows.is_empty() || arrivals.iter().all(|own| own.turn[0].len() >= rows.end));
         let columns = &mut events.columns;
         for (side, (arrivals, bunch)) in arrivals.iter_mut().zip(&self.field.opposing).enumerate() {
-            let is_needed = |row: usize| {
-                bent.incoming[side]
-                    || bent.outgoing[side]
-                    || bent.photon && side_of(columns[column::RADIATOR][row]) == side
-            };
-            let waiting: Vec<usize> =
-                rows.clone().filter(|&row| is_needed(row) && arrivals.turn[0][row].is_nan()).collect();
+            let needs_all = bent.incoming[side] || bent.outgoing[side];
+            let (radiators, turns) = (&columns[column::RADIATOR][..], &arrivals.turn[0][..]);
+            let mut waiting = Vec::from_iter(rows.clone());
+            waiting.retain(|&row| (needs_all || bent.photon && side_of(radiators[row]) == side) && turns[row].is_nan());
             let mut tracks: Vec<Track> =
                 waiting.iter().map(|&row| arrivals.track(columns, column::INCOMING[side], row)).collect();
             *tracking += bunch.track(self.simd, Leg::Inbound, &mut tracks);

@@ -77,7 +77,7 @@ fn the_events_of_a_seed_are_pinned() {
     assert_eq!(real_bunches, ["3d2f79309161b2bc", "eea14179f2a949e4"]);
     assert_eq!(
         field_and_gas().map(|settings| format!("{:016x}", fingerprint(&events(&settings, 10_000)))),
-        ["a65b60e413e7ba7f", "94fb70057c1fa0a1", "1f637ab8ff92aaae", "0333b796cf9ddf02", "b7015b58d1393dfb"]
+        ["586d9fa2ed3ac1a6", "94fb70057c1fa0a1", "1f637ab8ff92aaae", "0333b796cf9ddf02", "b7015b58d1393dfb"]
     );
 }
 
