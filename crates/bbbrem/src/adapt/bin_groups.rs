@@ -57,6 +57,9 @@ impl<'a> Groups<'a> {
     }
 
     /// The ranges that hold each run of chosen groups of bins. In a map, a run goes along y.
+    ///
+    /// A run between two groups that are not chosen comes in halves. Events may reach into it from either end, and a search
+    /// of the whole would close in on only one.
     pub fn runs(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<Vec<Interval>> {
         let row = self.starts[self.starts.len() - 1].len() - 1;
         let chosen: Vec<usize> = (0..self.is_targeted.len() - 2).filter(|&group| is_chosen(group + 1)).collect();
@@ -68,7 +71,16 @@ impl<'a> Groups<'a> {
             };
             self.binning.axes.iter().zip(&self.starts).zip(stretches).map(interval).collect()
         };
-        chosen.chunk_by(|a, b| a + 1 == *b && b % row != 0).map(bounds).collect()
+        let is_enclosed = |run: &[usize]| {
+            let (first, end) = (run[0], run[run.len() - 1] + 1);
+            // A histogram has its underflow and overflow beyond its ends, and a map's row has nothing.
+            let has_neighbours = self.starts.len() == 1 || first % row != 0 && end % row != 0;
+            has_neighbours && !is_chosen(first) && !is_chosen(end + 1)
+        };
+        let runs = chosen.chunk_by(|a, b| a + 1 == *b && b % row != 0);
+        runs.flat_map(|run| run.chunks(if is_enclosed(run) { run.len().div_ceil(2) } else { run.len() }))
+            .map(bounds)
+            .collect()
     }
 }
 
@@ -78,13 +90,16 @@ mod tests {
     use crate::adapt::toy::binning;
 
     #[test]
-    fn a_run_of_groups_has_the_ranges_of_its_bins() {
+    fn a_run_of_groups_has_the_ranges_of_its_bins_and_an_enclosed_one_is_halved() {
         let binning = binning("X:24:0:24,Y:24:0:48");
         let groups = Groups::new(&binning, 0);
         // The bin from (5, 10) to (6, 12), whose group has two bins each way.
         let group = groups.of_value(f64::from(5 * 24 + 6));
-        let runs = groups.runs(|own| own == group || own == group + 1);
-        let edges: Vec<_> = runs.concat().iter().map(|range| (range.lo.next_up(), range.hi)).collect();
-        assert_eq!(edges, [(4.0, 6.0), (8.0, 16.0)]);
+        let edges = |chosen: Range<usize>| {
+            let runs = groups.runs(|own| chosen.contains(&own));
+            Vec::from_iter(runs.concat().iter().map(|range| (range.lo.next_up(), range.hi)))
+        };
+        assert_eq!(edges(group - 2..group + 2), [(4.0, 6.0), (0.0, 16.0)]);
+        assert_eq!(edges(group..group + 2), [(4.0, 6.0), (8.0, 12.0), (4.0, 6.0), (12.0, 16.0)]);
     }
 }

@@ -44,6 +44,12 @@ fn has_stalled(levels: &[f64], goal: f64) -> bool {
     last - middle < STALL_OF_EARLIER * (middle - first) && last - middle < STALL_OF_THE_REST * (goal - last)
 }
 
+/// Whether a limit would reach its goal in so many more levels, at the pace of the last three.
+fn is_in_reach(levels: &[f64], goal: f64, more: usize) -> bool {
+    let [.., earlier, _, _, last] = *levels else { return true };
+    (last - earlier) / 3.0 * more as f64 >= goal - last
+}
+
 /// In which order a search tightens the cuts.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Order {
@@ -189,6 +195,11 @@ impl Learner for Progress<'_> {
         if self.open.is_empty() {
             let last_and_earlier = self.peaks.iter().rev().step_by(LOOK_BACK).take(2).flatten();
             self.outcome = Some(Outcome::Found(last_and_earlier.cloned().collect()));
+        } else if self.peaks.len() >= USUAL_LEVELS {
+            let goal = self.open[0].limit(self.search.cuts);
+            if !is_in_reach(&self.levels, goal, MOST_LEVELS - self.peaks.len()) {
+                self.outcome = Some(self.stuck());
+            }
         }
         Ok(())
     }

@@ -80,7 +80,9 @@ pub(super) mod cross_entropy {
     use super::{Effort, Fitting};
 
     pub const FITTING: Fitting = Fitting { near: 10.0, steps: 3, most_peaks: 10 };
-    pub const MOST_LEVELS: usize = 40;
+    /// A search goes on beyond the usual levels only while its goal is in reach.
+    pub const USUAL_LEVELS: usize = 40;
+    pub const MOST_LEVELS: usize = 80;
     /// The first level has to see every region, and the others only their own.
     pub const FIRST_LEVEL: Effort = Effort { events: 8000, candidates: 1 << 20 };
     pub const LEVEL: Effort = Effort { events: 3000, candidates: 1 << 13 };

@@ -144,16 +144,38 @@ fn the_sampler_adapts_to_the_vertex() {
 }
 
 /// Between the two islands of a single photon, events need beams that are far off their axes.
+/// Of 8 bins of the photon's polar angle, this one has under 1e-10 of σ, and must equal a run with its edges as a cut.
+#[track_caller]
+fn assert_reaches(settings: Settings, cuts: [&str; 4], range: &str, bin: usize) {
+    let settings = cut(settings.radiator(Radiator::Positron), &cuts.map(String::from));
+    let summary = summary(&settings.clone().hist(&format!("photon_theta:8:{range}:log")), 1e-2);
+    let found = &summary.histograms["photon_theta"];
+    let alone = sigma(&settings.cut(&format!("{}<photon_theta<{}", found.edges[bin], found.edges[bin + 1])), 1e-2);
+    assert!(alone.value_mb < 1e-10 * summary.cross_section.value_mb);
+    assert_agrees(alone, found.values_mb[bin], found.errors_mb[bin]);
+}
+
 #[test]
 fn a_bin_between_two_islands_is_reached() {
     let cuts = ["positron_angle<0.0279", "photon_energy>0.374", "0.349<photon_theta<2.793", "electron_angle<0.0279"];
-    let settings = cut(preset("superkekb").radiator(Radiator::Positron), &cuts.map(String::from));
-    let summary =
-        Generator::new(&settings.clone().hist("photon_theta:8:0.6557:6.557:log")).unwrap().integrate(1e-2).unwrap();
-    let found = &summary.histograms["photon_theta"];
-    let alone = sigma(&settings.cut(&format!("{}<photon_theta<{}", found.edges[3], found.edges[4])), 1e-2);
-    assert!(alone.value_mb < 1e-10 * summary.cross_section.value_mb);
-    assert_agrees(alone, found.values_mb[3], found.errors_mb[3]);
+    assert_reaches(preset("superkekb"), cuts, "0.6557:6.557", 3);
+}
+
+/// Only the far tails of the beams reach it, and with just these digits the search for it takes over 40 levels.
+#[test]
+fn a_bin_with_1e_minus_35_of_the_total_is_reached() {
+    let cuts = [
+        "photon_energy>0.1530073451166929",
+        "0.323236196377561<photon_theta<2.818356457212232",
+        "electron_angle<0.12811538920227095",
+        "positron_angle<0.12811538920227095",
+    ];
+    assert_reaches(
+        changed("dafne", "beam_beam=true hourglass=true crab_waist=1"),
+        cuts,
+        "2.916631572159585e-1:2.9166315721595844e0",
+        4,
+    );
 }
 
 #[test]
