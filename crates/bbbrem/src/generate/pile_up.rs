@@ -52,7 +52,7 @@ impl<'a> PileUp<'a> {
     pub fn new(
         kernel: &'a Kernel,
         bins: Bins<'a>,
-        Normalisation { cross_section, bound, most_in_a_task, .. }: Normalisation,
+        normalisation @ Normalisation { cross_section, bound, .. }: Normalisation,
         (seed, crossings, mean): (u64, Range<u64>, f64),
     ) -> Result<Self> {
         let fits = |events: f64| Vec::<u8>::new().try_reserve_exact((events * BYTES_FOR_AN_EVENT) as usize).is_ok();
@@ -63,6 +63,7 @@ impl<'a> PileUp<'a> {
             return Err(Error::setting("crossings", problem));
         }
         let efficiency = cross_section.value_mb / bound;
+        let most_in_a_task = normalisation.most_in_a_task(kernel);
         let span = ((most_in_a_task * efficiency).clamp(1.0, BATCH) / mean).clamp(1.0, LONGEST_SPAN) as u64;
         let candidates_per_span = most_events(span as f64 * mean) / efficiency;
         if (crossings.end / span + 1) as f64 * (candidates_per_span + BLOCK as f64) > LAST_CANDIDATE {

@@ -63,7 +63,7 @@ impl<'a> Stream<'a> {
             );
             return Err(Error::setting("events", problem));
         }
-        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, normalisation.most_in_a_task);
+        let per_batch = (1.1 * candidates).min(BATCH / efficiency).clamp(1.0, normalisation.most_in_a_task(kernel));
         let candidates_per_batch = (per_batch as u64).next_multiple_of(BLOCK as u64);
         let expected_batches = (candidates as u64).div_ceil(candidates_per_batch);
         Ok(Self { kernel, bins, normalisation, request, selection, candidates_per_batch, expected_batches })

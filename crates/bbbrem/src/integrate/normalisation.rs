@@ -33,13 +33,19 @@ pub(crate) struct Normalisation {
     pub unit: f64,
     pub doubt: Option<Doubt>,
     pub work: u64,
-    /// The most candidates that a thread should take at a time.
-    pub most_in_a_task: f64,
 }
 
-/// The events of crossings depend on it, and those of a run without cuts must not change.
-fn most_in_a_task(kernel: &Kernel, work_of_a_point: f64) -> f64 {
-    if kernel.has_cuts() { (MOST_WORK_IN_A_TASK / work_of_a_point).clamp(1.0, MOST_IN_A_TASK) } else { MOST_IN_A_TASK }
+impl Normalisation {
+    /// The most candidates that a thread should take at a time. The events of crossings depend on it, and those of a run
+    /// without cuts must not change.
+    pub fn most_in_a_task(&self, kernel: &Kernel) -> f64 {
+        let work_of_a_point = self.work as f64 / self.points as f64;
+        if kernel.has_cuts() {
+            (MOST_WORK_IN_A_TASK / work_of_a_point).clamp(1.0, MOST_IN_A_TASK)
+        } else {
+            MOST_IN_A_TASK
+        }
+    }
 }
 
 /// `overweight_share` of σ will lie above the bound, or more if points are dear.
@@ -73,7 +79,6 @@ pub(crate) fn normalise(stratum: &Stratum, executor: &Executor, overweight_share
                     unit: bound.clipped_sum / total as f64,
                     doubt: doubts.total,
                     work: integrator.work,
-                    most_in_a_task: most_in_a_task(kernel, integrator.work as f64 / total as f64),
                 });
             }
         } else if total >= most {
