@@ -79,7 +79,7 @@ impl State {
         bar.set_length(total);
         let is_long = now - self.start > LONG_WAIT;
         let so_far = so_far.filter(|so_far| is_long && so_far.error > 0.0);
-        let to_go = format!("{bound}{} left", duration(left));
+        let to_go = format!("{bound}{} left", duration(left.ceil()));
         let state = match (stage, so_far) {
             (Stage::Integration, Some(so_far)) => shown(so_far),
             _ => format!("{rate:.1e} {unit}/s"),
