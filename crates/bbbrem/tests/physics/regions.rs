@@ -143,7 +143,6 @@ fn the_sampler_adapts_to_the_vertex() {
     checked_events(&settings.cut(&format!("vertex_y>{limit}")), expected, 0.0);
 }
 
-/// Between the two islands of a single photon, events need beams that are far off their axes.
 /// Of 8 bins of the photon's polar angle, this one has under 1e-10 of σ, and must equal a run with its edges as a cut.
 #[track_caller]
 fn assert_reaches(settings: Settings, cuts: [&str; 4], range: &str, bin: usize) {
@@ -155,6 +154,7 @@ fn assert_reaches(settings: Settings, cuts: [&str; 4], range: &str, bin: usize) 
     assert_agrees(alone, found.values_mb[bin], found.errors_mb[bin]);
 }
 
+/// Between the two islands of a single photon, events need beams that are far off their axes.
 #[test]
 fn a_bin_between_two_islands_is_reached() {
     let cuts = ["positron_angle<0.0279", "photon_energy>0.374", "0.349<photon_theta<2.793", "electron_angle<0.0279"];
